@@ -1,0 +1,10 @@
+// Command multishot runs, plans and measures coded networks.
+package main
+
+import (
+	"os"
+
+	"github.com/multishot-net/multishot/internal/cli"
+)
+
+func main() { os.Exit(cli.Main()) }

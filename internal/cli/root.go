@@ -1,0 +1,88 @@
+// Package cli holds the commands of the multishot programs.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+// Main runs the multishot program and returns its exit status.
+func Main() int { return executeProcess(newRoot()) }
+
+func newRoot() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "multishot",
+		Short: "Emulate network coding with error correction",
+		Long: `Multishot runs a coded network on this machine, with adversaries, and measures it.
+Its sinks decode lifted interleaved linearized Reed–Solomon (LILRS) codes.`,
+		Example: `  multishot run butterfly
+  multishot run butterfly --input photo.jpg --out results/photo
+  multishot plan my-network.yaml`,
+	}
+	addGroup(root, "Networks:", networkCommands()...)
+	addGroup(root, "Studies:", studyCommands()...)
+	addGroup(root, "Codes:", codecCommands()...)
+	return root
+}
+
+func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: title, Title: title})
+	for _, command := range commands {
+		command.GroupID = title
+		root.AddCommand(command)
+	}
+}
+
+// executeProcess cancels the command's context on the first interrupt. The
+// second one ends the process.
+func executeProcess(command *cobra.Command) int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop)
+	// A closed pipe then comes back as a write error, which names the cause.
+	signal.Ignore(syscall.SIGPIPE)
+	return execute(ctx, command, os.Args[1:], os.Stdin, os.Stdout, os.Stderr)
+}
+
+func execute(ctx context.Context, root *cobra.Command, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	root.SetArgs(append([]string{}, args...))
+	root.SetIn(stdin)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	root.SilenceErrors, root.SilenceUsage = true, true
+	started := false
+	noteStart(root, &started)
+
+	command, err := root.ExecuteContextC(ctx)
+	switch {
+	case err == nil:
+		return 0
+	case !started:
+		fmt.Fprintf(stderr, "%s: %v\nSee '%s --help'.\n", root.Name(), err, command.CommandPath())
+		return exitBadInput
+	case errors.Is(err, syscall.EPIPE):
+		err = fmt.Errorf("the output pipe was closed: %w", err)
+	}
+	fmt.Fprintf(stderr, "%s: %v\n", root.Name(), err)
+	return exitStatus(err)
+}
+
+// noteStart tells cobra's errors about flags and arguments from a command's own.
+func noteStart(command *cobra.Command, started *bool) {
+	if run := command.RunE; run != nil {
+		command.RunE = func(c *cobra.Command, args []string) error {
+			*started = true
+			return run(c, args)
+		}
+	}
+	for _, child := range command.Commands() {
+		noteStart(child, started)
+	}
+}

@@ -1,0 +1,163 @@
+// Package report holds what a run measured, and writes it as JSON, CSV, a
+// table and a web page.
+package report
+
+// Format is the version of summary.json that this release writes.
+const Format = 1
+
+// Summary is the content of summary.json. A nil number was not measured.
+type Summary struct {
+	Format int    `json:"format"`
+	Seed   uint64 `json:"seed"`
+	// Command repeats the run in a POSIX shell.
+	Command string `json:"command"`
+	// Transport is stream, datagram or memory.
+	Transport string `json:"transport"`
+	Decoder   string `json:"decoder"`
+	// Kernel names the arithmetic that the nodes used.
+	Kernel string `json:"kernel"`
+	Code   Code   `json:"code"`
+	// Seconds runs from the first packet to the last decoded codeword.
+	Seconds      float64 `json:"seconds"`
+	PayloadBytes int64   `json:"payload_bytes"`
+	Codewords    int     `json:"codewords"`
+	// Repeatable is false when timing may have changed codewords.csv.
+	Repeatable  bool `json:"repeatable"`
+	Interrupted bool `json:"interrupted"`
+	// Notes are sentences on what a reader of the numbers must know.
+	Notes []string        `json:"notes"`
+	Nodes map[string]Node `json:"nodes"`
+	Sinks map[string]Sink `json:"sinks"`
+	Links []Link          `json:"links"`
+}
+
+// Code describes the code of a run.
+type Code struct {
+	Q             int     `json:"q"`
+	M             int     `json:"m"`
+	S             int     `json:"s"`
+	Nt            []int   `json:"nt"`
+	K             []int   `json:"k"`
+	Complementary bool    `json:"complementary"`
+	Rate          float64 `json:"rate"`
+	MinDistance   int     `json:"min_distance"`
+}
+
+// Node is what one node used, and how it ended.
+type Node struct {
+	Role string `json:"role"`
+	// End is finished, planned death, interrupted, cut off or died.
+	End string `json:"end"`
+	// PeakRSSBytes and CPUSeconds are nil when the nodes share a process.
+	PeakRSSBytes *int64   `json:"peak_rss_bytes"`
+	CPUSeconds   *float64 `json:"cpu_seconds"`
+	// Refused counts, by cause, the frames, packets and connections that the node dropped.
+	Refused map[string]int64 `json:"refused,omitempty"`
+}
+
+// Sink is what one sink received.
+type Sink struct {
+	// Decoded, Failed and Wrong count codewords by their last attempt.
+	Decoded int `json:"decoded"`
+	Failed  int `json:"failed"`
+	Wrong   int `json:"wrong"`
+	// Unreceived counts the codewords that the run ended without.
+	Unreceived int `json:"unreceived"`
+	// FirstAttemptFailures counts failed and wrong first attempts.
+	FirstAttemptFailures int `json:"first_attempt_failures"`
+	// FailureRate is over first attempts, and nil if there were none.
+	FailureRate *Rate `json:"failure_rate"`
+	// Insertions and Deletions are totals over the decoded attempts.
+	Insertions            int64   `json:"insertions_corrected"`
+	Deletions             int64   `json:"deletions_corrected"`
+	DeliveredBytes        int64   `json:"delivered_bytes"`
+	GoodputBytesPerSecond float64 `json:"goodput_bytes_per_second"`
+	// MinCut is in packets per shot.
+	MinCut int `json:"min_cut"`
+	// MinCutShare is the delivered bytes over those that the min-cut could
+	// carry in the shots that were sent.
+	MinCutShare float64 `json:"min_cut_share"`
+	// Latency runs from an attempt's first packet to its decoding.
+	Latency    *Percentiles `json:"latency_seconds"`
+	DecodeTime *Percentiles `json:"decode_seconds"`
+	// Overhead is the ledger's total over its payload, less one.
+	Overhead *float64 `json:"overhead"`
+	Ledger   Ledger   `json:"ledger"`
+	// Timeline is the delivered bytes so far, at up to 100 even steps.
+	Timeline []Sample `json:"timeline"`
+	// Output is the received file, whole or partial, relative to the results.
+	Output string `json:"output,omitempty"`
+	// Whole says whether an input file arrived; it is nil for generated data.
+	Whole *bool `json:"whole,omitempty"`
+}
+
+// Rate is a proportion with its 95% Clopper–Pearson interval.
+type Rate struct {
+	Value float64 `json:"value"`
+	Low   float64 `json:"low"`
+	High  float64 `json:"high"`
+}
+
+// Percentiles are nearest-rank percentiles of a time, in seconds.
+type Percentiles struct {
+	P50  float64 `json:"p50"`
+	P90  float64 `json:"p90"`
+	P99  float64 `json:"p99"`
+	Max  float64 `json:"max"`
+	Mean float64 `json:"mean"`
+}
+
+// Sample is one point of a sink's timeline.
+type Sample struct {
+	Seconds float64 `json:"seconds"`
+	Bytes   int64   `json:"bytes"`
+}
+
+// Ledger divides the bytes sent on a sink's incoming links. The other fields
+// add up to Total.
+type Ledger struct {
+	Payload       int64 `json:"payload"`
+	FailedPayload int64 `json:"failed_payload"`
+	TagAndPadding int64 `json:"tag_and_padding"`
+	Parity        int64 `json:"parity"`
+	LiftingHeader int64 `json:"lifting_header"`
+	SparePackets  int64 `json:"spare_packets"`
+	Repeats       int64 `json:"repeats"`
+	Framing       int64 `json:"framing"`
+	QUIC          int64 `json:"quic"`
+	UDPIP         int64 `json:"udp_ip"`
+	Total         int64 `json:"total"`
+}
+
+// Link is the traffic of one link.
+type Link struct {
+	From     string `json:"from"`
+	To       string `json:"to"`
+	Capacity int    `json:"capacity"`
+	// Packets counts the coded packets offered, and Lost those that never arrived.
+	Packets int64 `json:"packets"`
+	Lost    int64 `json:"lost"`
+	// CodedBytes is the size of the packets offered.
+	CodedBytes int64 `json:"coded_bytes"`
+	// WireBytes is the UDP payload that the sender wrote, and ReturnBytes the receiver's.
+	WireBytes   int64 `json:"wire_bytes"`
+	ReturnBytes int64 `json:"return_bytes"`
+}
+
+// Outcome is how one attempt at a codeword ended.
+type Outcome string
+
+// The outcomes.
+const (
+	Decoded Outcome = "decoded"
+	Failed  Outcome = "failed" // the decoder gave up
+	Wrong   Outcome = "wrong"  // it returned another message
+)
+
+// Tally counts a sink's attempts that had the same damage and outcome.
+type Tally struct {
+	Sink                  string
+	Insertions, Deletions int
+	Outcome               Outcome
+	Count                 int
+}
