@@ -1,0 +1,133 @@
+// Package field is arithmetic in the finite fields F_q, for every prime power q
+// up to 256, and in their extensions F_(q^m), with linear algebra on rows of
+// symbols.
+//
+// A symbol of F_q, q = p^e, is the byte whose base-p digits are its coefficients
+// modulo the Conway polynomial, as in SageMath. Callers pass only bytes below q.
+package field
+
+import (
+	"fmt"
+	"sync"
+)
+
+const maxOrder = 256
+
+// Field is F_q. It is immutable and safe for concurrent use.
+type Field struct {
+	order     int
+	generator byte
+	neg, inv  [maxOrder]byte
+	add, mul  [maxOrder][maxOrder]byte
+}
+
+// conway holds, for each order that is not prime, the coefficients of its
+// Conway polynomial, lowest first and without the leading one.
+var conway = map[int][]int{
+	4: {1, 1}, 8: {1, 1, 0}, 16: {1, 1, 0, 0}, 32: {1, 0, 1, 0, 0}, 64: {1, 1, 0, 1, 1, 0},
+	128: {1, 1, 0, 0, 0, 0, 0}, 256: {1, 0, 1, 1, 1, 0, 0, 0},
+	9: {2, 2}, 27: {1, 2, 0}, 81: {2, 0, 0, 2}, 243: {1, 2, 0, 0, 0},
+	25: {2, 4}, 125: {3, 3, 0}, 49: {3, 6}, 121: {2, 7}, 169: {2, 12},
+}
+
+// fields keeps each field's tables, which are built once.
+var fields struct {
+	sync.Mutex
+	byOrder [maxOrder + 1]*Field
+}
+
+// New returns the field of q elements.
+func New(q int) (*Field, error) {
+	if q < 2 || q > maxOrder || (smallestFactor(q) != q && conway[q] == nil) {
+		return nil, fmt.Errorf("no field of %d elements is available; use a prime power from 2 to %d", q, maxOrder)
+	}
+	fields.Lock()
+	defer fields.Unlock()
+	if fields.byOrder[q] == nil {
+		fields.byOrder[q] = build(q)
+	}
+	return fields.byOrder[q], nil
+}
+
+func smallestFactor(n int) int {
+	p := 2
+	for n%p != 0 {
+		p++
+	}
+	return p
+}
+
+func build(q int) *Field {
+	f := &Field{order: q}
+	p := smallestFactor(q)
+	for a := range q {
+		for b := range q {
+			for place := 1; place < q; place *= p {
+				f.add[a][b] += byte((a/place + b/place) % p * place)
+			}
+			if f.add[a][b] == 0 {
+				f.neg[a] = byte(b)
+			}
+		}
+	}
+	powers := f.generatorPowers(p)
+	f.generator = powers[1%len(powers)]
+	for i, a := range powers {
+		f.inv[a] = powers[(q-1-i)%(q-1)]
+		for j, b := range powers {
+			f.mul[a][b] = powers[(i+j)%(q-1)]
+		}
+	}
+	return f
+}
+
+// generatorPowers lists 1, g, ..., g^(q-2) for the root g of the Conway
+// polynomial. In a prime field that is the least primitive root.
+func (f *Field) generatorPowers(p int) []byte {
+	q := f.order
+	if q == p {
+		for g := 1; ; g++ {
+			if powers := orbit(func(a int) int { return a * g % p }); len(powers) == p-1 {
+				return powers
+			}
+		}
+	}
+	return orbit(func(a int) int {
+		carry, reduction, place := a*p/q, 0, 1
+		for _, c := range conway[q] {
+			reduction += carry * (p - c) % p * place
+			place *= p
+		}
+		return int(f.add[a*p%q][reduction])
+	})
+}
+
+// orbit lists 1, next(1), next(next(1)) and so on, until it returns to 1.
+func orbit(next func(int) int) []byte {
+	values := []byte{1}
+	for a := next(1); a != 1; a = next(a) {
+		values = append(values, byte(a))
+	}
+	return values
+}
+
+// Order returns q.
+func (f *Field) Order() int { return f.order }
+
+// Generator returns the root of the Conway polynomial, which generates F_q*.
+func (f *Field) Generator() byte { return f.generator }
+
+// Add returns a + b.
+func (f *Field) Add(a, b byte) byte { return f.add[a][b] }
+
+// Sub returns a - b.
+func (f *Field) Sub(a, b byte) byte { return f.add[a][f.neg[b]] }
+
+// Mul returns a * b.
+func (f *Field) Mul(a, b byte) byte { return f.mul[a][b] }
+
+// Neg returns -a.
+func (f *Field) Neg(a byte) byte { return f.neg[a] }
+
+// Inv returns 1 / a, and 0 for 0.
+func (f *Field) Inv(a byte) byte { return f.inv[a] }
