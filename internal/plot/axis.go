@@ -1,0 +1,180 @@
+package plot
+
+import (
+	"math"
+	"strconv"
+	"strings"
+)
+
+// Axis describes one direction of a chart. Its range fits the data.
+type Axis struct {
+	Label string
+	// Log leaves out values that are not positive.
+	Log bool
+	// Integer puts ticks on whole numbers only.
+	Integer bool
+	// Include lists values that the range must reach, such as 0.
+	Include []float64
+	// Categories name the values 0, 1, 2 and so on.
+	Categories []string
+}
+
+type tick struct {
+	value float64
+	// label is empty on a minor tick.
+	label string
+}
+
+// scale maps the values of an axis to pixels.
+type scale struct {
+	Axis
+	low, high float64
+	from, to  float64
+	ticks     []tick
+}
+
+// shows tells whether a value has a place on the axis.
+func (a Axis) shows(v float64) bool {
+	return !math.IsNaN(v) && !math.IsInf(v, 0) && (!a.Log || v > 0)
+}
+
+func (a Axis) fit(values []float64) *scale {
+	s := &scale{Axis: a, low: math.Inf(1), high: math.Inf(-1)}
+	for _, v := range append(values, a.Include...) {
+		if a.shows(v) {
+			s.low, s.high = min(s.low, v), max(s.high, v)
+		}
+	}
+	if s.low > s.high {
+		s.low, s.high = 1, 1
+	}
+	switch {
+	case len(a.Categories) > 0:
+		s.fitCategories()
+	case a.Log:
+		s.fitDecades()
+	default:
+		s.fitSteps()
+	}
+	return s
+}
+
+func (s *scale) fitCategories() {
+	s.low, s.high = -0.5, float64(len(s.Categories))-0.5
+	for i, name := range s.Categories {
+		s.ticks = append(s.ticks, tick{float64(i), name})
+	}
+}
+
+func (s *scale) fitDecades() {
+	const slack = 1e-9 // so that rounding adds no empty decade
+	first := int(math.Floor(math.Log10(max(s.low, 1e-300)) + slack))
+	last := max(first+1, int(math.Ceil(math.Log10(min(s.high, 1e300))-slack)))
+	s.low, s.high = math.Pow10(first), math.Pow10(last)
+	stride := (last-first)/10 + 1
+	for power := last; power >= first; power -= stride {
+		s.ticks = append(s.ticks, tick{math.Pow10(power), powerOfTen(power)})
+		for digit := 2.0; digit < 10 && power > first && stride == 1; digit++ {
+			s.ticks = append(s.ticks, tick{value: digit * math.Pow10(power-1)})
+		}
+	}
+}
+
+func (s *scale) fitSteps() {
+	if s.high-s.low <= max(1e-9*math.Abs(s.high), 1e-300) {
+		s.high = s.low + max(1, math.Abs(s.low)/10)
+	}
+	step := roundStep((s.high - s.low) / 7)
+	if s.Integer {
+		step = max(1, step)
+	} else {
+		s.low, s.high = step*math.Floor(s.low/step+1e-9), step*math.Ceil(s.high/step-1e-9)
+	}
+	for n := math.Ceil(s.low/step - 1e-9); n*step <= s.high+step*1e-9; n++ {
+		s.ticks = append(s.ticks, tick{n * step, number(n * step)})
+	}
+}
+
+// roundStep returns the first of 1, 2, 5, 10, 20 and so on that is at least v.
+func roundStep(v float64) float64 {
+	unit := math.Pow10(int(math.Floor(math.Log10(v))))
+	for _, factor := range []float64{1, 2, 5} {
+		if v <= factor*unit {
+			return factor * unit
+		}
+	}
+	return 10 * unit
+}
+
+func number(v float64) string {
+	if v == 0 {
+		return "0" // never minus zero
+	}
+	return strings.Replace(strconv.FormatFloat(v, 'g', 10, 64), "-", "−", 1)
+}
+
+func powerOfTen(power int) string {
+	if power >= 0 && power <= 3 {
+		return number(math.Pow10(power))
+	}
+	raise := strings.NewReplacer("-", "⁻", "0", "⁰", "1", "¹", "2", "²", "3", "³", "4", "⁴",
+		"5", "⁵", "6", "⁶", "7", "⁷", "8", "⁸", "9", "⁹")
+	return "10" + raise.Replace(strconv.Itoa(power))
+}
+
+// pixel places a value, and holds one outside the range at the nearer end.
+func (s *scale) pixel(v float64) float64 {
+	v, low, high := min(max(v, s.low), s.high), s.low, s.high
+	if s.Log {
+		v, low, high = math.Log(v), math.Log(low), math.Log(high)
+	}
+	return s.from + (s.to-s.from)*(v-low)/(high-low)
+}
+
+func (s *scale) widestLabel() float64 {
+	widest := 0.0
+	for _, t := range s.ticks {
+		widest = max(widest, TextWidth(t.label))
+	}
+	return widest
+}
+
+// drawBelow draws the grid and labels of a horizontal axis, and returns their bottom edge.
+func (s *scale) drawBelow(c *Canvas, top, bottom float64) float64 {
+	room, upwards := math.Inf(1), false
+	if len(s.Categories) > 0 {
+		room = (s.to-s.from)/float64(len(s.Categories)) - 4
+		upwards = s.widestLabel() > room
+	}
+	font, below, height := Font{Anchor: Middle}, 13.0, lineHeight
+	if upwards {
+		room = 260
+		font, below, height = Font{Anchor: End, Upwards: true}, 8, min(room, s.widestLabel())+4
+	}
+	for _, t := range s.ticks {
+		x := s.pixel(t.value)
+		c.tick(t, XY{x, top}, XY{x, bottom}, XY{x, bottom + 4})
+		c.Text(XY{x, bottom + below}, Shorten(t.label, room), font)
+	}
+	bottom += 4 + height
+	c.Text(XY{(s.from + s.to) / 2, bottom + lineHeight/2}, Shorten(s.Label, s.to-s.from), Font{Anchor: Middle})
+	return bottom + lineHeight + 6
+}
+
+func (s *scale) drawBeside(c *Canvas, left, right float64) {
+	for _, t := range s.ticks {
+		y := s.pixel(t.value)
+		c.tick(t, XY{right, y}, XY{left, y}, XY{left - 4, y})
+		c.Text(XY{left - 7, y}, t.label, Font{Anchor: End})
+	}
+	c.Text(XY{margin + 4, (s.from + s.to) / 2}, s.Label, Font{Anchor: Middle, Upwards: true})
+}
+
+func (c *Canvas) tick(t tick, far, near, outside XY) {
+	color := Silver
+	if t.label != "" {
+		color = Grey
+		c.Line(Style{Stroke: gridColor}, far, near)
+	}
+	c.Line(Style{Stroke: color}, near, outside)
+}

@@ -1,0 +1,63 @@
+package plot
+
+import (
+	"cmp"
+	"io"
+	"strconv"
+)
+
+// Bars is a chart of horizontal bars, each a stack of the same parts.
+type Bars struct {
+	Title string
+	// Label names the values.
+	Label string
+	Parts []Part
+	Rows  []Row
+}
+
+// Part is one layer of every stack.
+type Part struct {
+	Name  string
+	Color Color
+}
+
+// Row is one bar. It has a value, not negative, for each part.
+type Row struct {
+	Name   string
+	Values []float64
+}
+
+// WriteSVG draws the bars.
+func (b Bars) WriteSVG(w io.Writer) error {
+	const rowHeight, barHeight, nameRoom = 28.0, 18.0, 180.0
+	var c Canvas
+	totals, nameWidth := make([]float64, len(b.Rows)), 0.0
+	for i, row := range b.Rows {
+		nameWidth = max(nameWidth, min(nameRoom, TextWidth(row.Name)))
+		for _, value := range row.Values {
+			totals[i] += value
+		}
+	}
+	x := Axis{Label: b.Label, Include: []float64{0}}.fit(totals)
+	x.from, x.to = margin+nameWidth+8, chartWidth-margin-inset
+	top := c.heading(b.Title, chartWidth)
+	below := x.drawBelow(&c, top, top+rowHeight*float64(len(b.Rows)))
+
+	keys := make([]Key, len(b.Parts))
+	for i, part := range b.Parts {
+		keys[i] = Key{Name: part.Name, Color: cmp.Or(part.Color, Nth(i)), Patch: true}
+	}
+	for i, row := range b.Rows {
+		middle, sum := top+rowHeight*(float64(i)+0.5), 0.0
+		c.Text(XY{x.from - 8, middle}, Shorten(row.Name, nameRoom), Font{Anchor: End})
+		for part, value := range row.Values {
+			if value > 0 {
+				tip := keys[part].Name + ": " + strconv.FormatFloat(value, 'g', 4, 64)
+				c.Box(XY{x.pixel(sum), middle - barHeight/2}, XY{x.pixel(sum + value), middle + barHeight/2}, Style{Fill: keys[part].Color, Tip: tip})
+				sum += value
+			}
+		}
+	}
+	below = c.Legend(keys, XY{margin, below}, chartWidth-margin)
+	return c.WriteSVG(w, XY{chartWidth, below + margin/2}, cmp.Or(b.Title, b.Label))
+}

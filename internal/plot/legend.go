@@ -1,0 +1,62 @@
+package plot
+
+// Key is one entry of a legend: a patch of colour, or else a line, a marker or both.
+type Key struct {
+	Name   string
+	Color  Color
+	Patch  bool
+	Line   Line
+	Marker Marker
+}
+
+const (
+	margin      = 14.0
+	lineHeight  = 18.0
+	swatchWidth = 24.0
+)
+
+// Legend sets the named keys in rows from a top left corner, and returns the bottom edge.
+func (c *Canvas) Legend(keys []Key, corner XY, right float64) float64 {
+	at, bottom := XY{corner.X, corner.Y + lineHeight/2}, corner.Y
+	for _, key := range keys {
+		if key.Name == "" {
+			continue
+		}
+		name := Shorten(key.Name, right-corner.X-swatchWidth-6)
+		width := swatchWidth + 6 + TextWidth(name)
+		if at.X > corner.X && at.X+width > right {
+			at = XY{corner.X, at.Y + lineHeight}
+		}
+		c.swatch(key, at)
+		c.Text(XY{at.X + swatchWidth + 6, at.Y}, name, Font{})
+		at.X += width + 14
+		bottom = at.Y + lineHeight/2
+	}
+	return bottom
+}
+
+func (c *Canvas) swatch(key Key, left XY) {
+	if key.Patch {
+		c.Box(XY{left.X + 6, left.Y - 6}, XY{left.X + swatchWidth, left.Y + 6}, Style{Fill: key.Color})
+		return
+	}
+	if key.Line != NoLine {
+		c.Line(key.Line.style(key.Color), left, XY{left.X + swatchWidth, left.Y})
+	}
+	centre := XY{left.X + swatchWidth/2, left.Y}
+	if key.Marker == limitMark {
+		centre.Y -= markerRadius
+	}
+	c.Mark(key.Marker, centre, markerRadius, key.Color, "")
+}
+
+// heading draws a title, if there is one, and returns the top edge of what follows.
+func (c *Canvas) heading(title string, width float64) float64 {
+	if title == "" {
+		return margin
+	}
+	const size = 14
+	fitted := Shorten(title, (width-2*margin)*fontSize/size/1.08) // bold is wider
+	c.Text(XY{width / 2, margin + size/2}, fitted, Font{Size: size, Anchor: Middle, Bold: true})
+	return margin + 2*size
+}
