@@ -1,0 +1,158 @@
+package transport
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"sync"
+	"time"
+)
+
+// Frame is one message on a link. Its body is either Count packets of equal
+// length, which the link may lose, or, when Count is 0, bytes that it never loses.
+type Frame struct {
+	// Kind is from 1 to MaxKind, and means nothing to the link.
+	Kind   byte
+	Number uint64
+	Count  int
+	Body   []byte
+	// Excess counts the packets that the receiver cut off at its Limits, and
+	// Missing those that the real network lost.
+	Excess, Missing int
+
+	arrived time.Time
+}
+
+// MaxKind is the largest Frame.Kind. The link keeps the others for itself.
+const MaxKind = 0x3f
+
+const (
+	kindHeartbeat = 0x00
+	kindCredit    = 0x40
+	// asDatagrams is set on a kind when the frame's packets follow as datagrams.
+	asDatagrams = 0x80
+
+	// maxField bounds a header's count and length, so that they fit any int.
+	maxField = 1 << 30
+)
+
+var frames = sync.Pool{New: func() any { return new(Frame) }} //nolint:revive // sync.Pool's signature
+
+// NewFrame returns a frame whose body has the given length and any content.
+func NewFrame(kind byte, number uint64, count, length int) *Frame {
+	f := frames.Get().(*Frame)
+	*f = Frame{Kind: kind, Number: number, Count: count, Body: slices.Grow(f.Body[:0], length)[:length]}
+	return f
+}
+
+// Release hands a frame's memory back. The frame must not be used afterwards.
+func (f *Frame) Release() { frames.Put(f) }
+
+// AppendPackets appends the frame's packets, which share its memory, to dst.
+func (f *Frame) AppendPackets(dst [][]byte) [][]byte {
+	size := packetSize(f.Count, len(f.Body))
+	for at := 0; size > 0 && at < len(f.Body); at += size {
+		dst = append(dst, f.Body[at:at+size:at+size])
+	}
+	return dst
+}
+
+// packetSize is 0 unless the length divides into count packets.
+func packetSize(count, length int) int {
+	if count == 0 || length%count != 0 {
+		return 0
+	}
+	return length / count
+}
+
+// Limits bounds what a receiver keeps of one frame.
+type Limits struct{ Packets, Bytes int }
+
+// fit returns how many packets and bytes of a frame are within the limits.
+func (l Limits) fit(count, length int) (packets, bytes int) {
+	size := packetSize(count, length)
+	if size == 0 {
+		return count, min(length, l.Bytes)
+	}
+	packets = min(count, l.Packets, l.Bytes/size)
+	return packets, packets * size
+}
+
+// header precedes each frame on a stream.
+type header struct {
+	kind          byte
+	number        uint64
+	count, length int
+}
+
+func (f *Frame) header() header { return header{f.Kind, f.Number, f.Count, len(f.Body)} }
+
+func (h header) append(dst []byte) []byte {
+	dst = append(dst, h.kind)
+	dst = binary.AppendUvarint(dst, h.number)
+	dst = binary.AppendUvarint(dst, uint64(h.count))
+	return binary.AppendUvarint(dst, uint64(h.length))
+}
+
+// ErrMalformed ends a link whose stream can no longer be split into frames.
+var ErrMalformed = errors.New("its stream cannot be read as frames")
+
+// readHeader returns io.EOF only at a frame's boundary.
+func readHeader(r io.ByteReader) (header, error) {
+	kind, err := r.ReadByte()
+	if err != nil {
+		return header{}, err
+	}
+	var fields [3]uint64
+	for i := range fields {
+		if fields[i], err = readUvarint(r); err != nil {
+			return header{}, cutShort(err)
+		}
+	}
+	if fields[1] > maxField || fields[2] > maxField {
+		return header{}, fmt.Errorf("%w: one declares %d packets in %d bytes", ErrMalformed, fields[1], fields[2])
+	}
+	return header{kind, fields[0], int(fields[1]), int(fields[2])}, nil
+}
+
+// readUvarint is binary.ReadUvarint with an overflow that callers can tell
+// from a failed connection.
+func readUvarint(r io.ByteReader) (uint64, error) {
+	var raw [binary.MaxVarintLen64]byte
+	for i := range raw {
+		b, err := r.ReadByte()
+		if err != nil {
+			return 0, err
+		}
+		raw[i] = b
+		if value, n := binary.Uvarint(raw[:i+1]); n > 0 {
+			return value, nil
+		}
+	}
+	return 0, fmt.Errorf("%w: a number overflows", ErrMalformed)
+}
+
+// readBody keeps what is within the limits, and reads past the rest.
+func readBody(r io.Reader, h header, limits Limits) (*Frame, error) {
+	packets, bytes := limits.fit(h.count, h.length)
+	f := NewFrame(h.kind, h.number, packets, bytes)
+	f.Excess = h.count - packets
+	_, err := io.ReadFull(r, f.Body)
+	if err == nil && bytes < h.length {
+		_, err = io.CopyN(io.Discard, r, int64(h.length-bytes))
+	}
+	if err != nil {
+		f.Release()
+		return nil, cutShort(err)
+	}
+	return f, nil
+}
+
+func cutShort(err error) error {
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		return fmt.Errorf("%w: it ends inside one", ErrMalformed)
+	}
+	return err
+}

@@ -1,0 +1,186 @@
+// Package transport carries frames of packets between neighbours, over QUIC or
+// in memory, and makes a link lose, delay and pace them. It knows nothing of codes.
+package transport
+
+import (
+	"context"
+	"errors"
+	"io"
+	"sync"
+	"time"
+)
+
+// The ways in which a link ends, besides io.EOF after the peer's Finish.
+var (
+	ErrClosed   = errors.New("the link was closed")
+	ErrSilent   = errors.New("it fell silent")
+	ErrDeadline = errors.New("it held up the work past the deadline")
+)
+
+// Inbound says how the downstream end of a link receives.
+type Inbound struct {
+	Limits     Limits
+	Impairment Impairment
+}
+
+// answerLimits and answerQueue bound the few frames that travel upstream.
+var answerLimits = Limits{Bytes: 8 << 10}
+
+const answerQueue = 2
+
+// Link is one end of a link. Packets go downstream; frames without packets go
+// either way. Close and Traffic may be called at any time, and the other
+// methods by one goroutine.
+type Link struct {
+	out chan<- *Frame
+	in  <-chan *Frame
+	// life ends, with the cause, when no more frames can cross.
+	life   context.Context
+	end    context.CancelCauseFunc
+	closed chan struct{}
+
+	limits  Limits
+	shaper  *shaper
+	timer   *time.Timer
+	carrier carrier
+	closing sync.Once
+}
+
+// carrier is what differs between a QUIC connection and a pipe.
+type carrier interface {
+	hush()
+	// flushed is closed once the peer holds everything that was sent.
+	flushed() <-chan struct{}
+	shutDown()
+	traffic() Traffic
+}
+
+// Traffic is what one end of a link has written.
+type Traffic struct {
+	// Framing is the bytes of everything but packets that were handed to QUIC.
+	Framing int64 `json:"framing"`
+	// Wire is the UDP payload, and Headers the UDP and IP headers around it.
+	Wire    int64 `json:"wire"`
+	Headers int64 `json:"headers"`
+}
+
+func newLink(life context.Context, end context.CancelCauseFunc, out chan<- *Frame, in <-chan *Frame, inbound Inbound) *Link {
+	timer := time.NewTimer(time.Hour)
+	timer.Stop()
+	return &Link{
+		out: out, in: in, life: life, end: end, closed: make(chan struct{}),
+		limits: inbound.Limits, shaper: newShaper(inbound.Impairment), timer: timer,
+	}
+}
+
+// Send takes the frame over. It waits while the receiver is behind, for at
+// most the given time.
+func (l *Link) Send(f *Frame, patience time.Duration) error {
+	if l.life.Err() != nil {
+		f.Release()
+		return context.Cause(l.life)
+	}
+	f.arrived = time.Now()
+	select {
+	case l.out <- f:
+		return nil
+	default:
+	}
+	l.timer.Reset(patience)
+	defer l.timer.Stop()
+	select {
+	case l.out <- f:
+		return nil
+	case <-l.life.Done():
+		f.Release()
+		return context.Cause(l.life)
+	case <-l.timer.C:
+		f.Release()
+		return ErrDeadline
+	}
+}
+
+// Receive returns the next frame as the link's limits and impairment leave it.
+// Frames that came before the link ended are still returned.
+func (l *Link) Receive(patience time.Duration) (*Frame, error) {
+	f, err := l.next(patience)
+	if err != nil {
+		return nil, err
+	}
+	packets, bytes := l.limits.fit(f.Count, len(f.Body))
+	f.Excess += f.Count - packets
+	f.Count, f.Body = packets, f.Body[:bytes]
+	if l.shaper == nil {
+		return f, nil
+	}
+	if wait := time.Until(l.shaper.apply(f)); wait > 0 {
+		l.timer.Reset(wait)
+		defer l.timer.Stop()
+		select {
+		case <-l.timer.C:
+		case <-l.closed:
+			f.Release()
+			return nil, ErrClosed
+		}
+	}
+	return f, nil
+}
+
+func (l *Link) next(patience time.Duration) (*Frame, error) {
+	select {
+	case f := <-l.in:
+		return orEOF(f)
+	default:
+	}
+	l.timer.Reset(patience)
+	defer l.timer.Stop()
+	select {
+	case f := <-l.in:
+		return orEOF(f)
+	case <-l.timer.C:
+		return nil, ErrDeadline
+	case <-l.life.Done():
+	}
+	select {
+	case f := <-l.in:
+		return orEOF(f)
+	default:
+		return nil, context.Cause(l.life)
+	}
+}
+
+func orEOF(f *Frame) (*Frame, error) {
+	if f == nil {
+		return nil, io.EOF
+	}
+	return f, nil
+}
+
+// Hush stops the heartbeats, so that the receiver hears nothing unless frames are sent.
+func (l *Link) Hush() { l.carrier.hush() }
+
+// Finish ends the sending and waits until the receiver holds all of it, or
+// has gone. Send must not follow.
+func (l *Link) Finish(patience time.Duration) error {
+	close(l.out)
+	l.timer.Reset(patience)
+	defer l.timer.Stop()
+	select {
+	case <-l.carrier.flushed():
+		return nil
+	case <-l.timer.C:
+		return ErrDeadline
+	}
+}
+
+// Close ends the link at once, in both directions. It can be repeated.
+func (l *Link) Close() {
+	l.closing.Do(func() {
+		close(l.closed)
+		l.end(ErrClosed)
+		l.carrier.shutDown()
+	})
+}
+
+// Traffic returns what this end has written so far. A pipe writes nothing.
+func (l *Link) Traffic() Traffic { return l.carrier.traffic() }

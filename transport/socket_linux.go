@@ -1,0 +1,102 @@
+package transport
+
+import (
+	"encoding/binary"
+	"net"
+	"net/netip"
+
+	"golang.org/x/net/ipv4"
+	"golang.org/x/sys/unix"
+)
+
+// coalescedReader holds one read of datagrams that the kernel joined (UDP
+// GRO). quic-go sends them joined but reads them singly, which costs more than
+// all the coding does.
+type coalescedReader struct {
+	buffer, control []byte
+	// unread is split into datagrams of the segment size.
+	unread, unreadControl []byte
+	segment               int
+	from                  *net.UDPAddr
+	// addresses spares an allocation per read.
+	addresses map[netip.AddrPort]*net.UDPAddr
+}
+
+const maxCachedAddresses = 1024
+
+func (s *socket) coalesceReads() {
+	s.reader = coalescedReader{
+		buffer: make([]byte, 1<<16), control: make([]byte, 128), addresses: map[netip.AddrPort]*net.UDPAddr{},
+	}
+	// An old kernel refuses, and then each read holds one datagram.
+	s.control(func(fd int) { _ = unix.SetsockoptInt(fd, unix.IPPROTO_UDP, unix.UDP_GRO, 1) })
+}
+
+func (s *socket) receiveBuffer() (size int) {
+	s.control(func(fd int) { size, _ = unix.GetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF) })
+	return size
+}
+
+func (s *socket) control(use func(fd int)) {
+	if raw, err := s.SyscallConn(); err == nil {
+		_ = raw.Control(func(fd uintptr) { use(int(fd)) })
+	}
+}
+
+// ReadBatch is what quic-go reads through when a socket has it.
+func (s *socket) ReadBatch(messages []ipv4.Message, _ int) (int, error) {
+	r := &s.reader
+	for len(r.unread) == 0 {
+		n, controlLength, _, from, err := s.ReadMsgUDPAddrPort(r.buffer, r.control)
+		if err != nil {
+			return 0, err
+		}
+		r.unread, r.unreadControl, r.from = r.buffer[:n], r.control[:controlLength], r.address(from)
+		r.segment = segmentSize(n, r.unreadControl, unix.UDP_GRO)
+	}
+	filled := 0
+	for ; filled < len(messages) && len(r.unread) > 0; filled++ {
+		size := min(r.segment, len(r.unread))
+		m := &messages[filled]
+		m.N, m.NN, m.Addr = copy(m.Buffers[0], r.unread[:size]), copy(m.OOB, r.unreadControl), r.from
+		r.unread = r.unread[size:]
+	}
+	return filled, nil
+}
+
+func (r *coalescedReader) address(from netip.AddrPort) *net.UDPAddr {
+	address := r.addresses[from]
+	if address == nil {
+		if len(r.addresses) == maxCachedAddresses {
+			clear(r.addresses)
+		}
+		address = net.UDPAddrFromAddrPort(from)
+		r.addresses[from] = address
+	}
+	return address
+}
+
+// datagramsIn counts the datagrams that the kernel makes of one write.
+func datagramsIn(length int, control []byte) int {
+	segment := max(1, segmentSize(length, control, unix.UDP_SEGMENT))
+	return max(1, (length+segment-1)/segment)
+}
+
+// segmentSize reads the size from a control message of the given kind. Without
+// one, the whole length is a single datagram.
+func segmentSize(length int, control []byte, kind int32) int {
+	for len(control) > 0 {
+		header, body, rest, err := unix.ParseOneSocketControlMessage(control)
+		if err != nil {
+			break
+		}
+		if header.Level == unix.IPPROTO_UDP && header.Type == kind {
+			if len(body) >= 4 {
+				return int(binary.NativeEndian.Uint32(body))
+			}
+			return int(binary.NativeEndian.Uint16(body))
+		}
+		control = rest
+	}
+	return length
+}

@@ -1,0 +1,13 @@
+//go:build !linux
+
+package transport
+
+// Only Linux joins and splits datagrams in the kernel.
+type coalescedReader struct{}
+
+func (*socket) coalesceReads() {}
+
+func datagramsIn(int, []byte) int { return 1 }
+
+// receiveBuffer is a size that systems grant without being tuned.
+func (*socket) receiveBuffer() int { return 256 << 10 }
