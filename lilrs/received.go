@@ -1,0 +1,69 @@
+package lilrs
+
+import (
+	"github.com/multishot-net/multishot/lilrs/skew"
+)
+
+// receivedBases returns the paper's matrices U: for each shot a basis of the
+// received space, whose rows are the vectors (ξ, u_1, ..., u_s) over F_(q^m).
+// For the complementary code it takes the duals first (Proposition 7).
+func (c *Code) receivedBases(received Word) Word {
+	m := c.params.M
+	bases := make(Word, c.Shots())
+	for shot, nt := range c.params.Nt {
+		basis := c.primalBasis(shot, received[shot])
+		bases[shot] = zeroMatrix(len(basis), (c.params.S+1)*m)
+		locators := make([][]byte, nt)
+		for j, beta := range c.params.Beta[shot] {
+			locators[j] = beta
+		}
+		for j, row := range bases[shot] {
+			c.base.MulRows([][]byte{row[:m]}, basis[j][:nt], locators)
+			copy(row[m:], basis[j][nt:])
+		}
+	}
+	return bases
+}
+
+// primalBasis returns a basis of the packets' span, or for the complementary
+// code of its dual.
+func (c *Code) primalBasis(shot int, packets [][]byte) [][]byte {
+	rows := zeroMatrix(len(packets), c.PacketLength(shot))
+	for j, packet := range packets {
+		copy(rows[j], packet)
+	}
+	if c.params.Complementary {
+		return c.base.NullSpace(rows, c.PacketLength(shot))
+	}
+	return rows[:c.base.Echelon(rows)]
+}
+
+// componentOf returns element l of each row: the vector ξ for l = 0, or u_l.
+func (c *Code) componentOf(rows [][]byte, l int) []byte {
+	vector := make([]byte, 0, len(rows)*c.params.M)
+	for _, row := range rows {
+		vector = append(vector, c.ext.At(row, l)...)
+	}
+	return vector
+}
+
+// pointsOf returns a shot's vector ξ with its evaluation parameter.
+func (c *Code) pointsOf(shot int, rows [][]byte) skew.Points {
+	return skew.Points{A: c.params.A[shot], B: c.componentOf(rows, 0)}
+}
+
+// newDamage returns a Damage for setDamage to fill.
+func (c *Code) newDamage() Damage {
+	counts := make([]int, 2*c.Shots())
+	return Damage{Insertions: counts[:c.Shots():c.Shots()], Deletions: counts[c.Shots():]}
+}
+
+// setDamage records that a shot's primal basis has nr rows, and shares `intact`
+// dimensions with the codeword.
+func (c *Code) setDamage(d Damage, shot, nr, intact int) {
+	gamma, delta := nr-intact, c.params.Nt[shot]-intact
+	if c.params.Complementary {
+		gamma, delta = delta, gamma
+	}
+	d.Insertions[shot], d.Deletions[shot] = gamma, delta
+}

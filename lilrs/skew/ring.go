@@ -1,0 +1,101 @@
+// Package skew implements the skew polynomial ring F_(q^m)[x; σ], in which
+// x·a = σ(a)·x for the automorphism σ(a) = a^(q^r).
+//
+// It has products, division on both sides, generalized operator evaluation,
+// Moore matrices and Lagrange interpolation, as in section 2.3 of Bartz and
+// Puchinger, "Fast Decoding of Lifted Interleaved Linearized Reed–Solomon Codes
+// for Multishot Network Coding".
+//
+// As in package field, a vector over F_(q^m) is a []byte that holds its
+// elements one after another. No function changes its arguments.
+package skew
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/multishot-net/multishot/field"
+)
+
+// Poly is a skew polynomial f_0 + f_1·x + ...: the vector of its coefficients,
+// lowest first. Arguments may end in zero coefficients; results never do.
+type Poly []byte
+
+// Ring is F_(q^m)[x; σ]. It is immutable and safe for concurrent use.
+type Ring struct {
+	ext *field.Extension
+	m   int
+	r   int
+}
+
+// NewRing returns the ring with σ(a) = a^(q^r), where r is coprime to m.
+func NewRing(ext *field.Extension, r int) (*Ring, error) {
+	m := ext.Degree()
+	for d := 2; d <= m; d++ {
+		if m%d == 0 && r%d == 0 {
+			return nil, fmt.Errorf("r = %d and m = %d share the factor %d", r, m, d)
+		}
+	}
+	return &Ring{ext: ext, m: m, r: r % m}, nil
+}
+
+// Extension returns the field of coefficients.
+func (r *Ring) Extension() *field.Extension { return r.ext }
+
+// Degree returns the degree of f, or -1 if f is zero.
+func (r *Ring) Degree(f Poly) int { return len(r.trim(f))/r.m - 1 }
+
+func (r *Ring) trim(f Poly) Poly {
+	for len(f) > 0 && field.Element(f[len(f)-r.m:]).IsZero() {
+		f = f[:len(f)-r.m]
+	}
+	return f
+}
+
+// Add returns f + g.
+func (r *Ring) Add(f, g Poly) Poly {
+	sum := make(Poly, max(len(f), len(g)))
+	copy(sum, f)
+	r.ext.Add(sum[:len(g)], sum[:len(g)], g)
+	return r.trim(sum)
+}
+
+// Sub returns f - g.
+func (r *Ring) Sub(f, g Poly) Poly {
+	difference := make(Poly, max(len(f), len(g)))
+	copy(difference, f)
+	r.ext.Sub(difference[:len(g)], difference[:len(g)], g)
+	return r.trim(difference)
+}
+
+// Opposite returns the ring with the inverse automorphism.
+func (r *Ring) Opposite() *Ring { return &Ring{ext: r.ext, m: r.m, r: -r.r} }
+
+// Adjoint moves f to the opposite ring, by replacing each f_i with σ^-i(f_i).
+// It reverses products, so it turns a problem about right factors into one
+// about left factors. The opposite ring's Adjoint moves f back.
+func (r *Ring) Adjoint(f Poly) Poly {
+	adjoint := slices.Clone(r.trim(f))
+	for i := range len(adjoint) / r.m {
+		c := r.ext.At(adjoint, i)
+		r.ext.Frobenius(c, c, -i*r.r)
+	}
+	return adjoint
+}
+
+// Twist returns σ^i of each element of a vector.
+func (r *Ring) Twist(vector []byte, i int) []byte {
+	twisted := make([]byte, len(vector))
+	r.ext.Frobenius(twisted, vector, i*r.r)
+	return twisted
+}
+
+// zeroRows returns n zero vectors of the given length in symbols.
+func zeroRows(n, length int) [][]byte {
+	data := make([]byte, n*length)
+	rows := make([][]byte, n)
+	for i := range rows {
+		rows[i] = data[i*length : (i+1)*length : (i+1)*length]
+	}
+	return rows
+}
