@@ -10,7 +10,7 @@ import (
 // DecodeLO is the Loidreau–Overbeck-like decoder, Algorithm 1. It returns a
 // message within the unique region of the received word, and the damage that
 // separates the two, or else ErrFailure. Any other error means that the word
-// has the wrong shape.
+// has the wrong shape, or that decoding it would take more than 2 GiB.
 //
 // The paper builds its matrix from D = nt - δ, which no receiver knows. Here D
 // is the largest value, from k up, that leaves a nonzero kernel.
@@ -22,7 +22,10 @@ func (c *Code) DecodeLO(received Word) (Message, Damage, error) {
 }
 
 func (c *Code) decodeLO(received Word) (Message, Damage, error) {
-	u := c.receivedBases(received)
+	u, err := c.decodableBases(received, LO)
+	if err != nil {
+		return nil, Damage{}, err
+	}
 
 	// Lines 1 to 6: the kernel of L must be the multiples of one vector h.
 	kernel, d := c.lastKernel(u)
@@ -66,14 +69,8 @@ func (c *Code) decodeLO(received Word) (Message, Damage, error) {
 // from k, and that D. Raising D only adds rows to L, so one elimination serves
 // every D.
 func (c *Code) lastKernel(u Word) (kernel [][]byte, d int) {
-	m, nr := c.params.M, 0
-	for _, basis := range u {
-		nr += len(basis)
-	}
+	m, nr := c.params.M, packetsIn(u)
 	top := min(c.nt, nr)
-	if top < c.kMax {
-		return nil, 0
-	}
 	// Each candidate is a vector L·h followed by its h. Its first `done`
 	// elements are zero.
 	height := c.heightOfL(top)

@@ -4,6 +4,25 @@ import (
 	"github.com/multishot-net/multishot/lilrs/skew"
 )
 
+// decodableBases is receivedBases, unless the number of packets alone rules out
+// every message, or needs too much memory.
+func (c *Code) decodableBases(received Word, d Decoder) (Word, error) {
+	u := c.receivedBases(received)
+	nr := packetsIn(u)
+	if nr < c.kMax || nr-c.nt >= c.params.S*(c.nt+1)-c.kSum {
+		return nil, ErrFailure
+	}
+	return u, c.checkMemory(d, nr)
+}
+
+func packetsIn(word Word) int {
+	n := 0
+	for _, packets := range word {
+		n += len(packets)
+	}
+	return n
+}
+
 // receivedBases returns the paper's matrices U: for each shot a basis of the
 // received space, whose rows are the vectors (ξ, u_1, ..., u_s) over F_(q^m).
 // For the complementary code it takes the duals first (Proposition 7).

@@ -61,13 +61,19 @@ func TestVectorsEncode(t *testing.T) {
 	})
 }
 
-func TestVectorsDecodeLO(t *testing.T) {
+func TestVectorsDecode(t *testing.T) {
 	forEachKnownAnswer(t, func(t *testing.T, code *Code, v knownAnswer) {
-		message, damage, err := code.DecodeLO(v.Received)
-		if v.Expect == "unique" {
-			require.NoError(t, err)
-			assert.Equal(t, v.Message, message)
-			assert.Equal(t, Damage{v.Insertions, v.Deletions}, damage)
+		got := decodeEveryWay(t, code, v.Received)
+		switch v.Expect {
+		case "unique":
+			assert.Equal(t, v.Message, got.message)
+			assert.Equal(t, Damage{v.Insertions, v.Deletions}, got.damage)
+			fallthrough
+		case "list":
+			require.NotNil(t, got.list)
+			assert.True(t, got.list.Contains(v.Message))
+		default:
+			require.Equal(t, "nothing", v.Expect)
 		}
 	})
 }

@@ -1,0 +1,311 @@
+package lilrs
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/lilrs/internal/interpolation"
+)
+
+var (
+	neverSplit  = interpolation.Crossover{Points: math.MaxInt, Degree: math.MaxInt}
+	alwaysSplit = interpolation.Crossover{Points: 1, Degree: 1}
+)
+
+// verdicts is what the decoders made of a word; nil stands for a failure.
+type verdicts struct {
+	message Message
+	damage  Damage
+	list    *MessageList
+}
+
+// decodeEveryWay runs every form of every decoder, and checks what must hold
+// for any word at all.
+func decodeEveryWay(t *testing.T, code *Code, received Word) verdicts {
+	t.Helper()
+	before := copyOfWord(received)
+	message, damage, err := code.decodeLO(received)
+	for name, decode := range map[string]func(Word) (Message, Damage, error){
+		"DecodeLO":     code.DecodeLO,
+		"DecodeUnique": code.DecodeUnique,
+		"quadratic":    func(w Word) (Message, Damage, error) { return code.decodeUnique(w, neverSplit) },
+		"split":        func(w Word) (Message, Damage, error) { return code.decodeUnique(w, alwaysSplit) },
+	} {
+		otherMessage, otherDamage, otherErr := decode(received)
+		require.Equal(t, err, otherErr, name)
+		require.True(t, message.Equal(otherMessage), name)
+		require.Equal(t, damage, otherDamage, name)
+	}
+	list, listErr := code.DecodeList(received)
+	split, splitErr := code.decodeList(received, alwaysSplit)
+	require.Equal(t, listErr, splitErr)
+	if listErr == nil {
+		require.Equal(t, list.Dimension(), split.Dimension())
+		require.True(t, list.Contains(split.Point()))
+	} else {
+		require.ErrorIs(t, listErr, ErrFailure)
+	}
+	if err == nil {
+		require.Equal(t, damageByRanks(t, code, message, received), damage)
+		require.True(t, code.InUniqueRegion(damage.Total()))
+		require.NoError(t, listErr)
+		require.True(t, list.Contains(message))
+	} else {
+		require.ErrorIs(t, err, ErrFailure)
+	}
+	require.Equal(t, before, copyOfWord(received), "a decoder changed its input")
+	return verdicts{message, damage, list}
+}
+
+func copyOfWord(word Word) Word {
+	clone := make(Word, len(word))
+	for shot, packets := range word {
+		for _, packet := range packets {
+			clone[shot] = append(clone[shot], slices.Clone(packet))
+		}
+	}
+	return clone
+}
+
+// damageByRanks applies the definition of the operator channel.
+func damageByRanks(t *testing.T, code *Code, message Message, received Word) Damage {
+	sent, err := code.Encode(message)
+	require.NoError(t, err)
+	return MeasureDamage(code.Field(), sent, received)
+}
+
+func drawMessage(code *Code, random *rand.Rand) Message {
+	message, symbols := code.zeroMessage()
+	code.base.Random(symbols, random)
+	return message
+}
+
+func drawElement(f *field.Field, m int, random *rand.Rand) field.Element {
+	e := make(field.Element, m)
+	f.Random(e, random)
+	return e
+}
+
+// drawCode favours the edges: m = 1, s = 1, k = 1, k = nt and q - 1 shots.
+func drawCode(t *testing.T, random *rand.Rand) *Code {
+	between := func(low, high int) int { return min(max(low-1+random.IntN(high-low+3), low), high) }
+	orders := []int{2, 3, 4, 5, 7, 8, 9, 16, 25, 27, 251, 256}
+	p := Params{Q: orders[random.IntN(len(orders))], M: between(1, 6), S: between(1, 5), Complementary: random.IntN(5) == 0}
+	for range between(1, min(p.Q-1, 5)) {
+		p.Nt = append(p.Nt, between(1, p.M))
+	}
+	for range []int{1, 1, p.S}[random.IntN(3)] {
+		p.K = append(p.K, min(between(1, sumOf(p.Nt)), between(1, sumOf(p.Nt))))
+	}
+	code, err := New(p)
+	require.NoError(t, err)
+	// Try the user's own choices one by one, keeping those that are valid.
+	for range 8 {
+		p = code.Params()
+		shot := random.IntN(len(p.Nt))
+		switch element := drawElement(code.base, p.M, random); random.IntN(4) {
+		case 0:
+			p.R = between(1, p.M)
+		case 1:
+			p.Modulus = append(element, 1)
+		case 2:
+			p.A[shot] = element
+		case 3:
+			p.Beta[shot][random.IntN(p.Nt[shot])] = element
+		}
+		if other, err := New(p); err == nil {
+			code = other
+		}
+	}
+	return code
+}
+
+// drawPacket returns a packet to insert: random, or of a kind that gives the
+// decoders less to work with.
+func drawPacket(code *Code, kind, shot int, sent, forged Word, direction []byte, random *rand.Rand) []byte {
+	p := code.params
+	packet := make([]byte, code.PacketLength(shot))
+	payload := packet[p.Nt[shot]:]
+	switch kind {
+	case 0:
+		code.base.Random(packet, random)
+	case 1: // no header
+		code.base.Random(payload, random)
+	case 2: // part of another codeword
+		packet = mixtures(code.base, forged[shot], 1, len(packet), random)[0]
+	case 3: // every error is a multiple of one vector
+		code.ext.Scale(payload, drawElement(code.base, p.M, random), direction)
+		code.ext.Add(packet, packet, mixtures(code.base, sent[shot], 1, len(packet), random)[0])
+	case 4: // one wrong symbol
+		packet = mixtures(code.base, sent[shot], 1, len(packet), random)[0]
+		packet[random.IntN(len(packet))] = byte(random.IntN(p.Q))
+	}
+	return packet
+}
+
+func mixtures(f *field.Field, packets [][]byte, n, length int, random *rand.Rand) [][]byte {
+	mixed, coef := zeroMatrix(n, length), make([]byte, n*len(packets))
+	f.Random(coef, random)
+	f.MulRows(mixed, coef, packets)
+	return mixed
+}
+
+// drawReceived damages a codeword by about enough to reach the regions' edges.
+func drawReceived(t *testing.T, code *Code, message Message, random *rand.Rand) Word {
+	sent, err := code.Encode(message)
+	require.NoError(t, err)
+	forged, err := code.Encode(drawMessage(code, random))
+	require.NoError(t, err)
+	s, spare := code.params.S, code.nt-code.kMax
+	deletions := random.IntN(spare + 2)
+	insertions := random.IntN(max([]int{1, s}[random.IntN(2)]*(spare-deletions+1), 0) + 2)
+	if code.params.Complementary {
+		insertions, deletions = deletions, insertions
+	}
+	received := copyOfWord(sent)
+	for range deletions {
+		if shot := random.IntN(len(sent)); len(received[shot]) > 0 {
+			rows := received[shot]
+			code.base.AddMulRows(rows[1:], drawElement(code.base, len(rows)-1, random), rows[:1])
+			received[shot] = rows[1:]
+		}
+	}
+	kind, direction := random.IntN(5), drawElement(code.base, s*code.params.M, random)
+	for range insertions {
+		shot := random.IntN(len(sent))
+		received[shot] = append(received[shot], drawPacket(code, kind, shot, sent, forged, direction, random))
+	}
+	for shot, packets := range received {
+		received[shot] = mixtures(code.base, packets, len(packets)+random.IntN(4), code.PacketLength(shot), random)
+	}
+	return received
+}
+
+func TestDecodersAgreeOnRandomCodes(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	seen := map[string]int{}
+	for range 400 {
+		code := drawCode(t, random)
+		for range 6 {
+			message := drawMessage(code, random)
+			received := drawReceived(t, code, message, random)
+			gamma, delta := damageByRanks(t, code, message, received).Total()
+			got := decodeEveryWay(t, code, received)
+			if code.InListRegion(gamma, delta) {
+				require.NotNil(t, got.list, "%+v", code.params)
+				require.True(t, got.list.Contains(message), "%+v", code.params)
+			}
+			switch {
+			case code.Guaranteed(gamma, delta):
+				require.Equal(t, message, got.message, "%+v", code.params)
+				seen["guaranteed"]++
+			case message.Equal(got.message):
+				seen["beyond half the distance"]++
+			case code.InListRegion(gamma, delta):
+				seen["only listed"]++
+			case got.message != nil:
+				seen["another message"]++
+			default:
+				seen["failed"]++
+			}
+		}
+	}
+	require.Len(t, seen, 5)
+	for outcome, count := range seen {
+		assert.Greater(t, count, 50, outcome)
+	}
+}
+
+// everyMessage lists a tiny code's messages.
+func everyMessage(code *Code) []Message {
+	q := code.params.Q
+	messages := make([]Message, int(math.Pow(float64(q), float64(code.MessageLength()))))
+	for n := range messages {
+		var symbols []byte
+		messages[n], symbols = code.zeroMessage()
+		for i, rest := 0, n; rest > 0; i, rest = i+1, rest/q {
+			symbols[i] = byte(rest % q)
+		}
+	}
+	return messages
+}
+
+var tinyCodes = []Params{
+	{Q: 2, M: 3, S: 2, R: 2, Nt: []int{3}, K: []int{1}},
+	{Q: 2, M: 4, S: 1, R: 3, Nt: []int{4}, K: []int{2}},
+	{Q: 2, M: 3, S: 2, Nt: []int{3}, K: []int{2, 1}},
+	{Q: 3, M: 2, S: 2, Nt: []int{2, 2}, K: []int{1}},
+	{Q: 3, M: 2, S: 2, Nt: []int{2, 1}, K: []int{1}, Complementary: true},
+	{Q: 4, M: 1, S: 3, Nt: []int{1, 1, 1}, K: []int{1}},
+	{Q: 5, M: 1, S: 2, Nt: []int{1, 1, 1, 1}, K: []int{1, 2}},
+}
+
+func TestDecodersAgainstBruteForce(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	longLists := 0
+	for _, p := range tinyCodes {
+		code, err := New(p)
+		require.NoError(t, err)
+		messages := everyMessage(code)
+		for range 40 {
+			received := drawReceived(t, code, drawMessage(code, random), random)
+			got := decodeEveryWay(t, code, received)
+			var members []Message
+			for _, message := range messages {
+				gamma, delta := damageByRanks(t, code, message, received).Total()
+				listed := got.list != nil && got.list.Contains(message)
+				require.True(t, listed || !code.InListRegion(gamma, delta), "%+v", p)
+				require.True(t, message.Equal(got.message) || !code.Guaranteed(gamma, delta), "%+v", p)
+				if listed {
+					members = append(members, message)
+				}
+			}
+			if got.list != nil {
+				checkListHolds(t, code, got.list, members)
+				longLists += min(got.list.Dimension(), 1)
+			}
+		}
+	}
+	assert.Greater(t, longLists, 20)
+}
+
+// checkListHolds compares each view of a list with its known members.
+func checkListHolds(t *testing.T, code *Code, list *MessageList, members []Message) {
+	require.EqualValues(t, len(members), list.Size().Int64())
+	require.ElementsMatch(t, members, slices.Collect(list.All()))
+	flat := func(m Message) []byte { return slices.Concat(slices.Concat(m...)...) }
+	var span [][]byte
+	for direction := range list.Basis() {
+		span = append(span, flat(direction))
+	}
+	require.Len(t, span, list.Dimension())
+	require.Equal(t, len(span), code.base.Echelon(span))
+	for _, member := range members {
+		difference := flat(member)
+		code.ext.Sub(difference, difference, flat(list.Point()))
+		span = append(span, difference)
+	}
+	require.Equal(t, list.Dimension(), code.base.Echelon(span))
+}
+
+func TestMinDistanceIsTheLeastOverAllCodewords(t *testing.T) {
+	for _, p := range tinyCodes {
+		code, err := New(p)
+		require.NoError(t, err)
+		messages := everyMessage(code)
+		zero, err := code.Encode(messages[0])
+		require.NoError(t, err)
+		least := math.MaxInt
+		for _, message := range messages[1:] {
+			gamma, delta := damageByRanks(t, code, message, zero).Total()
+			least = min(least, gamma+delta)
+		}
+		assert.Equal(t, least, code.MinDistance(), "%+v", p)
+	}
+}
