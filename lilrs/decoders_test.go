@@ -77,7 +77,14 @@ func copyOfWord(word Word) Word {
 func damageByRanks(t *testing.T, code *Code, message Message, received Word) Damage {
 	sent, err := code.Encode(message)
 	require.NoError(t, err)
-	return MeasureDamage(code.Field(), sent, received)
+	rank := func(packets [][]byte) int { return code.base.Echelon(copyOfWord(Word{packets})[0]) }
+	var damage Damage
+	for shot := range sent {
+		sum := rank(slices.Concat(sent[shot], received[shot]))
+		damage.Insertions = append(damage.Insertions, sum-rank(sent[shot]))
+		damage.Deletions = append(damage.Deletions, sum-rank(received[shot]))
+	}
+	return damage
 }
 
 func drawMessage(code *Code, random *rand.Rand) Message {
