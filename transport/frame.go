@@ -70,11 +70,12 @@ func packetSize(count, length int) int {
 // Limits bounds what a receiver keeps of one frame.
 type Limits struct{ Packets, Bytes int }
 
-// fit returns how many packets and bytes of a frame are within the limits.
+// fit returns how many packets and bytes of a frame are within the limits. A
+// body that does not divide into its count holds no packets.
 func (l Limits) fit(count, length int) (packets, bytes int) {
 	size := packetSize(count, length)
 	if size == 0 {
-		return count, min(length, l.Bytes)
+		return 0, min(length, l.Bytes)
 	}
 	packets = min(count, l.Packets, l.Bytes/size)
 	return packets, packets * size
