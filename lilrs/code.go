@@ -16,6 +16,7 @@ import (
 	"slices"
 
 	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/lilrs/internal/tiny"
 	"github.com/multishot-net/multishot/lilrs/skew"
 )
 
@@ -31,6 +32,8 @@ type Code struct {
 	kMax int
 	kSum int
 	nt   int // summed over the shots
+
+	tables func() *tiny.Code // nil unless the code is tiny
 }
 
 // New checks the parameters and fills in the defaults. Its errors are of type
@@ -68,7 +71,9 @@ func New(p Params) (*Code, error) {
 		return nil, err
 	}
 	k := slices.Repeat(p.K, p.S/len(p.K))
-	return &Code{params: p, base: base, ext: ext, ring: ring, k: k, kMax: slices.Max(k), kSum: sumOf(k), nt: sumOf(p.Nt)}, nil
+	c := &Code{params: p, base: base, ext: ext, ring: ring, k: k, kMax: slices.Max(k), kSum: sumOf(k), nt: sumOf(p.Nt)}
+	c.tables = tablesFor(c)
+	return c, nil
 }
 
 // Params returns a copy of the parameters, with every default filled in.

@@ -12,7 +12,12 @@ func (c *Code) Encode(message Message) (Word, error) {
 	if err := c.checkMessage(message); err != nil {
 		return nil, err
 	}
-	word := c.lift(c.polynomialsOf(message))
+	word := c.zeroLift()
+	if c.tables != nil {
+		c.tables().Lift(word, message)
+	} else {
+		c.lift(word, c.polynomialsOf(message))
+	}
 	if c.params.Complementary {
 		for shot, packets := range word {
 			word[shot] = c.base.NullSpace(packets, c.PacketLength(shot))
@@ -24,17 +29,23 @@ func (c *Code) Encode(message Message) (Word, error) {
 
 // lift evaluates the polynomials at each locator, and puts the locator's
 // coordinates in front.
-func (c *Code) lift(f []skew.Poly) Word {
-	word := make(Word, c.Shots())
+func (c *Code) lift(word Word, f []skew.Poly) {
 	for shot, nt := range c.params.Nt {
 		values := c.ring.Evaluate(skew.Points{A: c.params.A[shot], B: slices.Concat(c.params.Beta[shot]...)}, f...)
-		word[shot] = zeroMatrix(nt, c.PacketLength(shot))
 		for j, packet := range word[shot] {
 			packet[j] = 1
 			for l, row := range values {
 				copy(c.ext.At(packet[nt:], l), c.ext.At(row, j))
 			}
 		}
+	}
+}
+
+// zeroLift returns nt zero packets for each shot.
+func (c *Code) zeroLift() Word {
+	word := make(Word, c.Shots())
+	for shot, nt := range c.params.Nt {
+		word[shot] = zeroMatrix(nt, c.PacketLength(shot))
 	}
 	return word
 }

@@ -47,12 +47,12 @@ func (c *Code) receivedBases(received Word) Word {
 // primalBasis returns a basis of the packets' span, or for the complementary
 // code of its dual.
 func (c *Code) primalBasis(shot int, packets [][]byte) [][]byte {
+	if c.params.Complementary {
+		return c.base.NullSpace(packets, c.PacketLength(shot))
+	}
 	rows := zeroMatrix(len(packets), c.PacketLength(shot))
 	for j, packet := range packets {
 		copy(rows[j], packet)
-	}
-	if c.params.Complementary {
-		return c.base.NullSpace(rows, c.PacketLength(shot))
 	}
 	return rows[:c.base.Echelon(rows)]
 }

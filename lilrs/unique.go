@@ -18,6 +18,9 @@ func (c *Code) DecodeUnique(received Word) (Message, Damage, error) {
 	if err := c.checkReceived(received); err != nil {
 		return nil, Damage{}, err
 	}
+	if c.tables != nil {
+		return c.decodeOnTables(Unique, received)
+	}
 	return c.decodeUnique(received, interpolation.Measured)
 }
 

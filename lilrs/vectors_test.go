@@ -58,6 +58,10 @@ func TestVectorsEncode(t *testing.T) {
 		sent, err := code.Encode(v.Message)
 		require.NoError(t, err)
 		assert.Equal(t, v.Sent, sent)
+		code.tables = nil
+		sent, err = code.Encode(v.Message)
+		require.NoError(t, err)
+		assert.Equal(t, v.Sent, sent, "without tables")
 	})
 }
 
