@@ -2,7 +2,6 @@ package lilrs
 
 import (
 	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -39,8 +38,8 @@ func BenchmarkPlain(b *testing.B) {
 		params                Params
 		insertions, deletions int
 	}{
-		{"F27", Params{Q: 3, M: 3, S: 3, Nt: []int{3, 3}, K: []int{3}}, 3, 1},
-		{"reference", Params{Q: 256, M: 17, S: 64, Nt: slices.Repeat([]int{16}, 4), K: []int{52}}, 8, 8},
+		{"F27", simulatedParams(), 3, 1},
+		{"reference", referenceCodeParams(), 8, 8},
 	} {
 		code, err := New(c.params)
 		require.NoError(b, err)

@@ -62,7 +62,7 @@ func (c *Code) decodeLO(received Word) (Message, Damage, error) {
 		values[l] = c.componentOf(intact, l+1)
 	}
 	f, err := c.ring.Interpolate(points, values...)
-	if err != nil {
+	if err != nil { // h picked out packets whose ξ is zero
 		return nil, Damage{}, ErrFailure
 	}
 	return c.messageOf(f), damage, nil

@@ -6,6 +6,9 @@ func (w *space) overbeck() bool {
 	if h == nil || w.keepIntact(h) != d {
 		return false
 	}
+	if w.u[0] == 0 {
+		return false // the rows' ξ are either independent or all zero
+	}
 	w.lagrange()
 	return true
 }
