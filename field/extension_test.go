@@ -170,14 +170,14 @@ func TestStandardModuliNeverChange(t *testing.T) {
 	for size, want := range map[[2]int][]byte{
 		{256, 3}: {2, 0, 0, 1},
 		{5, 4}:   {3, 0, 0, 0, 1},
-		{3, 3}:   {},
-		{256, 8}: {},
+		{3, 3}:   {1, 2, 1, 1},
+		{256, 8}: {204, 16, 239, 212, 136, 79, 115, 248, 1},
 	} {
 		base, err := New(size[0])
 		require.NoError(t, err)
 		e, err := StandardExtension(base, size[1])
 		require.NoError(t, err)
-		assert.Equal(t, want, e.Modulus(), fmt.Sprint(size, e.Modulus()))
+		assert.Equal(t, want, e.Modulus(), size)
 	}
 }
 

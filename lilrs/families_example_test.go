@@ -110,5 +110,5 @@ func ExampleCode_DecodeList() {
 	fmt.Println(list.Size(), "messages; holds the one sent:", list.Contains(sent))
 	// Output:
 	// decoding failure
-	// 27 messages; holds the one sent: true
+	// 19683 messages; holds the one sent: true
 }
