@@ -186,6 +186,6 @@ func ExampleExtension() {
 	f27, _ := NewExtension(f3, []byte{1, 2, 0, 1}) // z^3 = z + 2
 	a := Element{0, 0, 1}
 	f27.Mul(a, a, Element{0, 1, 0})
-	fmt.Println(a, f27.Norm(a))
-	// Output: [2 1 0] 2
+	fmt.Printf("%d has the norm %d\n", a, f27.Norm(a))
+	// Output: [2 1 0] has the norm 2
 }

@@ -101,14 +101,14 @@ func drawElement(f *field.Field, m int, random *rand.Rand) field.Element {
 
 // drawCode favours the edges: m = 1, s = 1, k = 1, k = nt and q - 1 shots.
 func drawCode(t *testing.T, random *rand.Rand) *Code {
-	between := func(low, high int) int { return min(max(low-1+random.IntN(high-low+3), low), high) }
+	upTo := func(n int) int { return min(max(random.IntN(n+2), 1), n) }
 	orders := []int{2, 3, 4, 5, 7, 8, 9, 16, 25, 27, 251, 256}
-	p := Params{Q: orders[random.IntN(len(orders))], M: between(1, 6), S: between(1, 5), Complementary: random.IntN(5) == 0}
-	for range between(1, min(p.Q-1, 5)) {
-		p.Nt = append(p.Nt, between(1, p.M))
+	p := Params{Q: orders[random.IntN(len(orders))], M: upTo(6), S: upTo(5), Complementary: random.IntN(5) == 0}
+	for range upTo(min(p.Q-1, 5)) {
+		p.Nt = append(p.Nt, upTo(p.M))
 	}
 	for range []int{1, 1, p.S}[random.IntN(3)] {
-		p.K = append(p.K, min(between(1, sumOf(p.Nt)), between(1, sumOf(p.Nt))))
+		p.K = append(p.K, min(upTo(sumOf(p.Nt)), upTo(sumOf(p.Nt))))
 	}
 	code, err := New(p)
 	require.NoError(t, err)
@@ -118,7 +118,7 @@ func drawCode(t *testing.T, random *rand.Rand) *Code {
 		shot := random.IntN(len(p.Nt))
 		switch element := drawElement(code.base, p.M, random); random.IntN(4) {
 		case 0:
-			p.R = between(1, p.M)
+			p.R = upTo(p.M)
 		case 1:
 			p.Modulus = append(element, 1)
 		case 2:

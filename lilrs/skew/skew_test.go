@@ -166,8 +166,8 @@ func Example() {
 	ring, _ := NewRing(f4, 1)
 
 	x, z := Poly{0, 0, 1, 0}, Poly{0, 1} // two symbols per coefficient
-	fmt.Println("z·x =", ring.Mul(z, x))
-	fmt.Println("x·z =", ring.Mul(x, z))
+	fmt.Printf("z·x = %d\n", ring.Mul(z, x))
+	fmt.Printf("x·z = %d\n", ring.Mul(x, z))
 	// Output:
 	// z·x = [0 0 0 1]
 	// x·z = [0 0 1 1]

@@ -54,14 +54,14 @@ func (c *Code) decode(received [][][]byte, algorithm func(*space) bool, found fu
 	if len(w.rowsA) < c.kMax || !algorithm(w) {
 		return
 	}
-	w.Message = w.Message[:0]
+	coefficients := w.take(len(w.f))[:0]
 	for l, k := range c.k {
 		for j := range k {
-			for _, symbol := range c.symbols[w.f[j*c.s+l]][:c.m] {
-				w.Message = append(w.Message, symbol)
-			}
+			coefficients = append(coefficients, w.f[j*c.s+l])
 		}
 	}
+	w.Message = w.take(len(coefficients) * c.m)
+	c.unpack(w.Message, coefficients)
 	found(w.Result)
 }
 
