@@ -1,0 +1,146 @@
+// Package topology turns a topology file, or a graph in GML, GraphML or DOT,
+// into a checked network with a code, and predicts how that code will fare.
+// It opens no socket.
+package topology
+
+import (
+	"time"
+
+	"github.com/multishot-net/multishot/lilrs"
+)
+
+// A Topology is an acyclic network with one source, and the code that runs on
+// it. One that comes from [Load] or [Parse] is checked, has every default
+// filled in, and keeps the file's order of nodes and links.
+type Topology struct {
+	Name      string
+	Seed      uint64
+	Code      Code
+	Decoder   lilrs.Decoder
+	Transport Transport
+	// Retries is how often a sink may ask for a failed codeword again.
+	Retries int
+	// Timeout is the silence that ends a link.
+	Timeout time.Duration
+	// Deadline is the longest wait for a live neighbour.
+	Deadline time.Duration
+	// Window is the number of shots queued per link; 0 lets the runner choose.
+	Window int
+	Nodes  []Node
+	Links  []Link
+	// Notes tell the user what was decided for them: how a graph was oriented,
+	// what it left out, and which code was chosen. They are not saved.
+	Notes []string
+}
+
+// Code holds the parameters of the code. It has len(Nt) shots.
+type Code lilrs.Params
+
+// Transport is the way that packets cross a link.
+type Transport string
+
+// The transports.
+const (
+	Stream   Transport = "stream"
+	Datagram Transport = "datagram"
+)
+
+// Role is what a node does.
+type Role string
+
+// The roles.
+const (
+	Source Role = "source"
+	Relay  Role = "relay"
+	Sink   Role = "sink"
+)
+
+// A Node is the source, a relay or a sink. Only a relay can attack or die.
+type Node struct {
+	Name    string
+	Role    Role
+	Attacks []Attack
+	// Dies is when the node stops for good, or nil.
+	Dies *Moment
+}
+
+// AttackKind is what an adversarial relay does.
+type AttackKind string
+
+// The kinds of attack.
+const (
+	Inject  AttackKind = "inject"  // adds random dimensions
+	Drop    AttackKind = "drop"    // sends a smaller space
+	Pollute AttackKind = "pollute" // alters payloads under valid headers
+	Aligned AttackKind = "aligned" // injects multiples of one vector
+	Forge   AttackKind = "forge"   // injects packets of another codeword
+	Replay  AttackKind = "replay"  // injects packets of earlier shots
+	Flood   AttackKind = "flood"   // ignores its capacity
+	Garble  AttackKind = "garble"  // sends malformed frames
+	Mute    AttackKind = "mute"    // stays connected and sends nothing
+)
+
+// An Attack is one misbehaviour of a relay.
+type Attack struct {
+	Kind AttackKind
+	// Dimensions counts per shot. It is 0 for Mute, and may be for Flood and Garble.
+	Dimensions int
+	// Shots are the attacked shots, counted from 0; nil means all.
+	Shots []int
+	// Probability is the chance that the attack strikes in one of those shots.
+	Probability float64
+}
+
+// A Link carries packets one way.
+type Link struct {
+	From, To string
+	// Capacity is in packets per shot.
+	Capacity int
+	// Loss is the share of packets lost. Burst is the mean length of a run of
+	// losses, or 0 if they are independent.
+	Loss, Burst float64
+	// Delay is one way, and varies by up to Jitter.
+	Delay, Jitter time.Duration
+	// Rate is in bit/s; 0 means no limit.
+	Rate    float64
+	Outages []Outage
+}
+
+// A Moment is a codeword's number or, if After is positive, a time since the
+// first packet.
+type Moment struct {
+	Codeword int
+	After    time.Duration
+}
+
+// An Outage is a period in which a link loses every packet.
+type Outage struct {
+	From Moment
+	// Until is exclusive; nil means for good.
+	Until *Moment
+}
+
+// Order returns the names of the nodes so that every link leads forward.
+// Nodes on or behind a cycle, which a checked topology lacks, are left out.
+func (t *Topology) Order() []string {
+	waiting := make(map[string]int, len(t.Nodes))
+	next := make(map[string][]string, len(t.Nodes))
+	for _, link := range t.Links {
+		waiting[link.To]++
+		next[link.From] = append(next[link.From], link.To)
+	}
+	order := make([]string, 0, len(t.Nodes))
+	for _, node := range t.Nodes {
+		if waiting[node.Name] == 0 {
+			order = append(order, node.Name)
+		}
+	}
+	for i := 0; i < len(order); i++ {
+		for _, name := range next[order[i]] {
+			if waiting[name]--; waiting[name] == 0 {
+				order = append(order, name)
+			}
+		}
+	}
+	return order
+}
