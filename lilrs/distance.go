@@ -1,0 +1,103 @@
+package lilrs
+
+import (
+	"slices"
+
+	"github.com/multishot-net/multishot/field"
+)
+
+// MeasureDamage returns the insertions and deletions that turn the spaces
+// spanned by sent into those spanned by received, shot by shot.
+//
+// Packets may be dependent and in any layout, but those of one shot must all
+// have the same length. A shot that received lacks counts as empty. Neither
+// word is changed. It is fastest when sent is in reduced row echelon form.
+func MeasureDamage(f *field.Field, sent, received Word) Damage {
+	damage := Damage{Insertions: make([]int, len(sent)), Deletions: make([]int, len(sent))}
+	for shot := range sent {
+		var packets [][]byte
+		if shot < len(received) {
+			packets = received[shot]
+		}
+		damage.Insertions[shot], damage.Deletions[shot] = measureShot(f, sent[shot], packets)
+	}
+	return damage
+}
+
+// Distance returns the sum-subspace distance between two words with the same
+// number of shots, under the conditions of [MeasureDamage].
+func Distance(f *field.Field, a, b Word) int {
+	insertions, deletions := MeasureDamage(f, a, b).Total()
+	return insertions + deletions
+}
+
+// measureShot splits each received packet into its part outside the sent space
+// and its coordinates inside it. With the outside part first, one elimination
+// gives both the insertions and the dimension of the intersection.
+func measureShot(f *field.Field, sent, received [][]byte) (insertions, deletions int) {
+	basis, pivots := reducedBasis(f, sent)
+	if len(received) == 0 {
+		return 0, len(basis)
+	}
+	n, length := len(basis), len(received[0])
+	split := zeroMatrix(len(received), length+n)
+	outside := make([][]byte, len(received))
+	coordinates := make([]byte, 0, len(received)*n)
+	for i, packet := range received {
+		outside[i] = split[i][:length]
+		copy(outside[i], packet)
+		for j, pivot := range pivots {
+			split[i][length+j] = f.Neg(packet[pivot])
+		}
+		coordinates = append(coordinates, split[i][length:]...)
+	}
+	f.AddMulRows(outside, coordinates, basis)
+
+	rank := f.Echelon(split)
+	for insertions < rank && leadingColumn(split[insertions]) < length {
+		insertions++
+	}
+	return insertions, n - (rank - insertions)
+}
+
+// reducedBasis returns a basis of the packets' span in which each row has a 1
+// in a column, its pivot, where the other rows have 0.
+func reducedBasis(f *field.Field, packets [][]byte) (basis [][]byte, pivots []int) {
+	if pivots, ok := unitColumns(packets); ok {
+		return packets, pivots
+	}
+	basis = zeroMatrix(len(packets), len(packets[0]))
+	copyPackets(basis, packets)
+	basis = basis[:f.Echelon(basis)]
+	pivots, _ = unitColumns(basis)
+	return basis, pivots
+}
+
+// unitColumns returns each row's leading column, if those form an identity matrix.
+func unitColumns(rows [][]byte) (pivots []int, ok bool) {
+	pivots = make([]int, len(rows))
+	for i, row := range rows {
+		pivot := leadingColumn(row)
+		if pivot < 0 || row[pivot] != 1 {
+			return nil, false
+		}
+		for j, other := range rows {
+			if j != i && other[pivot] != 0 {
+				return nil, false
+			}
+		}
+		pivots[i] = pivot
+	}
+	return pivots, true
+}
+
+// leadingColumn returns the index of the first nonzero symbol, or -1.
+func leadingColumn(row []byte) int {
+	return slices.IndexFunc(row, func(symbol byte) bool { return symbol != 0 })
+}
+
+func copyPackets(dst, src [][]byte) {
+	for i, packet := range src {
+		copy(dst[i], packet)
+	}
+}
