@@ -1,0 +1,75 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/multishot-net/multishot/topologies"
+	"github.com/multishot-net/multishot/topology"
+)
+
+// keyFlags are the flags that stand for a key of the topology file.
+var keyFlags = []string{"seed", "decoder", "transport", "retries"}
+
+// topologyFlags are the flags of every command that takes a TOPOLOGY.
+type topologyFlags struct {
+	command *cobra.Command
+	given   topology.Options
+}
+
+func (f *topologyFlags) add(command *cobra.Command) {
+	f.command = command
+	flags := command.Flags()
+	flags.StringArrayVar(&f.given.Set, "set", nil, "change any key of the topology: `PATH=VALUE`, such as code.k=48 or 'links.*.loss=1%' (repeatable)")
+	flags.Uint64("seed", 0, "seed `N` of every random choice (default: the topology's, or 1)")
+	flags.String("decoder", "", "the sinks' decoder: `lo|unique|list` (default: the topology's, or lo)")
+	flags.String("transport", "", "how packets cross a link: `stream|datagram` (default: the topology's, or stream)")
+	flags.Int("retries", 0, "let a sink ask for a failed codeword up to `N` more times (default: the topology's, or 0)")
+	flags.StringVar(&f.given.Source, "source", "", "the source `NODE` of a graph file: a label, or id:7")
+	flags.StringArrayVar(&f.given.Sinks, "sink", nil, "a sink `NODE` of a graph file (repeatable)")
+	flags.IntVar(&f.given.Capacity, "capacity", 0, "give every edge `N` packets per shot (default: the file's, or 8)")
+	flags.StringArrayVar(&f.given.Attacks, "attack", nil, "make a relay an adversary: `NODE=KIND:DIMENSIONS`, such as Denver=inject:2 (repeatable)")
+
+	// Registering fails only for a flag that does not exist.
+	_ = command.RegisterFlagCompletionFunc("decoder", cobra.FixedCompletions([]string{"lo", "unique", "list"}, cobra.ShellCompDirectiveNoFileComp))
+	_ = command.RegisterFlagCompletionFunc("transport", cobra.FixedCompletions([]string{"stream", "datagram"}, cobra.ShellCompDirectiveNoFileComp))
+	command.ValidArgsFunction = completeTopology
+}
+
+// completeTopology offers the shipped names. Where none matches, the shell offers files.
+func completeTopology(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
+	names := slices.DeleteFunc(topologies.Names(), func(name string) bool { return !strings.HasPrefix(name, typed) })
+	return names, cobra.ShellCompDirectiveDefault
+}
+
+// load reads a topology. The extra PATH=VALUE settings win over every flag.
+func (f *topologyFlags) load(arg string, extraSets ...string) (*topology.Topology, error) {
+	return loadWith(f, topology.Load, arg, extraSets)
+}
+
+func loadWith[T any](f *topologyFlags, load func(string, topology.Options) (*T, error), arg string, extraSets []string) (*T, error) {
+	flags := f.command.Flags()
+	if flags.Changed("capacity") && f.given.Capacity == 0 {
+		return nil, badInput(errors.New("--capacity is 0, but a link carries at least 1 packet per shot"))
+	}
+	options := f.given
+	options.Set = slices.Clone(options.Set)
+	var asTyped []string
+	for _, key := range keyFlags {
+		if flags.Changed(key) {
+			value := flags.Lookup(key).Value.String()
+			options.Set = append(options.Set, fmt.Sprintf("%s=%q", key, value))
+			asTyped = append(asTyped, fmt.Sprintf("--set %s=%q", key, value), fmt.Sprintf("--%s %s", key, value))
+		}
+	}
+	options.Set = append(options.Set, extraSets...)
+	loaded, err := load(arg, options)
+	if err != nil {
+		return nil, badInput(errors.New(strings.NewReplacer(asTyped...).Replace(err.Error())))
+	}
+	return loaded, nil
+}

@@ -1,0 +1,157 @@
+package topology
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/lilrs"
+)
+
+// maxCodeList bounds the lists of a code before lilrs applies its own limits.
+const maxCodeList = 1 << 16
+
+// A partialCode is what a file says of the code. Zero values are left to the
+// planner, and a single Nt stands for every shot.
+type partialCode struct {
+	Code
+	shots int
+}
+
+func (p partialCode) complete() bool {
+	return p.Q > 0 && p.M > 0 && p.S > 0 && p.shots > 0 && p.Nt != nil && p.K != nil
+}
+
+// code returns a complete code with Nt spelled out.
+func (p partialCode) code() Code {
+	if len(p.Nt) == 1 {
+		p.Nt = slices.Repeat(p.Nt, p.shots)
+	}
+	return p.Code
+}
+
+func decodeCode(s setting) partialCode {
+	s.allow(codeKeys)
+	p := partialCode{shots: s.key("shots").whole(0, 1, maxShots), Code: Code{
+		Q:             s.key("q").whole(0, 2, 256),
+		M:             s.key("m").whole(0, 1, math.MaxInt32),
+		S:             s.key("s").whole(0, 1, math.MaxInt32),
+		R:             s.key("r").whole(1, 1, math.MaxInt32),
+		Nt:            decodeCounts(s.key("nt"), maxShots),
+		K:             decodeCounts(s.key("k"), maxCodeList),
+		Modulus:       decodeSymbols(s.key("modulus")),
+		A:             decodeElements(s.key("a")),
+		Complementary: s.key("complementary").truth(),
+	}}
+	for _, shot := range s.key("beta").items(maxShots) {
+		p.Beta = append(p.Beta, decodeElements(shot))
+	}
+	if nt := s.key("nt"); nt.isList() {
+		if p.shots > 0 && p.shots != len(p.Nt) {
+			nt.fail("lists %s, but shots is %d; give one number per shot, or one for all", count(len(p.Nt), "shot"), p.shots)
+		}
+		p.shots = len(p.Nt)
+	}
+	p.infer()
+	return p
+}
+
+// infer fills in the sizes that the code's lists imply.
+func (p *partialCode) infer() {
+	if p.S == 0 && len(p.K) > 1 {
+		p.S = len(p.K)
+	}
+	if p.shots == 0 {
+		p.shots = max(len(p.A), len(p.Beta))
+	}
+	if p.Nt == nil {
+		for _, locators := range p.Beta {
+			p.Nt = append(p.Nt, len(locators))
+		}
+	}
+	switch {
+	case p.M > 0:
+	case len(p.Modulus) > 1:
+		p.M = len(p.Modulus) - 1
+	case len(p.A) > 0:
+		p.M = len(p.A[0])
+	case len(p.Beta) > 0 && len(p.Beta[0]) > 0:
+		p.M = len(p.Beta[0][0])
+	}
+}
+
+// filled returns the items of a list that, if it is given, must not be empty.
+func filled(s setting, most int) []setting {
+	items := s.items(most)
+	if s.given() && len(items) == 0 {
+		s.fail("is empty; fill it in or remove it")
+	}
+	return items
+}
+
+func decodeCounts(s setting, most int) []int {
+	var counts []int
+	for _, item := range filled(s, most) {
+		counts = append(counts, item.whole(1, 1, maxCodeList))
+	}
+	return counts
+}
+
+func decodeSymbols(s setting) []byte {
+	var symbols []byte
+	for _, item := range filled(s, maxCodeList) {
+		symbols = append(symbols, byte(item.whole(0, 0, math.MaxUint8)))
+	}
+	return symbols
+}
+
+func decodeElements(s setting) []field.Element {
+	var elements []field.Element
+	for _, item := range filled(s, maxCodeList) {
+		elements = append(elements, decodeSymbols(item))
+	}
+	return elements
+}
+
+// failCode places an error of lilrs at the key that it is about.
+func failCode(s setting, err error) {
+	bad, ok := errors.AsType[*lilrs.ParamError](err)
+	if !ok {
+		s.fail("is impossible: %v", err)
+		return
+	}
+	key, _, _ := strings.Cut(bad.Key, "[")
+	s.child(bad.Key, s.value.Get(key)).fail("%s", bad.Problem)
+}
+
+// String returns the code's main parameters as a topology file writes them.
+func (c Code) String() string {
+	text := fmt.Sprintf("{q: %d, m: %d, s: %d, shots: %d, nt: %s, k: %s", c.Q, c.M, c.S, len(c.Nt), formatCounts(c.Nt), formatCounts(c.K))
+	if c.Complementary {
+		text += ", complementary: true"
+	}
+	return text + "}"
+}
+
+func uniform(counts []int) bool { return len(counts) > 0 && slices.Min(counts) == slices.Max(counts) }
+
+func formatCounts(counts []int) string {
+	if uniform(counts) {
+		return fmt.Sprint(counts[0])
+	}
+	return strings.ReplaceAll(fmt.Sprint(counts), " ", ", ")
+}
+
+// dimension is the number of packets that span a shot.
+func (c Code) dimension(shot int) int {
+	if c.Complementary {
+		return c.S * c.M
+	}
+	return c.Nt[shot]
+}
+
+// longestPacket is in symbols.
+func (c Code) longestPacket() int { return slices.Max(c.Nt) + c.S*c.M }

@@ -1,0 +1,143 @@
+// Package flow finds maximum flows, and orients undirected graphs to keep them.
+package flow
+
+import "slices"
+
+// A Network is a flow network on the nodes 0 to n-1. It is solved by Dinic's
+// algorithm, and can be widened and solved again from the flow that it has.
+type Network struct {
+	arcs []arc // arcs[i^1] is the reverse of arcs[i]
+	out  [][]int
+	// level and next are the scratch space of one phase.
+	level, next []int
+}
+
+type arc struct {
+	to, capacity, flow int
+}
+
+// New returns a network with n nodes and no arcs.
+func New(n int) *Network {
+	return &Network{out: make([][]int, n), level: make([]int, n), next: make([]int, n)}
+}
+
+// Add adds an arc and returns its number.
+func (n *Network) Add(from, to, capacity int) int {
+	id := len(n.arcs)
+	n.arcs = append(n.arcs, arc{to: to, capacity: capacity}, arc{to: from})
+	n.out[from], n.out[to] = append(n.out[from], id), append(n.out[to], id+1)
+	return id
+}
+
+// SetCapacity changes an arc, which must not already carry more.
+func (n *Network) SetCapacity(id, capacity int) { n.arcs[id].capacity = capacity }
+
+// Flow returns what an arc carries.
+func (n *Network) Flow(id int) int { return n.arcs[id].flow }
+
+// Clear removes all flow.
+func (n *Network) Clear() {
+	for i := range n.arcs {
+		n.arcs[i].flow = 0
+	}
+}
+
+// Augment adds as much flow as fits from source to sink, and returns how much.
+func (n *Network) Augment(source, sink int) int {
+	const unlimited = 1 << 40
+	total := 0
+	for source != sink && n.layer(source, sink) {
+		clear(n.next)
+		for pushed := n.push(source, sink, unlimited); pushed > 0; pushed = n.push(source, sink, unlimited) {
+			total += pushed
+		}
+	}
+	return total
+}
+
+// layer numbers the nodes by their distance to the sink over arcs with room.
+func (n *Network) layer(source, sink int) bool {
+	clear(n.level)
+	n.level[sink] = 1
+	queue := append(n.next[:0], sink)
+	for i := 0; i < len(queue) && n.level[source] == 0; i++ {
+		for _, id := range n.out[queue[i]] {
+			if from, in := n.arcs[id].to, n.arcs[id^1]; n.level[from] == 0 && in.flow < in.capacity {
+				n.level[from] = n.level[queue[i]] + 1
+				queue = append(queue, from)
+			}
+		}
+	}
+	return n.level[source] > 0
+}
+
+func (n *Network) push(node, sink, amount int) int {
+	if node == sink {
+		return amount
+	}
+	for ; n.next[node] < len(n.out[node]); n.next[node]++ {
+		id := n.out[node][n.next[node]]
+		a := &n.arcs[id]
+		if a.flow == a.capacity || n.level[a.to] != n.level[node]-1 {
+			continue
+		}
+		if pushed := n.push(a.to, sink, min(amount, a.capacity-a.flow)); pushed > 0 {
+			a.flow += pushed
+			n.arcs[id^1].flow -= pushed
+			return pushed
+		}
+	}
+	return 0
+}
+
+// A Path is a part of a flow: so many units along these arcs.
+type Path struct {
+	Arcs  []int
+	Width int
+}
+
+// Paths splits the flow from source to sink into simple paths, and leaves out
+// what only circulates.
+func (n *Network) Paths(source, sink int) []Path {
+	left := make([]int, len(n.arcs))
+	for id, a := range n.arcs {
+		left[id] = a.flow
+	}
+	take := func(arcs []int) int {
+		width := left[slices.MinFunc(arcs, func(a, b int) int { return left[a] - left[b] })]
+		for _, id := range arcs {
+			left[id] -= width
+		}
+		return width
+	}
+	var paths []Path
+	for {
+		arcs, loop := n.walk(source, sink, left)
+		if len(arcs) == 0 {
+			return paths
+		}
+		if width := take(arcs); !loop {
+			paths = append(paths, Path{arcs, width})
+		}
+	}
+}
+
+// walk follows the fullest arcs to the sink, or returns the first loop it closes.
+func (n *Network) walk(source, sink int, left []int) (arcs []int, loop bool) {
+	position := map[int]int{}
+	for node := source; node != sink; node = n.arcs[arcs[len(arcs)-1]].to {
+		if at, seen := position[node]; seen {
+			return arcs[at:], true
+		}
+		position[node] = len(arcs)
+		if len(n.out[node]) == 0 {
+			return nil, false
+		}
+		fullest := slices.MaxFunc(n.out[node], func(a, b int) int { return left[a] - left[b] })
+		if left[fullest] <= 0 {
+			return nil, false
+		}
+		arcs = append(arcs, fullest)
+	}
+	return arcs, false
+}

@@ -1,0 +1,236 @@
+// Package yamltree holds a YAML document as plain text that remembers where
+// each value came from, so that no name is retyped and every error has a place.
+package yamltree
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v4"
+)
+
+// The limits of a document, with its aliases expanded.
+const (
+	maxValues = 2_000_000
+	maxDepth  = 32
+)
+
+// Kind is the shape of a value.
+type Kind int
+
+// The kinds.
+const (
+	Null Kind = iota
+	Scalar
+	List
+	Map
+)
+
+// A Place is a position in a file, or a flag.
+type Place struct {
+	Origin       string
+	Line, Column int
+}
+
+// Errorf returns an error that starts with the place.
+func (p Place) Errorf(format string, args ...any) error {
+	where := p.Origin
+	for _, n := range []int{p.Line, p.Column} {
+		if n > 0 {
+			where += fmt.Sprintf(":%d", n)
+		}
+	}
+	if where == "" {
+		return fmt.Errorf(format, args...)
+	}
+	return fmt.Errorf("%s: %w", strings.TrimPrefix(where, ":"), fmt.Errorf(format, args...))
+}
+
+// A Value is a scalar, a list or a mapping.
+type Value struct {
+	Place
+	Kind    Kind
+	Text    string
+	Items   []*Value
+	Entries []Entry
+}
+
+// An Entry is one key of a mapping, placed at the key.
+type Entry struct {
+	Place
+	Key   string
+	Value *Value
+}
+
+// Text returns a scalar.
+func Text(at Place, text string) *Value { return &Value{Place: at, Kind: Scalar, Text: text} }
+
+// Get returns a key's value, whatever its letter case, or nil.
+func (v *Value) Get(key string) *Value {
+	if v == nil {
+		return nil
+	}
+	if at := v.index(key); at >= 0 {
+		return v.Entries[at].Value
+	}
+	return nil
+}
+
+// Put sets a key of a mapping.
+func (v *Value) Put(key string, value *Value) {
+	if at := v.index(key); at >= 0 {
+		v.Entries[at].Value = value
+		return
+	}
+	v.Kind = Map
+	v.Entries = append(v.Entries, Entry{value.Place, key, value})
+}
+
+func (v *Value) index(key string) int {
+	return slices.IndexFunc(v.Entries, func(e Entry) bool { return strings.EqualFold(e.Key, key) })
+}
+
+// Parse reads one YAML document. The origin names it in errors.
+func Parse(origin, text string) (*Value, error) {
+	var documents []yaml.Node
+	if err := yaml.Load([]byte(text), &documents, yaml.WithAllDocuments()); err != nil {
+		return nil, syntaxError(origin, text, err)
+	}
+	root := &Value{Place: Place{Origin: origin}}
+	for _, document := range documents {
+		value, err := FromNode(origin, &document)
+		switch {
+		case err != nil:
+			return nil, err
+		case value.Kind != Null && root.Kind != Null:
+			return nil, value.Errorf("a second document starts here; keep one topology in each file")
+		case value.Kind != Null:
+			root = value
+		}
+	}
+	return root, nil
+}
+
+var tabIndent = regexp.MustCompile(`(?m)^ *\t`)
+
+func syntaxError(origin, text string, err error) error {
+	failure, ok := errors.AsType[*yaml.LoadError](err)
+	if !ok {
+		return Place{Origin: origin}.Errorf("this is not valid YAML: %w", err)
+	}
+	mend := "check the indentation, brackets and quotes"
+	if start := failure.ContextMark.Line; start > 0 && start != failure.Mark.Line {
+		mend += fmt.Sprintf(" from line %d on", start)
+	}
+	if tabIndent.MatchString(text) {
+		mend = "indent with spaces, not tabs"
+	}
+	return Place{origin, failure.Mark.Line, failure.Mark.Column}.Errorf("this is not valid YAML: %s; %s", failure.Message, mend)
+}
+
+// FromNode converts what the YAML library parsed, and expands aliases and merges.
+func FromNode(origin string, node *yaml.Node) (*Value, error) {
+	return (&converter{origin: origin}).convert(node, 0)
+}
+
+type converter struct {
+	origin string
+	values int
+}
+
+func (c *converter) convert(node *yaml.Node, depth int) (*Value, error) {
+	v := &Value{Place: Place{c.origin, node.Line, node.Column}, Text: node.Value}
+	if c.values++; c.values > maxValues {
+		return nil, v.Errorf("the file holds more than %d values once its aliases are expanded; use fewer", maxValues)
+	}
+	if depth > maxDepth {
+		return nil, v.Errorf("values or aliases are nested more than %d deep; no alias may contain itself", maxDepth)
+	}
+	switch node.Kind {
+	case yaml.DocumentNode:
+		if len(node.Content) > 0 {
+			return c.convert(node.Content[0], depth)
+		}
+	case yaml.AliasNode:
+		return c.convert(node.Alias, depth+1)
+	case yaml.MappingNode:
+		v.Kind = Map
+		return v, c.fillMap(v, node.Content, depth+1)
+	case yaml.SequenceNode:
+		v.Kind = List
+		for _, child := range node.Content {
+			item, err := c.convert(child, depth+1)
+			if err != nil {
+				return nil, err
+			}
+			v.Items = append(v.Items, item)
+		}
+	case yaml.ScalarNode:
+		if node.ShortTag() != "!!null" {
+			v.Kind = Scalar
+		}
+	}
+	return v, nil
+}
+
+func (c *converter) fillMap(v *Value, content []*yaml.Node, depth int) error {
+	var merged []*Value
+	for pair := range slices.Chunk(content, 2) {
+		key, err := c.convert(pair[0], depth)
+		if err != nil {
+			return err
+		}
+		value, err := c.convert(pair[1], depth)
+		switch {
+		case err != nil:
+			return err
+		case key.Kind == List || key.Kind == Map:
+			return key.Errorf("a key must be plain text; put it in quotes")
+		case pair[0].ShortTag() != "!!merge":
+			v.Entries = append(v.Entries, Entry{key.Place, key.Text, value})
+		case value.Kind == List:
+			merged = append(merged, value.Items...)
+		default:
+			merged = append(merged, value)
+		}
+	}
+	return v.merge(merged)
+}
+
+// merge adds the keys of other mappings that v lacks.
+func (v *Value) merge(others []*Value) error {
+	if len(others) == 0 {
+		return nil
+	}
+	has := map[string]bool{}
+	for _, entry := range v.Entries {
+		has[strings.ToLower(entry.Key)] = true
+	}
+	for _, other := range others {
+		if other.Kind != Map {
+			return other.Errorf("<< merges mappings only; give it the alias of one")
+		}
+		for _, entry := range other.Entries {
+			if key := strings.ToLower(entry.Key); !has[key] {
+				has[key] = true
+				v.Entries = append(v.Entries, entry)
+			}
+		}
+	}
+	return nil
+}
+
+// copyAt returns a deep copy in which everything is placed at one place.
+func (v *Value) copyAt(at Place) *Value {
+	c := &Value{Place: at, Kind: v.Kind, Text: v.Text}
+	for _, item := range v.Items {
+		c.Items = append(c.Items, item.copyAt(at))
+	}
+	for _, entry := range v.Entries {
+		c.Entries = append(c.Entries, Entry{at, entry.Key, entry.Value.copyAt(at)})
+	}
+	return c
+}

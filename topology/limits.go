@@ -1,0 +1,41 @@
+package topology
+
+import "time"
+
+// The limits of a topology. They lie well above real use, and keep every
+// node's memory bounded.
+const (
+	maxFileBytes = 32 << 20
+	maxNodes     = 10_000
+	maxSinks     = 1_000
+	maxLinks     = 50_000
+	maxNameBytes = 200
+	// maxPackets bounds a link's capacity and an attack's dimensions.
+	maxPackets = 16_384
+	// maxListed bounds the attacks of a node and the outages of a link.
+	maxListed = 256
+	// A shot's packets on one link, and all that one node holds of a shot.
+	maxLinkShotBytes = 16 << 20
+	maxNodeShotBytes = 64 << 20
+	// maxDatagramSymbols is the longest packet that a QUIC datagram holds.
+	maxDatagramSymbols = 1180
+	maxShots           = 255
+	maxRetries         = 100
+	maxWindow          = 4096
+	maxBurst           = 1e6
+	minRate            = 1e3
+	maxDelay           = time.Minute
+	minWait            = 10 * time.Millisecond
+	maxWait            = 24 * time.Hour
+)
+
+// The defaults.
+const (
+	defaultSeed     = 1
+	defaultCapacity = 8
+	defaultTimeout  = 4 * time.Second
+	defaultDeadline = 30 * time.Second
+)
+
+// fileFormat is the version of topology files that this package reads and writes.
+const fileFormat = 1
