@@ -39,8 +39,9 @@ func TestReferenceCodeDecodesConcurrently(t *testing.T) {
 	list, err := code.DecodeList(received)
 	group.Wait()
 	require.NoError(t, err)
-	assert.Zero(t, list.Dimension())
-	assert.True(t, want.Equal(list.Point()))
+	// The list region reaches 12 deletions, so each insertion frees a polynomial.
+	assert.Equal(t, 8*52*17, list.Dimension())
+	assert.True(t, list.Contains(want))
 }
 
 // Past the unique region the list outgrows any memory, yet stays usable.
