@@ -1,0 +1,110 @@
+package capture
+
+import (
+	_ "embed" // for the dissector
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+
+	"github.com/google/gopacket"
+	"github.com/google/gopacket/layers"
+)
+
+// Port is the UDP port of every record. Records are dressed as UDP over IPv6,
+// which was never on the wire, so that packet tools find their way to the Layer.
+const Port layers.UDPPort = 0x4d53
+
+// LayerType is registered with gopacket for Port.
+var LayerType = gopacket.RegisterLayerType(int(Port), gopacket.LayerTypeMetadata{
+	Name: "Multishot", Decoder: gopacket.DecodeFunc(decodeLayer),
+})
+
+func init() { layers.RegisterUDPPortLayerType(Port, LayerType) }
+
+//go:embed multishot.lua
+var dissector string
+
+// Dissector returns the Lua source of a Wireshark plug-in for the Layer.
+func Dissector() string { return dissector }
+
+// Layer is the gopacket layer of a record. Its payload is the coded packet.
+type Layer struct {
+	layers.BaseLayer
+	Shot     uint16
+	Link     uint32
+	Codeword uint64
+	Attempt  uint32
+	Index    uint32
+	// HeaderLength counts the symbols of the lifting header, which starts the payload.
+	HeaderLength uint32
+}
+
+const (
+	checksumAt  = 28
+	layerLength = checksumAt + 4
+)
+
+// LayerType returns [LayerType].
+func (l *Layer) LayerType() gopacket.LayerType { return LayerType }
+
+// CanDecode returns [LayerType].
+func (l *Layer) CanDecode() gopacket.LayerClass { return LayerType }
+
+// NextLayerType says that a plain payload follows.
+func (l *Layer) NextLayerType() gopacket.LayerType { return gopacket.LayerTypePayload }
+
+// DecodeFromBytes reads the layer and verifies its checksum. The layer refers to data.
+func (l *Layer) DecodeFromBytes(data []byte, feedback gopacket.DecodeFeedback) error {
+	be := binary.BigEndian
+	if len(data) < layerLength {
+		feedback.SetTruncated()
+		return fmt.Errorf("a record of %d bytes is shorter than its header", len(data))
+	}
+	if be.Uint32(data[checksumAt:]) != layerChecksum(data) {
+		return errors.New("a record does not match its checksum")
+	}
+	if format := be.Uint16(data); format != Format {
+		return fmt.Errorf("a record has format %d, not %d", format, Format)
+	}
+	*l = Layer{
+		BaseLayer: layers.BaseLayer{Contents: data[:layerLength], Payload: data[layerLength:]},
+		Shot:      be.Uint16(data[2:]), Link: be.Uint32(data[4:]), Codeword: be.Uint64(data[8:]),
+		Attempt: be.Uint32(data[16:]), Index: be.Uint32(data[20:]), HeaderLength: be.Uint32(data[24:]),
+	}
+	if int64(l.HeaderLength) > int64(len(l.Payload)) {
+		return errors.New("a record's lifting header is longer than its packet")
+	}
+	return nil
+}
+
+// SerializeTo puts the layer before the coded packet in b. It always computes the checksum.
+func (l *Layer) SerializeTo(b gopacket.SerializeBuffer, _ gopacket.SerializeOptions) error {
+	data, err := b.PrependBytes(layerLength)
+	if err != nil {
+		return err
+	}
+	be := binary.BigEndian
+	be.PutUint16(data, Format)
+	be.PutUint16(data[2:], l.Shot)
+	be.PutUint32(data[4:], l.Link)
+	be.PutUint64(data[8:], l.Codeword)
+	be.PutUint32(data[16:], l.Attempt)
+	be.PutUint32(data[20:], l.Index)
+	be.PutUint32(data[24:], l.HeaderLength)
+	be.PutUint32(data[checksumAt:], layerChecksum(b.Bytes()))
+	return nil
+}
+
+func layerChecksum(data []byte) uint32 {
+	return crc32.Update(crc32.ChecksumIEEE(data[:checksumAt]), crc32.IEEETable, data[layerLength:])
+}
+
+func decodeLayer(data []byte, builder gopacket.PacketBuilder) error {
+	layer := new(Layer)
+	if err := layer.DecodeFromBytes(data, builder); err != nil {
+		return err
+	}
+	builder.AddLayer(layer)
+	return builder.NextDecoder(layer.NextLayerType())
+}
