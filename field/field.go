@@ -19,6 +19,8 @@ type Field struct {
 	generator byte
 	neg, inv  [maxOrder]byte
 	add, mul  [maxOrder][maxOrder]byte
+	kernel    kernel
+	vector    vectorTables // filled in unless the kernel is plain
 }
 
 // conway holds, for each order that is not prime, the coefficients of its
@@ -33,20 +35,31 @@ var conway = map[int][]int{
 // fields keeps each field's tables, which are built once.
 var fields struct {
 	sync.Mutex
-	byOrder [maxOrder + 1]*Field
+	built [maxOrder + 1][len(kernelNames)]*Field
 }
 
 // New returns the field of q elements.
+//
+// In characteristic 2 it uses the fastest vector kernel that the CPU has, unless
+// the environment variable MULTISHOT_KERNEL names one: gfni, avx2, neon or
+// plain. A name that is unknown, or that the CPU cannot run, is ErrKernel.
 func New(q int) (*Field, error) {
 	if q < 2 || q > maxOrder || (smallestFactor(q) != q && conway[q] == nil) {
 		return nil, fmt.Errorf("no field of %d elements is available; use a prime power from 2 to %d", q, maxOrder)
 	}
+	k, err := chooseKernel()
+	if err != nil {
+		return nil, err
+	}
+	if q%2 != 0 {
+		k = plain
+	}
 	fields.Lock()
 	defer fields.Unlock()
-	if fields.byOrder[q] == nil {
-		fields.byOrder[q] = build(q)
+	if fields.built[q][k] == nil {
+		fields.built[q][k] = build(q, k)
 	}
-	return fields.byOrder[q], nil
+	return fields.built[q][k], nil
 }
 
 func smallestFactor(n int) int {
@@ -57,8 +70,8 @@ func smallestFactor(n int) int {
 	return p
 }
 
-func build(q int) *Field {
-	f := &Field{order: q}
+func build(q int, k kernel) *Field {
+	f := &Field{order: q, kernel: k}
 	p := smallestFactor(q)
 	for a := range q {
 		for b := range q {
@@ -77,6 +90,9 @@ func build(q int) *Field {
 		for j, b := range powers {
 			f.mul[a][b] = powers[(i+j)%(q-1)]
 		}
+	}
+	if k != plain {
+		f.vector.fill(f)
 	}
 	return f
 }
