@@ -1,0 +1,94 @@
+package lilrs
+
+import (
+	"fmt"
+)
+
+// Codec is a code as a transport of bytes uses it. It has the same codewords as
+// its [Code], and differs in two ways that make it fast.
+//
+// It is systematic: a message is the first k evaluations of each polynomial,
+// not its coefficients, and so appears in the first packets unchanged.
+//
+// A packet is its nt header symbols, then m planes of s symbols: plane i holds
+// coordinate i of each of the s elements. The complementary code has the same
+// columns, and its planes hold the identity.
+//
+// A Codec serves one goroutine at a time.
+type Codec struct {
+	code    *Code
+	decoder Decoder
+
+	primal Word // the last codeword of the code itself
+	dual   Word // its duals, if the code is complementary
+}
+
+// NewCodec returns a Codec that decodes with d.
+func (c *Code) NewCodec(d Decoder) *Codec { return &Codec{code: c, decoder: d} }
+
+// Encode returns a basis of each shot of the message's codeword. The message
+// has MessageLength symbols. The result is valid until the next call, and the
+// caller must not change it.
+func (c *Codec) Encode(message []byte) (Word, error) {
+	if problem := c.code.params.symbolsProblem(message, c.code.MessageLength()); problem != "" {
+		return nil, fmt.Errorf("message %s", problem)
+	}
+	if c.primal == nil {
+		c.primal = c.code.zeroLift()
+	}
+	if err := c.encodePlain(message); err != nil {
+		return nil, err
+	}
+	if c.code.params.Complementary {
+		return c.complement(), nil
+	}
+	return c.primal, nil
+}
+
+// complement turns each shot's basis (I | P) into (-Pᵀ | I), which spans its dual.
+func (c *Codec) complement() Word {
+	code := c.code
+	if c.dual == nil {
+		for shot, nt := range code.params.Nt {
+			packets := zeroMatrix(code.Dimension(shot), code.PacketLength(shot))
+			for i, packet := range packets {
+				packet[nt+i] = 1
+			}
+			c.dual = append(c.dual, packets)
+		}
+	}
+	for shot, primal := range c.primal {
+		for j, row := range primal {
+			for i, symbol := range row[len(primal):] {
+				c.dual[shot][i][j] = code.base.Neg(symbol)
+			}
+		}
+	}
+	return c.dual
+}
+
+// Decode fills message, which has MessageLength symbols, and returns the damage
+// between its codeword and received. The damage is valid until the next call.
+// Decode never changes received, whose packets may be dependent. If the decoder
+// gives up, the error is ErrFailure and message holds nothing of use.
+//
+// Only the list decoder calls accept, and returns the first member of its list
+// that is accepted. If accept is nil, or the list has more than 4,096 members,
+// the only candidate in a list of several is the unique decoder's message.
+func (c *Codec) Decode(message []byte, received Word, accept func(message []byte) bool) (Damage, error) {
+	if len(message) != c.code.MessageLength() {
+		return Damage{}, fmt.Errorf("message has room for %d symbols; it needs %d", len(message), c.code.MessageLength())
+	}
+	if err := c.code.checkReceived(received); err != nil {
+		return Damage{}, err
+	}
+	switch c.decoder {
+	case LO:
+		return c.decodePlain(message, c.code.byElements(received), c.code.DecodeLO)
+	case Unique:
+		return c.decodePlain(message, c.code.byElements(received), c.code.DecodeUnique)
+	case List:
+		return c.decodeFromList(message, c.code.byElements(received), accept)
+	}
+	return Damage{}, fmt.Errorf("%q is not a decoder; use lo, unique or list", c.decoder)
+}

@@ -1,0 +1,144 @@
+package lilrs
+
+import (
+	"errors"
+	"math/big"
+	"slices"
+
+	"github.com/multishot-net/multishot/lilrs/skew"
+)
+
+// maxSearchedList is the size of the largest list that a Codec searches.
+const maxSearchedList = 4096
+
+// encodePlain interpolates the message's polynomials, and lifts them.
+func (c *Codec) encodePlain(message []byte) error {
+	code := c.code
+	m, s := code.params.M, code.params.S
+	values := zeroMatrix(s, code.kMax*m)
+	at := 0
+	for i := range code.kMax * m {
+		for l, k := range code.k {
+			if i < k*m {
+				values[l][i] = message[at]
+				at++
+			}
+		}
+	}
+	f := make([]skew.Poly, s)
+	for from, to := 0, 0; from < s; from = to {
+		k := code.k[from]
+		for ; to < s && code.k[to] == k; to++ {
+			values[to] = values[to][:k*m]
+		}
+		polynomials, err := code.ring.Interpolate(code.firstLocators(k), values[from:to]...)
+		if err != nil {
+			return err
+		}
+		copy(f[from:], polynomials)
+	}
+	code.liftByPlanes(c.primal, code.messageOf(f))
+	return nil
+}
+
+// firstLocators returns the first n locators of a codeword.
+func (c *Code) firstLocators(n int) []skew.Points {
+	var points []skew.Points
+	for shot := 0; n > 0; shot++ {
+		taken := c.params.Beta[shot][:min(n, c.params.Nt[shot])]
+		points = append(points, skew.Points{A: c.params.A[shot], B: slices.Concat(taken...)})
+		n -= len(taken)
+	}
+	return points
+}
+
+// liftByPlanes writes the message's primal codeword in a Codec's layout.
+func (c *Code) liftByPlanes(word Word, message Message) {
+	lifted := c.zeroLift()
+	if c.tables != nil {
+		c.tables().Lift(lifted, message)
+	} else {
+		c.lift(lifted, c.polynomialsOf(message))
+	}
+	for shot, nt := range c.params.Nt {
+		for j, packet := range word[shot] {
+			packet[j] = 1
+			transpose(packet[nt:], lifted[shot][j][nt:], c.params.M)
+		}
+	}
+}
+
+// byElements returns a copy of a Codec's word in the layout of Code.
+func (c *Code) byElements(word Word) Word {
+	result := make(Word, len(word))
+	for shot, nt := range c.params.Nt {
+		result[shot] = zeroMatrix(len(word[shot]), c.PacketLength(shot))
+		for j, packet := range word[shot] {
+			copy(result[shot][j], packet[:nt])
+			transpose(result[shot][j][nt:], packet[nt:], c.params.S)
+		}
+	}
+	return result
+}
+
+// transpose takes a matrix src, stored as rows of the given width.
+func transpose(dst, src []byte, width int) {
+	height := len(src) / width
+	for i := range height {
+		for j, symbol := range src[i*width:][:width] {
+			dst[j*height+i] = symbol
+		}
+	}
+}
+
+// systematic writes the Codec's message that has the polynomials' codeword.
+func (c *Code) systematic(message []byte, polynomials Message) {
+	word := c.zeroLift()
+	c.liftByPlanes(word, polynomials)
+	at, position := 0, 0
+	for shot, nt := range c.params.Nt {
+		for _, packet := range word[shot] {
+			for plane := range slices.Chunk(packet[nt:], c.params.S) {
+				for l, k := range c.k {
+					if position < k {
+						message[at] = plane[l]
+						at++
+					}
+				}
+			}
+			position++
+		}
+	}
+}
+
+func (c *Codec) decodePlain(message []byte, received Word, decode func(Word) (Message, Damage, error)) (Damage, error) {
+	polynomials, damage, err := decode(received)
+	if err == nil {
+		c.code.systematic(message, polynomials)
+	}
+	return damage, err
+}
+
+func (c *Codec) decodeFromList(message []byte, received Word, accept func([]byte) bool) (Damage, error) {
+	code := c.code
+	list, err := code.DecodeList(received)
+	if err != nil {
+		return Damage{}, err
+	}
+	if list.Dimension() > 0 {
+		// The likeliest member, if there is one, is the unique decoder's.
+		damage, err := c.decodePlain(message, received, code.DecodeUnique)
+		if !errors.Is(err, ErrFailure) && (err != nil || accept == nil || accept(message)) {
+			return damage, err
+		}
+		if accept == nil || list.Size().Cmp(big.NewInt(maxSearchedList)) > 0 {
+			return Damage{}, ErrFailure
+		}
+	}
+	for member := range list.All() {
+		if code.systematic(message, member); accept == nil || accept(message) {
+			return code.damageAgainst(code.receivedBases(received), code.polynomialsOf(member)), nil
+		}
+	}
+	return Damage{}, ErrFailure
+}
