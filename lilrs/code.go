@@ -13,6 +13,7 @@ package lilrs
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 
 	"github.com/multishot-net/multishot/field"
@@ -37,12 +38,15 @@ type Code struct {
 }
 
 // New checks the parameters and fills in the defaults. Its errors are of type
-// *ParamError.
+// *ParamError, except for field.ErrKernel.
 //
 // The limits are m ≤ 256, s ≤ 65,536, 2^20 symbols in a packet and 2^28 in a
 // codeword.
 func New(p Params) (*Code, error) {
 	base, err := field.New(p.Q)
+	if errors.Is(err, field.ErrKernel) {
+		return nil, err
+	}
 	if err != nil {
 		return nil, refuseParam("q", "is %d; use a prime power from 2 to 256, such as 2, 3, 16 or 256", p.Q)
 	}
