@@ -3,7 +3,6 @@ package lilrs
 import (
 	"math"
 	"math/big"
-	"slices"
 )
 
 // smallestBound keeps an upper bound from underflowing to 0, which would be false.
@@ -50,11 +49,11 @@ func logKappa(q int) float64 {
 // It follows the paper's figure: the printed formula misplaces a factor, the
 // number of shots.
 func (c *Code) SingletonRate() float64 {
-	p, symbols := c.Params(), 0
+	p, symbols := c.params, 0
 	for shot := range c.Shots() {
 		symbols += c.Dimension(shot) * c.PacketLength(shot)
 	}
-	logSize := float64(c.Shots())*logKappa(p.Q)/math.Log(float64(p.Q)) + float64(p.S*p.M*slices.Max(p.K))
+	logSize := float64(c.Shots())*logKappa(p.Q)/math.Log(float64(p.Q)) + float64(p.S*p.M*c.kMax)
 	return logSize / float64(symbols)
 }
 
@@ -69,15 +68,14 @@ func (c *Code) SingletonRate() float64 {
 // For a heterogeneous code k is the largest one. With the mean k the formula
 // is not a bound: errors can hide in the rows with the least redundancy.
 func (c *Code) FailureBound(insertions, deletions int) float64 {
-	p := c.Params()
-	return c.failureFormula(insertions, deletions, p.S*slices.Max(p.K), c.Shots()+1)
+	return c.failureFormula(insertions, deletions, c.params.S*c.kMax, c.Shots()+1)
 }
 
 // HeuristicFailureBound returns the paper's heuristic bound, as its figure
 // plots it: that of [Code.FailureBound] with kappa_q to the power 1, and with
 // the mean k. It is an estimate, which the true probability can exceed.
 func (c *Code) HeuristicFailureBound(insertions, deletions int) float64 {
-	return c.failureFormula(insertions, deletions, c.MessageLength()/c.Params().M, 1)
+	return c.failureFormula(insertions, deletions, c.kSum, 1)
 }
 
 // failureFormula takes the sum of k over the s rows as coefficients.
@@ -85,14 +83,11 @@ func (c *Code) failureFormula(insertions, deletions, coefficients, kappaPower in
 	if !c.InUniqueRegion(insertions, deletions) {
 		return 1
 	}
-	p, nt := c.Params(), 0
-	for _, n := range p.Nt {
-		nt += n
-	}
+	p := c.params
 	if p.Complementary {
 		insertions, deletions = deletions, insertions
 	}
-	slack := p.S*(nt-deletions) - coefficients - insertions
+	slack := p.S*(c.nt-deletions) - coefficients - insertions
 	logBound := float64(kappaPower)*logKappa(p.Q) - float64(p.M)*float64(slack+1)*math.Log(float64(p.Q))
 	return min(1, max(smallestBound, math.Exp(logBound)))
 }

@@ -31,6 +31,22 @@ func Distance(f *field.Field, a, b Word) int {
 	return insertions + deletions
 }
 
+// Dual returns the tuple of the spaces orthogonal to a word's, each in reduced
+// row echelon form. It maps a codeword to that of the complementary code and
+// back, and swaps insertions with deletions. The word must have the code's
+// shots and packet lengths.
+func (c *Code) Dual(word Word) (Word, error) {
+	if err := c.checkReceived(word); err != nil {
+		return nil, err
+	}
+	dual := make(Word, len(word))
+	for shot, packets := range word {
+		dual[shot] = c.base.NullSpace(packets, c.PacketLength(shot))
+		c.base.Echelon(dual[shot])
+	}
+	return dual, nil
+}
+
 // measureShot splits each received packet into its part outside the sent space
 // and its coordinates inside it. With the outside part first, one elimination
 // gives both the insertions and the dimension of the intersection.
