@@ -43,8 +43,8 @@ func (c *Code) workingBytes(d Decoder, nr int) float64 {
 	return width * (2*width*sliceBytes + 3*float64(nr)*m)
 }
 
-func (c *Code) checkMemory(d Decoder, nr int) error {
-	if bytes := c.workingBytes(d, nr); bytes > maxWorkingBytes {
+func checkMemory(d Decoder, bytes float64) error {
+	if bytes > maxWorkingBytes {
 		return fmt.Errorf("the %s decoder needs about %.1f GiB for this word, but its limit is %d GiB; try another decoder or a smaller code",
 			d, bytes/(1<<30), maxWorkingBytes>>30)
 	}

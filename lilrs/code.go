@@ -17,6 +17,7 @@ import (
 	"slices"
 
 	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/lilrs/internal/interpolation"
 	"github.com/multishot-net/multishot/lilrs/internal/tiny"
 	"github.com/multishot-net/multishot/lilrs/skew"
 )
@@ -28,6 +29,7 @@ type Code struct {
 	base   *field.Field
 	ext    *field.Extension
 	ring   *skew.Ring
+	rings  interpolation.Rings
 
 	k    []int // one for each of the s rows
 	kMax int
@@ -60,10 +62,11 @@ func New(p Params) (*Code, error) {
 		return nil, err
 	}
 	p.Modulus = ext.Modulus()
-	ring, err := skew.NewRing(ext, p.R)
+	rings, err := interpolation.NewRings(ext, p.R)
 	if err != nil {
 		return nil, refuseParam("r", "must be coprime to m, but %v; use another r, such as 1", err)
 	}
+	p.R = (p.R-1)%p.M + 1
 	if len(p.A) == 0 {
 		p.A = defaultRepresentatives(ext, len(p.Nt))
 	} else if err := checkRepresentatives(ext, p); err != nil {
@@ -75,7 +78,7 @@ func New(p Params) (*Code, error) {
 		return nil, err
 	}
 	k := slices.Repeat(p.K, p.S/len(p.K))
-	c := &Code{params: p, base: base, ext: ext, ring: ring, k: k, kMax: slices.Max(k), kSum: sumOf(k), nt: sumOf(p.Nt)}
+	c := &Code{params: p, base: base, ext: ext, ring: rings.Ring(), rings: rings, k: k, kMax: slices.Max(k), kSum: sumOf(k), nt: sumOf(p.Nt)}
 	c.tables = tablesFor(c)
 	return c, nil
 }

@@ -24,10 +24,12 @@ func (c *Code) decodeList(received Word, crossover interpolation.Crossover) (*Me
 	if err != nil {
 		return nil, err
 	}
-	// D is that of Lemma 5, unless some row has a larger k.
-	s := c.params.S
-	d := max((packetsIn(u)+c.kSum+1)/(s+1), c.kMax)
-	roots := interpolation.Solve(c.interpolationProblem(u), crossover).Roots(d, crossover)
+	d := c.listDegree(packetsIn(u))
+	basis := interpolation.Solve(c.interpolationProblem(u), crossover)
+	if err := checkMemory(List, basis.RootBytes(d)); err != nil {
+		return nil, err
+	}
+	roots := basis.Roots(d, crossover)
 	if roots == nil {
 		return nil, ErrFailure
 	}
@@ -37,6 +39,9 @@ func (c *Code) decodeList(received Word, crossover interpolation.Crossover) (*Me
 	}
 	return &MessageList{code: c, roots: roots, point: c.messageOf(f)}, nil
 }
+
+// listDegree returns the D of Lemma 5, unless some row has a larger k.
+func (c *Code) listDegree(nr int) int { return max((nr+c.kSum+1)/(c.params.S+1), c.kMax) }
 
 // MessageList is a nonempty affine space of messages over F_q: Point plus every
 // combination of Basis. It can hold q^(mk(s-1)) messages, so it keeps equations

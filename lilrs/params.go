@@ -20,7 +20,7 @@ type Params struct {
 	Q int // the order of the base field: a prime power up to 256
 	M int // the degree of the extension field
 	S int // the interleaving order
-	R int // the automorphism is a -> a^(q^r); zero means 1
+	R int // the automorphism is a -> a^(q^r), so r counts modulo m; zero means 1
 
 	Nt []int // the packets in each shot, at most m; there are at most q-1 shots
 	K  []int // the coefficients per message polynomial: one number, or s of them
@@ -79,8 +79,8 @@ func (p Params) checkSizes() error {
 		return refuseParam("m", "is %d; use an extension degree from 1 to %d", p.M, field.MaxDegree)
 	case p.S < 1 || p.S > maxInterleaving:
 		return refuseParam("s", "is %d; use an interleaving order from 1 to %d", p.S, maxInterleaving)
-	case p.R < 1 || p.R > p.M:
-		return refuseParam("r", "is %d; use a number from 1 to m = %d that is coprime to m, such as 1", p.R, p.M)
+	case p.R < 1:
+		return refuseParam("r", "is %d; use a positive number that is coprime to m = %d, such as 1", p.R, p.M)
 	case len(p.Nt) == 0:
 		return refuseParam("nt", "is missing; give the number of packets in each shot")
 	case len(p.Nt) >= p.Q:

@@ -12,7 +12,7 @@ func (c *Code) decodableBases(received Word, d Decoder) (Word, error) {
 	if nr < c.kMax || nr-c.nt >= c.params.S*(c.nt+1)-c.kSum {
 		return nil, ErrFailure
 	}
-	return u, c.checkMemory(d, nr)
+	return u, checkMemory(d, c.workingBytes(d, nr))
 }
 
 func packetsIn(word Word) int {

@@ -13,7 +13,7 @@ func tablesFor(c *Code) func() *tiny.Code {
 	if !tiny.Suits(p.Q, p.M, p.S, c.nt) {
 		return nil
 	}
-	return sync.OnceValue(func() *tiny.Code { return tiny.New(c.ring, c.k, p.A, p.Beta) })
+	return sync.OnceValue(func() *tiny.Code { return tiny.New(c.ext, c.ring, c.k, p.A, p.Beta) })
 }
 
 // decodeOnTables runs a unique decoder's table form.

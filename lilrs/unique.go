@@ -47,7 +47,7 @@ func (c *Code) decodeUnique(received Word, crossover interpolation.Crossover) (M
 
 // interpolationProblem sets up Problem 1 for the received bases.
 func (c *Code) interpolationProblem(u Word) interpolation.Problem {
-	p := interpolation.Problem{Ring: c.ring, Weights: []int{0}}
+	p := interpolation.Problem{Rings: c.rings, Weights: []int{0}}
 	for _, k := range c.k {
 		p.Weights = append(p.Weights, k-1)
 	}

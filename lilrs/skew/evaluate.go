@@ -22,13 +22,13 @@ func (r *Ring) Operator(p Points) []byte {
 }
 
 // Moore returns the σ-generalized Moore matrix Λ_d: its row i is the vector of
-// D_a^i(b) over all the points, block after block.
+// D_a^i(b) over all the points, block after block. It has no rows unless d > 0.
 func (r *Ring) Moore(d int, blocks ...Points) [][]byte {
 	length := 0
 	for _, p := range blocks {
 		length += len(p.B)
 	}
-	rows := zeroRows(d, length)
+	rows := zeroRows(max(d, 0), length)
 	from := 0
 	for _, p := range blocks {
 		to := from + len(p.B)

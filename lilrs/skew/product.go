@@ -70,30 +70,42 @@ var ErrZeroDivisor = errors.New("division by the zero polynomial")
 // DivideRight divides with g on the right: f = quotient·g + remainder, and the
 // remainder's degree is below g's.
 func (r *Ring) DivideRight(f, g Poly) (quotient, remainder Poly, err error) {
-	g, remainder = r.trim(g), slices.Clone(r.trim(f))
-	if len(g) == 0 {
-		return nil, nil, ErrZeroDivisor
-	}
-	if len(remainder) < len(g) {
-		return nil, remainder, nil
-	}
-	m := r.m
-	inverse, minus := make(field.Element, m), make(field.Element, m)
-	r.ext.Inv(inverse, field.Element(g[len(g)-m:]))
-	quotient = make(Poly, len(remainder)-len(g)+m)
-	for i := len(quotient)/m - 1; i >= 0; i-- {
-		window, c := remainder[i*m:][:len(g)], r.ext.At(quotient, i)
-		r.ext.Mul(c, field.Element(window[len(g)-m:]), r.Twist(inverse, i))
-		r.ext.Neg(minus, c)
-		r.ext.AddMulRows([][]byte{window}, minus, [][]byte{r.Twist(g, i)})
-	}
-	return quotient, r.trim(remainder), nil
+	return r.divide(f, g, func(c, top, inverse field.Element, i int) Poly {
+		r.ext.Mul(c, top, r.Twist(inverse, i))
+		return r.Mul(Poly(c), r.Twist(g, i))
+	})
 }
 
 // DivideLeft divides with g on the left: f = g·quotient + remainder, and the
 // remainder's degree is below g's.
 func (r *Ring) DivideLeft(f, g Poly) (quotient, remainder Poly, err error) {
-	opposite := r.Opposite()
-	quotient, remainder, err = opposite.DivideRight(r.Adjoint(f), r.Adjoint(g))
-	return opposite.Adjoint(quotient), opposite.Adjoint(remainder), err
+	return r.divide(f, g, func(c, top, inverse field.Element, _ int) Poly {
+		r.ext.Mul(c, top, inverse)
+		r.ext.Frobenius(c, c, -r.Degree(g)*r.r)
+		multiple := slices.Clone(r.trim(g))
+		for j := range len(multiple) / r.m {
+			term := r.ext.At(multiple, j)
+			r.ext.Mul(term, term, r.Twist(c, j))
+		}
+		return multiple
+	})
+}
+
+// divide is long division. Given the remainder's top coefficient and the inverse
+// of g's, step sets the quotient's coefficient c of x^i. It returns that term's
+// product with g, from x^i upwards.
+func (r *Ring) divide(f, g Poly, step func(c, top, inverse field.Element, i int) Poly) (quotient, remainder Poly, err error) {
+	degree, remainder := r.Degree(g), slices.Clone(r.trim(f))
+	if degree < 0 {
+		return nil, nil, ErrZeroDivisor
+	}
+	inverse := make(field.Element, r.m)
+	r.ext.Inv(inverse, r.ext.At(g, degree))
+	quotient = make(Poly, max(len(remainder)-degree*r.m, 0))
+	for i := len(quotient)/r.m - 1; i >= 0; i-- {
+		multiple := step(r.ext.At(quotient, i), r.ext.At(remainder, i+degree), inverse, i)
+		window := remainder[i*r.m:][:len(multiple)]
+		r.ext.Sub(window, window, multiple)
+	}
+	return quotient, r.trim(remainder), nil
 }

@@ -7,12 +7,12 @@
 // for Multishot Network Coding".
 //
 // As in package field, a vector over F_(q^m) is a []byte that holds its
-// elements one after another. No function changes its arguments.
+// elements one after another. Callers pass only whole elements, of symbols below
+// q. No function changes its arguments.
 package skew
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/multishot-net/multishot/field"
 )
@@ -39,9 +39,6 @@ func NewRing(ext *field.Extension, r int) (*Ring, error) {
 	return &Ring{ext: ext, m: m, r: r % m}, nil
 }
 
-// Extension returns the field of coefficients.
-func (r *Ring) Extension() *field.Extension { return r.ext }
-
 // Degree returns the degree of f, or -1 if f is zero.
 func (r *Ring) Degree(f Poly) int { return len(r.trim(f))/r.m - 1 }
 
@@ -66,21 +63,6 @@ func (r *Ring) Sub(f, g Poly) Poly {
 	copy(difference, f)
 	r.ext.Sub(difference[:len(g)], difference[:len(g)], g)
 	return r.trim(difference)
-}
-
-// Opposite returns the ring with the inverse automorphism.
-func (r *Ring) Opposite() *Ring { return &Ring{ext: r.ext, m: r.m, r: -r.r} }
-
-// Adjoint moves f to the opposite ring, by replacing each f_i with σ^-i(f_i).
-// It reverses products, so it turns a problem about right factors into one
-// about left factors. The opposite ring's Adjoint moves f back.
-func (r *Ring) Adjoint(f Poly) Poly {
-	adjoint := slices.Clone(r.trim(f))
-	for i := range len(adjoint) / r.m {
-		c := r.ext.At(adjoint, i)
-		r.ext.Frobenius(c, c, -i*r.r)
-	}
-	return adjoint
 }
 
 // Twist returns σ^i of each element of a vector.

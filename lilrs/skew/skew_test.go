@@ -74,7 +74,6 @@ func TestMulFollowsTheCommutationRule(t *testing.T) {
 			}
 			r.requireEqual(t, want, r.Mul(f, g))
 			r.requireEqual(t, want, r.mul(f, g, 1))
-			r.requireEqual(t, r.Adjoint(want), r.Opposite().Mul(r.Adjoint(g), r.Adjoint(f)))
 		}
 	})
 }

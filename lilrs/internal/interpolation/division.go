@@ -35,7 +35,7 @@ type column struct {
 
 // newSystem takes the rows of the given indices, in rising order.
 func newSystem(b Basis, rows []int, crossover int) *system {
-	s := &system{ring: b.ring.Opposite(), ext: b.ring.Extension(), crossover: crossover}
+	s := &system{ring: b.rings.opposite, ext: b.rings.ext, crossover: crossover}
 	for _, i := range slices.Backward(rows) {
 		s.leads = append(s.leads, i)
 		s.levels = max(s.levels, b.Degrees[i]+1)
@@ -46,7 +46,7 @@ func newSystem(b Basis, rows []int, crossover int) *system {
 	for l := range b.rows {
 		entries := make([]skew.Poly, len(rows))
 		for place, i := range s.leads {
-			entries[place] = b.ring.Adjoint(b.rows[i][l])
+			entries[place] = b.rings.adjoint(b.rows[i][l])
 		}
 		s.columns = append(s.columns, s.pack(entries))
 	}

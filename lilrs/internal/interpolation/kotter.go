@@ -12,7 +12,7 @@ import (
 
 // Problem is the paper's Problem 1.
 type Problem struct {
-	Ring    *skew.Ring
+	Rings   Rings
 	Weights []int    // w = (0, k_1 - 1, ..., k_s - 1)
 	Vectors [][]byte // ξ, u_1, ..., u_s, each over all the shots
 	Shots   []Shot
@@ -30,7 +30,7 @@ type Shot struct {
 type Basis struct {
 	Degrees []int // each row's weighted degree
 
-	ring    *skew.Ring
+	rings   Rings
 	weights []int
 	rows    [][]skew.Poly
 }
@@ -47,9 +47,9 @@ var Measured = Crossover{Points: 64, Degree: 128}
 
 // Solve is the interpolation step. It uses up the problem's vectors.
 func Solve(p Problem, crossover Crossover) Basis {
-	k := kotter{ring: p.Ring, ext: p.Ring.Extension(), shots: p.Shots, values: p.Vectors, degrees: slices.Clone(p.Weights)}
+	k := kotter{ring: p.Rings.ring, ext: p.Rings.ext, shots: p.Shots, values: p.Vectors, degrees: slices.Clone(p.Weights)}
 	rows := k.split(0, len(p.Vectors[0])/k.ext.Degree(), crossover.Points)
-	return Basis{Degrees: k.degrees, ring: p.Ring, weights: p.Weights, rows: rows}
+	return Basis{Degrees: k.degrees, rings: p.Rings, weights: p.Weights, rows: rows}
 }
 
 // kotter is the state of skew Kötter interpolation.

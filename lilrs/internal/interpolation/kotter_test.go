@@ -19,9 +19,9 @@ func drawProblem(t *testing.T, random *rand.Rand) (Problem, [][]skew.Points) {
 	m := 1 + random.IntN(4)
 	ext, err := field.StandardExtension(base, m)
 	require.NoError(t, err)
-	ring, err := skew.NewRing(ext, -1)
+	rings, err := NewRings(ext, -1)
 	require.NoError(t, err)
-	p := Problem{Ring: ring, Weights: []int{0}}
+	p := Problem{Rings: rings, Weights: []int{0}}
 	for range 1 + random.IntN(3) {
 		p.Weights = append(p.Weights, random.IntN(6))
 	}
@@ -46,7 +46,7 @@ func TestSolveAgreesWithTheLinearSystem(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 5))
 	for range 200 {
 		p, blocks := drawProblem(t, random)
-		ring, ext := p.Ring, p.Ring.Extension()
+		ring, ext := p.Rings.ring, p.Rings.ext
 		basis := Solve(p, Crossover{Points: 1 + random.IntN(8)})
 		for i, row := range basis.rows {
 			require.Equal(t, basis.Degrees[i], ring.Degree(row[i])+p.Weights[i])
@@ -62,7 +62,7 @@ func TestSolveAgreesWithTheLinearSystem(t *testing.T) {
 			var system [][]byte
 			solutions := 0
 			for l, w := range p.Weights {
-				system = append(system, ring.Moore(max(d-w, 0), blocks[l]...)...)
+				system = append(system, ring.Moore(d-w, blocks[l]...)...)
 				solutions += max(d-basis.Degrees[l], 0)
 			}
 			_, leads := echelon(ext, system)

@@ -13,7 +13,7 @@ import (
 // Each row fixes the f_l in which it leads. The coefficients of the other f_l
 // are unknowns, bound only by the division leaving no remainder.
 type Roots struct {
-	ring    *skew.Ring
+	rings   Rings
 	weights []int
 	system  *system
 
@@ -31,7 +31,7 @@ func (b Basis) Roots(d int, crossover Crossover) *Roots {
 	if b.Degrees[0] < d {
 		return nil // no message can cancel a leading term in Q_0
 	}
-	r := &Roots{ring: b.ring, weights: b.weights}
+	r := &Roots{rings: b.rings, weights: b.weights}
 	var rows []int
 	for l := 1; l < len(b.rows); l++ {
 		if b.Degrees[l] < d {
@@ -56,6 +56,20 @@ func (b Basis) Roots(d int, crossover Crossover) *Roots {
 		}
 	}
 	return r
+}
+
+// RootBytes returns the size of the linear system that Roots solves. It is zero
+// if s rows have a weighted degree below d.
+func (b Basis) RootBytes(d int) float64 {
+	equations, unknowns := 0, 0
+	for l := 1; l < len(b.rows); l++ {
+		if b.Degrees[l] < d {
+			equations += b.Degrees[l] - b.weights[l]
+		} else {
+			unknowns += b.weights[l] + 1
+		}
+	}
+	return float64(equations) * float64(unknowns) * float64(b.rings.ext.Degree())
 }
 
 // remainders returns a matrix with a row for each coefficient of a remainder.
@@ -113,7 +127,7 @@ func (r *Roots) At(coordinates []byte) []skew.Poly {
 		return nil
 	}
 	for l := range f {
-		f[l] = s.ring.Adjoint(f[l])
+		f[l] = r.rings.swapped().adjoint(f[l])
 	}
 	return f[1:]
 }
@@ -145,7 +159,7 @@ func (r *Roots) Coordinates(f []skew.Poly) []byte {
 	coordinates := make([]byte, 0, r.Dimension())
 	for _, n := range r.free {
 		u := r.unknowns[n]
-		coordinates = append(coordinates, r.ring.Twist(r.system.ext.At(f[u.l-1], u.j), -u.j)...)
+		coordinates = append(coordinates, r.rings.ring.Twist(r.system.ext.At(f[u.l-1], u.j), -u.j)...)
 	}
 	return coordinates
 }

@@ -47,8 +47,7 @@ type Code struct {
 }
 
 // New builds the tables of a checked code that Suits. k has s entries.
-func New(ring *skew.Ring, k []int, a []field.Element, beta [][]field.Element) *Code {
-	ext := ring.Extension()
+func New(ext *field.Extension, ring *skew.Ring, k []int, a []field.Element, beta [][]field.Element) *Code {
 	q, m := ext.Base().Order(), ext.Degree()
 	c := &Code{q: byte(q), m: m, s: len(k), k: k, kMax: slices.Max(k)}
 	order := 1
