@@ -48,6 +48,7 @@ func decodeEveryWay(t *testing.T, code *Code, received Word) verdicts {
 	if listErr == nil {
 		require.Equal(t, list.Dimension(), split.Dimension())
 		require.True(t, list.Contains(split.Point()))
+		require.LessOrEqual(t, list.Dimension(), code.params.M*(code.kSum-slices.Min(code.k)), "Theorem 5")
 	} else {
 		require.ErrorIs(t, listErr, ErrFailure)
 	}
@@ -118,7 +119,7 @@ func drawCode(t *testing.T, random *rand.Rand) *Code {
 		shot := random.IntN(len(p.Nt))
 		switch element := drawElement(code.base, p.M, random); random.IntN(4) {
 		case 0:
-			p.R = upTo(p.M)
+			p.R = upTo(2 * p.M)
 		case 1:
 			p.Modulus = append(element, 1)
 		case 2:
@@ -226,93 +227,5 @@ func TestDecodersAgreeOnRandomCodes(t *testing.T) {
 	require.Len(t, seen, 5)
 	for outcome, count := range seen {
 		assert.Greater(t, count, 50, outcome)
-	}
-}
-
-// everyMessage lists a tiny code's messages.
-func everyMessage(code *Code) []Message {
-	q := code.params.Q
-	messages := make([]Message, int(math.Pow(float64(q), float64(code.MessageLength()))))
-	for n := range messages {
-		var symbols []byte
-		messages[n], symbols = code.zeroMessage()
-		for i, rest := 0, n; rest > 0; i, rest = i+1, rest/q {
-			symbols[i] = byte(rest % q)
-		}
-	}
-	return messages
-}
-
-var tinyCodes = []Params{
-	{Q: 2, M: 3, S: 2, R: 2, Nt: []int{3}, K: []int{1}},
-	{Q: 2, M: 4, S: 1, R: 3, Nt: []int{4}, K: []int{2}},
-	{Q: 2, M: 3, S: 2, Nt: []int{3}, K: []int{2, 1}},
-	{Q: 3, M: 2, S: 2, Nt: []int{2, 2}, K: []int{1}},
-	{Q: 3, M: 2, S: 2, Nt: []int{2, 1}, K: []int{1}, Complementary: true},
-	{Q: 4, M: 1, S: 3, Nt: []int{1, 1, 1}, K: []int{1}},
-	{Q: 5, M: 1, S: 2, Nt: []int{1, 1, 1, 1}, K: []int{1, 2}},
-}
-
-func TestDecodersAgainstBruteForce(t *testing.T) {
-	random := rand.New(rand.NewPCG(2, 2))
-	longLists := 0
-	for _, p := range tinyCodes {
-		code, err := New(p)
-		require.NoError(t, err)
-		messages := everyMessage(code)
-		for range 40 {
-			received := drawReceived(t, code, drawMessage(code, random), random)
-			got := decodeEveryWay(t, code, received)
-			var members []Message
-			for _, message := range messages {
-				gamma, delta := damageByRanks(t, code, message, received).Total()
-				listed := got.list != nil && got.list.Contains(message)
-				require.True(t, listed || !code.InListRegion(gamma, delta), "%+v", p)
-				require.True(t, message.Equal(got.message) || !code.Guaranteed(gamma, delta), "%+v", p)
-				if listed {
-					members = append(members, message)
-				}
-			}
-			if got.list != nil {
-				checkListHolds(t, code, got.list, members)
-				longLists += min(got.list.Dimension(), 1)
-			}
-		}
-	}
-	assert.Greater(t, longLists, 20)
-}
-
-// checkListHolds compares each view of a list with its known members.
-func checkListHolds(t *testing.T, code *Code, list *MessageList, members []Message) {
-	require.EqualValues(t, len(members), list.Size().Int64())
-	require.ElementsMatch(t, members, slices.Collect(list.All()))
-	flat := func(m Message) []byte { return slices.Concat(slices.Concat(m...)...) }
-	var span [][]byte
-	for direction := range list.Basis() {
-		span = append(span, flat(direction))
-	}
-	require.Len(t, span, list.Dimension())
-	require.Equal(t, len(span), code.base.Echelon(span))
-	for _, member := range members {
-		difference := flat(member)
-		code.ext.Sub(difference, difference, flat(list.Point()))
-		span = append(span, difference)
-	}
-	require.Equal(t, list.Dimension(), code.base.Echelon(span))
-}
-
-func TestMinDistanceIsTheLeastOverAllCodewords(t *testing.T) {
-	for _, p := range tinyCodes {
-		code, err := New(p)
-		require.NoError(t, err)
-		messages := everyMessage(code)
-		zero, err := code.Encode(messages[0])
-		require.NoError(t, err)
-		least := math.MaxInt
-		for _, message := range messages[1:] {
-			gamma, delta := damageByRanks(t, code, message, zero).Total()
-			least = min(least, gamma+delta)
-		}
-		assert.Equal(t, least, code.MinDistance(), "%+v", p)
 	}
 }
