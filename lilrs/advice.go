@@ -22,7 +22,7 @@ func (c *Code) Advice(d Decoder) string {
 		cost *= scalarPenalty
 	}
 	// Each packet costs one pass over a matrix, whose size depends on the decoder.
-	overbeck := cost * nt * nt * float64(c.heightOfL(c.nt)) / 2
+	overbeck := cost * nt * nt * nt / 2
 	kotter := cost * nt * s * (nt + s*(nt-float64(c.kMax)))
 	switch {
 	case d == LO && c.workingBytes(LO, c.nt) > maxWorkingBytes, d == LO && overbeck > impracticalWork && overbeck > 10*kotter:
@@ -37,7 +37,7 @@ func (c *Code) Advice(d Decoder) string {
 func (c *Code) workingBytes(d Decoder, nr int) float64 {
 	m, width := float64(c.params.M), float64(c.params.S+1)
 	if d == LO {
-		return float64(nr) * float64(c.heightOfL(min(c.nt, nr))+nr) * m
+		return float64(nr) * (float64(nr)/2 + 2*width) * m
 	}
 	const sliceBytes = 24
 	return width * (2*width*sliceBytes + 3*float64(nr)*m)

@@ -3,7 +3,6 @@ package lilrs
 import (
 	"slices"
 
-	"github.com/multishot-net/multishot/field"
 	"github.com/multishot-net/multishot/lilrs/skew"
 )
 
@@ -31,11 +30,10 @@ func (c *Code) decodeLO(received Word) (Message, Damage, error) {
 	}
 
 	// Lines 1 to 6: the kernel of L must be the multiples of one vector h.
-	kernel, d := c.lastKernel(u)
-	if len(kernel) != 1 {
+	h, d := c.lastKernel(u)
+	if h == nil {
 		return nil, Damage{}, ErrFailure
 	}
-	h := kernel[0]
 
 	// Lines 7 to 10: h^(i) picks out the intact part of each shot.
 	damage := c.newDamage()
@@ -68,90 +66,46 @@ func (c *Code) decodeLO(received Word) (Message, Damage, error) {
 	return c.messageOf(f), damage, nil
 }
 
-// lastKernel returns a basis of the last nonzero right kernel of L as D grows
-// from k, and that D. Raising D only adds rows to L, so one elimination serves
-// every D.
-func (c *Code) lastKernel(u Word) (kernel [][]byte, d int) {
-	m, nr := c.params.M, packetsIn(u)
-	top := min(c.nt, nr)
-	// Each candidate is a vector L·h followed by its h. Its first `done`
-	// elements are zero.
-	height := c.heightOfL(top)
-	candidates := c.columnsOfL(u, top, height+nr)
-	for j, column := range candidates {
-		column[(height+j)*m] = 1
-	}
-	done := 0
-	for next := c.kMax; next <= top; next++ {
-		for ; done < c.heightOfL(next); done++ {
-			candidates = c.eliminateAt(candidates, done)
-		}
-		if len(candidates) == 0 {
-			break
-		}
-		kernel, d = kernel[:0], next
-		for _, candidate := range candidates {
-			kernel = append(kernel, slices.Clone(candidate[height*m:]))
-		}
-	}
-	return kernel, d
-}
-
-// heightOfL counts the rows of Λ_(D-1)(ξ) and of every Λ_(D-k)(u_l), for D ≥ k.
-func (c *Code) heightOfL(d int) int { return d - 1 + c.params.S*d - c.kSum }
-
-// columnsOfL returns the columns of L for the given D, padded to `length`
-// elements. The rows are sorted by the D at which they join L.
-func (c *Code) columnsOfL(u Word, d, length int) [][]byte {
-	m := c.params.M
-	var columns [][]byte
-	for shot, basis := range u {
-		block := zeroMatrix(len(basis), length*m)
-		// powers[l] is the next row of the Moore matrix of ξ or u_l.
-		powers := make([][]byte, c.params.S+1)
-		for l := range powers {
-			powers[l] = c.componentOf(basis, l)
-		}
-		row := 0
-		for next := 2; next <= d; next++ {
-			for l, power := range powers {
-				if l > 0 && next <= c.k[l-1] {
-					continue
-				}
-				for j, column := range block {
-					copy(c.ext.At(column, row), c.ext.At(power, j))
-				}
-				powers[l] = c.ring.Operator(skew.Points{A: c.params.A[shot], B: power})
-				row++
+// lastKernel returns the largest D, from k up, at which L has a nonzero right
+// kernel, and its generator h. It returns nil if there is no such D, or if that
+// kernel is more than a line. Raising D only adds rows to L, so one elimination
+// serves every D.
+func (c *Code) lastKernel(u Word) (h []byte, d int) {
+	nr, packets := packetsIn(u), slices.Concat(u...)
+	kernel := newRightKernel(c.ext, nr)
+	// L stacks Λ_(D-k)(v) for v = ξ, whose k is 1, and v = u_1, ..., u_s.
+	dimensions := slices.Concat([]int{1}, c.k)
+	latest := make([][]byte, len(dimensions))
+	for next := 1; next <= min(c.nt, nr); next++ {
+		for l, k := range dimensions {
+			switch {
+			case next <= k:
+				continue
+			case next == k+1:
+				latest[l] = c.componentOf(packets, l)
+			default:
+				c.applyOperator(latest[l], u)
+			}
+			if kernel.addRow(latest[l]); kernel.dimension() == 0 {
+				return h, d
 			}
 		}
-		columns = append(columns, block...)
+		if next >= c.kMax && kernel.dimension() == 1 {
+			h, d = kernel.generator(), next
+		}
 	}
-	return columns
+	return h, d
 }
 
-// eliminateAt takes independent vectors that are zero before element i. It
-// returns a basis of their combinations that are zero at i too.
-func (c *Code) eliminateAt(vectors [][]byte, i int) [][]byte {
-	p := slices.IndexFunc(vectors, func(v []byte) bool { return !c.ext.At(v, i).IsZero() })
-	if p < 0 {
-		return vectors
+// applyOperator turns a row of a Moore matrix into the next. The row has an
+// element for each packet of u.
+func (c *Code) applyOperator(row []byte, u Word) {
+	c.ext.Frobenius(row, row, c.params.R)
+	for shot, basis := range u {
+		block := row[:len(basis)*c.params.M]
+		c.ext.Scale(block, c.params.A[shot], block)
+		row = row[len(block):]
 	}
-	from := i * c.params.M
-	pivot := vectors[p][from:]
-	vectors = slices.Delete(vectors, p, p+1)
-
-	factor := make(field.Element, c.params.M)
-	c.ext.Inv(factor, c.ext.At(pivot, 0))
-	c.ext.Neg(factor, factor)
-	coef := c.componentOf(vectors, i)
-	c.ext.Scale(coef, factor, coef)
-	tails := make([][]byte, len(vectors))
-	for j, v := range vectors {
-		tails[j] = v[from:]
-	}
-	c.ext.AddMulRows(tails, coef, [][]byte{pivot})
-	return vectors
 }
 
 // intactRows returns the upper rows of T^-1·U, where h·T ends in as many zeros
