@@ -1,0 +1,172 @@
+package rundir
+
+import (
+	"crypto/ed25519"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/multishot-net/multishot/lilrs"
+	"github.com/multishot-net/multishot/topology"
+)
+
+// Format is the version of node configs, key files and node reports.
+const Format = 1
+
+// Limits of a run.
+const (
+	MaxCodewords = 1 << 26
+	MaxQueue     = 1 << 16
+)
+
+// Config is all that one node knows. Paths in its file are relative to the file.
+type Config struct {
+	Format    int                `yaml:"format"`
+	Node      topology.Node      `yaml:"node"`
+	Code      topology.Code      `yaml:"code"`
+	Decoder   lilrs.Decoder      `yaml:"decoder,omitempty"`
+	Transport topology.Transport `yaml:"transport"`
+	Retries   int                `yaml:"retries"`
+	// Seed is this node's own. Collusion is shared by the adversaries, so that
+	// they align and forge alike.
+	Seed      uint64 `yaml:"seed"`
+	Collusion uint64 `yaml:"collusion,omitempty"`
+
+	Listen   string `yaml:"listen"`
+	KeyFile  string `yaml:"key_file"`
+	Keys     Keys   `yaml:"-"`
+	Source   Key    `yaml:"source_key"`
+	Incoming []Link `yaml:"incoming,omitempty"`
+	Outgoing []Link `yaml:"outgoing,omitempty"`
+	Patience `yaml:",inline"`
+	// Queue is the shots that an incoming link holds, and Window the bytes
+	// that QUIC may have under way on it.
+	Queue  int `yaml:"queue"`
+	Window int `yaml:"window"`
+
+	// Payload is what a source sends. A sink has it only to measure the damage
+	// of the codewords that fail.
+	Payload *Payload `yaml:"payload,omitempty"`
+	Results Dir      `yaml:"results"`
+	Capture bool     `yaml:"capture,omitempty"`
+	Qlog    bool     `yaml:"qlog,omitempty"`
+	KeyLog  bool     `yaml:"key_log,omitempty"`
+}
+
+// Patience is how long a node waits before it gives a neighbour up.
+type Patience struct {
+	// Wait is for the neighbour to start, and Timeout for any sign of life.
+	Wait    time.Duration `yaml:"wait"`
+	Timeout time.Duration `yaml:"timeout"`
+	// ReceiveDeadline and SendDeadline are for a live neighbour to do its part.
+	ReceiveDeadline time.Duration `yaml:"receive_deadline"`
+	SendDeadline    time.Duration `yaml:"send_deadline"`
+}
+
+// Link is a link with the neighbour at its other end.
+type Link struct {
+	Link topology.Link `yaml:"link"`
+	Key  Key           `yaml:"key"`
+	// Address is where an outgoing link's neighbour listens.
+	Address string `yaml:"address,omitempty"`
+	// Seed fixes an incoming link's losses and jitter.
+	Seed uint64 `yaml:"seed,omitempty"`
+}
+
+// Payload is a file, or else Size bytes that Seed generates.
+type Payload struct {
+	File string `yaml:"file,omitempty"`
+	Size int64  `yaml:"size,omitempty"`
+	Seed uint64 `yaml:"seed,omitempty"`
+}
+
+// IsAlwaysMute says whether a relay never sends anything downstream.
+func IsAlwaysMute(node topology.Node) bool {
+	return slices.ContainsFunc(node.Attacks, func(attack topology.Attack) bool {
+		return attack.Kind == topology.Mute && attack.Shots == nil && attack.Probability == 1
+	})
+}
+
+// ReadConfig reads and checks a node's config, with its key file.
+func ReadConfig(path string) (*Config, error) {
+	c := new(Config)
+	if err := readYAML(path, "node config", c); err != nil {
+		return nil, err
+	}
+	if err := c.check(); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	beside := func(name string) string {
+		if filepath.IsAbs(name) {
+			return name
+		}
+		return filepath.Join(filepath.Dir(path), name)
+	}
+	c.Results = Dir(beside(string(c.Results)))
+	if c.Payload != nil && c.Payload.File != "" {
+		c.Payload.File = beside(c.Payload.File)
+	}
+	var err error
+	c.Keys, err = readKeys(beside(c.KeyFile))
+	return c, err
+}
+
+// Write saves the config.
+func (c *Config) Write(path string) error {
+	return writeYAML(path, os.FileMode(0o666), "Start this node with: multishot "+string(c.Node.Role)+" THIS-FILE", c)
+}
+
+func (c *Config) check() error {
+	role := c.Node.Role
+	_, _, listenErr := net.SplitHostPort(c.Listen)
+	_, decoderErr := lilrs.ParseDecoder(string(c.Decoder))
+	for _, rule := range []struct {
+		broken  bool
+		problem string
+	}{
+		{c.Node.Name == "", "node is missing"},
+		{len(c.Code.Nt) == 0, "code is missing"},
+		{c.KeyFile == "", "key_file is missing"},
+		{c.Results == "", "results is missing"},
+		{listenErr != nil, fmt.Sprintf("listen is %q, which is not HOST:PORT", c.Listen)},
+		{len(c.Source) != ed25519.PublicKeySize, "source_key is not a public key"},
+		{c.Transport != topology.Stream && c.Transport != topology.Datagram, "transport must be stream or datagram"},
+		{role == topology.Sink && decoderErr != nil, "decoder must be lo, unique or list"},
+		{role != topology.Sink && c.Decoder != "", "only a sink has a decoder"},
+		{c.Retries < 0, "retries is negative"},
+		{min(c.Wait, c.Timeout, c.ReceiveDeadline, c.SendDeadline) < time.Millisecond, "wait, timeout and both deadlines must be at least 1ms"},
+		{c.Queue < 1 || c.Queue > MaxQueue, fmt.Sprintf("queue must be from 1 to %d", MaxQueue)},
+		{c.Window < 1, "window must be at least 1"},
+		{(role == topology.Source) != (len(c.Incoming) == 0), "a source has no incoming links, and every other node has some"},
+		{role == topology.Sink && len(c.Outgoing) > 0, "a sink has no outgoing links"},
+		{(role == topology.Relay) != (c.Payload == nil), "a source and a sink have a payload, and a relay has none"},
+		{c.Payload != nil && c.Payload.Size < 0, "payload.size is negative"},
+		{c.Payload != nil && c.Payload.File != "" && (c.Payload.Size != 0 || c.Payload.Seed != 0), "payload has a file, or a size and a seed, not both"},
+	} {
+		if rule.broken {
+			return errors.New(rule.problem + "; mend it, or run multishot prepare again")
+		}
+	}
+	return c.checkLinks()
+}
+
+func (c *Config) checkLinks() error {
+	for i, in := range c.Incoming {
+		if in.Link.To != c.Node.Name || len(in.Key) != ed25519.PublicKeySize || in.Link.Capacity < 1 {
+			return fmt.Errorf("incoming[%d] needs a link to %q with a capacity, and its sender's public key", i, c.Node.Name)
+		}
+	}
+	for i, out := range c.Outgoing {
+		if out.Link.From != c.Node.Name || len(out.Key) != ed25519.PublicKeySize || out.Link.Capacity < 1 {
+			return fmt.Errorf("outgoing[%d] needs a link from %q with a capacity, and its receiver's public key", i, c.Node.Name)
+		}
+		if _, _, err := net.SplitHostPort(out.Address); err != nil {
+			return fmt.Errorf("outgoing[%d].address is %q, which is not HOST:PORT", i, out.Address)
+		}
+	}
+	return nil
+}

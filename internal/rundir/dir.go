@@ -1,0 +1,67 @@
+// Package rundir holds the files that nodes and their runner share: where they
+// lie in a run's folder, and what is in them.
+package rundir
+
+import (
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/multishot-net/multishot/topology"
+)
+
+// Dir is the folder of one run.
+type Dir string
+
+// The files that a node keeps in the folder "nodes", by their endings.
+const (
+	LogFile     = ".log"
+	PIDFile     = ".pid"
+	ReportFile  = ".json"
+	JournalFile = ".csv"
+	CaptureFile = ".pcapng"
+	KeyLogFile  = ".tlskeys"
+)
+
+// The files that a sink keeps in its own folder.
+const (
+	WholeOutput   = "output"
+	PartialOutput = "output.partial"
+	MissingRanges = "missing.csv"
+)
+
+// Path returns the path of a file at the top of the folder.
+func (d Dir) Path(name string) string { return filepath.Join(string(d), name) }
+
+// Nodes returns the folder of the nodes' own files.
+func (d Dir) Nodes() string { return d.Path("nodes") }
+
+// Node returns the path of a node's file with the given ending.
+func (d Dir) Node(name, ending string) string {
+	return filepath.Join(d.Nodes(), topology.FileName(name)+ending)
+}
+
+// Sink returns the path of a file in a sink's folder.
+func (d Dir) Sink(name, file string) string {
+	return filepath.Join(string(d), "sinks", topology.FileName(name), file)
+}
+
+// Qlog returns the folder of a node's QUIC traces.
+func (d Dir) Qlog(name string) string {
+	return filepath.Join(string(d), "qlog", topology.FileName(name))
+}
+
+// WriteFile gives a file its name only once it is whole.
+func WriteFile(path string, write func(io.Writer) error) error {
+	draft := path + "~"
+	file, err := os.Create(draft)
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(write(file), file.Close()); err != nil {
+		_ = os.Remove(draft) // the first error is the one that explains
+		return err
+	}
+	return os.Rename(draft, path)
+}

@@ -1,0 +1,46 @@
+package rundir
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+)
+
+// ManifestFile is the name of a prepared run's manifest.
+const ManifestFile = "run.json"
+
+// Manifest is what the nodes' results are read against.
+type Manifest struct {
+	Format int `json:"format"`
+	// Command repeats the run.
+	Command string `json:"command"`
+	// Topology is a topology file with every default filled in.
+	Topology     string `json:"topology"`
+	PayloadBytes int64  `json:"payload_bytes"`
+	IsFile       bool   `json:"is_file"`
+	// Remote is set when the nodes may not share a clock.
+	Remote bool `json:"remote"`
+}
+
+// WriteManifest saves the manifest.
+func (d Dir) WriteManifest(m Manifest) error {
+	return WriteFile(d.Path(ManifestFile), func(w io.Writer) error { return json.NewEncoder(w).Encode(m) })
+}
+
+// ReadManifest reads the manifest.
+func (d Dir) ReadManifest() (Manifest, error) {
+	var m Manifest
+	path := d.Path(ManifestFile)
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return m, err
+	}
+	if err := json.Unmarshal(data, &m); err != nil {
+		return m, fmt.Errorf("%s: %w", path, err)
+	}
+	if m.Format != Format {
+		return m, fmt.Errorf("%s has format %d, and this release reads format %d", path, m.Format, Format)
+	}
+	return m, nil
+}

@@ -1,0 +1,170 @@
+package node
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"github.com/multishot-net/multishot/coding"
+	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/internal/seed"
+	"github.com/multishot-net/multishot/lilrs"
+)
+
+// inject adds uniformly random packets.
+type inject struct{ dimensions int }
+
+func (a inject) Tamper(s *Shot) {
+	for _, packet := range s.scratch(a.dimensions) {
+		s.Code.Field().Random(packet, s.Random)
+		s.Packets = append(s.Packets, packet)
+	}
+}
+
+// drop keeps a random subspace: what the capacity could carry, less some dimensions.
+type drop struct {
+	recoder              *coding.Recoder
+	dimensions, capacity int
+}
+
+func (a drop) Tamper(s *Shot) {
+	kept := max(0, min(a.recoder.Rank(s.Packets), a.capacity)-a.dimensions)
+	s.Packets = append(s.Packets[:0], a.recoder.Subspace(s.scratch(kept), s.Packets, s.Random)...)
+}
+
+// pollute adds a random error to the payload of some packets.
+type pollute struct {
+	dimensions int
+	// headerLast is set for the complementary code, whose identity part ends the packet.
+	headerLast bool
+}
+
+func (a pollute) Tamper(s *Shot) {
+	f, header := s.Code.Field(), s.Code.Dimension(s.Index)
+	for i := range min(a.dimensions, len(s.Packets)) {
+		other := i + s.Random.IntN(len(s.Packets)-i)
+		s.Packets[i], s.Packets[other] = s.Packets[other], s.Packets[i]
+		payload := s.Packets[i][header:]
+		if a.headerLast {
+			payload = s.Packets[i][:len(payload)]
+		}
+		noise := s.scratch(1)[0][:len(payload)]
+		randomNonzero(f, noise, s.Random)
+		for j, symbol := range noise {
+			payload[j] = f.Add(payload[j], symbol)
+		}
+	}
+}
+
+func randomNonzero(f *field.Field, dst []byte, random rand.Source) {
+	for f.Random(dst, random); slices.Max(dst) == 0; {
+		f.Random(dst, random)
+	}
+}
+
+// plot is the chance that all adversaries share during one attempt at a codeword.
+type plot struct {
+	seed              uint64
+	codeword, attempt int
+	source            rand.PCG
+}
+
+// renew reports whether the shot starts another attempt, and then reseeds.
+func (p *plot) renew(s *Shot) bool {
+	if p.codeword == s.Codeword && p.attempt == s.Attempt {
+		return false
+	}
+	p.codeword, p.attempt = s.Codeword, s.Attempt
+	seed.Set(&p.source, p.seed, uint64(s.Codeword), uint64(s.Attempt))
+	return true
+}
+
+// aligned adds errors c·v, where v is one vector of F_(q^m)^s for the whole
+// codeword. Every interleaved row then shows the decoder the same error.
+type aligned struct {
+	dimensions int
+	plot       plot
+	// vector is v as m planes of s symbols.
+	vector []byte
+	// Scratch: c, x^j, their product, and multiplication by c as an m × m matrix.
+	factor, power, product field.Element
+	matrix                 []byte
+	from, to               [][]byte
+}
+
+func newAligned(code *lilrs.Code, dimensions int, collusion uint64) *aligned {
+	m, s := code.Params().M, code.Params().S
+	a := &aligned{
+		dimensions: dimensions, plot: plot{seed: seed.Derive(collusion, "aligned")}, vector: make([]byte, m*s),
+		factor: make(field.Element, m), power: make(field.Element, m), product: make(field.Element, m), matrix: make([]byte, m*m),
+	}
+	a.from = slices.Collect(slices.Chunk(a.vector, s))
+	return a
+}
+
+func (a *aligned) Tamper(s *Shot) {
+	f, m := s.Code.Field(), len(a.factor)
+	if a.plot.renew(s) {
+		randomNonzero(f, a.vector, &a.plot.source)
+	}
+	for range a.dimensions {
+		randomNonzero(f, a.factor, s.Random)
+		for j := range m {
+			clear(a.power)
+			a.power[j] = 1
+			s.Code.Extension().Mul(a.product, a.factor, a.power)
+			for i, symbol := range a.product {
+				a.matrix[i*m+j] = symbol
+			}
+		}
+		packet := s.Add()
+		a.to = slices.AppendSeq(a.to[:0], slices.Chunk(packet[len(packet)-len(a.vector):], len(a.vector)/m))
+		f.MulRows(a.to, a.matrix, a.from)
+	}
+}
+
+// forge adds packets of another codeword. Its message is random, since no relay holds the tag key.
+type forge struct {
+	dimensions int
+	plot       plot
+	recoder    *coding.Recoder
+	codec      *lilrs.Codec
+	message    []byte
+	word       lilrs.Word
+}
+
+func newForge(code *lilrs.Code, recoder *coding.Recoder, dimensions int, collusion uint64) *forge {
+	return &forge{
+		dimensions: dimensions, plot: plot{seed: seed.Derive(collusion, "forge")},
+		recoder: recoder, codec: code.NewCodec(lilrs.LO), message: make([]byte, code.MessageLength()),
+	}
+}
+
+func (a *forge) Tamper(s *Shot) {
+	if a.plot.renew(s) {
+		s.Code.Field().Random(a.message, &a.plot.source)
+		a.word, _ = a.codec.Encode(a.message) // it has the code's length and symbols
+	}
+	s.Packets = append(s.Packets, a.recoder.Subspace(s.scratch(a.dimensions), a.word[s.Index], s.Random)...)
+}
+
+// replay adds packets of the last earlier shot whose packets had this length.
+type replay struct {
+	recoder    *coding.Recoder
+	dimensions int
+	// Copies of the honest packets of the last two such shots, by packet length.
+	earlier, latest map[int][][]byte
+}
+
+func (a *replay) observe(s *Shot) {
+	length := s.Code.PacketLength(s.Index)
+	copies := slices.Grow(a.earlier[length][:0], len(s.Packets))[:len(s.Packets)]
+	for i, packet := range s.Packets {
+		copies[i] = append(copies[i][:0], packet...)
+	}
+	a.earlier[length], a.latest[length] = a.latest[length], copies
+}
+
+func (a *replay) Tamper(s *Shot) {
+	old := a.earlier[s.Code.PacketLength(s.Index)]
+	s.Packets = append(s.Packets, a.recoder.Subspace(s.scratch(a.dimensions), old, s.Random)...)
+}
