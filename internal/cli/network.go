@@ -1,5 +1,25 @@
 package cli
 
-import "github.com/spf13/cobra"
+import (
+	"github.com/spf13/cobra"
 
-func networkCommands() []*cobra.Command { return nil }
+	"github.com/multishot-net/multishot/topology"
+)
+
+func networkCommands() []*cobra.Command {
+	return []*cobra.Command{
+		newRunCommand(),
+	}
+}
+
+func nodeCommands() []*cobra.Command {
+	const prefix = "multishot "
+	return []*cobra.Command{
+		newPrepareCommand(),
+		newNodeCommand(topology.Source, prefix),
+		newNodeCommand(topology.Relay, prefix),
+		newNodeCommand(topology.Sink, prefix),
+		newExportCommand(),
+		newMergeCommand(),
+	}
+}

@@ -18,8 +18,9 @@ func Main() int { return executeProcess(newRoot()) }
 
 func newRoot() *cobra.Command {
 	root := &cobra.Command{
-		Use:   "multishot",
-		Short: "Emulate network coding with error correction",
+		Use:     "multishot",
+		Version: programVersion(),
+		Short:   "Emulate network coding with error correction",
 		Long: `Multishot runs a coded network on this machine, with adversaries, and measures it.
 Its sinks decode lifted interleaved linearized Reed–Solomon (LILRS) codes.`,
 		Example: `  multishot run butterfly
@@ -28,6 +29,7 @@ Its sinks decode lifted interleaved linearized Reed–Solomon (LILRS) codes.`,
 	}
 	addGroup(root, "Networks:", networkCommands()...)
 	addGroup(root, "Studies:", studyCommands()...)
+	addGroup(root, "Nodes by hand, on hosts or in containers:", nodeCommands()...)
 	addGroup(root, "Codes:", codecCommands()...)
 	return root
 }

@@ -1,0 +1,11 @@
+// Relay runs one relay node from a config that multishot prepare wrote.
+package main
+
+import (
+	"os"
+
+	"github.com/multishot-net/multishot/internal/cli"
+	"github.com/multishot-net/multishot/topology"
+)
+
+func main() { os.Exit(cli.NodeMain(topology.Relay)) }

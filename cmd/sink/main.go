@@ -1,0 +1,11 @@
+// Sink runs one sink node from a config that multishot prepare wrote.
+package main
+
+import (
+	"os"
+
+	"github.com/multishot-net/multishot/internal/cli"
+	"github.com/multishot-net/multishot/topology"
+)
+
+func main() { os.Exit(cli.NodeMain(topology.Sink)) }

@@ -1,0 +1,8 @@
+//go:build unix && !linux
+
+package emulation
+
+import "syscall"
+
+// apart keeps a terminal's Ctrl-C from the nodes, which the runner stops in order.
+func apart() *syscall.SysProcAttr { return &syscall.SysProcAttr{Setpgid: true} }

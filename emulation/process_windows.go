@@ -1,0 +1,8 @@
+package emulation
+
+import "syscall"
+
+// apart keeps a console's Ctrl-C from the nodes, which the runner stops in order.
+func apart() *syscall.SysProcAttr {
+	return &syscall.SysProcAttr{CreationFlags: syscall.CREATE_NEW_PROCESS_GROUP}
+}
