@@ -80,7 +80,7 @@ func BenchmarkGrowth(b *testing.B) {
 
 // BenchmarkCrossover scales each of the two crossovers around the one in use.
 func BenchmarkCrossover(b *testing.B) {
-	word := newLongWord(b, 2048)
+	word := newLongWord(b, 4080)
 	for _, step := range []string{"interpolation", "roots"} {
 		b.Run(step, func(b *testing.B) {
 			var crossovers []interpolation.Crossover
@@ -95,7 +95,7 @@ func BenchmarkCrossover(b *testing.B) {
 				crossovers, sizes = append(crossovers, c), append(sizes, *size)
 			}
 			for i, ms := range word.decodeTimes(b, crossovers...) {
-				b.ReportMetric(ms, fmt.Sprintf("ms-at-%03d", sizes[i]))
+				b.ReportMetric(ms, fmt.Sprintf("ms-at-%04d", sizes[i]))
 			}
 		})
 	}

@@ -9,7 +9,7 @@ import (
 
 // karatsubaAbove is the number of coefficients above which three half-size
 // products beat one whole one. BenchmarkMul shows the crossover.
-const karatsubaAbove = 96
+const karatsubaAbove = 224
 
 // Mul returns f·g. Long factors take Karatsuba's method, which holds for blocks
 // of m coefficients because x^m commutes with everything.

@@ -43,7 +43,7 @@ type Crossover struct {
 
 // Measured is where divide and conquer starts to win. BenchmarkCrossover in
 // package lilrs compares it with its neighbours.
-var Measured = Crossover{Points: 64, Degree: 128}
+var Measured = Crossover{Points: 32, Degree: 512}
 
 // Solve is the interpolation step. It uses up the problem's vectors.
 func Solve(p Problem, crossover Crossover) Basis {
