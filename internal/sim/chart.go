@@ -1,0 +1,73 @@
+package sim
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/multishot-net/multishot/internal/plot"
+)
+
+// boundReach is how far below the lowest measurement a bound is still drawn.
+// Over a large field a bound falls by dozens of decades per insertion.
+const boundReach = 1e-6
+
+// chart plots the rates beside the bounds: against insertions, with a curve for
+// each number of deletions, or against deletions if only they vary.
+func (r *Result) chart() plot.Chart {
+	rows := r.Rows()
+	along, across := "insertions", "deletions"
+	place := func(row Row) (x, curve int) { return row.Insertions, row.Deletions }
+	if len(r.Study.Insertions) == 1 && len(r.Study.Deletions) > 1 {
+		along, across = across, along
+		place = func(row Row) (x, curve int) { return row.Deletions, row.Insertions }
+	}
+	floor := 1.0
+	curves := map[int][]Row{}
+	var order []int
+	for _, row := range rows {
+		_, curve := place(row)
+		if curves[curve] == nil {
+			order = append(order, curve)
+		}
+		curves[curve], floor = append(curves[curve], row), min(floor, row.High*boundReach)
+	}
+	chart := plot.Chart{
+		Title: fmt.Sprintf("%s, decoder %s", Describe(r.Study.Code.Params()), r.Study.Decoder),
+		X:     plot.Axis{Label: along, Integer: true},
+		Y:     plot.Axis{Label: "failure rate, with 95% interval", Log: true, Include: []float64{1}},
+	}
+	for i, curve := range order {
+		measured := plot.Series{Name: fmt.Sprintf("%s: %d", across, curve), Color: plot.Nth(i), Marker: plot.NthMarker(i)}
+		strict, heuristic := plot.Series{Color: plot.Nth(i), Line: plot.Solid}, plot.Series{Color: plot.Nth(i), Line: plot.Dashed}
+		for _, row := range slices.SortedFunc(slices.Values(curves[curve]), func(a, b Row) int {
+			return a.Insertions + a.Deletions - b.Insertions - b.Deletions
+		}) {
+			x, _ := place(row)
+			measured.Points = append(measured.Points, row.Plotted(float64(x)))
+			strict.Points = append(strict.Points, boundPoint(x, row.Bound, floor))
+			heuristic.Points = append(heuristic.Points, boundPoint(x, row.HeuristicBound, floor))
+		}
+		chart.Series = append(chart.Series, strict, heuristic, measured)
+	}
+	chart.Series = append(chart.Series,
+		plot.Series{Name: "strict bound", Color: plot.Grey, Line: plot.Solid},
+		plot.Series{Name: "heuristic bound", Color: plot.Grey, Line: plot.Dashed})
+	return chart
+}
+
+func boundPoint(x int, bound, floor float64) plot.Point {
+	if bound < floor {
+		bound = math.NaN()
+	}
+	return plot.Point{X: float64(x), Y: bound}
+}
+
+// Plotted returns the rate with its interval, or the upper limit if nothing failed.
+func (row Row) Plotted(x float64) plot.Point {
+	tip := fmt.Sprintf("%d failures in %d trials", row.Failures, row.Trials)
+	if row.Failures == 0 {
+		return plot.Point{X: x, Y: row.High, Limit: true, Tip: tip}
+	}
+	return plot.Point{X: x, Y: row.Rate, Low: row.Low, High: row.High, Tip: tip}
+}
