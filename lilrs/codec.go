@@ -2,6 +2,8 @@ package lilrs
 
 import (
 	"fmt"
+
+	"github.com/multishot-net/multishot/lilrs/internal/fast"
 )
 
 // Codec is a code as a transport of bytes uses it. It has the same codewords as
@@ -19,12 +21,23 @@ type Codec struct {
 	code    *Code
 	decoder Decoder
 
-	primal Word // the last codeword of the code itself
-	dual   Word // its duals, if the code is complementary
+	// The fast path is built on first use, unless the code is too long for it.
+	plain       bool
+	fastEncoder *fast.Encoder
+	fastDecoder *fast.Decoder
+
+	dual   Word // the last codeword, if the code is complementary
+	damage Damage
 }
 
 // NewCodec returns a Codec that decodes with d.
-func (c *Code) NewCodec(d Decoder) *Codec { return &Codec{code: c, decoder: d} }
+func (c *Code) NewCodec(d Decoder) *Codec {
+	return &Codec{code: c, decoder: d, plain: !fast.Suits(c.base, c.params.M, c.nt), damage: c.newDamage()}
+}
+
+func (c *Code) fastParams() fast.Params {
+	return fast.Params{Ext: c.ext, Ring: c.ring, R: c.params.R, K: c.k, A: c.params.A, Beta: c.params.Beta}
+}
 
 // Encode returns a basis of each shot of the message's codeword. The message
 // has MessageLength symbols. The result is valid until the next call, and the
@@ -33,20 +46,25 @@ func (c *Codec) Encode(message []byte) (Word, error) {
 	if problem := c.code.params.symbolsProblem(message, c.code.MessageLength()); problem != "" {
 		return nil, fmt.Errorf("message %s", problem)
 	}
-	if c.primal == nil {
-		c.primal = c.code.zeroLift()
+	word, err := c.encodePrimal(message)
+	if err == nil && c.code.params.Complementary {
+		word = c.complement(word)
 	}
-	if err := c.encodePlain(message); err != nil {
-		return nil, err
+	return word, err
+}
+
+func (c *Codec) encodePrimal(message []byte) (Word, error) {
+	if c.plain {
+		return c.code.encodeSystematic(message)
 	}
-	if c.code.params.Complementary {
-		return c.complement(), nil
+	if c.fastEncoder == nil {
+		c.fastEncoder = fast.NewEncoder(c.code.fastParams())
 	}
-	return c.primal, nil
+	return c.fastEncoder.Encode(message), nil
 }
 
 // complement turns each shot's basis (I | P) into (-Pᵀ | I), which spans its dual.
-func (c *Codec) complement() Word {
+func (c *Codec) complement(word Word) Word {
 	code := c.code
 	if c.dual == nil {
 		for shot, nt := range code.params.Nt {
@@ -57,7 +75,7 @@ func (c *Codec) complement() Word {
 			c.dual = append(c.dual, packets)
 		}
 	}
-	for shot, primal := range c.primal {
+	for shot, primal := range word {
 		for j, row := range primal {
 			for i, symbol := range row[len(primal):] {
 				c.dual[shot][i][j] = code.base.Neg(symbol)
@@ -84,6 +102,9 @@ func (c *Codec) Decode(message []byte, received Word, accept func(message []byte
 	}
 	switch c.decoder {
 	case LO:
+		if !c.plain {
+			return c.decodeFast(message, received)
+		}
 		return c.decodePlain(message, c.code.byElements(received), c.code.DecodeLO)
 	case Unique:
 		return c.decodePlain(message, c.code.byElements(received), c.code.DecodeUnique)
@@ -91,4 +112,26 @@ func (c *Codec) Decode(message []byte, received Word, accept func(message []byte
 		return c.decodeFromList(message, c.code.byElements(received), accept)
 	}
 	return Damage{}, fmt.Errorf("%q is not a decoder; use lo, unique or list", c.decoder)
+}
+
+func (c *Codec) decodeFast(message []byte, received Word) (Damage, error) {
+	code := c.code
+	if c.fastDecoder == nil {
+		c.fastDecoder = fast.NewDecoder(code.fastParams())
+	}
+	if code.params.Complementary {
+		duals := make(Word, len(received))
+		for shot, packets := range received {
+			duals[shot] = code.primalBasis(shot, packets)
+		}
+		received = duals
+	}
+	if !c.fastDecoder.Decode(message, received) {
+		return Damage{}, ErrFailure
+	}
+	for shot := range received {
+		nr, intact := c.fastDecoder.Ranks(shot)
+		code.setDamage(c.damage, shot, nr, intact)
+	}
+	return c.damage, nil
 }

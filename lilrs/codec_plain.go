@@ -11,14 +11,13 @@ import (
 // maxSearchedList is the size of the largest list that a Codec searches.
 const maxSearchedList = 4096
 
-// encodePlain interpolates the message's polynomials, and lifts them.
-func (c *Codec) encodePlain(message []byte) error {
-	code := c.code
-	m, s := code.params.M, code.params.S
-	values := zeroMatrix(s, code.kMax*m)
+// encodeSystematic interpolates the message's polynomials, and lifts them.
+func (c *Code) encodeSystematic(message []byte) (Word, error) {
+	m, s := c.params.M, c.params.S
+	values := zeroMatrix(s, c.kMax*m)
 	at := 0
-	for i := range code.kMax * m {
-		for l, k := range code.k {
+	for i := range c.kMax * m {
+		for l, k := range c.k {
 			if i < k*m {
 				values[l][i] = message[at]
 				at++
@@ -27,18 +26,17 @@ func (c *Codec) encodePlain(message []byte) error {
 	}
 	f := make([]skew.Poly, s)
 	for from, to := 0, 0; from < s; from = to {
-		k := code.k[from]
-		for ; to < s && code.k[to] == k; to++ {
+		k := c.k[from]
+		for ; to < s && c.k[to] == k; to++ {
 			values[to] = values[to][:k*m]
 		}
-		polynomials, err := code.ring.Interpolate(code.firstLocators(k), values[from:to]...)
+		polynomials, err := c.ring.Interpolate(c.firstLocators(k), values[from:to]...)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		copy(f[from:], polynomials)
 	}
-	code.liftByPlanes(c.primal, code.messageOf(f))
-	return nil
+	return c.liftByPlanes(c.messageOf(f)), nil
 }
 
 // firstLocators returns the first n locators of a codeword.
@@ -52,9 +50,9 @@ func (c *Code) firstLocators(n int) []skew.Points {
 	return points
 }
 
-// liftByPlanes writes the message's primal codeword in a Codec's layout.
-func (c *Code) liftByPlanes(word Word, message Message) {
-	lifted := c.zeroLift()
+// liftByPlanes returns the message's primal codeword in a Codec's layout.
+func (c *Code) liftByPlanes(message Message) Word {
+	lifted, word := c.zeroLift(), c.zeroLift()
 	if c.tables != nil {
 		c.tables().Lift(lifted, message)
 	} else {
@@ -66,6 +64,7 @@ func (c *Code) liftByPlanes(word Word, message Message) {
 			transpose(packet[nt:], lifted[shot][j][nt:], c.params.M)
 		}
 	}
+	return word
 }
 
 // byElements returns a copy of a Codec's word in the layout of Code.
@@ -93,8 +92,7 @@ func transpose(dst, src []byte, width int) {
 
 // systematic writes the Codec's message that has the polynomials' codeword.
 func (c *Code) systematic(message []byte, polynomials Message) {
-	word := c.zeroLift()
-	c.liftByPlanes(word, polynomials)
+	word := c.liftByPlanes(polynomials)
 	at, position := 0, 0
 	for shot, nt := range c.params.Nt {
 		for _, packet := range word[shot] {

@@ -1,0 +1,145 @@
+package fast
+
+import (
+	"bytes"
+
+	"github.com/multishot-net/multishot/lilrs/skew"
+)
+
+// Decoder gives the results of Algorithm 1. It serves one goroutine at a time.
+type Decoder struct {
+	code
+	runs []run // the columns, cut where k changes
+
+	syndromeCoef []byte     // the first n - kMin checks, for apply
+	checkRows    matrix     // the checks as vectors
+	checkColumns [][]byte   // for each position, its element of each check
+	norms        [][][]byte // D^i(1), by shot and i
+	zeros        []byte     // as long as a payload
+
+	word      *word // what was received, unmixed; zero where no header leads
+	syndromes matrix
+	shots     []shot
+	locator   locator
+}
+
+// A run is a range of columns with one k.
+type run struct{ from, to, k int }
+
+// shot is what is known of one received space.
+type shot struct {
+	// erasures spans the vectors of nt symbols that are orthogonal to every header.
+	erasures [][]byte
+	// deviations is a basis of the payloads that the space holds under a zero header.
+	deviations [][]byte
+	// unknown spans the vectors that are orthogonal to the intact packets' headers.
+	unknown [][]byte
+	// support spans the intact packets. Each row is a header, and then the
+	// multiple of each deviation that its payload has beyond the word's.
+	support [][]byte
+}
+
+// NewDecoder takes a code that Suits.
+func NewDecoder(p Params) *Decoder {
+	d := &Decoder{code: newCode(p), shots: make([]shot, len(p.A))}
+	for column, k := range p.K {
+		if column == 0 || k != p.K[column-1] {
+			d.runs = append(d.runs, run{from: column, k: k})
+		}
+		d.runs[len(d.runs)-1].to = column + 1
+	}
+	for _, check := range d.checks[:d.n-d.kMin] {
+		d.syndromeCoef = d.factorsOf(d.syndromeCoef, check)
+	}
+	d.checkRows = d.matrixOf(d.checks, d.n)
+	d.checkColumns = d.rows(d.n, d.span(len(d.checks)))
+	for position, column := range d.checkColumns {
+		for j, check := range d.checks {
+			copy(column[j*d.m:], d.ext.At(check, position))
+		}
+	}
+	for _, a := range p.A {
+		d.norms = append(d.norms, p.Ring.Moore(d.n-d.kMin, skew.Points{A: a, B: d.ext.Embed(1)}))
+	}
+	d.syndromes = d.matrix(d.n-d.kMin, d.s)
+	d.word, d.zeros = d.newWord(), make([]byte, d.m*d.s)
+	d.scratch = scratch{} // what was taken so far is kept for good
+	return d
+}
+
+// Decode takes well-formed packets. If it succeeds, it fills message, and Ranks
+// describes the damage.
+func (d *Decoder) Decode(message []byte, received [][][]byte) bool {
+	d.release(scratchMark{})
+	erasures, deviations, equations := 0, 0, 0
+	for i, packets := range received {
+		d.unmix(i, packets)
+		deviations += len(d.shots[i].deviations)
+		if erasures += len(d.shots[i].erasures); erasures > d.n-d.kMax {
+			return false
+		}
+	}
+	for _, r := range d.runs {
+		equations += (r.to - r.from) * (d.n - erasures - r.k)
+	}
+	if deviations > equations { // outside the unique region
+		return false
+	}
+	d.computeSyndromes()
+	if (erasures+deviations > 0 || !d.vanish(d.syndromes.rows, 0)) && !d.correct() {
+		return false
+	}
+	for position, payload := range d.word.payloads[:d.kMax] {
+		message = d.store(message, payload, position)
+	}
+	return true
+}
+
+// Ranks returns the dimension of a shot's received space, and that of its
+// intersection with the codeword.
+func (d *Decoder) Ranks(i int) (received, intact int) {
+	s, nt := &d.shots[i], len(d.Beta[i])
+	return nt - len(s.erasures) + len(s.deviations), nt - len(s.unknown)
+}
+
+// correct first trusts the few columns that seem to settle h. If the others
+// disagree it asks them all, so an adversary can at most double the attempts.
+func (d *Decoder) correct() bool {
+	switch d.locate(true) {
+	case hopeless:
+		return false
+	case certain:
+		return d.repair()
+	}
+	return d.repair() || d.locate(false) == certain && d.repair()
+}
+
+func (d *Decoder) computeSyndromes() {
+	if len(d.syndromes.rows) == 0 {
+		return
+	}
+	for position := range d.n {
+		d.turn(d.word, position)
+	}
+	d.apply(d.syndromes.rows, d.syndromeCoef, d.word.turned)
+}
+
+// vanish reports whether syndromes are zero in every column for which they are
+// parity checks. They start with that of H_first.
+func (d *Decoder) vanish(syndromes [][]byte, first int) bool {
+	for j, syndrome := range syndromes {
+		if d.isZero(syndrome[:d.m*d.s]) {
+			continue
+		}
+		for _, r := range d.runs {
+			for plane := 0; plane < d.m && first+j < d.n-r.k; plane++ {
+				if !d.isZero(syndrome[plane*d.s:][r.from:r.to]) {
+					return false
+				}
+			}
+		}
+	}
+	return true
+}
+
+func (d *Decoder) isZero(symbols []byte) bool { return bytes.Equal(symbols, d.zeros[:len(symbols)]) }

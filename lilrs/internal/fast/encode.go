@@ -1,0 +1,73 @@
+package fast
+
+import "slices"
+
+// Encoder is a systematic encoder. It serves one goroutine at a time.
+type Encoder struct {
+	code
+	word   *word
+	stages []stage // one for each distinct k, lowest first
+}
+
+// A stage computes the positions from..to out of all that come before them. It
+// is right for the columns whose k is at most from; the message has the others.
+type stage struct {
+	from, to int
+	coef     []byte
+}
+
+// NewEncoder takes a code that Suits.
+func NewEncoder(p Params) *Encoder {
+	e := &Encoder{code: newCode(p)}
+	e.word = e.newWord()
+	// Once the last n - k positions are eliminated from as many checks, each
+	// of those gives one of them in terms of the first k.
+	checks := e.matrixOf(e.checks[:e.n-e.kMin], e.n)
+	to := e.n
+	for k := e.n - 1; k >= e.kMin; k-- {
+		e.exchange(checks, e.n-1-k, k)
+		if slices.Contains(p.K, k) {
+			e.stages = append(e.stages, e.newStage(checks, k, to))
+			to = k
+		}
+	}
+	slices.Reverse(e.stages)
+	e.scratch = scratch{}
+	return e
+}
+
+func (e *Encoder) newStage(checks matrix, from, to int) stage {
+	s := stage{from: from, to: to}
+	row, inverse := make([]byte, from*e.m), e.ext.Embed(0)
+	for position := from; position < to; position++ {
+		for column := range from {
+			checks.get(e.ext.At(row, column), e.n-1-position, column)
+		}
+		if e.turns != nil {
+			e.ext.Inv(inverse, e.locators[position])
+			e.ext.Scale(row, inverse, row)
+		}
+		s.coef = e.factorsOf(s.coef, row)
+	}
+	return s
+}
+
+// Encode returns the packets of each shot, which are valid until the next call.
+func (e *Encoder) Encode(message []byte) [][][]byte {
+	w := e.word
+	for position := range e.kMin {
+		message = e.load(w.payloads[position], message, position)
+		e.turn(w, position)
+	}
+	for _, s := range e.stages {
+		e.apply(w.turned[s.from:s.to], s.coef, w.turned[:s.from])
+		for position := s.from; position < s.to; position++ {
+			e.turnBack(w, position)
+			if position < e.kMax {
+				message = e.load(w.payloads[position], message, position)
+				e.turn(w, position)
+			}
+		}
+	}
+	return w.packets
+}

@@ -1,0 +1,176 @@
+package fast
+
+import (
+	"github.com/multishot-net/multishot/field"
+)
+
+// expandedBytes bounds the multiples that addProduct keeps at once, so that
+// they stay in the first cache.
+const expandedBytes = 20 << 10
+
+// algebra is linear algebra over F_(q^m) on the F_q kernel.
+//
+// A vector of some width is stored as m planes of that many symbols, and then
+// padding up to span(width), whose content does not matter. A product with an
+// element is an F_q-combination of the vector's multiples by 1, z, z², ...
+type algebra struct {
+	scratch
+	*elements
+	binomial bool // z^m lies in F_q
+}
+
+func newAlgebra(ext *field.Extension) algebra {
+	e := newElements(ext)
+	return algebra{elements: e, binomial: field.Element(e.overflow[0][1:e.m]).IsZero()}
+}
+
+// matrix is a list of vectors of one width.
+type matrix struct {
+	rows  [][]byte
+	width int
+}
+
+func (a *algebra) span(width int) int { return roundUp(a.m*width, a.unit) }
+
+func (a *algebra) matrix(height, width int) matrix {
+	return matrix{a.rows(height, a.span(width)), width}
+}
+
+// get copies an entry to the element e.
+func (x matrix) get(e []byte, row, column int) {
+	vector := x.rows[row]
+	for i := range e {
+		e[i] = vector[column]
+		column += x.width
+	}
+}
+
+// set copies the element e to an entry.
+func (x matrix) set(row, column int, e []byte) {
+	vector := x.rows[row]
+	for _, symbol := range e {
+		vector[column] = symbol
+		column += x.width
+	}
+}
+
+// matrixOf takes vectors that hold their elements one after another.
+func (a *algebra) matrixOf(vectors [][]byte, width int) matrix {
+	x := a.matrix(len(vectors), width)
+	for row, vector := range vectors {
+		for column := range width {
+			x.set(row, column, vector[column*a.m:][:a.m])
+		}
+	}
+	return x
+}
+
+// nonzeroColumn returns a column before `end` in which a row is not zero and
+// that is not to be skipped, or -1.
+func (a *algebra) nonzeroColumn(x matrix, row, end int, skip uint64) int {
+	for plane := range a.m {
+		for column, symbol := range x.rows[row][plane*x.width:][:end] {
+			if symbol != 0 && skip>>column&1 == 0 {
+				return column
+			}
+		}
+	}
+	return -1
+}
+
+// expandedSize is the memory that expand takes.
+func (a *algebra) expandedSize(width int) int {
+	if a.binomial {
+		return 2 * a.span(width)
+	}
+	return a.m * a.span(width)
+}
+
+// expand sets multiples[j] to z^j times a vector, in scratch memory.
+func (a *algebra) expand(multiples [][]byte, vector []byte, width int) {
+	length, span := a.m*width, a.span(width)
+	data := a.bytes(a.expandedSize(width))
+	if a.binomial {
+		// A product with z moves each plane up, and the top one, scaled, to
+		// the bottom. So the multiples are windows on two copies.
+		a.scale(data[:span], a.overflow[0][0], vector[:span])
+		copy(data[length:], vector[:span])
+		for j := range multiples {
+			multiples[j] = data[length-j*width:][:span]
+		}
+		return
+	}
+	multiples[0] = data[:span]
+	copy(multiples[0], vector)
+	for j := 1; j < a.m; j++ {
+		mark := a.used
+		previous, next := multiples[j-1], data[j*span:][:span]
+		clear(next[:width])
+		copy(next[width:length], previous)
+		a.base.AddMulRows(a.cut(next, a.m, width, width), a.overflow[0], a.one(previous[length-width:length]))
+		multiples[j] = next
+		a.release(mark)
+	}
+}
+
+// addProduct adds a matrix of elements times the rows of src to the vectors
+// dst. The elements are in coef, row after row.
+func (a *algebra) addProduct(dst [][]byte, coef []byte, src matrix) {
+	batch := max(expandedBytes/a.expandedSize(src.width), 1)
+	for first := 0; first < len(src.rows); first += batch {
+		mark := a.used
+		vectors := src.rows[first:min(first+batch, len(src.rows))]
+		multiples := a.list(len(vectors) * a.m)
+		for j, vector := range vectors {
+			a.expand(multiples[j*a.m:][:a.m], vector, src.width)
+		}
+		factors := coef
+		if len(vectors) < len(src.rows) {
+			factors = a.bytes(len(dst) * len(multiples))
+			for i := range dst {
+				copy(factors[i*len(multiples):][:len(multiples)], coef[(i*len(src.rows)+first)*a.m:])
+			}
+		}
+		a.base.AddMulRows(dst, factors, multiples)
+		a.release(mark)
+	}
+}
+
+// multiply multiplies a vector by the element e, in place.
+func (a *algebra) multiply(vector []byte, width int, e []byte) {
+	mark := a.used
+	multiples := a.list(a.m)
+	a.expand(multiples, vector, width)
+	a.base.MulRows(a.one(vector), e, multiples)
+	a.release(mark)
+}
+
+// exchange is one step of Gauss–Jordan elimination. It scales a row to make its
+// entry in the column -1, and adds multiples of it to make the column zero in
+// the other rows. That column then says nothing, so it is used to record what
+// multiple of the pivot row, as it was before, each row has gained.
+func (a *algebra) exchange(x matrix, pivot, column int) {
+	mark := a.used
+	m, row := a.m, x.rows[pivot]
+	factors := a.bytes(len(x.rows) * m)
+	for i := range x.rows {
+		x.get(factors[i*m:][:m], i, column)
+	}
+	own := factors[pivot*m:][:m]
+	row[column] = a.base.Add(row[column], 1)
+	a.multiply(row, x.width, a.minusInverse(own))
+	clear(own)
+	multiples := a.list(m)
+	a.expand(multiples, row, x.width)
+	a.base.AddMulRows(x.rows, factors, multiples)
+	row[column] = a.base.Add(row[column], 1)
+	a.release(mark)
+}
+
+// copyColumns copies n columns of the vector src, starting at from, to the
+// first columns of dst.
+func (a *algebra) copyColumns(dst []byte, dstWidth int, src []byte, srcWidth, from, n int) {
+	for plane := range a.m {
+		copy(dst[plane*dstWidth:][:n], src[plane*srcWidth+from:])
+	}
+}

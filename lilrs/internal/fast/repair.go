@@ -1,0 +1,104 @@
+package fast
+
+// repair makes the word the codeword that agrees with the packets which the
+// locator's first solution picks out. It reports whether there is one, and
+// otherwise leaves the word a valid reading of the received spaces.
+func (d *Decoder) repair() bool {
+	l := &d.locator
+	delta := l.free[0] - len(l.deviations)
+	if delta < 0 || !d.findSupport(delta) {
+		return false
+	}
+	if len(l.deviations) > 0 {
+		d.addDeviations()
+		d.computeSyndromes()
+	}
+	values, ok := d.solve(delta)
+	if !ok {
+		return false
+	}
+	for i, s := range d.shots {
+		if len(s.unknown) == 0 || d.starts[i] >= d.kMax {
+			continue
+		}
+		rows := d.word.payloads[d.starts[i]:min(d.starts[i+1], d.kMax)]
+		coef, src := d.bytes(len(rows)*len(s.unknown)), d.list(len(s.unknown))
+		for f, vector := range s.unknown {
+			src[f] = values[f][:d.m*d.s]
+			for j, symbol := range vector[:len(rows)] {
+				coef[j*len(src)+f] = symbol
+			}
+		}
+		d.base.AddMulRows(rows, coef, src)
+		values = values[len(src):]
+	}
+	return true
+}
+
+// findSupport takes the F_q-row space of h in each shot. It reports whether
+// those are n - δ packets with independent headers.
+func (d *Decoder) findSupport(delta int) bool {
+	m, h := d.m, d.solution()
+	onWord := d.matrix(1, d.n)
+	clear(onWord.rows[0])
+	d.addProduct(onWord.rows, h[len(h)-(delta+1)*m:], matrix{d.checkRows.rows[:delta+1], d.n})
+	for i := range d.shots {
+		s, nt := &d.shots[i], len(d.Beta[i])
+		support := d.rows(m, roundUp(nt+len(s.deviations), d.unit))
+		for plane, row := range support {
+			clear(row)
+			copy(row, onWord.rows[0][plane*d.n:][d.starts[i]:d.starts[i+1]])
+			for e := range s.deviations {
+				row[nt+e] = h[e*m+plane]
+			}
+		}
+		h = h[len(s.deviations)*m:]
+		rank := d.base.Echelon(support)
+		if delta -= nt - rank; delta < 0 || rank > 0 && leading(support[rank-1]) >= nt {
+			return false
+		}
+		s.support, s.unknown = support[:rank], d.orthogonal(support[:rank], nt)
+	}
+	return delta == 0
+}
+
+// addDeviations makes the word agree with the intact packets.
+func (d *Decoder) addDeviations() {
+	for i, s := range d.shots {
+		nt, count := len(d.Beta[i]), len(s.deviations)
+		coef, dst := d.bytes(len(s.support)*count), d.list(len(s.support))
+		for j, row := range s.support {
+			dst[j] = d.word.payloads[d.starts[i]+leading(row)]
+			copy(coef[j*count:], row[nt:][:count])
+		}
+		d.base.AddMulRows(dst, coef, s.deviations)
+	}
+}
+
+// solve returns the multiple of each unknown vector that cancels the first δ
+// syndromes, and reports whether those cancel the others too.
+func (d *Decoder) solve(delta int) (values [][]byte, ok bool) {
+	m, syndromes := d.m, d.syndromes.rows
+	x, column := d.matrix(len(syndromes), delta), 0
+	for i, s := range d.shots {
+		d.setChecks(x, column, i, s.unknown)
+		column += len(s.unknown)
+	}
+	// The first j checks are those of an MSRD code, so no pivot is zero.
+	for j := range delta {
+		d.exchange(x, j, j)
+	}
+	coef, sums := d.bytes(len(syndromes)*delta*m), d.matrix(len(syndromes), d.s).rows
+	for j, sum := range sums {
+		for f := range delta {
+			x.get(coef[(j*delta+f)*m:][:m], j, f)
+		}
+		if j < delta {
+			clear(sum)
+		} else {
+			copy(sum, syndromes[j])
+		}
+	}
+	d.addProduct(sums, coef, matrix{syndromes[:delta], d.s})
+	return sums[:delta], d.vanish(sums[delta:], delta)
+}
