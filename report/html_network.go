@@ -64,7 +64,7 @@ func (d *networkDrawing) vertex(node topology.Node) plot.Vertex {
 	end, sink := d.Nodes[node.Name].End, d.Sinks[node.Name]
 	switch {
 	case node.Role == topology.Source:
-		key, note = sourceKey, human.Plural(d.Codewords, "codeword")
+		key, note = sourceKey, human.Count(d.Codewords)+" sent"
 	case node.Role == topology.Sink:
 		key, note = wholeKey, human.Count(sink.Decoded)+" decoded"
 		if sink.Decoded < d.Codewords {

@@ -3,6 +3,8 @@ package plot
 import (
 	"fmt"
 	"io"
+	"math"
+	"slices"
 	"strings"
 )
 
@@ -51,6 +53,18 @@ type graphDrawing struct {
 	width, pitch, radius, thickest, room float64
 	// places holds the slots of the current band.
 	places map[*slot]XY
+	// taken holds what a further label must not cover.
+	taken []box
+}
+
+type box struct{ centre, half XY }
+
+func (a box) overlaps(b box) bool {
+	return math.Abs(a.centre.X-b.centre.X) < a.half.X+b.half.X && math.Abs(a.centre.Y-b.centre.Y) < a.half.Y+b.half.Y
+}
+
+func textBox(at XY, text string, size float64) box {
+	return box{at, XY{TextWidth(text)*size/fontSize/2 + 1, size/2 + 1}}
 }
 
 // WriteSVG draws the graph.
@@ -111,12 +125,16 @@ func (d *graphDrawing) band(first, end int, top float64) float64 {
 		}
 		d.edge(d.Edges[i], visible[i], route != nil && route[len(route)-1].layer < end)
 	}
-	d.edgeLabels(visible)
 	for _, layer := range d.layers[first:end] {
 		for _, s := range layer {
 			if s.vertex >= 0 {
 				d.vertex(d.Vertices[s.vertex], d.places[s])
 			}
+		}
+	}
+	for i, places := range visible {
+		if d.small && len(places) >= 2 {
+			d.edgeLabel(d.Edges[i].Label, places)
 		}
 	}
 	return top + height
@@ -165,32 +183,17 @@ func (d *graphDrawing) edge(e Edge, places []XY, arrives bool) {
 	d.Path(path.String(), Style{Stroke: e.Color, Width: width, Opacity: 0.7, Dashed: e.Dashed, Tip: e.Tip})
 }
 
-// edgeLabels puts each label at the first free place near the middle of its edge.
-func (d *graphDrawing) edgeLabels(visible [][]XY) {
-	var taken []XY
-	for i, places := range visible {
-		if !d.small || len(places) < 2 {
-			continue
-		}
-		from, to := places[(len(places)-2)/2], places[(len(places)-2)/2+1]
-		for _, t := range []float64{0.5, 0.35, 0.65} {
-			at := XY{from.X + (to.X-from.X)*t*(1.5-1.5*t+t*t), from.Y + (to.Y-from.Y)*t*t*(3-2*t)}
-			if isFree(at, taken) {
-				taken = append(taken, at)
-				d.label(at, Shorten(d.Edges[i].Label, d.pitch-2*d.radius), Font{Size: 11})
-				break
-			}
+// edgeLabel takes the first free place near the middle of the edge, if there is one.
+func (d *graphDrawing) edgeLabel(text string, places []XY) {
+	const size = 11
+	from, to := places[(len(places)-2)/2], places[(len(places)-2)/2+1]
+	for _, t := range []float64{0.5, 0.6, 0.4, 0.7, 0.3} {
+		at := XY{from.X + (to.X-from.X)*t*(1.5-1.5*t+t*t), from.Y + (to.Y-from.Y)*t*t*(3-2*t)}
+		if !slices.ContainsFunc(d.taken, textBox(at, text, size).overlaps) {
+			d.label(at, text, Font{Size: size})
+			return
 		}
 	}
-}
-
-func isFree(at XY, taken []XY) bool {
-	for _, other := range taken {
-		if max(at.X-other.X, other.X-at.X) < 60 && max(at.Y-other.Y, other.Y-at.Y) < fontSize+2 {
-			return false
-		}
-	}
-	return true
 }
 
 func (d *graphDrawing) vertex(v Vertex, at XY) {
@@ -201,17 +204,19 @@ func (d *graphDrawing) vertex(v Vertex, at XY) {
 	room := (d.pitch - 6) * fontSize / size
 	below := XY{at.X, at.Y + 1.3*d.radius + size/2 + 2}
 	d.label(below, Shorten(v.Name, room), Font{Size: size, Bold: d.small})
-	d.label(XY{below.X, below.Y + size + 1}, Shorten(v.Note, room), Font{Size: size, Color: v.Color})
+	d.label(XY{below.X, below.Y + size + 2}, Shorten(v.Note, room), Font{Size: size, Color: v.Color})
 	d.Mark(v.Marker, at, d.radius, v.Color, v.Tip)
+	d.taken = append(d.taken, box{at, XY{2 * d.radius, d.radius}})
 }
 
 // label sets a centred text on white, so that edges do not run through it.
-func (c *Canvas) label(at XY, text string, font Font) {
+func (d *graphDrawing) label(at XY, text string, font Font) {
 	if text == "" {
 		return
 	}
-	half := XY{TextWidth(text)*font.Size/fontSize/2 + 2, font.Size/2 + 0.5}
-	c.Box(XY{at.X - half.X, at.Y - half.Y}, XY{at.X + half.X, at.Y + half.Y}, Style{Fill: White, Opacity: 0.9})
+	b := textBox(at, text, font.Size)
+	d.taken = append(d.taken, b)
+	d.Box(XY{at.X - b.half.X, at.Y - b.half.Y}, XY{at.X + b.half.X, at.Y + b.half.Y}, Style{Fill: White, Opacity: 0.9})
 	font.Anchor = Middle
-	c.Text(at, text, font)
+	d.Text(at, text, font)
 }

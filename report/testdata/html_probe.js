@@ -1,0 +1,41 @@
+// Runs first in a report under test, and leaves what it finds in an output element.
+const view = {faults: [], saved: {}};
+addEventListener("error", event => view.faults.push("error: " + event.message));
+addEventListener("securitypolicyviolation", event => view.faults.push("blocked: " + event.blockedURI));
+
+// The page's policy forbids fetching, so the files are noted as they are made.
+const files = {}, createObjectURL = URL.createObjectURL;
+window.Blob = class extends Blob {
+  constructor(parts, options) {
+    super(parts, options);
+    this.content = parts.join("");
+  }
+};
+URL.createObjectURL = blob => {
+  const url = createObjectURL(blob);
+  files[url] = blob.content;
+  return url;
+};
+
+function checkTexts(svg) {
+  const frame = svg.getBoundingClientRect(), slack = 2;
+  const boxes = [...svg.querySelectorAll("text")].map(text => [text.textContent, text.getBoundingClientRect()]);
+  boxes.forEach(([text, a], i) => {
+    if (a.left < frame.left || a.right > frame.right || a.top < frame.top || a.bottom > frame.bottom) view.faults.push("cut off: " + text);
+    if (Math.max(a.width, a.height) < 9) view.faults.push("tiny: " + text);
+    for (const [other, b] of boxes.slice(0, i)) {
+      const across = Math.min(a.right, b.right) - Math.max(a.left, b.left), down = Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top);
+      if (across > slack && down > slack) view.faults.push(`overlap: ${text} and ${other}`);
+    }
+  });
+}
+
+addEventListener("load", () => {
+  for (const details of document.querySelectorAll("details")) details.open = true;
+  document.querySelectorAll("svg").forEach(checkTexts);
+  if (document.documentElement.scrollWidth > innerWidth) view.faults.push("the page scrolls sideways");
+  for (const link of document.querySelectorAll("a[download]:not([hidden])")) view.saved[link.download] = files[link.href];
+  view.texts = [...document.querySelectorAll("h1, li, pre, th")].map(element => element.textContent);
+  view.elements = [...new Set([...document.querySelectorAll("*")].map(element => element.localName))];
+  document.body.appendChild(document.createElement("output")).textContent = JSON.stringify(view);
+});
