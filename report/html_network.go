@@ -56,7 +56,7 @@ func (p page) Network() pageFigure {
 	d.Keys = slices.DeleteFunc([]plot.Key{sourceKey, relayKey, adversaryKey, deadKey, wholeKey, lackingKey, cleanKey, taintedKey, lossyKey},
 		func(key plot.Key) bool { return !d.used[key] })
 	return pageFigure{"network", "A link's width shows the coded bytes offered to it; the widest had " + human.Bytes(heaviest) +
-		". Point at a node or a link for its figures.", d.Graph.WriteSVG}
+		". Point at a node or a link for its figures.", d.WriteSVG}
 }
 
 func (d *networkDrawing) vertex(node topology.Node) plot.Vertex {

@@ -25,7 +25,7 @@ func ExampleReader() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(reader.Info().Links[record.Link], record.Packet)
+	fmt.Printf("%v %d\n", reader.Info().Links[record.Link], record.Packet)
 	// Output: {s Zürich} [1 0 0 2 2 1 0 0 1 2 0 1]
 }
 
@@ -41,7 +41,7 @@ func ExampleLayer() {
 	}
 	for packet := range gopacket.NewPacketSource(reader, reader.LinkType()).Packets() {
 		if layer, ok := packet.Layer(capture.LayerType).(*capture.Layer); ok {
-			fmt.Println("shot", layer.Shot, "header", layer.Payload[:layer.HeaderLength])
+			fmt.Printf("shot %d header %d\n", layer.Shot, layer.Payload[:layer.HeaderLength])
 		}
 	}
 	// Output:

@@ -37,7 +37,7 @@ func NewReader(r io.Reader) (*Reader, error) {
 			}
 			return reader, nil
 		case kind != sectionBlock && kind != interfaceBlock:
-			return nil, reader.blocks.damaged(errors.New("Multishot's description of the code is missing; " +
+			return nil, reader.blocks.damaged(errors.New("the description of the code is missing; " +
 				"either another program wrote this file, or one saved it again and dropped the description"))
 		}
 	}
