@@ -3,6 +3,7 @@ module github.com/multishot-net/multishot
 go 1.26.0
 
 require (
+	github.com/gofrs/flock v0.13.2
 	github.com/google/gopacket v1.1.19
 	github.com/quic-go/quic-go v0.66.0
 	github.com/santhosh-tekuri/jsonschema/v6 v6.0.3

@@ -2,4 +2,4 @@ package cli
 
 import "github.com/spf13/cobra"
 
-func studyCommands() []*cobra.Command { return []*cobra.Command{inspectCommand()} }
+func studyCommands() []*cobra.Command { return []*cobra.Command{sweepCommand(), inspectCommand()} }

@@ -1,0 +1,65 @@
+package sweep
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/multishot-net/multishot/internal/plot"
+)
+
+func TestValuesSplitOnlyAtOuterCommas(t *testing.T) {
+	for flag, want := range map[string][]string{
+		"a=1, 2 ,5-7":                     {"1", "2", "5", "6", "7"},
+		"a=[1,2],{k: 3, nt: [4,4]}":       {"[1,2]", "{k: 3, nt: [4,4]}"},
+		`a="x,y","1-3",1e-3,10 ms,O'Hare`: {`"x,y"`, `"1-3"`, "1e-3", "10 ms", "O'Hare"},
+		"a=7 - 8":                         {"7", "8"},
+	} {
+		grid, err := ParseGrid([]string{flag}, nil)
+		require.NoError(t, err)
+		assert.Equal(t, want, grid[0].Values)
+	}
+}
+
+func TestFirstAxisChangesFastestAndWinsOverTheCase(t *testing.T) {
+	grid, err := ParseGrid([]string{"code.k=1,2", "b=x,y,z"}, []string{"plain", "s = 1: code={s: 1, m: 3}, c=4"})
+	require.NoError(t, err)
+	assert.Equal(t, 12, grid.Points())
+	assert.Equal(t, "code.k=2, b=x, plain", grid.Label(1))
+	assert.Equal(t, []string{"code={s: 1, m: 3}", "c=4", "code.k=1", "b=y"}, grid.settings(8))
+}
+
+func TestBadGridsAreNamed(t *testing.T) {
+	for want, flags := range map[string][2][]string{
+		"say what to vary":      {},
+		"PATH=V1,V2":            {{"code.k"}},
+		"a value is empty":      {{"a=1,,2"}},
+		"do not pair up":        {{"a=[1,2"}},
+		"2 comes twice":         {{"a=1-3,2"}},
+		"must rise":             {{"a=3-1"}},
+		"varied twice":          {{"a=1", "A=2"}},
+		"more than 10000":       {{"a=1-9999", "b=1-9999", "c=1-9999", "d=1-9999", "e=1-9999"}},
+		"NAME:PATH=VALUE":       {nil, {"code.k=64"}},
+		"or as a NAME alone":    {nil, {"x:code.k=1,2"}},
+		"another case":          {nil, {"x", "x:a=1"}},
+		"would overwrite its a": {{"a=1"}, {"x:a=2"}},
+	} {
+		_, err := ParseGrid(flags[0], flags[1])
+		assert.ErrorContains(t, err, want)
+	}
+}
+
+func TestHorizontalAxisUsesNumbersOnlyInOneUnit(t *testing.T) {
+	place := func(values ...string) (plot.Axis, []float64) { return Axis{Path: "p", Values: values}.horizontal() }
+	axis, places := place("0", "2.5%", "1 %")
+	assert.Equal(t, "p (%)", axis.Label)
+	assert.Equal(t, []float64{0, 2.5, 1}, places)
+	axis, _ = place("1", "16", "256")
+	assert.True(t, axis.Log)
+	for _, values := range [][]string{{"500ms", "1s"}, {"1%", "0.02"}, {"lo", "list"}} {
+		axis, places = place(values...)
+		assert.Equal(t, values, axis.Categories)
+		assert.Equal(t, []float64{0, 1}, places)
+	}
+}
