@@ -1,0 +1,158 @@
+package emulation_test
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/multishot-net/multishot/emulation"
+	"github.com/multishot-net/multishot/node"
+)
+
+// smallPayload is what a codeword of smallCode carries.
+const smallPayload = 20*8*17 - 20
+
+func TestFilesOfEverySizeArrive(t *testing.T) {
+	for _, size := range []int{0, 1, smallPayload - 1, smallPayload, 3 * smallPayload, 100_000} {
+		path, content := inputFile(t, size)
+		r := run(t, smallCode+line("attack: {kind: inject, dimensions: 1}", "capacity: 12"), emulation.Options{InProcess: true, Input: path})
+		assert.Equal(t, content, r.read(t, "sinks/t/output"))
+		assert.EqualValues(t, size, r.PayloadBytes)
+	}
+	zeros := "end" + strings.Repeat("\x00", 2*smallPayload)
+	r := run(t, smallCode+line("", "capacity: 12"), emulation.Options{InProcess: true, Input: "-", Stdin: strings.NewReader(zeros)})
+	assert.Equal(t, zeros, r.read(t, "sinks/t/output"))
+	assert.NoFileExists(t, filepath.Join(r.dir, "input"))
+}
+
+const outage = "capacity: 12, outage: {from: {codeword: 2}, until: {codeword: 4}}"
+
+func TestAFileWithGapsKeepsAnotherName(t *testing.T) {
+	path, content := inputFile(t, 6*smallPayload)
+	r := try(t, parse(t, smallCode+line("", outage)), emulation.Options{InProcess: true, Input: path})
+	require.ErrorIs(t, r.err, emulation.ErrIncomplete)
+	assert.ErrorContains(t, r.err, `sink "t" lacks bytes 5400 to 10800`)
+	assert.NoFileExists(t, filepath.Join(r.dir, "sinks/t/output"))
+	assert.Equal(t, "start,end\n5400,10800\n", r.read(t, "sinks/t/missing.csv"))
+	assert.Equal(t, content[:5400]+strings.Repeat("\x00", 5400)+content[10800:], r.read(t, "sinks/t/output.partial"))
+}
+
+func TestAFileThatLosesItsEndIsNotWhole(t *testing.T) {
+	path, _ := inputFile(t, 6*smallPayload)
+	r := try(t, parse(t, smallCode+line("dies: {codeword: 5}", "capacity: 12")), emulation.Options{InProcess: true, Input: path})
+	require.ErrorIs(t, r.err, emulation.ErrIncomplete)
+	assert.Equal(t, "start,end\n13500,16200\n", r.read(t, "sinks/t/missing.csv"))
+	assert.Equal(t, 1, r.Sinks["t"].Unreceived)
+	assert.Contains(t, r.Notes, `"r" died as planned, after 5 codewords.`)
+}
+
+func TestRetriesFillTheGapsAndStayVisible(t *testing.T) {
+	path, content := inputFile(t, 6*smallPayload)
+	r := run(t, smallCode+line("", outage), emulation.Options{Input: path}, "retries=3")
+	assert.Equal(t, content, r.read(t, "sinks/t/output"))
+	assert.Equal(t, []row{{"t", 2, 1, fate{0, 32, failed}}, {"t", 2, 2, fate{0, 0, decoded}}}, r.rows(t)[2:4])
+	sink := r.Sinks["t"]
+	assert.Equal(t, []int{6, 0, 2}, []int{sink.Decoded, sink.Failed, sink.FirstAttemptFailures})
+	assert.InDelta(t, 2.0/6, sink.FailureRate.Value, 1e-12)
+	assert.EqualValues(t, 2*4*12*144, sink.Ledger.Repeats)
+}
+
+func TestRetriesEnd(t *testing.T) {
+	r := run(t, smallCode+line("attack: {kind: garble}", "capacity: 12"), inProcess(3), "retries=2")
+	assert.Equal(t, map[fate]int{{0, 32, failed}: 9}, r.fates(t))
+	assert.Equal(t, 3, r.Sinks["t"].Failed)
+}
+
+// The source repeats a batch of 32,768 codewords before it starts the next.
+func TestRetriesCrossBatches(t *testing.T) {
+	const tiny = "code: {q: 256, m: 1, s: 2, shots: 1, nt: 1, k: 1}\n"
+	r := run(t, tiny+line("", "capacity: 1, loss: 1%"), inProcess(33_000), "retries=6", "links.0.capacity=1")
+	assert.Equal(t, 33_000, r.Sinks["t"].Decoded)
+	assert.Greater(t, r.Sinks["t"].FirstAttemptFailures, 300)
+}
+
+// stall holds its relay up, while the relay's links stay alive.
+type stall time.Duration
+
+func (s stall) Tamper(shot *node.Shot) {
+	if shot.Codeword == 3 && shot.Index == 0 {
+		time.Sleep(time.Duration(s))
+	}
+}
+
+func TestARealDeadlineIsRoutedAroundAndDeclared(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		o := inProcess(10)
+		o.Attacks = map[string]node.Attack{"a": stall(time.Minute)}
+		r := run(t, smallCode+diamond("", ""), o, "deadline=1s")
+		assert.Equal(t, 10, r.Sinks["t"].Decoded)
+		assert.False(t, r.Repeatable)
+		assert.Contains(t, r.Notes, `"t" gave up its link from "a": it held up the work past the deadline.`)
+	})
+}
+
+func TestFaultsByTheClockAreDeclared(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		// A codeword takes 55.3 ms on this link, so the second from 1 s to 2 s touches 19.
+		r := run(t, smallCode+line("", "capacity: 12, rate: 1Mbit, outage: {from: {after: 1s}, until: {after: 2s}}"), inProcess(50))
+		assert.InDelta(t, 18, r.Sinks["t"].Failed, 1)
+		assert.False(t, r.Repeatable)
+
+		r = run(t, smallCode+diamond("dies: {after: 1s}", "rate: 1Mbit"), inProcess(50))
+		assert.Equal(t, 50, r.Sinks["t"].Decoded)
+		assert.Equal(t, "planned death", r.Nodes["a"].End)
+		assert.False(t, r.Repeatable)
+	})
+}
+
+func TestAnInterruptKeepsTheResultsAndInventsNoFailure(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+		defer cancel()
+		o := inProcess(100)
+		o.Dir = t.TempDir()
+		summary, err := emulation.Run(ctx, parse(t, smallCode+line("", "capacity: 12, rate: 1Mbit")), o)
+		require.NoError(t, err)
+		assert.True(t, summary.Interrupted)
+		assert.Equal(t, map[fate]int{{0, 0, decoded}: 18}, result{dir: o.Dir}.fates(t))
+		assert.Equal(t, 82, summary.Sinks["t"].Unreceived)
+	})
+}
+
+func TestBadOptionsAreInputErrors(t *testing.T) {
+	path, _ := inputFile(t, 10)
+	for want, o := range map[string]emulation.Options{
+		"Options.Program":        {},
+		"is not empty":           {InProcess: true, Dir: filepath.Dir(path)},
+		"no qlog":                {InProcess: true, Qlog: true},
+		"only one of":            {InProcess: true, Size: 1, Codewords: 1},
+		"at most 67108864":       {InProcess: true, Size: 1 << 50},
+		"is a folder":            {InProcess: true, Input: os.TempDir()},
+		"too few for the tag":    {InProcess: true, Input: path},
+		`"t", which is not a re`: {InProcess: true, Attacks: map[string]node.Attack{"t": truncate{}}},
+	} {
+		code := smallCode
+		if o.Input == path {
+			code = "code: {q: 3, m: 3, s: 3, shots: 2, nt: 3, k: 3}\n"
+		}
+		if o.Dir == "" {
+			o.Dir = t.TempDir()
+		}
+		summary, err := emulation.Run(t.Context(), parse(t, code+line("", "capacity: 8")), o)
+		assert.Nil(t, summary)
+		require.ErrorAs(t, err, new(*emulation.InputError), want)
+		assert.ErrorContains(t, err, want)
+	}
+
+	cyclic := parse(t, smallCode+diamond("", ""))
+	cyclic.Links[2].To, cyclic.Links[0].From = "a", "a"
+	_, err := emulation.Run(t.Context(), cyclic, emulation.Options{InProcess: true, Dir: t.TempDir()})
+	require.ErrorAs(t, err, new(*emulation.InputError), "a topology that a program changed is checked again")
+}
