@@ -1,34 +1,49 @@
 package lilrs
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/multishot-net/multishot/lilrs/internal/fast"
+)
 
 const (
 	// maxWorkingBytes bounds the matrices of one decoding.
 	maxWorkingBytes = 2 << 30
-	// impracticalWork is about a second of F_q multiply-adds on vector kernels.
-	impracticalWork = 5e10
-	// scalarPenalty is roughly how much slower the fields without them are.
-	scalarPenalty = 50
-	// wideInterleaving is the s from which a Kötter basis outweighs the codeword.
+	// slowWork is the (s+1)·nt²·m² at which Kötter interpolation takes about ten
+	// seconds on vector kernels.
+	slowWork = 3e11
+	// plainPenalty is roughly how much slower it is without them.
+	plainPenalty = 40
+	// wideInterleaving is the s from which a Codec's lo is far ahead.
 	wideInterleaving = 32
+	// longPerRow is the nt/s from which the plain lo is several times slower than
+	// Kötter interpolation.
+	longPerRow = 16
 )
 
 // Advice returns "" if the decoder suits this code, and otherwise a sentence
-// that says why it is impractical.
+// that says why it is impractical. It judges the decoders as a [Codec] runs
+// them, by estimates that BenchmarkAdvice holds against the clock.
 func (c *Code) Advice(d Decoder) string {
 	nt, m, s := float64(c.nt), float64(c.params.M), float64(c.params.S)
-	cost := m * m
-	if c.params.Q != 256 {
-		cost *= scalarPenalty
+	kotter := (s + 1) * nt * nt * m * m
+	if c.base.Kernel() == "plain" {
+		kotter *= plainPenalty
 	}
-	// Each packet costs one pass over a matrix, whose size depends on the decoder.
-	overbeck := cost * nt * nt * nt / 2
-	kotter := cost * nt * s * (nt + s*(nt-float64(c.kMax)))
+	// On syndromes, lo is cubic in nt - k and not in nt.
+	onSyndromes, parity := fast.Suits(c.base, c.params.M, c.nt), nt-float64(c.kMax)
+	interpolates := d == Unique || d == List
 	switch {
-	case d == LO && c.workingBytes(LO, c.nt) > maxWorkingBytes, d == LO && overbeck > impracticalWork && overbeck > 10*kotter:
+	case !onSyndromes && kotter > slowWork:
+		return fmt.Sprintf("Every decoder needs seconds or more for a codeword of %d packets at m = %d and s = %d; use a smaller code.",
+			c.nt, c.params.M, c.params.S)
+	case d == LO && !onSyndromes && nt >= longPerRow*s:
 		return fmt.Sprintf("The lo decoder is impractical for %d packets per codeword, because its cost grows with their cube; use unique.", c.nt)
-	case d != LO && (c.params.S >= wideInterleaving || kotter > impracticalWork && kotter > overbeck):
-		return fmt.Sprintf("The %s decoder is impractical at s = %d, because the cost of Kötter interpolation grows with s squared; lo is much faster and has the same unique region.", d, c.params.S)
+	case interpolates && c.workingBytes(d, c.nt) > maxWorkingBytes:
+		return fmt.Sprintf("The %s decoder cannot run at s = %d, because the memory of Kötter interpolation grows with s squared; use lo.", d, c.params.S)
+	case interpolates && onSyndromes && s >= wideInterleaving && s*nt*nt >= 4*parity*parity*parity:
+		return fmt.Sprintf("The %s decoder is impractical for carrying traffic at s = %d, because the cost of Kötter interpolation grows with up to s squared; "+
+			"lo has the same unique region, and carries it many times faster.", d, c.params.S)
 	}
 	return ""
 }

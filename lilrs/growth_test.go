@@ -3,6 +3,7 @@
 package lilrs
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -37,26 +38,38 @@ func processorTime(b *testing.B) time.Duration {
 	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }
 
-// decodeTimes returns the median processor milliseconds of a whole unique
-// decoding under each crossover, from interleaved runs.
-func (w longWord) decodeTimes(b *testing.B, crossovers ...interpolation.Crossover) []float64 {
-	samples := make([][]float64, len(crossovers))
+// medianTimes returns the median processor milliseconds of each job, from
+// interleaved runs.
+func medianTimes(b *testing.B, jobs ...func()) (medians []float64) {
+	samples := make([][]float64, len(jobs))
 	for b.Loop() {
-		for i, crossover := range crossovers {
-			start := processorTime(b)
-			message, _, err := w.code.decodeUnique(w.received, crossover)
-			samples[i] = append(samples[i], (processorTime(b)-start).Seconds()*1000)
-			require.NoError(b, err)
-			require.True(b, w.message.Equal(message))
+		for i, job := range jobs {
+			start, calls := processorTime(b), 0
+			for ; processorTime(b)-start < 20*time.Millisecond; calls++ {
+				job()
+			}
+			samples[i] = append(samples[i], (processorTime(b)-start).Seconds()*1000/float64(calls))
 		}
 	}
 	b.ReportMetric(0, "ns/op")
-	var medians []float64
 	for _, times := range samples {
 		slices.Sort(times)
 		medians = append(medians, times[len(times)/2])
 	}
 	return medians
+}
+
+// decodeTimes times a whole unique decoding under each crossover.
+func (w longWord) decodeTimes(b *testing.B, crossovers ...interpolation.Crossover) []float64 {
+	var jobs []func()
+	for _, crossover := range crossovers {
+		jobs = append(jobs, func() {
+			message, _, err := w.code.decodeUnique(w.received, crossover)
+			require.NoError(b, err)
+			require.True(b, w.message.Equal(message))
+		})
+	}
+	return medianTimes(b, jobs...)
 }
 
 // BenchmarkGrowth compares the quadratic and the fast unique decoder as nt
@@ -96,6 +109,43 @@ func BenchmarkCrossover(b *testing.B) {
 			}
 			for i, ms := range word.decodeTimes(b, crossovers...) {
 				b.ReportMetric(ms, fmt.Sprintf("ms-at-%04d", sizes[i]))
+			}
+		})
+	}
+}
+
+// BenchmarkAdvice times a Codec's decoders beside whether Advice warns of them.
+// Insertions and deletions each take a third of nt - k.
+func BenchmarkAdvice(b *testing.B) {
+	for _, c := range []struct{ q, m, s, shots, k int }{
+		{256, 17, 4, 4, 52}, {256, 17, 32, 4, 52}, {256, 17, 64, 4, 52}, {256, 17, 1024, 4, 52},
+		{256, 16, 32, 16, 180}, {256, 16, 4, 32, 256}, {256, 16, 4, 80, 640}, {251, 16, 4, 16, 128}, {251, 16, 32, 4, 52},
+	} {
+		b.Run(fmt.Sprintf("q=%d,m=%d,s=%d,nt=%d,k=%d", c.q, c.m, c.s, 16*c.shots, c.k), func(b *testing.B) {
+			code := codeFrom(b, Params{Q: c.q, M: c.m, S: c.s, Nt: slices.Repeat([]int{16}, c.shots), K: []int{c.k}})
+			random, damage := rand.New(rand.NewPCG(5, 5)), (code.nt-c.k+1)/3
+			message := drawMessage(code, random)
+			received := byPlanes(code, damagedWord(b, code, message, damage, damage, random))
+			want, got := symbolsOf(code, message), make([]byte, code.MessageLength())
+			decoders := []Decoder{LO, Unique, List}
+			var jobs []func()
+			for _, d := range decoders {
+				codec := code.NewCodec(d)
+				job := func() {
+					clear(got)
+					if _, err := codec.Decode(got, received, nil); err != nil || !bytes.Equal(want, got) {
+						b.Fatal(d, "missed the message:", err)
+					}
+				}
+				job() // a Codec sets itself up on first use
+				jobs = append(jobs, job)
+			}
+			for i, ms := range medianTimes(b, jobs...) {
+				unit := string(decoders[i]) + "-ms"
+				if code.Advice(decoders[i]) != "" {
+					unit += "(warned)"
+				}
+				b.ReportMetric(ms, unit)
 			}
 		})
 	}

@@ -70,3 +70,19 @@ func TestSolveAgreesWithTheLinearSystem(t *testing.T) {
 		}
 	}
 }
+
+func TestRootBytesIsTheSizeOfTheLinearSystem(t *testing.T) {
+	random := rand.New(rand.NewPCG(6, 6))
+	systems := 0
+	for range 200 {
+		p, _ := drawProblem(t, random)
+		basis := Solve(p, Measured)
+		d := slices.Min(basis.Degrees) + 1
+		if roots := basis.Roots(d, Measured); roots != nil {
+			size := len(roots.remainders()) * len(roots.unknowns) * p.Rings.ext.Degree()
+			require.EqualValues(t, size, basis.RootBytes(d))
+			systems += min(size, 1)
+		}
+	}
+	require.Greater(t, systems, 10)
+}
