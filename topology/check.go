@@ -171,6 +171,9 @@ func (d *draft) checkReach() {
 	}
 }
 
-func (t *Topology) note(format string, args ...any) {
-	t.Notes = append(t.Notes, fmt.Sprintf(format, args...))
-}
+// notes tell the user what was decided for them.
+type notes []string
+
+func (n *notes) add(format string, args ...any) { *n = append(*n, fmt.Sprintf(format, args...)) }
+
+func (t *Topology) note(format string, args ...any) { (*notes)(&t.Notes).add(format, args...) }

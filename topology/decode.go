@@ -59,8 +59,14 @@ func decodeDraft(root *yamltree.Value, name string) (*draft, error) {
 		capacity = slices.Max(d.given.Nt)
 	}
 	d.links = s.need("links", "[{from: s, to: t, capacity: 16}]").items(maxLinks)
+	unsized := 0
 	for _, link := range d.links {
-		d.Links = append(d.Links, decodeLink(link, capacity))
+		if d.Links = append(d.Links, decodeLink(link, capacity)); !link.key("capacity").given() {
+			unsized++
+		}
+	}
+	if unsized > 0 {
+		d.note("gave %s without a capacity %d packets per shot", count(unsized, "link"), capacity)
 	}
 	return d, *s.err
 }

@@ -40,6 +40,10 @@ func (d *draft) checkAttackedShots() {
 // attacks or losses defeat passes, because failure is worth studying.
 func (d *draft) checkFit(code *lilrs.Code) error {
 	d.checkCuts(code)
+	return d.checkSizes()
+}
+
+func (d *draft) checkSizes() error {
 	d.checkDatagram()
 	d.checkShotBytes()
 	return *d.root.err

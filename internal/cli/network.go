@@ -9,6 +9,10 @@ import (
 func networkCommands() []*cobra.Command {
 	return []*cobra.Command{
 		newRunCommand(),
+		newPlanCommand(),
+		newImportCommand(),
+		newTopologiesCommand(),
+		newSchemaCommand(),
 	}
 }
 

@@ -1,7 +1,5 @@
-// Package flow finds maximum flows, and orients undirected graphs to keep them.
+// Package flow finds maximum flows, and splits them into paths.
 package flow
-
-import "slices"
 
 // A Network is a flow network on the nodes 0 to n-1. It is solved by Dinic's
 // algorithm, and can be widened and solved again from the flow that it has.
@@ -31,9 +29,6 @@ func (n *Network) Add(from, to, capacity int) int {
 
 // SetCapacity changes an arc, which must not already carry more.
 func (n *Network) SetCapacity(id, capacity int) { n.arcs[id].capacity = capacity }
-
-// Flow returns what an arc carries.
-func (n *Network) Flow(id int) int { return n.arcs[id].flow }
 
 // Clear removes all flow.
 func (n *Network) Clear() {
@@ -88,56 +83,4 @@ func (n *Network) push(node, sink, amount int) int {
 		}
 	}
 	return 0
-}
-
-// A Path is a part of a flow: so many units along these arcs.
-type Path struct {
-	Arcs  []int
-	Width int
-}
-
-// Paths splits the flow from source to sink into simple paths, and leaves out
-// what only circulates.
-func (n *Network) Paths(source, sink int) []Path {
-	left := make([]int, len(n.arcs))
-	for id, a := range n.arcs {
-		left[id] = a.flow
-	}
-	take := func(arcs []int) int {
-		width := left[slices.MinFunc(arcs, func(a, b int) int { return left[a] - left[b] })]
-		for _, id := range arcs {
-			left[id] -= width
-		}
-		return width
-	}
-	var paths []Path
-	for {
-		arcs, loop := n.walk(source, sink, left)
-		if len(arcs) == 0 {
-			return paths
-		}
-		if width := take(arcs); !loop {
-			paths = append(paths, Path{arcs, width})
-		}
-	}
-}
-
-// walk follows the fullest arcs to the sink, or returns the first loop it closes.
-func (n *Network) walk(source, sink int, left []int) (arcs []int, loop bool) {
-	position := map[int]int{}
-	for node := source; node != sink; node = n.arcs[arcs[len(arcs)-1]].to {
-		if at, seen := position[node]; seen {
-			return arcs[at:], true
-		}
-		position[node] = len(arcs)
-		if len(n.out[node]) == 0 {
-			return nil, false
-		}
-		fullest := slices.MaxFunc(n.out[node], func(a, b int) int { return left[a] - left[b] })
-		if left[fullest] <= 0 {
-			return nil, false
-		}
-		arcs = append(arcs, fullest)
-	}
-	return arcs, false
 }

@@ -1,0 +1,121 @@
+package topology
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/multishot-net/multishot/topology/internal/graphfile"
+	"github.com/multishot-net/multishot/topology/internal/yamltree"
+)
+
+// A namedGraph is a graph file whose nodes have names fit for a topology.
+type namedGraph struct {
+	*graphfile.Graph
+	// labels may repeat, and names do not.
+	labels, names []string
+	taken         map[string]bool
+}
+
+func nameGraph(graph *graphfile.Graph) *namedGraph {
+	g := &namedGraph{Graph: graph, names: make([]string, len(graph.Nodes)), taken: map[string]bool{}}
+	uses := map[string]int{}
+	for _, node := range g.Nodes {
+		label := tidy(node.Label)
+		if label == "" {
+			label = tidy(node.ID)
+		}
+		g.labels = append(g.labels, label)
+		uses[fold(label)]++
+	}
+	for i, label := range g.labels {
+		if label != "" && uses[fold(label)] == 1 {
+			g.names[i] = g.claim(label)
+		}
+	}
+	for i, label := range g.labels {
+		if g.names[i] == "" {
+			g.names[i] = g.claim(tidy(fmt.Sprintf("%s #%.20s", label, g.Nodes[i].ID)))
+		}
+	}
+	return g
+}
+
+// tidy makes one printable line of a label, with room left for a suffix.
+func tidy(label string) string {
+	const longest = maxNameBytes - 40
+	label = norm.NFC.String(strings.Join(strings.FieldsFunc(label, func(r rune) bool { return unicode.IsSpace(r) || unprintable(r) }), " "))
+	return strings.TrimSpace(strings.ToValidUTF8(label[:min(len(label), longest)], ""))
+}
+
+// claim returns a name that no node has yet.
+func (g *namedGraph) claim(wanted string) string {
+	name := wanted
+	for n := len(g.taken); g.taken[fold(name)]; n++ {
+		name = fmt.Sprintf("%s #%d", wanted, n)
+	}
+	g.taken[fold(name)] = true
+	return name
+}
+
+// find returns the node that a flag means: by id:7, by its label, by the name
+// that it was given, or else by a bare id.
+func (g *namedGraph) find(flag yamltree.Place, typed string) (int, error) {
+	text := tidy(typed)
+	folded := fold(text)
+	id, byID := strings.CutPrefix(strings.TrimSpace(typed), "id:")
+	id = strings.TrimSpace(id)
+	for _, matches := range []func(i int) bool{
+		func(i int) bool { return byID && g.Nodes[i].ID == id },
+		func(i int) bool { return g.labels[i] == text },
+		func(i int) bool { return fold(g.labels[i]) == folded },
+		func(i int) bool { return fold(g.names[i]) == folded },
+		func(i int) bool { return g.Nodes[i].ID == id },
+	} {
+		var found []int
+		for i := range g.Nodes {
+			if matches(i) {
+				found = append(found, i)
+			}
+		}
+		if len(found) == 1 {
+			return found[0], nil
+		}
+		if len(found) > 1 {
+			return 0, flag.Errorf("%d nodes have the label %s, so it is ambiguous; choose one of %s", len(found), quote(text), g.describe(found))
+		}
+	}
+	if byID {
+		return 0, flag.Errorf("no node has the id %s; the first is id:%s", quote(id), clip(g.Nodes[0].ID))
+	}
+	return 0, flag.Errorf("no node has the label %s; %s", quote(text), suggest(text, g.names))
+}
+
+// describe tells nodes of one label apart by their neighbours.
+func (g *namedGraph) describe(nodes []int) string {
+	const mostNodes, mostNeighbours = 30, 3
+	var described []string
+	for _, node := range nodes[:min(len(nodes), mostNodes)] {
+		var neighbours []string
+		for _, edge := range g.Edges {
+			if edge.From != node && edge.To != node {
+				continue
+			}
+			if other := g.names[edge.From+edge.To-node]; len(neighbours) < mostNeighbours && !slices.Contains(neighbours, other) {
+				neighbours = append(neighbours, other)
+			}
+		}
+		where := "no edges"
+		if neighbours != nil {
+			where = "next to " + listNames(neighbours)
+		}
+		described = append(described, fmt.Sprintf("id:%s (%s)", clip(g.Nodes[node].ID), where))
+	}
+	if len(nodes) > mostNodes {
+		described = append(described, fmt.Sprintf("and %d more", len(nodes)-mostNodes))
+	}
+	return strings.Join(described, ", ")
+}

@@ -1,0 +1,85 @@
+package odds
+
+import "gonum.org/v1/gonum/stat/distuv"
+
+// Arrivals returns how many of the packets arrive when each is lost independently.
+func Arrivals(packets int, loss float64) Count {
+	switch loss {
+	case 0:
+		return Exactly(packets)
+	case 1:
+		return Exactly(0)
+	}
+	lost, arrived := distuv.Binomial{N: float64(packets), P: loss}, newTally(0, packets)
+	for n := range packets + 1 {
+		arrived.add(packets-n, lost.Prob(float64(n)))
+	}
+	return arrived.count()
+}
+
+// Bursts is a link that loses a share of its packets in runs of a mean length,
+// by the Gilbert model. Its state carries over from shot to shot.
+type Bursts struct {
+	Packets     int
+	Loss, Burst float64
+}
+
+// Exposure says what losses cost in one shot: a dimension for each lost packet
+// beyond the Spare ones, and at most Width.
+type Exposure struct {
+	Spare, Width int
+}
+
+// The states of the Gilbert model: the fate of the last packet.
+const (
+	arrived = iota
+	lost
+)
+
+// Cost returns the dimensions that the link loses in consecutive shots.
+func (b Bursts) Cost(shots []Exposure) Count {
+	transitions := [2][2][]float64{b.shot(arrived), b.shot(lost)}
+	byState := [2]Count{{chances: []float64{1 - b.Loss}}, {chances: []float64{b.Loss}}}
+	for _, e := range shots {
+		var next [2]Count
+		for after := range next {
+			var ways []Count
+			for before, soFar := range byState {
+				losses := tally{chances: transitions[before][after]}.count()
+				ways = append(ways, soFar.Plus(losses.Map(func(n int) int { return min(e.Width, max(0, n-e.Spare)) })))
+			}
+			next[after] = either(ways[0], ways[1])
+		}
+		byState = next
+	}
+	return either(byState[arrived], byState[lost])
+}
+
+// shot returns the probability of each state after a shot, and number of losses in it.
+func (b Bursts) shot(before int) [2][]float64 {
+	lossAfter := [2]float64{arrived: min(1, b.Loss/(b.Burst*(1-b.Loss))), lost: 1 - 1/b.Burst}
+	chances := [2][]float64{make([]float64, b.Packets+1), make([]float64, b.Packets+1)}
+	chances[before][0] = 1
+	for sent := range b.Packets {
+		for n := sent; n >= 0; n-- {
+			good, bad := chances[arrived][n], chances[lost][n]
+			if good+bad < negligible*negligible {
+				good, bad = 0, 0 // before they become subnormal, and slow
+			}
+			chances[arrived][n], chances[lost][n] = good*(1-lossAfter[arrived])+bad*(1-lossAfter[lost]), 0
+			chances[lost][n+1] = good*lossAfter[arrived] + bad*lossAfter[lost]
+		}
+	}
+	return chances
+}
+
+// either joins the two parts of a count whose probabilities add up to 1 together.
+func either(a, b Count) Count {
+	both := newTally(min(a.least, b.least), max(a.most(), b.most()))
+	for _, part := range []Count{a, b} {
+		for value, chance := range part.All {
+			both.add(value, chance)
+		}
+	}
+	return both.count()
+}

@@ -1,0 +1,264 @@
+// Package orient chooses an acyclic part of a graph that carries as much as it
+// can from a source to its sinks.
+package orient
+
+import (
+	"slices"
+	"sort"
+
+	"github.com/multishot-net/multishot/topology/internal/flow"
+)
+
+// An Arc leads one way. An undirected edge is two arcs.
+type Arc struct {
+	From, To, Capacity int
+}
+
+// A Graph has the nodes 0 to Nodes-1, and no loops. Every sink is reachable.
+type Graph struct {
+	Nodes  int
+	Arcs   []Arc
+	Source int
+	Sinks  []int
+}
+
+// With several sinks the best choice is hard to find, so the search is bounded.
+const (
+	maxTurns   = 6
+	maxDetours = 16
+)
+
+// Acyclic returns the indices of the arcs to keep, in order. They form no cycle,
+// and each lies on a path from the source to a sink. A single sink keeps its
+// whole maximum flow, and a graph without cycles keeps every such path.
+func (g Graph) Acyclic() []int {
+	all := make([]int, len(g.Arcs))
+	for i := range all {
+		all[i] = i
+	}
+	all = g.useful(all)
+	if order := g.order(all); len(order) == g.Nodes {
+		return all
+	}
+	var best, bestFlows []int
+	for turn := range min(len(g.Sinks), maxTurns) {
+		kept := g.forward(g.addEars(g.route(all, slices.Concat(g.Sinks[turn:], g.Sinks[:turn])), all), all)
+		// The poorest sink sets the code's rate, so it counts first.
+		if flows := slices.Sorted(slices.Values(g.MaxFlows(kept))); slices.Compare(flows, bestFlows) > 0 {
+			best, bestFlows = kept, flows
+		}
+	}
+	return best
+}
+
+// MaxFlows returns each sink's maximum flow over some arcs, or over all if nil.
+func (g Graph) MaxFlows(arcs []int) []int {
+	network := flow.New(g.Nodes)
+	for i, arc := range g.Arcs {
+		if _, kept := slices.BinarySearch(arcs, i); kept || arcs == nil {
+			network.Add(arc.From, arc.To, arc.Capacity)
+		}
+	}
+	flows := make([]int, len(g.Sinks))
+	for i, sink := range g.Sinks {
+		network.Clear()
+		flows[i] = network.Augment(g.Source, sink)
+	}
+	return flows
+}
+
+// useful keeps the arcs that the source reaches and that reach a sink.
+func (g Graph) useful(arcs []int) []int {
+	arcs = slices.DeleteFunc(arcs, func(i int) bool { return g.Arcs[i].To == g.Source })
+	before := make([][]int, g.Nodes)
+	for _, i := range arcs {
+		before[g.Arcs[i].To] = append(before[g.Arcs[i].To], g.Arcs[i].From)
+	}
+	fed, feeds := reach(g.successors(arcs), g.Source), reach(before, g.Sinks...)
+	return slices.DeleteFunc(arcs, func(i int) bool { return !fed[g.Arcs[i].From] || !feeds[g.Arcs[i].To] })
+}
+
+func (g Graph) successors(arcs []int) [][]int {
+	next := make([][]int, g.Nodes)
+	for _, i := range arcs {
+		next[g.Arcs[i].From] = append(next[g.Arcs[i].From], g.Arcs[i].To)
+	}
+	return next
+}
+
+func reach(next [][]int, starts ...int) []bool {
+	reached := make([]bool, len(next))
+	for stack := slices.Clone(starts); len(stack) > 0; {
+		node := stack[len(stack)-1]
+		if stack = stack[:len(stack)-1]; !reached[node] {
+			reached[node] = true
+			stack = append(stack, next[node]...)
+		}
+	}
+	return reached
+}
+
+// order sorts the nodes along the arcs, and leaves out those on or behind a cycle.
+func (g Graph) order(arcs []int) []int {
+	next, waiting := g.successors(arcs), make([]int, g.Nodes)
+	for _, i := range arcs {
+		waiting[g.Arcs[i].To]++
+	}
+	var order []int
+	for node, count := range waiting {
+		if count == 0 {
+			order = append(order, node)
+		}
+	}
+	for i := 0; i < len(order); i++ {
+		for _, to := range next[order[i]] {
+			if waiting[to]--; waiting[to] == 0 {
+				order = append(order, to)
+			}
+		}
+	}
+	return order
+}
+
+// route gives each sink in turn the largest flow that closes no cycle with the
+// earlier ones, and returns the nodes of all these flows in order.
+func (g Graph) route(arcs, sinks []int) []int {
+	var taken []int
+	network := flow.New(g.Nodes)
+	arcOf := map[int]int{}
+	for _, i := range arcs {
+		arcOf[network.Add(g.Arcs[i].From, g.Arcs[i].To, 0)] = i
+	}
+	for _, sink := range sinks {
+		barred := map[[2]int]bool{}
+		for _, i := range taken {
+			barred[[2]int{g.Arcs[i].To, g.Arcs[i].From}] = true
+		}
+		for detour, blocked := 0, true; blocked && detour < maxDetours; detour++ {
+			network.Clear()
+			for id, i := range arcOf {
+				if network.SetCapacity(id, g.Arcs[i].Capacity); barred[[2]int{g.Arcs[i].From, g.Arcs[i].To}] {
+					network.SetCapacity(id, 0)
+				}
+			}
+			network.Augment(g.Source, sink)
+			blocked = false
+			for _, path := range network.Paths(g.Source, sink) {
+				for j, id := range path.Arcs {
+					path.Arcs[j] = arcOf[id]
+				}
+				var closing *Arc
+				if taken, closing = g.take(taken, path.Arcs); closing != nil {
+					barred[[2]int{closing.From, closing.To}], blocked = true, true
+				}
+			}
+		}
+		taken = g.connect(taken, arcs, sink)
+	}
+	onFlow := reach(g.successors(taken), g.Source)
+	return slices.DeleteFunc(g.order(taken), func(node int) bool { return !onFlow[node] })
+}
+
+// take adds a path to the arcs, unless one of its own would close a cycle.
+func (g Graph) take(taken, path []int) (_ []int, closing *Arc) {
+	with := func(arcs int) []int {
+		return slices.Compact(slices.Sorted(slices.Values(slices.Concat(taken, path[:arcs]))))
+	}
+	if all := with(len(path)); len(g.order(all)) == g.Nodes {
+		return all, nil
+	}
+	acyclic := sort.Search(len(path), func(last int) bool { return len(g.order(with(last+1))) < g.Nodes })
+	return taken, &g.Arcs[path[acyclic]]
+}
+
+// connect joins a sink whose every detour was blocked, by a path through nodes
+// that no flow uses.
+func (g Graph) connect(taken, arcs []int, sink int) []int {
+	onFlow := reach(g.successors(taken), g.Source)
+	into := make([][]int, g.Nodes)
+	for _, i := range arcs {
+		into[g.Arcs[i].To] = append(into[g.Arcs[i].To], i)
+	}
+	leaves := map[int]int{sink: -1}
+	for queue := []int{sink}; ; queue = queue[1:] {
+		if node := queue[0]; onFlow[node] {
+			for ; node != sink; node = g.Arcs[leaves[node]].To {
+				taken = append(taken, leaves[node])
+			}
+			return taken
+		}
+		for _, i := range into[queue[0]] {
+			if _, seen := leaves[g.Arcs[i].From]; !seen {
+				leaves[g.Arcs[i].From], queue = i, append(queue, g.Arcs[i].From)
+			}
+		}
+	}
+}
+
+// addEars extends an order by every path of new nodes that leads from one of its
+// nodes to a later one, as an st-numbering does.
+func (g Graph) addEars(order, arcs []int) []int {
+	ears := earSearch{next: g.successors(arcs), state: make([]nodeState, g.Nodes)}
+	waiting := slices.Clone(order)
+	slices.Reverse(waiting)
+	for _, node := range waiting {
+		ears.state[node] = later
+	}
+	for order = nil; len(waiting) > 0; {
+		node := waiting[len(waiting)-1]
+		order, waiting, ears.state[node] = append(order, node), waiting[:len(waiting)-1], settled
+		for _, first := range ears.next[node] {
+			waiting = append(waiting, ears.from(first)...)
+		}
+	}
+	return order
+}
+
+type nodeState int
+
+const (
+	unplaced nodeState = iota
+	later              // placed after the node at hand
+	settled            // placed before it, or of no use
+)
+
+type earSearch struct {
+	next  [][]int
+	state []nodeState
+}
+
+// from places a shortest ear that starts at a node, and returns it backwards.
+func (e earSearch) from(first int) (ear []int) {
+	if e.state[first] != unplaced {
+		return nil
+	}
+	parent := map[int]int{first: -1}
+	for queue := []int{first}; len(queue) > 0; queue = queue[1:] {
+		for _, to := range e.next[queue[0]] {
+			if _, seen := parent[to]; !seen && e.state[to] == unplaced {
+				parent[to], queue = queue[0], append(queue, to)
+			} else if e.state[to] == later {
+				for node := queue[0]; node >= 0; node = parent[node] {
+					ear, e.state[node] = append(ear, node), later
+				}
+				return ear
+			}
+		}
+	}
+	for node := range parent {
+		e.state[node] = settled
+	}
+	return nil
+}
+
+// forward keeps the arcs that follow an order.
+func (g Graph) forward(order, arcs []int) []int {
+	position := make([]int, g.Nodes)
+	for i, node := range order {
+		position[node] = i + 1
+	}
+	return slices.DeleteFunc(slices.Clone(arcs), func(i int) bool {
+		from, to := position[g.Arcs[i].From], position[g.Arcs[i].To]
+		return from == 0 || from >= to
+	})
+}
