@@ -13,19 +13,30 @@ func vectorKernels() (kernels []kernel) {
 	return kernels
 }
 
-// mulVector runs the field's kernel on the bytes from..to of each row. The
-// coefficients of dst[i] start at coef[i*stride]. Nothing may be empty, and only
-// gfni takes a range that is not a multiple of vectorSize.
-func (f *Field) mulVector(dst [][]byte, coef []byte, stride int, src [][]byte, from, to int, add bool) {
-	if f.kernel == gfni {
-		mulGFNI(&f.vector.affine, dst, coef, stride, src, from, to, add)
-	} else {
-		mulAVX2(&f.vector.nibbles, dst, coef, stride, src, from, to, add)
+// wideSize is the number of bytes of a row that mulGFNIWide takes per step.
+const wideSize = 4 * vectorSize
+
+// mulVector runs the field's kernel on the bytes from..to of each row. Nothing
+// may be empty, and only gfni takes a range that is not a multiple of vectorSize.
+func (f *Field) mulVector(p *product, from, to int) {
+	if f.kernel == avx2 {
+		mulAVX2(&f.vector.nibbles, p, from, to)
+		return
+	}
+	rest := to - (to-from)&(wideSize-1)
+	if from < rest {
+		mulGFNIWide(&f.vector.affine, p, from, rest)
+	}
+	if rest < to {
+		mulGFNI(&f.vector.affine, p, rest, to)
 	}
 }
 
 //go:noescape
-func mulGFNI(table *[256]uint64, dst [][]byte, coef []byte, stride int, src [][]byte, from, to int, add bool)
+func mulGFNIWide(table *[256]uint64, p *product, from, to int)
 
 //go:noescape
-func mulAVX2(table *[256][32]byte, dst [][]byte, coef []byte, stride int, src [][]byte, from, to int, add bool)
+func mulGFNI(table *[256]uint64, p *product, from, to int)
+
+//go:noescape
+func mulAVX2(table *[256][32]byte, p *product, from, to int)

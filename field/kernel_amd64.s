@@ -2,30 +2,356 @@
 
 #include "textflag.h"
 
-// func mulGFNI(table *[256]uint64, dst [][]byte, coef []byte, stride int, src [][]byte, from int, to int, add bool)
-// Requires: AVX, AVX512BW, AVX512F, BMI2, CMOV, GFNI
-TEXT ·mulGFNI(SB), NOSPLIT, $0-105
+// func mulGFNIWide(table *[256]uint64, p *struct{dst [][]byte; src [][]byte; coef []byte; stride int; add bool}, from int, to int)
+// Requires: AVX, AVX512F, GFNI
+TEXT ·mulGFNIWide(SB), NOSPLIT, $0-32
 	MOVQ table+0(FP), AX
-	MOVQ dst_base+8(FP), CX
-	MOVQ stride+56(FP), DX
-	MOVQ dst_len+16(FP), SI
-	MOVQ coef_base+32(FP), DI
-	LEAQ (DX)(DX*2), BX
+	MOVQ p+8(FP), CX
+	MOVQ 72(CX), CX
+	MOVQ from+16(FP), DX
+	LEAQ (CX)(CX*2), BX
+
+step:
+	MOVQ p+8(FP), SI
+	MOVQ (SI), SI
+	MOVQ p+8(FP), DI
+	MOVQ 8(DI), DI
+	MOVQ p+8(FP), R8
+	MOVQ 48(R8), R8
+	CMPQ DI, $0x04
+	JB   done4
+
+group4:
+	VPXORQ    Z0, Z0, Z0
+	VPXORQ    Z1, Z1, Z1
+	VPXORQ    Z2, Z2, Z2
+	VPXORQ    Z3, Z3, Z3
+	VPXORQ    Z4, Z4, Z4
+	VPXORQ    Z5, Z5, Z5
+	VPXORQ    Z6, Z6, Z6
+	VPXORQ    Z7, Z7, Z7
+	VPXORQ    Z8, Z8, Z8
+	VPXORQ    Z9, Z9, Z9
+	VPXORQ    Z10, Z10, Z10
+	VPXORQ    Z11, Z11, Z11
+	VPXORQ    Z12, Z12, Z12
+	VPXORQ    Z13, Z13, Z13
+	VPXORQ    Z14, Z14, Z14
+	VPXORQ    Z15, Z15, Z15
+	MOVQ      p+8(FP), R9
+	CMPB      80(R9), $0x00
+	JE        sum4
+	MOVQ      (SI), R9
+	VMOVDQU64 (R9)(DX*1), Z0
+	VMOVDQU64 64(R9)(DX*1), Z1
+	VMOVDQU64 128(R9)(DX*1), Z2
+	VMOVDQU64 192(R9)(DX*1), Z3
+	MOVQ      24(SI), R9
+	VMOVDQU64 (R9)(DX*1), Z4
+	VMOVDQU64 64(R9)(DX*1), Z5
+	VMOVDQU64 128(R9)(DX*1), Z6
+	VMOVDQU64 192(R9)(DX*1), Z7
+	MOVQ      48(SI), R9
+	VMOVDQU64 (R9)(DX*1), Z8
+	VMOVDQU64 64(R9)(DX*1), Z9
+	VMOVDQU64 128(R9)(DX*1), Z10
+	VMOVDQU64 192(R9)(DX*1), Z11
+	MOVQ      72(SI), R9
+	VMOVDQU64 (R9)(DX*1), Z12
+	VMOVDQU64 64(R9)(DX*1), Z13
+	VMOVDQU64 128(R9)(DX*1), Z14
+	VMOVDQU64 192(R9)(DX*1), Z15
+
+sum4:
+	MOVQ           p+8(FP), R9
+	MOVQ           24(R9), R9
+	MOVQ           p+8(FP), R10
+	MOVQ           32(R10), R10
+	MOVQ           R8, R11
+	TESTQ          $0x00000001, R10
+	JZ             pair4
+	MOVQ           (R9), R12
+	VMOVDQU64      (R12)(DX*1), Z16
+	VMOVDQU64      64(R12)(DX*1), Z17
+	VMOVDQU64      128(R12)(DX*1), Z18
+	VMOVDQU64      192(R12)(DX*1), Z19
+	MOVBLZX        (R11), R12
+	VPBROADCASTQ   (AX)(R12*8), Z20
+	VGF2P8AFFINEQB $0x00, Z20, Z16, Z21
+	VPXORQ         Z21, Z0, Z0
+	VGF2P8AFFINEQB $0x00, Z20, Z17, Z21
+	VPXORQ         Z21, Z1, Z1
+	VGF2P8AFFINEQB $0x00, Z20, Z18, Z21
+	VPXORQ         Z21, Z2, Z2
+	VGF2P8AFFINEQB $0x00, Z20, Z19, Z20
+	VPXORQ         Z20, Z3, Z3
+	MOVBLZX        (R11)(CX*1), R12
+	VPBROADCASTQ   (AX)(R12*8), Z20
+	VGF2P8AFFINEQB $0x00, Z20, Z16, Z21
+	VPXORQ         Z21, Z4, Z4
+	VGF2P8AFFINEQB $0x00, Z20, Z17, Z21
+	VPXORQ         Z21, Z5, Z5
+	VGF2P8AFFINEQB $0x00, Z20, Z18, Z21
+	VPXORQ         Z21, Z6, Z6
+	VGF2P8AFFINEQB $0x00, Z20, Z19, Z20
+	VPXORQ         Z20, Z7, Z7
+	MOVBLZX        (R11)(CX*2), R12
+	VPBROADCASTQ   (AX)(R12*8), Z20
+	VGF2P8AFFINEQB $0x00, Z20, Z16, Z21
+	VPXORQ         Z21, Z8, Z8
+	VGF2P8AFFINEQB $0x00, Z20, Z17, Z21
+	VPXORQ         Z21, Z9, Z9
+	VGF2P8AFFINEQB $0x00, Z20, Z18, Z21
+	VPXORQ         Z21, Z10, Z10
+	VGF2P8AFFINEQB $0x00, Z20, Z19, Z20
+	VPXORQ         Z20, Z11, Z11
+	MOVBLZX        (R11)(BX*1), R12
+	VPBROADCASTQ   (AX)(R12*8), Z20
+	VGF2P8AFFINEQB $0x00, Z20, Z16, Z16
+	VPXORQ         Z16, Z12, Z12
+	VGF2P8AFFINEQB $0x00, Z20, Z17, Z16
+	VPXORQ         Z16, Z13, Z13
+	VGF2P8AFFINEQB $0x00, Z20, Z18, Z16
+	VPXORQ         Z16, Z14, Z14
+	VGF2P8AFFINEQB $0x00, Z20, Z19, Z16
+	VPXORQ         Z16, Z15, Z15
+	ADDQ           $0x18, R9
+	ADDQ           $0x01, R11
+	SUBQ           $0x01, R10
+	JZ             store4
+
+pair4:
+	MOVQ           (R9), R12
+	VMOVDQU64      (R12)(DX*1), Z16
+	VMOVDQU64      64(R12)(DX*1), Z17
+	VMOVDQU64      128(R12)(DX*1), Z18
+	VMOVDQU64      192(R12)(DX*1), Z19
+	MOVQ           24(R9), R12
+	VMOVDQU64      (R12)(DX*1), Z20
+	VMOVDQU64      64(R12)(DX*1), Z21
+	VMOVDQU64      128(R12)(DX*1), Z26
+	VMOVDQU64      192(R12)(DX*1), Z27
+	MOVBLZX        (R11), R12
+	VPBROADCASTQ   (AX)(R12*8), Z28
+	MOVBLZX        1(R11), R12
+	VPBROADCASTQ   (AX)(R12*8), Z29
+	VGF2P8AFFINEQB $0x00, Z28, Z16, Z30
+	VGF2P8AFFINEQB $0x00, Z29, Z20, Z31
+	VPTERNLOGQ     $0x96, Z30, Z31, Z0
+	VGF2P8AFFINEQB $0x00, Z28, Z17, Z30
+	VGF2P8AFFINEQB $0x00, Z29, Z21, Z31
+	VPTERNLOGQ     $0x96, Z30, Z31, Z1
+	VGF2P8AFFINEQB $0x00, Z28, Z18, Z30
+	VGF2P8AFFINEQB $0x00, Z29, Z26, Z31
+	VPTERNLOGQ     $0x96, Z30, Z31, Z2
+	VGF2P8AFFINEQB $0x00, Z28, Z19, Z28
+	VGF2P8AFFINEQB $0x00, Z29, Z27, Z29
+	VPTERNLOGQ     $0x96, Z28, Z29, Z3
+	MOVBLZX        (R11)(CX*1), R12
+	VPBROADCASTQ   (AX)(R12*8), Z28
+	MOVBLZX        1(R11)(CX*1), R12
+	VPBROADCASTQ   (AX)(R12*8), Z29
+	VGF2P8AFFINEQB $0x00, Z28, Z16, Z30
+	VGF2P8AFFINEQB $0x00, Z29, Z20, Z31
+	VPTERNLOGQ     $0x96, Z30, Z31, Z4
+	VGF2P8AFFINEQB $0x00, Z28, Z17, Z30
+	VGF2P8AFFINEQB $0x00, Z29, Z21, Z31
+	VPTERNLOGQ     $0x96, Z30, Z31, Z5
+	VGF2P8AFFINEQB $0x00, Z28, Z18, Z30
+	VGF2P8AFFINEQB $0x00, Z29, Z26, Z31
+	VPTERNLOGQ     $0x96, Z30, Z31, Z6
+	VGF2P8AFFINEQB $0x00, Z28, Z19, Z28
+	VGF2P8AFFINEQB $0x00, Z29, Z27, Z29
+	VPTERNLOGQ     $0x96, Z28, Z29, Z7
+	MOVBLZX        (R11)(CX*2), R12
+	VPBROADCASTQ   (AX)(R12*8), Z28
+	MOVBLZX        1(R11)(CX*2), R12
+	VPBROADCASTQ   (AX)(R12*8), Z29
+	VGF2P8AFFINEQB $0x00, Z28, Z16, Z30
+	VGF2P8AFFINEQB $0x00, Z29, Z20, Z31
+	VPTERNLOGQ     $0x96, Z30, Z31, Z8
+	VGF2P8AFFINEQB $0x00, Z28, Z17, Z30
+	VGF2P8AFFINEQB $0x00, Z29, Z21, Z31
+	VPTERNLOGQ     $0x96, Z30, Z31, Z9
+	VGF2P8AFFINEQB $0x00, Z28, Z18, Z30
+	VGF2P8AFFINEQB $0x00, Z29, Z26, Z31
+	VPTERNLOGQ     $0x96, Z30, Z31, Z10
+	VGF2P8AFFINEQB $0x00, Z28, Z19, Z28
+	VGF2P8AFFINEQB $0x00, Z29, Z27, Z29
+	VPTERNLOGQ     $0x96, Z28, Z29, Z11
+	MOVBLZX        (R11)(BX*1), R12
+	VPBROADCASTQ   (AX)(R12*8), Z28
+	MOVBLZX        1(R11)(BX*1), R12
+	VPBROADCASTQ   (AX)(R12*8), Z29
+	VGF2P8AFFINEQB $0x00, Z28, Z16, Z16
+	VGF2P8AFFINEQB $0x00, Z29, Z20, Z20
+	VPTERNLOGQ     $0x96, Z16, Z20, Z12
+	VGF2P8AFFINEQB $0x00, Z28, Z17, Z16
+	VGF2P8AFFINEQB $0x00, Z29, Z21, Z17
+	VPTERNLOGQ     $0x96, Z16, Z17, Z13
+	VGF2P8AFFINEQB $0x00, Z28, Z18, Z16
+	VGF2P8AFFINEQB $0x00, Z29, Z26, Z17
+	VPTERNLOGQ     $0x96, Z16, Z17, Z14
+	VGF2P8AFFINEQB $0x00, Z28, Z19, Z16
+	VGF2P8AFFINEQB $0x00, Z29, Z27, Z17
+	VPTERNLOGQ     $0x96, Z16, Z17, Z15
+	ADDQ           $0x30, R9
+	ADDQ           $0x02, R11
+	SUBQ           $0x02, R10
+	JNZ            pair4
+
+store4:
+	MOVQ      (SI), R9
+	VMOVDQU64 Z0, (R9)(DX*1)
+	VMOVDQU64 Z1, 64(R9)(DX*1)
+	VMOVDQU64 Z2, 128(R9)(DX*1)
+	VMOVDQU64 Z3, 192(R9)(DX*1)
+	MOVQ      24(SI), R9
+	VMOVDQU64 Z4, (R9)(DX*1)
+	VMOVDQU64 Z5, 64(R9)(DX*1)
+	VMOVDQU64 Z6, 128(R9)(DX*1)
+	VMOVDQU64 Z7, 192(R9)(DX*1)
+	MOVQ      48(SI), R9
+	VMOVDQU64 Z8, (R9)(DX*1)
+	VMOVDQU64 Z9, 64(R9)(DX*1)
+	VMOVDQU64 Z10, 128(R9)(DX*1)
+	VMOVDQU64 Z11, 192(R9)(DX*1)
+	MOVQ      72(SI), R9
+	VMOVDQU64 Z12, (R9)(DX*1)
+	VMOVDQU64 Z13, 64(R9)(DX*1)
+	VMOVDQU64 Z14, 128(R9)(DX*1)
+	VMOVDQU64 Z15, 192(R9)(DX*1)
+	ADDQ      $0x00000060, SI
+	LEAQ      (R8)(CX*4), R8
+	SUBQ      $0x04, DI
+	CMPQ      DI, $0x04
+	JAE       group4
+
+done4:
+	CMPQ DI, $0x01
+	JB   done1
+
+group1:
+	VPXORQ    Z22, Z22, Z22
+	VPXORQ    Z23, Z23, Z23
+	VPXORQ    Z24, Z24, Z24
+	VPXORQ    Z25, Z25, Z25
+	MOVQ      p+8(FP), R9
+	CMPB      80(R9), $0x00
+	JE        sum1
+	MOVQ      (SI), R9
+	VMOVDQU64 (R9)(DX*1), Z22
+	VMOVDQU64 64(R9)(DX*1), Z23
+	VMOVDQU64 128(R9)(DX*1), Z24
+	VMOVDQU64 192(R9)(DX*1), Z25
+
+sum1:
+	MOVQ           p+8(FP), R9
+	MOVQ           24(R9), R9
+	MOVQ           p+8(FP), R10
+	MOVQ           32(R10), R10
+	MOVQ           R8, R11
+	TESTQ          $0x00000001, R10
+	JZ             pair1
+	MOVQ           (R9), R12
+	VMOVDQU64      (R12)(DX*1), Z16
+	VMOVDQU64      64(R12)(DX*1), Z17
+	VMOVDQU64      128(R12)(DX*1), Z18
+	VMOVDQU64      192(R12)(DX*1), Z19
+	MOVBLZX        (R11), R12
+	VPBROADCASTQ   (AX)(R12*8), Z20
+	VGF2P8AFFINEQB $0x00, Z20, Z16, Z16
+	VPXORQ         Z16, Z22, Z22
+	VGF2P8AFFINEQB $0x00, Z20, Z17, Z16
+	VPXORQ         Z16, Z23, Z23
+	VGF2P8AFFINEQB $0x00, Z20, Z18, Z16
+	VPXORQ         Z16, Z24, Z24
+	VGF2P8AFFINEQB $0x00, Z20, Z19, Z16
+	VPXORQ         Z16, Z25, Z25
+	ADDQ           $0x18, R9
+	ADDQ           $0x01, R11
+	SUBQ           $0x01, R10
+	JZ             store1
+
+pair1:
+	MOVQ           (R9), R12
+	VMOVDQU64      (R12)(DX*1), Z16
+	VMOVDQU64      64(R12)(DX*1), Z17
+	VMOVDQU64      128(R12)(DX*1), Z18
+	VMOVDQU64      192(R12)(DX*1), Z19
+	MOVQ           24(R9), R12
+	VMOVDQU64      (R12)(DX*1), Z20
+	VMOVDQU64      64(R12)(DX*1), Z21
+	VMOVDQU64      128(R12)(DX*1), Z26
+	VMOVDQU64      192(R12)(DX*1), Z27
+	MOVBLZX        (R11), R12
+	VPBROADCASTQ   (AX)(R12*8), Z28
+	MOVBLZX        1(R11), R12
+	VPBROADCASTQ   (AX)(R12*8), Z29
+	VGF2P8AFFINEQB $0x00, Z28, Z16, Z16
+	VGF2P8AFFINEQB $0x00, Z29, Z20, Z20
+	VPTERNLOGQ     $0x96, Z16, Z20, Z22
+	VGF2P8AFFINEQB $0x00, Z28, Z17, Z16
+	VGF2P8AFFINEQB $0x00, Z29, Z21, Z17
+	VPTERNLOGQ     $0x96, Z16, Z17, Z23
+	VGF2P8AFFINEQB $0x00, Z28, Z18, Z16
+	VGF2P8AFFINEQB $0x00, Z29, Z26, Z17
+	VPTERNLOGQ     $0x96, Z16, Z17, Z24
+	VGF2P8AFFINEQB $0x00, Z28, Z19, Z16
+	VGF2P8AFFINEQB $0x00, Z29, Z27, Z17
+	VPTERNLOGQ     $0x96, Z16, Z17, Z25
+	ADDQ           $0x30, R9
+	ADDQ           $0x02, R11
+	SUBQ           $0x02, R10
+	JNZ            pair1
+
+store1:
+	MOVQ      (SI), R9
+	VMOVDQU64 Z22, (R9)(DX*1)
+	VMOVDQU64 Z23, 64(R9)(DX*1)
+	VMOVDQU64 Z24, 128(R9)(DX*1)
+	VMOVDQU64 Z25, 192(R9)(DX*1)
+	ADDQ      $0x00000018, SI
+	LEAQ      (R8)(CX*1), R8
+	SUBQ      $0x01, DI
+	CMPQ      DI, $0x01
+	JAE       group1
+
+done1:
+	ADDQ $0x00000100, DX
+	CMPQ DX, to+24(FP)
+	JB   step
+	VZEROUPPER
+	RET
+
+// func mulGFNI(table *[256]uint64, p *struct{dst [][]byte; src [][]byte; coef []byte; stride int; add bool}, from int, to int)
+// Requires: AVX, AVX512BW, AVX512F, BMI2, CMOV, GFNI
+TEXT ·mulGFNI(SB), NOSPLIT, $0-32
+	MOVQ table+0(FP), AX
+	MOVQ p+8(FP), CX
+	MOVQ 72(CX), CX
+	MOVQ from+16(FP), DX
+	LEAQ (CX)(CX*2), BX
+
+step:
+	MOVQ    to+24(FP), SI
+	SUBQ    DX, SI
+	MOVQ    $0x00000040, DI
+	CMPQ    SI, DI
+	CMOVQHI DI, SI
+	MOVQ    $-1, DI
+	BZHIQ   SI, DI, DI
+	KMOVQ   DI, K1
+	MOVQ    p+8(FP), SI
+	MOVQ    (SI), SI
+	MOVQ    p+8(FP), DI
+	MOVQ    8(DI), DI
+	MOVQ    p+8(FP), R8
+	MOVQ    48(R8), R8
+	CMPQ    DI, $0x08
+	JB      done8
 
 group8:
-	CMPQ SI, $0x08
-	JB   done8
-	MOVQ from+88(FP), R8
-
-vector8:
-	MOVQ       to+96(FP), R9
-	SUBQ       R8, R9
-	MOVQ       $0x00000040, R10
-	CMPQ       R9, R10
-	CMOVQHI    R10, R9
-	MOVQ       $-1, R10
-	BZHIQ      R9, R10, R10
-	KMOVQ      R10, K1
 	VPXORQ     Z0, Z0, Z0
 	VPXORQ     Z1, Z1, Z1
 	VPXORQ     Z2, Z2, Z2
@@ -34,41 +360,44 @@ vector8:
 	VPXORQ     Z5, Z5, Z5
 	VPXORQ     Z6, Z6, Z6
 	VPXORQ     Z7, Z7, Z7
-	CMPB       add+104(FP), $0x00
+	MOVQ       p+8(FP), R9
+	CMPB       80(R9), $0x00
 	JE         sum8
-	MOVQ       (CX), R9
-	VMOVDQU8.Z (R9)(R8*1), K1, Z0
-	MOVQ       24(CX), R9
-	VMOVDQU8.Z (R9)(R8*1), K1, Z1
-	MOVQ       48(CX), R9
-	VMOVDQU8.Z (R9)(R8*1), K1, Z2
-	MOVQ       72(CX), R9
-	VMOVDQU8.Z (R9)(R8*1), K1, Z3
-	MOVQ       96(CX), R9
-	VMOVDQU8.Z (R9)(R8*1), K1, Z4
-	MOVQ       120(CX), R9
-	VMOVDQU8.Z (R9)(R8*1), K1, Z5
-	MOVQ       144(CX), R9
-	VMOVDQU8.Z (R9)(R8*1), K1, Z6
-	MOVQ       168(CX), R9
-	VMOVDQU8.Z (R9)(R8*1), K1, Z7
+	MOVQ       (SI), R9
+	VMOVDQU8.Z (R9)(DX*1), K1, Z0
+	MOVQ       24(SI), R9
+	VMOVDQU8.Z (R9)(DX*1), K1, Z1
+	MOVQ       48(SI), R9
+	VMOVDQU8.Z (R9)(DX*1), K1, Z2
+	MOVQ       72(SI), R9
+	VMOVDQU8.Z (R9)(DX*1), K1, Z3
+	MOVQ       96(SI), R9
+	VMOVDQU8.Z (R9)(DX*1), K1, Z4
+	MOVQ       120(SI), R9
+	VMOVDQU8.Z (R9)(DX*1), K1, Z5
+	MOVQ       144(SI), R9
+	VMOVDQU8.Z (R9)(DX*1), K1, Z6
+	MOVQ       168(SI), R9
+	VMOVDQU8.Z (R9)(DX*1), K1, Z7
 
 sum8:
-	MOVQ                src_base+64(FP), R9
-	MOVQ                src_len+72(FP), R10
-	MOVQ                DI, R11
-	LEAQ                (DI)(DX*4), R12
+	MOVQ                p+8(FP), R9
+	MOVQ                24(R9), R9
+	MOVQ                p+8(FP), R10
+	MOVQ                32(R10), R10
+	MOVQ                R8, R11
+	LEAQ                (R8)(CX*4), R12
 	TESTQ               $0x00000001, R10
 	JZ                  pair8
 	MOVQ                (R9), R13
-	VMOVDQU8.Z          (R13)(R8*1), K1, Z8
+	VMOVDQU8.Z          (R13)(DX*1), K1, Z8
 	MOVBLZX             (R11), R13
 	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z8, Z9
 	VPXORQ              Z9, Z0, Z0
-	MOVBLZX             (R11)(DX*1), R13
+	MOVBLZX             (R11)(CX*1), R13
 	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z8, Z9
 	VPXORQ              Z9, Z1, Z1
-	MOVBLZX             (R11)(DX*2), R13
+	MOVBLZX             (R11)(CX*2), R13
 	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z8, Z9
 	VPXORQ              Z9, Z2, Z2
 	MOVBLZX             (R11)(BX*1), R13
@@ -77,10 +406,10 @@ sum8:
 	MOVBLZX             (R12), R13
 	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z8, Z9
 	VPXORQ              Z9, Z4, Z4
-	MOVBLZX             (R12)(DX*1), R13
+	MOVBLZX             (R12)(CX*1), R13
 	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z8, Z9
 	VPXORQ              Z9, Z5, Z5
-	MOVBLZX             (R12)(DX*2), R13
+	MOVBLZX             (R12)(CX*2), R13
 	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z8, Z9
 	VPXORQ              Z9, Z6, Z6
 	MOVBLZX             (R12)(BX*1), R13
@@ -94,48 +423,48 @@ sum8:
 
 pair8:
 	MOVQ                (R9), R13
-	VMOVDQU8.Z          (R13)(R8*1), K1, Z8
+	VMOVDQU8.Z          (R13)(DX*1), K1, Z8
 	MOVQ                24(R9), R13
-	VMOVDQU8.Z          (R13)(R8*1), K1, Z9
+	VMOVDQU8.Z          (R13)(DX*1), K1, Z9
 	MOVBLZX             (R11), R13
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z8, Z17
-	MOVBLZX             1(R11), R13
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z9, Z18
-	VPTERNLOGQ          $0x96, Z17, Z18, Z0
-	MOVBLZX             (R11)(DX*1), R13
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z8, Z17
-	MOVBLZX             1(R11)(DX*1), R13
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z9, Z18
-	VPTERNLOGQ          $0x96, Z17, Z18, Z1
-	MOVBLZX             (R11)(DX*2), R13
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z8, Z17
-	MOVBLZX             1(R11)(DX*2), R13
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z9, Z18
-	VPTERNLOGQ          $0x96, Z17, Z18, Z2
+	MOVBLZX             1(R11), R14
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z8, Z15
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R14*8), Z9, Z16
+	VPTERNLOGQ          $0x96, Z15, Z16, Z0
+	MOVBLZX             (R11)(CX*1), R13
+	MOVBLZX             1(R11)(CX*1), R14
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z8, Z15
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R14*8), Z9, Z16
+	VPTERNLOGQ          $0x96, Z15, Z16, Z1
+	MOVBLZX             (R11)(CX*2), R13
+	MOVBLZX             1(R11)(CX*2), R14
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z8, Z15
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R14*8), Z9, Z16
+	VPTERNLOGQ          $0x96, Z15, Z16, Z2
 	MOVBLZX             (R11)(BX*1), R13
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z8, Z17
-	MOVBLZX             1(R11)(BX*1), R13
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z9, Z18
-	VPTERNLOGQ          $0x96, Z17, Z18, Z3
+	MOVBLZX             1(R11)(BX*1), R14
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z8, Z15
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R14*8), Z9, Z16
+	VPTERNLOGQ          $0x96, Z15, Z16, Z3
 	MOVBLZX             (R12), R13
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z8, Z17
-	MOVBLZX             1(R12), R13
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z9, Z18
-	VPTERNLOGQ          $0x96, Z17, Z18, Z4
-	MOVBLZX             (R12)(DX*1), R13
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z8, Z17
-	MOVBLZX             1(R12)(DX*1), R13
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z9, Z18
-	VPTERNLOGQ          $0x96, Z17, Z18, Z5
-	MOVBLZX             (R12)(DX*2), R13
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z8, Z17
-	MOVBLZX             1(R12)(DX*2), R13
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z9, Z18
-	VPTERNLOGQ          $0x96, Z17, Z18, Z6
+	MOVBLZX             1(R12), R14
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z8, Z15
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R14*8), Z9, Z16
+	VPTERNLOGQ          $0x96, Z15, Z16, Z4
+	MOVBLZX             (R12)(CX*1), R13
+	MOVBLZX             1(R12)(CX*1), R14
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z8, Z15
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R14*8), Z9, Z16
+	VPTERNLOGQ          $0x96, Z15, Z16, Z5
+	MOVBLZX             (R12)(CX*2), R13
+	MOVBLZX             1(R12)(CX*2), R14
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z8, Z15
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R14*8), Z9, Z16
+	VPTERNLOGQ          $0x96, Z15, Z16, Z6
 	MOVBLZX             (R12)(BX*1), R13
+	MOVBLZX             1(R12)(BX*1), R14
 	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z8, Z8
-	MOVBLZX             1(R12)(BX*1), R13
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z9, Z9
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R14*8), Z9, Z9
 	VPTERNLOGQ          $0x96, Z8, Z9, Z7
 	ADDQ                $0x30, R9
 	ADDQ                $0x02, R11
@@ -144,80 +473,71 @@ pair8:
 	JNZ                 pair8
 
 store8:
-	MOVQ     (CX), R9
-	VMOVDQU8 Z0, K1, (R9)(R8*1)
-	MOVQ     24(CX), R9
-	VMOVDQU8 Z1, K1, (R9)(R8*1)
-	MOVQ     48(CX), R9
-	VMOVDQU8 Z2, K1, (R9)(R8*1)
-	MOVQ     72(CX), R9
-	VMOVDQU8 Z3, K1, (R9)(R8*1)
-	MOVQ     96(CX), R9
-	VMOVDQU8 Z4, K1, (R9)(R8*1)
-	MOVQ     120(CX), R9
-	VMOVDQU8 Z5, K1, (R9)(R8*1)
-	MOVQ     144(CX), R9
-	VMOVDQU8 Z6, K1, (R9)(R8*1)
-	MOVQ     168(CX), R9
-	VMOVDQU8 Z7, K1, (R9)(R8*1)
-	ADDQ     $0x40, R8
-	CMPQ     R8, to+96(FP)
-	JB       vector8
-	ADDQ     $0x000000c0, CX
-	LEAQ     (DI)(DX*8), DI
-	SUBQ     $0x08, SI
-	JMP      group8
+	MOVQ     (SI), R9
+	VMOVDQU8 Z0, K1, (R9)(DX*1)
+	MOVQ     24(SI), R9
+	VMOVDQU8 Z1, K1, (R9)(DX*1)
+	MOVQ     48(SI), R9
+	VMOVDQU8 Z2, K1, (R9)(DX*1)
+	MOVQ     72(SI), R9
+	VMOVDQU8 Z3, K1, (R9)(DX*1)
+	MOVQ     96(SI), R9
+	VMOVDQU8 Z4, K1, (R9)(DX*1)
+	MOVQ     120(SI), R9
+	VMOVDQU8 Z5, K1, (R9)(DX*1)
+	MOVQ     144(SI), R9
+	VMOVDQU8 Z6, K1, (R9)(DX*1)
+	MOVQ     168(SI), R9
+	VMOVDQU8 Z7, K1, (R9)(DX*1)
+	ADDQ     $0x000000c0, SI
+	LEAQ     (R8)(CX*8), R8
+	SUBQ     $0x08, DI
+	CMPQ     DI, $0x08
+	JAE      group8
 
 done8:
-group4:
-	CMPQ SI, $0x04
+	CMPQ DI, $0x04
 	JB   done4
-	MOVQ from+88(FP), R8
 
-vector4:
-	MOVQ       to+96(FP), R9
-	SUBQ       R8, R9
-	MOVQ       $0x00000040, R10
-	CMPQ       R9, R10
-	CMOVQHI    R10, R9
-	MOVQ       $-1, R10
-	BZHIQ      R9, R10, R10
-	KMOVQ      R10, K1
+group4:
 	VPXORQ     Z10, Z10, Z10
 	VPXORQ     Z11, Z11, Z11
 	VPXORQ     Z12, Z12, Z12
 	VPXORQ     Z13, Z13, Z13
-	CMPB       add+104(FP), $0x00
+	MOVQ       p+8(FP), R9
+	CMPB       80(R9), $0x00
 	JE         sum4
-	MOVQ       (CX), R9
-	VMOVDQU8.Z (R9)(R8*1), K1, Z10
-	MOVQ       24(CX), R9
-	VMOVDQU8.Z (R9)(R8*1), K1, Z11
-	MOVQ       48(CX), R9
-	VMOVDQU8.Z (R9)(R8*1), K1, Z12
-	MOVQ       72(CX), R9
-	VMOVDQU8.Z (R9)(R8*1), K1, Z13
+	MOVQ       (SI), R9
+	VMOVDQU8.Z (R9)(DX*1), K1, Z10
+	MOVQ       24(SI), R9
+	VMOVDQU8.Z (R9)(DX*1), K1, Z11
+	MOVQ       48(SI), R9
+	VMOVDQU8.Z (R9)(DX*1), K1, Z12
+	MOVQ       72(SI), R9
+	VMOVDQU8.Z (R9)(DX*1), K1, Z13
 
 sum4:
-	MOVQ                src_base+64(FP), R9
-	MOVQ                src_len+72(FP), R10
-	MOVQ                DI, R11
+	MOVQ                p+8(FP), R9
+	MOVQ                24(R9), R9
+	MOVQ                p+8(FP), R10
+	MOVQ                32(R10), R10
+	MOVQ                R8, R11
 	TESTQ               $0x00000001, R10
 	JZ                  pair4
 	MOVQ                (R9), R12
-	VMOVDQU8.Z          (R12)(R8*1), K1, Z0
+	VMOVDQU8.Z          (R12)(DX*1), K1, Z8
 	MOVBLZX             (R11), R12
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R12*8), Z0, Z1
-	VPXORQ              Z1, Z10, Z10
-	MOVBLZX             (R11)(DX*1), R12
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R12*8), Z0, Z1
-	VPXORQ              Z1, Z11, Z11
-	MOVBLZX             (R11)(DX*2), R12
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R12*8), Z0, Z1
-	VPXORQ              Z1, Z12, Z12
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R12*8), Z8, Z9
+	VPXORQ              Z9, Z10, Z10
+	MOVBLZX             (R11)(CX*1), R12
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R12*8), Z8, Z9
+	VPXORQ              Z9, Z11, Z11
+	MOVBLZX             (R11)(CX*2), R12
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R12*8), Z8, Z9
+	VPXORQ              Z9, Z12, Z12
 	MOVBLZX             (R11)(BX*1), R12
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R12*8), Z0, Z0
-	VPXORQ              Z0, Z13, Z13
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R12*8), Z8, Z8
+	VPXORQ              Z8, Z13, Z13
 	ADDQ                $0x18, R9
 	ADDQ                $0x01, R11
 	SUBQ                $0x01, R10
@@ -225,213 +545,133 @@ sum4:
 
 pair4:
 	MOVQ                (R9), R12
-	VMOVDQU8.Z          (R12)(R8*1), K1, Z0
+	VMOVDQU8.Z          (R12)(DX*1), K1, Z8
 	MOVQ                24(R9), R12
-	VMOVDQU8.Z          (R12)(R8*1), K1, Z1
+	VMOVDQU8.Z          (R12)(DX*1), K1, Z9
 	MOVBLZX             (R11), R12
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R12*8), Z0, Z2
-	MOVBLZX             1(R11), R12
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R12*8), Z1, Z3
-	VPTERNLOGQ          $0x96, Z2, Z3, Z10
-	MOVBLZX             (R11)(DX*1), R12
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R12*8), Z0, Z2
-	MOVBLZX             1(R11)(DX*1), R12
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R12*8), Z1, Z3
-	VPTERNLOGQ          $0x96, Z2, Z3, Z11
-	MOVBLZX             (R11)(DX*2), R12
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R12*8), Z0, Z2
-	MOVBLZX             1(R11)(DX*2), R12
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R12*8), Z1, Z3
-	VPTERNLOGQ          $0x96, Z2, Z3, Z12
+	MOVBLZX             1(R11), R13
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R12*8), Z8, Z15
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z9, Z16
+	VPTERNLOGQ          $0x96, Z15, Z16, Z10
+	MOVBLZX             (R11)(CX*1), R12
+	MOVBLZX             1(R11)(CX*1), R13
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R12*8), Z8, Z15
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z9, Z16
+	VPTERNLOGQ          $0x96, Z15, Z16, Z11
+	MOVBLZX             (R11)(CX*2), R12
+	MOVBLZX             1(R11)(CX*2), R13
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R12*8), Z8, Z15
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z9, Z16
+	VPTERNLOGQ          $0x96, Z15, Z16, Z12
 	MOVBLZX             (R11)(BX*1), R12
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R12*8), Z0, Z0
-	MOVBLZX             1(R11)(BX*1), R12
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R12*8), Z1, Z1
-	VPTERNLOGQ          $0x96, Z0, Z1, Z13
+	MOVBLZX             1(R11)(BX*1), R13
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R12*8), Z8, Z8
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z9, Z9
+	VPTERNLOGQ          $0x96, Z8, Z9, Z13
 	ADDQ                $0x30, R9
 	ADDQ                $0x02, R11
 	SUBQ                $0x02, R10
 	JNZ                 pair4
 
 store4:
-	MOVQ     (CX), R9
-	VMOVDQU8 Z10, K1, (R9)(R8*1)
-	MOVQ     24(CX), R9
-	VMOVDQU8 Z11, K1, (R9)(R8*1)
-	MOVQ     48(CX), R9
-	VMOVDQU8 Z12, K1, (R9)(R8*1)
-	MOVQ     72(CX), R9
-	VMOVDQU8 Z13, K1, (R9)(R8*1)
-	ADDQ     $0x40, R8
-	CMPQ     R8, to+96(FP)
-	JB       vector4
-	ADDQ     $0x00000060, CX
-	LEAQ     (DI)(DX*4), DI
-	SUBQ     $0x04, SI
-	JMP      group4
+	MOVQ     (SI), R9
+	VMOVDQU8 Z10, K1, (R9)(DX*1)
+	MOVQ     24(SI), R9
+	VMOVDQU8 Z11, K1, (R9)(DX*1)
+	MOVQ     48(SI), R9
+	VMOVDQU8 Z12, K1, (R9)(DX*1)
+	MOVQ     72(SI), R9
+	VMOVDQU8 Z13, K1, (R9)(DX*1)
+	ADDQ     $0x00000060, SI
+	LEAQ     (R8)(CX*4), R8
+	SUBQ     $0x04, DI
+	CMPQ     DI, $0x04
+	JAE      group4
 
 done4:
-group2:
-	CMPQ SI, $0x02
-	JB   done2
-	MOVQ from+88(FP), BX
-
-vector2:
-	MOVQ       to+96(FP), R8
-	SUBQ       BX, R8
-	MOVQ       $0x00000040, R9
-	CMPQ       R8, R9
-	CMOVQHI    R9, R8
-	MOVQ       $-1, R9
-	BZHIQ      R8, R9, R9
-	KMOVQ      R9, K1
-	VPXORQ     Z14, Z14, Z14
-	VPXORQ     Z15, Z15, Z15
-	CMPB       add+104(FP), $0x00
-	JE         sum2
-	MOVQ       (CX), R8
-	VMOVDQU8.Z (R8)(BX*1), K1, Z14
-	MOVQ       24(CX), R8
-	VMOVDQU8.Z (R8)(BX*1), K1, Z15
-
-sum2:
-	MOVQ                src_base+64(FP), R8
-	MOVQ                src_len+72(FP), R9
-	MOVQ                DI, R10
-	TESTQ               $0x00000001, R9
-	JZ                  pair2
-	MOVQ                (R8), R11
-	VMOVDQU8.Z          (R11)(BX*1), K1, Z0
-	MOVBLZX             (R10), R11
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R11*8), Z0, Z1
-	VPXORQ              Z1, Z14, Z14
-	MOVBLZX             (R10)(DX*1), R11
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R11*8), Z0, Z0
-	VPXORQ              Z0, Z15, Z15
-	ADDQ                $0x18, R8
-	ADDQ                $0x01, R10
-	SUBQ                $0x01, R9
-	JZ                  store2
-
-pair2:
-	MOVQ                (R8), R11
-	VMOVDQU8.Z          (R11)(BX*1), K1, Z0
-	MOVQ                24(R8), R11
-	VMOVDQU8.Z          (R11)(BX*1), K1, Z1
-	MOVBLZX             (R10), R11
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R11*8), Z0, Z2
-	MOVBLZX             1(R10), R11
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R11*8), Z1, Z3
-	VPTERNLOGQ          $0x96, Z2, Z3, Z14
-	MOVBLZX             (R10)(DX*1), R11
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R11*8), Z0, Z0
-	MOVBLZX             1(R10)(DX*1), R11
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R11*8), Z1, Z1
-	VPTERNLOGQ          $0x96, Z0, Z1, Z15
-	ADDQ                $0x30, R8
-	ADDQ                $0x02, R10
-	SUBQ                $0x02, R9
-	JNZ                 pair2
-
-store2:
-	MOVQ     (CX), R8
-	VMOVDQU8 Z14, K1, (R8)(BX*1)
-	MOVQ     24(CX), R8
-	VMOVDQU8 Z15, K1, (R8)(BX*1)
-	ADDQ     $0x40, BX
-	CMPQ     BX, to+96(FP)
-	JB       vector2
-	ADDQ     $0x00000030, CX
-	LEAQ     (DI)(DX*2), DI
-	SUBQ     $0x02, SI
-	JMP      group2
-
-done2:
-group1:
-	CMPQ SI, $0x01
+	CMPQ DI, $0x01
 	JB   done1
-	MOVQ from+88(FP), BX
 
-vector1:
-	MOVQ       to+96(FP), R8
-	SUBQ       BX, R8
-	MOVQ       $0x00000040, R9
-	CMPQ       R8, R9
-	CMOVQHI    R9, R8
-	MOVQ       $-1, R9
-	BZHIQ      R8, R9, R9
-	KMOVQ      R9, K1
-	VPXORQ     Z16, Z16, Z16
-	CMPB       add+104(FP), $0x00
+group1:
+	VPXORQ     Z14, Z14, Z14
+	MOVQ       p+8(FP), R9
+	CMPB       80(R9), $0x00
 	JE         sum1
-	MOVQ       (CX), R8
-	VMOVDQU8.Z (R8)(BX*1), K1, Z16
+	MOVQ       (SI), R9
+	VMOVDQU8.Z (R9)(DX*1), K1, Z14
 
 sum1:
-	MOVQ                src_base+64(FP), R8
-	MOVQ                src_len+72(FP), R9
-	MOVQ                DI, R10
-	TESTQ               $0x00000001, R9
+	MOVQ                p+8(FP), R9
+	MOVQ                24(R9), R9
+	MOVQ                p+8(FP), R10
+	MOVQ                32(R10), R10
+	MOVQ                R8, R11
+	TESTQ               $0x00000001, R10
 	JZ                  pair1
-	MOVQ                (R8), R11
-	VMOVDQU8.Z          (R11)(BX*1), K1, Z0
-	MOVBLZX             (R10), R11
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R11*8), Z0, Z0
-	VPXORQ              Z0, Z16, Z16
-	ADDQ                $0x18, R8
-	ADDQ                $0x01, R10
-	SUBQ                $0x01, R9
+	MOVQ                (R9), R12
+	VMOVDQU8.Z          (R12)(DX*1), K1, Z8
+	MOVBLZX             (R11), R12
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R12*8), Z8, Z8
+	VPXORQ              Z8, Z14, Z14
+	ADDQ                $0x18, R9
+	ADDQ                $0x01, R11
+	SUBQ                $0x01, R10
 	JZ                  store1
 
 pair1:
-	MOVQ                (R8), R11
-	VMOVDQU8.Z          (R11)(BX*1), K1, Z0
-	MOVQ                24(R8), R11
-	VMOVDQU8.Z          (R11)(BX*1), K1, Z1
-	MOVBLZX             (R10), R11
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R11*8), Z0, Z0
-	MOVBLZX             1(R10), R11
-	VGF2P8AFFINEQB.BCST $0x00, (AX)(R11*8), Z1, Z1
-	VPTERNLOGQ          $0x96, Z0, Z1, Z16
-	ADDQ                $0x30, R8
-	ADDQ                $0x02, R10
-	SUBQ                $0x02, R9
+	MOVQ                (R9), R12
+	VMOVDQU8.Z          (R12)(DX*1), K1, Z8
+	MOVQ                24(R9), R12
+	VMOVDQU8.Z          (R12)(DX*1), K1, Z9
+	MOVBLZX             (R11), R12
+	MOVBLZX             1(R11), R13
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R12*8), Z8, Z8
+	VGF2P8AFFINEQB.BCST $0x00, (AX)(R13*8), Z9, Z9
+	VPTERNLOGQ          $0x96, Z8, Z9, Z14
+	ADDQ                $0x30, R9
+	ADDQ                $0x02, R11
+	SUBQ                $0x02, R10
 	JNZ                 pair1
 
 store1:
-	MOVQ     (CX), R8
-	VMOVDQU8 Z16, K1, (R8)(BX*1)
-	ADDQ     $0x40, BX
-	CMPQ     BX, to+96(FP)
-	JB       vector1
-	ADDQ     $0x00000018, CX
-	LEAQ     (DI)(DX*1), DI
-	SUBQ     $0x01, SI
-	JMP      group1
+	MOVQ     (SI), R9
+	VMOVDQU8 Z14, K1, (R9)(DX*1)
+	ADDQ     $0x00000018, SI
+	LEAQ     (R8)(CX*1), R8
+	SUBQ     $0x01, DI
+	CMPQ     DI, $0x01
+	JAE      group1
 
 done1:
+	ADDQ $0x00000040, DX
+	CMPQ DX, to+24(FP)
+	JB   step
 	VZEROUPPER
 	RET
 
-// func mulAVX2(table *[256][32]byte, dst [][]byte, coef []byte, stride int, src [][]byte, from int, to int, add bool)
+// func mulAVX2(table *[256][32]byte, p *struct{dst [][]byte; src [][]byte; coef []byte; stride int; add bool}, from int, to int)
 // Requires: AVX, AVX2
-TEXT ·mulAVX2(SB), NOSPLIT, $0-105
+TEXT ·mulAVX2(SB), NOSPLIT, $0-32
 	MOVQ         table+0(FP), AX
-	MOVQ         dst_base+8(FP), CX
-	MOVQ         stride+56(FP), DX
-	MOVQ         dst_len+16(FP), SI
-	MOVQ         coef_base+32(FP), DI
-	LEAQ         (DX)(DX*2), BX
-	MOVQ         $0x0000000f, R8
-	VMOVQ        R8, X0
+	MOVQ         p+8(FP), CX
+	MOVQ         72(CX), CX
+	MOVQ         from+16(FP), DX
+	LEAQ         (CX)(CX*2), BX
+	MOVQ         $0x0000000f, SI
+	VMOVQ        SI, X0
 	VPBROADCASTB X0, Y0
 
-group4:
-	CMPQ SI, $0x04
+step:
+	MOVQ p+8(FP), SI
+	MOVQ (SI), SI
+	MOVQ p+8(FP), DI
+	MOVQ 8(DI), DI
+	MOVQ p+8(FP), R8
+	MOVQ 48(R8), R8
+	CMPQ DI, $0x04
 	JB   done4
-	MOVQ from+88(FP), R8
 
-vector4:
+group4:
 	VPXOR   Y1, Y1, Y1
 	VPXOR   Y2, Y2, Y2
 	VPXOR   Y3, Y3, Y3
@@ -440,33 +680,36 @@ vector4:
 	VPXOR   Y6, Y6, Y6
 	VPXOR   Y7, Y7, Y7
 	VPXOR   Y8, Y8, Y8
-	CMPB    add+104(FP), $0x00
+	MOVQ    p+8(FP), R9
+	CMPB    80(R9), $0x00
 	JE      sum4
-	MOVQ    (CX), R9
-	VMOVDQU (R9)(R8*1), Y1
-	VMOVDQU 32(R9)(R8*1), Y2
-	MOVQ    24(CX), R9
-	VMOVDQU (R9)(R8*1), Y3
-	VMOVDQU 32(R9)(R8*1), Y4
-	MOVQ    48(CX), R9
-	VMOVDQU (R9)(R8*1), Y5
-	VMOVDQU 32(R9)(R8*1), Y6
-	MOVQ    72(CX), R9
-	VMOVDQU (R9)(R8*1), Y7
-	VMOVDQU 32(R9)(R8*1), Y8
+	MOVQ    (SI), R9
+	VMOVDQU (R9)(DX*1), Y1
+	VMOVDQU 32(R9)(DX*1), Y2
+	MOVQ    24(SI), R9
+	VMOVDQU (R9)(DX*1), Y3
+	VMOVDQU 32(R9)(DX*1), Y4
+	MOVQ    48(SI), R9
+	VMOVDQU (R9)(DX*1), Y5
+	VMOVDQU 32(R9)(DX*1), Y6
+	MOVQ    72(SI), R9
+	VMOVDQU (R9)(DX*1), Y7
+	VMOVDQU 32(R9)(DX*1), Y8
 
 sum4:
-	MOVQ src_base+64(FP), R9
-	MOVQ src_len+72(FP), R10
-	MOVQ DI, R11
+	MOVQ p+8(FP), R9
+	MOVQ 24(R9), R9
+	MOVQ p+8(FP), R10
+	MOVQ 32(R10), R10
+	MOVQ R8, R11
 
 source4:
 	MOVQ           (R9), R12
-	VMOVDQU        (R12)(R8*1), Y9
+	VMOVDQU        (R12)(DX*1), Y9
 	VPSRLQ         $0x04, Y9, Y10
 	VPAND          Y0, Y9, Y9
 	VPAND          Y0, Y10, Y10
-	VMOVDQU        32(R12)(R8*1), Y11
+	VMOVDQU        32(R12)(DX*1), Y11
 	VPSRLQ         $0x04, Y11, Y12
 	VPAND          Y0, Y11, Y11
 	VPAND          Y0, Y12, Y12
@@ -482,7 +725,7 @@ source4:
 	VPXOR          Y14, Y1, Y1
 	VPSHUFB        Y12, Y13, Y13
 	VPXOR          Y13, Y2, Y2
-	MOVBLZX        (R11)(DX*1), R12
+	MOVBLZX        (R11)(CX*1), R12
 	SHLL           $0x05, R12
 	VBROADCASTI128 (AX)(R12*1), Y13
 	VPSHUFB        Y9, Y13, Y14
@@ -494,7 +737,7 @@ source4:
 	VPXOR          Y14, Y3, Y3
 	VPSHUFB        Y12, Y13, Y13
 	VPXOR          Y13, Y4, Y4
-	MOVBLZX        (R11)(DX*2), R12
+	MOVBLZX        (R11)(CX*2), R12
 	SHLL           $0x05, R12
 	VBROADCASTI128 (AX)(R12*1), Y13
 	VPSHUFB        Y9, Y13, Y14
@@ -522,83 +765,83 @@ source4:
 	ADDQ           $0x01, R11
 	SUBQ           $0x01, R10
 	JNZ            source4
-	MOVQ           (CX), R9
-	VMOVDQU        Y1, (R9)(R8*1)
-	VMOVDQU        Y2, 32(R9)(R8*1)
-	MOVQ           24(CX), R9
-	VMOVDQU        Y3, (R9)(R8*1)
-	VMOVDQU        Y4, 32(R9)(R8*1)
-	MOVQ           48(CX), R9
-	VMOVDQU        Y5, (R9)(R8*1)
-	VMOVDQU        Y6, 32(R9)(R8*1)
-	MOVQ           72(CX), R9
-	VMOVDQU        Y7, (R9)(R8*1)
-	VMOVDQU        Y8, 32(R9)(R8*1)
-	ADDQ           $0x40, R8
-	CMPQ           R8, to+96(FP)
-	JB             vector4
-	ADDQ           $0x00000060, CX
-	LEAQ           (DI)(DX*4), DI
-	SUBQ           $0x04, SI
-	JMP            group4
+	MOVQ           (SI), R9
+	VMOVDQU        Y1, (R9)(DX*1)
+	VMOVDQU        Y2, 32(R9)(DX*1)
+	MOVQ           24(SI), R9
+	VMOVDQU        Y3, (R9)(DX*1)
+	VMOVDQU        Y4, 32(R9)(DX*1)
+	MOVQ           48(SI), R9
+	VMOVDQU        Y5, (R9)(DX*1)
+	VMOVDQU        Y6, 32(R9)(DX*1)
+	MOVQ           72(SI), R9
+	VMOVDQU        Y7, (R9)(DX*1)
+	VMOVDQU        Y8, 32(R9)(DX*1)
+	ADDQ           $0x00000060, SI
+	LEAQ           (R8)(CX*4), R8
+	SUBQ           $0x04, DI
+	CMPQ           DI, $0x04
+	JAE            group4
 
 done4:
-group1:
-	CMPQ SI, $0x01
+	CMPQ DI, $0x01
 	JB   done1
-	MOVQ from+88(FP), BX
 
-vector1:
+group1:
 	VPXOR   Y1, Y1, Y1
 	VPXOR   Y2, Y2, Y2
-	CMPB    add+104(FP), $0x00
+	MOVQ    p+8(FP), R9
+	CMPB    80(R9), $0x00
 	JE      sum1
-	MOVQ    (CX), R8
-	VMOVDQU (R8)(BX*1), Y1
-	VMOVDQU 32(R8)(BX*1), Y2
+	MOVQ    (SI), R9
+	VMOVDQU (R9)(DX*1), Y1
+	VMOVDQU 32(R9)(DX*1), Y2
 
 sum1:
-	MOVQ src_base+64(FP), R8
-	MOVQ src_len+72(FP), R9
-	MOVQ DI, R10
+	MOVQ p+8(FP), R9
+	MOVQ 24(R9), R9
+	MOVQ p+8(FP), R10
+	MOVQ 32(R10), R10
+	MOVQ R8, R11
 
 source1:
-	MOVQ           (R8), R11
-	VMOVDQU        (R11)(BX*1), Y3
+	MOVQ           (R9), R12
+	VMOVDQU        (R12)(DX*1), Y3
 	VPSRLQ         $0x04, Y3, Y4
 	VPAND          Y0, Y3, Y3
 	VPAND          Y0, Y4, Y4
-	VMOVDQU        32(R11)(BX*1), Y5
+	VMOVDQU        32(R12)(DX*1), Y5
 	VPSRLQ         $0x04, Y5, Y6
 	VPAND          Y0, Y5, Y5
 	VPAND          Y0, Y6, Y6
-	MOVBLZX        (R10), R11
-	SHLL           $0x05, R11
-	VBROADCASTI128 (AX)(R11*1), Y7
+	MOVBLZX        (R11), R12
+	SHLL           $0x05, R12
+	VBROADCASTI128 (AX)(R12*1), Y7
 	VPSHUFB        Y3, Y7, Y3
 	VPXOR          Y3, Y1, Y1
 	VPSHUFB        Y5, Y7, Y3
 	VPXOR          Y3, Y2, Y2
-	VBROADCASTI128 16(AX)(R11*1), Y3
+	VBROADCASTI128 16(AX)(R12*1), Y3
 	VPSHUFB        Y4, Y3, Y4
 	VPXOR          Y4, Y1, Y1
 	VPSHUFB        Y6, Y3, Y3
 	VPXOR          Y3, Y2, Y2
-	ADDQ           $0x18, R8
-	ADDQ           $0x01, R10
-	SUBQ           $0x01, R9
+	ADDQ           $0x18, R9
+	ADDQ           $0x01, R11
+	SUBQ           $0x01, R10
 	JNZ            source1
-	MOVQ           (CX), R8
-	VMOVDQU        Y1, (R8)(BX*1)
-	VMOVDQU        Y2, 32(R8)(BX*1)
-	ADDQ           $0x40, BX
-	CMPQ           BX, to+96(FP)
-	JB             vector1
-	ADDQ           $0x00000018, CX
-	LEAQ           (DI)(DX*1), DI
-	SUBQ           $0x01, SI
-	JMP            group1
+	MOVQ           (SI), R9
+	VMOVDQU        Y1, (R9)(DX*1)
+	VMOVDQU        Y2, 32(R9)(DX*1)
+	ADDQ           $0x00000018, SI
+	LEAQ           (R8)(CX*1), R8
+	SUBQ           $0x01, DI
+	CMPQ           DI, $0x01
+	JAE            group1
 
 done1:
+	ADDQ $0x00000040, DX
+	CMPQ DX, to+24(FP)
+	JB   step
 	VZEROUPPER
 	RET

@@ -1,24 +1,25 @@
+#include "go_asm.h"
 #include "textflag.h"
 
 // The NEON kernel keeps 64 bytes of four outputs (then of one) in V0-V15 while
 // it walks the sources. It is not generated, since avo knows only x86.
 
-#define TABLE  R0
-#define DST    R1
-#define ROWS   R2
-#define COEF   R3
-#define STRIDE R4
-#define SRC    R5
-#define COUNT  R6
-#define FROM   R7
-#define TO     R8
-#define ADDING R9
-#define OFFSET R10
-#define SOURCE R11
-#define LEFT   R12
-#define COLUMN R13
-#define ENTRY  R14
-#define PTR    R15
+#define TABLE   R0
+#define DST     R1
+#define ROWS    R2
+#define COEF    R3
+#define STRIDE  R4
+#define SRC     R5
+#define COUNT   R6
+#define PRODUCT R7
+#define TO      R8
+#define ADDING  R9
+#define OFFSET  R10
+#define SOURCE  R11
+#define LEFT    R12
+#define COLUMN  R13
+#define ENTRY   R14
+#define PTR     R15
 
 // OUTPUT points PTR at the current bytes of output i.
 #define OUTPUT(i) \
@@ -78,26 +79,24 @@
 	OUTPUT(i); \
 	VST1 [a.B16, b.B16, c.B16, d.B16], (PTR)
 
-// func mulNEON(table *[256][32]byte, dst [][]byte, coef []byte, stride int, src [][]byte, from, to int, add bool)
-TEXT ·mulNEON(SB), NOSPLIT, $0-105
+// func mulNEON(table *[256][32]byte, p *product, from, to int)
+TEXT ·mulNEON(SB), NOSPLIT, $0-32
 	MOVD  table+0(FP), TABLE
-	MOVD  dst_base+8(FP), DST
-	MOVD  dst_len+16(FP), ROWS
-	MOVD  coef_base+32(FP), COEF
-	MOVD  stride+56(FP), STRIDE
-	MOVD  src_base+64(FP), SRC
-	MOVD  src_len+72(FP), COUNT
-	MOVD  from+88(FP), FROM
-	MOVD  to+96(FP), TO
-	MOVBU add+104(FP), ADDING
+	MOVD  p+8(FP), PRODUCT
+	MOVD  from+16(FP), OFFSET
+	MOVD  to+24(FP), TO
+	LDP   product_src(PRODUCT), (SRC, COUNT)
+	MOVD  product_stride(PRODUCT), STRIDE
+	MOVBU product_add(PRODUCT), ADDING
 	VMOVI $15, V31.B16
+
+step:
+	LDP  product_dst(PRODUCT), (DST, ROWS)
+	MOVD product_coef(PRODUCT), COEF
 
 group4:
 	CMP  $4, ROWS
 	BLT  group1
-	MOVD FROM, OFFSET
-
-vector4:
 	ZERO(V0, V1, V2, V3)
 	ZERO(V4, V5, V6, V7)
 	ZERO(V8, V9, V10, V11)
@@ -121,9 +120,6 @@ source4:
 	STORE(1, V4, V5, V6, V7)
 	STORE(2, V8, V9, V10, V11)
 	STORE(3, V12, V13, V14, V15)
-	ADD  $64, OFFSET
-	CMP  TO, OFFSET
-	BLT  vector4
 	ADD  $96, DST
 	ADD  STRIDE<<2, COEF
 	SUB  $4, ROWS
@@ -131,9 +127,6 @@ source4:
 
 group1:
 	CBZ  ROWS, done
-	MOVD FROM, OFFSET
-
-vector1:
 	ZERO(V0, V1, V2, V3)
 	FIRST_SOURCE
 	CBZ ADDING, source1
@@ -145,13 +138,13 @@ source1:
 	SUB  $1, LEFT
 	CBNZ LEFT, source1
 	STORE(0, V0, V1, V2, V3)
-	ADD  $64, OFFSET
-	CMP  TO, OFFSET
-	BLT  vector1
 	ADD  $24, DST
 	ADD  STRIDE, COEF
 	SUB  $1, ROWS
 	B    group1
 
 done:
+	ADD $64, OFFSET
+	CMP TO, OFFSET
+	BLT step
 	RET

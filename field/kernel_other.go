@@ -4,6 +4,6 @@ package field
 
 func vectorKernels() []kernel { return nil }
 
-func (f *Field) mulVector(_ [][]byte, _ []byte, _ int, _ [][]byte, _, _ int, _ bool) {
+func (f *Field) mulVector(*product, int, int) {
 	panic("field: unreachable, since this architecture has only the plain kernel")
 }

@@ -1,5 +1,7 @@
 package field
 
+import "encoding/binary"
+
 // Echelon brings rows, all of one length, into reduced row echelon form in
 // place. The basis is rows[:rank], and the other rows are zero. It reorders the
 // slices in rows, and does not allocate.
@@ -11,47 +13,58 @@ func (f *Field) Echelon(rows [][]byte) (rank int) {
 	if !haveLength(rows, length) {
 		panic("field: the rows differ in length")
 	}
-	for column := 0; rank < len(rows) && column < length; column++ {
+	for column := 0; rank < len(rows) && column < length; {
 		found := rank
 		for found < len(rows) && rows[found][column] == 0 {
 			found++
 		}
-		if found < len(rows) {
-			rows[rank], rows[found] = rows[found], rows[rank]
-			f.clearColumn(rows, rank, column)
-			rank++
+		if found == len(rows) {
+			column = nextColumn(rows[rank:], column+1)
+			continue
 		}
-	}
-	column := 0
-	for i, row := range rows[:rank] {
-		for row[column] == 0 {
-			column++
-		}
-		// Adding (1/a - 1) times a row to itself divides it by a.
-		factor := [1]byte{f.Sub(f.inv[row[column]], 1)}
-		f.mulRange(rows[i:i+1], factor[:], rows[i:i+1], column&^(vectorSize-1), length, true)
+		// The pivot row changes too, so it has to come last.
+		last := len(rows) - 1
+		rows[found], rows[last] = rows[last], rows[found]
+		f.clearColumn(rows, column)
+		rows[rank], rows[last] = rows[last], rows[rank]
+		rank++
+		column++
 	}
 	return rank
 }
 
-// clearColumn subtracts multiples of rows[pivot], which is zero before the
-// column, so that the column is zero in every other row.
-func (f *Field) clearColumn(rows [][]byte, pivot, column int) {
-	times := &f.mul[f.neg[f.inv[rows[pivot][column]]]]
-	var factors [64]byte
-	for first := 0; first < len(rows); first += len(factors) {
-		batch := rows[first:min(first+len(factors), len(rows))]
-		for i, row := range batch {
-			factors[i] = times[row[column]]
+// nextColumn passes over columns that are zero in every row, eight at a time.
+func nextColumn(rows [][]byte, column int) int {
+	for ; column+8 <= len(rows[0]); column += 8 {
+		for _, row := range rows {
+			if binary.LittleEndian.Uint64(row[column:]) != 0 {
+				return column
+			}
 		}
-		if first <= pivot && pivot < first+len(batch) {
-			factors[pivot-first] = 0 // unchanged, so it may be an output too
+	}
+	return column
+}
+
+// clearColumn adds multiples of the last row, which is zero before the column,
+// so that the column is 1 there and 0 in every other row.
+func (f *Field) clearColumn(rows [][]byte, column int) {
+	pivot := rows[len(rows)-1]
+	inverse := f.inv[pivot[column]]
+	times, from := &f.mul[f.neg[inverse]], column
+	if f.kernel != plain {
+		from &^= vectorSize - 1
+	}
+	var room [64]byte
+	p := product{src: rows[len(rows)-1:], coef: room[:], stride: 1, add: true}
+	for len(rows) > 0 {
+		factors := room[:min(len(room), len(rows))]
+		for i := range factors {
+			factors[i] = times[rows[i][column]]
 		}
-		from := column
-		if f.kernel != plain {
-			from &^= vectorSize - 1
+		if p.dst, rows = rows[:len(factors)], rows[len(factors):]; len(rows) == 0 {
+			factors[len(factors)-1] = f.Sub(inverse, 1)
 		}
-		f.mulRange(batch, factors[:], rows[pivot:pivot+1], from, len(batch[0]), true)
+		f.mulRange(&p, from, len(pivot))
 	}
 }
 

@@ -20,8 +20,8 @@ func (f *Field) Random(dst []byte, source rand.Source) {
 	for filled := 0; filled < len(dst); {
 		word := source.Uint64()
 		for shift := 0; shift < 64 && filled < len(dst); shift += 16 {
-			if product := uint32(uint16(word>>shift)) * q; uint16(product) >= reject {
-				dst[filled] = byte(product >> 16)
+			if wide := uint32(uint16(word>>shift)) * q; uint16(wide) >= reject {
+				dst[filled] = byte(wide >> 16)
 				filled++
 			}
 		}

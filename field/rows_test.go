@@ -72,12 +72,12 @@ func checkProduct(t *testing.T, f *Field, source rand.Source, outputs, inputs, l
 func TestMulRowsAtEveryLengthAndAlignment(t *testing.T) {
 	eachKernel(t, 256, func(t *testing.T, f *Field) {
 		source := rand.NewPCG(1, 1)
-		for length := range 3*vectorSize + 2 {
+		for length := range 5*vectorSize + 2 {
 			for offset := range vectorSize {
 				checkProduct(t, f, source, 1+(length+offset)%15, 3, length, offset)
 			}
 		}
-		for _, length := range []int{255, 256, 257, 1104, stripeSize - 1, stripeSize, stripeSize + 1, 3*stripeSize + 17} {
+		for _, length := range []int{511, 512, 513, 1088, 1104, 6161} {
 			checkProduct(t, f, source, 15, 5, length, 1)
 		}
 	})

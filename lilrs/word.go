@@ -81,8 +81,12 @@ func (c *Code) checkReceived(received Word) error {
 		return fmt.Errorf("received has %d shots; it needs %d, empty ones included", len(received), c.Shots())
 	}
 	for shot, packets := range received {
+		length := c.PacketLength(shot)
 		for j, packet := range packets {
-			if problem := c.params.symbolsProblem(packet, c.PacketLength(shot)); problem != "" {
+			if len(packet) == length && c.params.Q == 256 { // every byte is a symbol
+				continue
+			}
+			if problem := c.params.symbolsProblem(packet, length); problem != "" {
 				return fmt.Errorf("received shot %d, packet %d, %s", shot, j, problem)
 			}
 		}

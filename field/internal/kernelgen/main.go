@@ -1,15 +1,16 @@
 // Command kernelgen writes the x86 kernels of package field. It is a module of
 // its own, so that avo stays out of the product's dependencies.
 //
-// Both kernels have one shape: for each group of outputs and each 64 bytes, the
-// sums stay in registers while the sources go by. Coefficients are looked up as
-// they are used, so a new matrix costs nothing to prepare.
+// The kernels have one shape: for each step along the rows and each group of
+// outputs, the sums stay in registers while the sources go by. Coefficients are
+// looked up as they are used, so a new matrix costs nothing to prepare.
 package main
 
 import (
 	"fmt"
 
 	. "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/gotypes"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
 )
@@ -17,21 +18,25 @@ import (
 const (
 	vectorSize = 64
 	sliceSize  = 24 // of a slice header
-	arguments  = "dst [][]byte, coef []byte, stride int, src [][]byte, from, to int, add bool"
+	// product repeats the type of that name in package field.
+	product = "struct{ dst, src [][]byte; coef []byte; stride int; add bool }"
 )
 
 func main() {
-	generate("mulGFNI", "*[256]uint64", &gfni{}, 8, 4, 2, 1)
+	generate("mulGFNIWide", "*[256]uint64", &gfni{vectors: 4}, 4, 1)
+	generate("mulGFNI", "*[256]uint64", &gfni{vectors: 1, masked: true}, 8, 4, 1)
 	generate("mulAVX2", "*[256][32]byte", &avx2{}, 4, 1)
 	Generate()
 }
 
 // An instructionSet supplies the vector instructions of a kernel.
 type instructionSet interface {
-	// prepare runs once per call.
-	prepare()
-	// begin starts a vector of each of n outputs, with sums of zero.
-	begin(k *kernel, n int)
+	// prepare runs once per call, and returns the bytes of a row per step.
+	prepare() int
+	// step runs once per step.
+	step(k *kernel)
+	// begin starts the sums of n outputs at zero.
+	begin(n int)
 	load(output int, from Mem)
 	store(output int, to Mem)
 	// accumulate adds the products with all the sources to the sums.
@@ -49,43 +54,48 @@ type kernel struct {
 }
 
 func generate(name, tableType string, set instructionSet, groups ...int) {
-	TEXT(name, NOSPLIT, fmt.Sprintf("func(table %s, %s)", tableType, arguments))
+	TEXT(name, NOSPLIT, fmt.Sprintf("func(table %s, p *%s, from, to int)", tableType, product))
 	k := &kernel{
 		table:   Load(Param("table"), GP64()),
-		dst:     Load(Param("dst").Base(), GP64()),
-		stride:  Load(Param("stride"), GP64()),
+		stride:  Load(member("stride"), GP64()),
+		offset:  Load(Param("from"), GP64()),
 		stride3: GP64(),
 	}
-	rows, coef := Load(Param("dst").Len(), GP64()), Load(Param("coef").Base(), GP64())
 	LEAQ(Mem{Base: k.stride, Index: k.stride, Scale: 2}, k.stride3)
-	set.prepare()
+	size := set.prepare()
+	Label("step")
+	set.step(k)
+	k.dst = Load(member("dst").Base(), GP64())
+	rows, coef := Load(member("dst").Len(), GP64()), Load(member("coef").Base(), GP64())
 	for _, k.group = range groups {
-		Label(k.label("group"))
 		CMPQ(rows, U8(k.group))
 		JB(k.ref("done"))
-		k.walkRows(set, coef)
+		Label(k.label("group"))
+		k.sumGroup(set, coef)
 		ADDQ(U32(k.group*sliceSize), k.dst)
 		LEAQ(Mem{Base: coef, Index: k.stride, Scale: uint8(k.group)}, coef)
 		SUBQ(U8(k.group), rows)
-		JMP(k.ref("group"))
+		CMPQ(rows, U8(k.group))
+		JAE(k.ref("group"))
 		Label(k.label("done"))
 	}
+	ADDQ(U32(size), k.offset)
+	CMPQ(k.offset, address(Param("to")))
+	JB(LabelRef("step"))
 	VZEROUPPER()
 	RET()
 }
 
-// walkRows computes one group of outputs, a vector at a time.
-func (k *kernel) walkRows(set instructionSet, coef Register) {
-	k.offset = Load(Param("from"), GP64())
-	Label(k.label("vector"))
-	set.begin(k, k.group)
-	CMPB(argument("add"), U8(0))
+// sumGroup computes one step of one group of outputs.
+func (k *kernel) sumGroup(set instructionSet, coef Register) {
+	set.begin(k.group)
+	CMPB(address(member("add")), U8(0))
 	JE(k.ref("sum"))
 	for i := range k.group {
 		set.load(i, k.row(k.dst, i))
 	}
 	Label(k.label("sum"))
-	k.source, k.left = Load(Param("src").Base(), GP64()), Load(Param("src").Len(), GP64())
+	k.source, k.left = Load(member("src").Base(), GP64()), Load(member("src").Len(), GP64())
 	k.columns = [2]Register{GP64(), GP64()}
 	MOVQ(coef, k.columns[0])
 	if k.group > 4 {
@@ -95,9 +105,6 @@ func (k *kernel) walkRows(set instructionSet, coef Register) {
 	for i := range k.group {
 		set.store(i, k.row(k.dst, i))
 	}
-	ADDQ(U8(vectorSize), k.offset)
-	CMPQ(k.offset, argument("to"))
-	JB(k.ref("vector"))
 }
 
 // row addresses the current vector of the i-th slice after header.
@@ -133,8 +140,10 @@ func (k *kernel) advance(n int) {
 func (k *kernel) label(name string) string { return fmt.Sprint(name, k.group) }
 func (k *kernel) ref(name string) LabelRef { return LabelRef(k.label(name)) }
 
-func argument(name string) Mem {
-	basic, err := Param(name).Resolve()
+func member(name string) gotypes.Component { return Dereference(Param("p")).Field(name) }
+
+func address(c gotypes.Component) Mem {
+	basic, err := c.Resolve()
 	if err != nil {
 		panic(err)
 	}

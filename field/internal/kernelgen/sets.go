@@ -6,16 +6,22 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
-// gfni multiplies 64 bytes by a symbol in one affine transformation. A mask
-// covers the end of a row.
+// gfni multiplies 64 bytes by a symbol in one affine transformation. Taking
+// several vectors per step shares the loading of that symbol's matrix, which
+// otherwise sets the pace.
 type gfni struct {
-	mask Register
-	sums []Register
+	vectors int
+	masked  bool // a mask covers the end of a row
+	mask    Register
+	sums    [][]Register
 }
 
-func (g *gfni) prepare() { g.mask = K() }
+func (g *gfni) prepare() int { return g.vectors * vectorSize }
 
-func (g *gfni) begin(k *kernel, n int) {
+func (g *gfni) step(k *kernel) {
+	if !g.masked {
+		return
+	}
 	// BZHI reads only the low byte of a count, so clamp it first.
 	count, bits := Load(Param("to"), GP64()), GP64()
 	SUBQ(k.offset, count)
@@ -24,49 +30,95 @@ func (g *gfni) begin(k *kernel, n int) {
 	CMOVQHI(bits, count)
 	MOVQ(I32(-1), bits)
 	BZHIQ(count, bits, bits)
+	g.mask = K()
 	KMOVQ(bits, g.mask)
-	g.sums = nil
-	for range n {
-		sum := ZMM()
-		VPXORQ(sum, sum, sum)
-		g.sums = append(g.sums, sum)
+}
+
+func (g *gfni) begin(n int) {
+	g.sums = make([][]Register, n)
+	for i := range g.sums {
+		g.sums[i] = g.registers()
+		for _, sum := range g.sums[i] {
+			VPXORQ(sum, sum, sum)
+		}
 	}
 }
 
-func (g *gfni) load(output int, from Mem) { VMOVDQU8_Z(from, g.mask, g.sums[output]) }
-func (g *gfni) store(output int, to Mem)  { VMOVDQU8(g.sums[output], g.mask, to) }
+func (g *gfni) registers() (vectors []Register) {
+	for range g.vectors {
+		vectors = append(vectors, ZMM())
+	}
+	return vectors
+}
+
+func (g *gfni) load(output int, from Mem) { g.read(g.sums[output], from) }
+
+func (g *gfni) read(vectors []Register, from Mem) []Register {
+	for n, v := range vectors {
+		if g.masked {
+			VMOVDQU8_Z(from, g.mask, v)
+		} else {
+			VMOVDQU64(from.Offset(n*vectorSize), v)
+		}
+	}
+	return vectors
+}
+
+func (g *gfni) store(output int, to Mem) {
+	for n, sum := range g.sums[output] {
+		if g.masked {
+			VMOVDQU8(sum, g.mask, to)
+		} else {
+			VMOVDQU64(sum, to.Offset(n*vectorSize))
+		}
+	}
+}
 
 // accumulate takes the sources in pairs, since one three-way XOR adds both.
 func (g *gfni) accumulate(k *kernel) {
 	const xor3 = 0x96
 	TESTQ(U32(1), k.left)
 	JZ(k.ref("pair"))
-	odd := g.source(k, 0)
-	for i, sum := range g.sums {
-		VPXORQ(g.product(k, i, 0, odd), sum, sum)
+	odd := g.read(g.registers(), k.row(k.source, 0))
+	for i, sums := range g.sums {
+		times := g.multiplier(k, i, 0)
+		for n, sum := range sums {
+			VPXORQ(times(odd[n]), sum, sum)
+		}
 	}
 	k.advance(1)
 	JZ(k.ref("store"))
 	Label(k.label("pair"))
-	first, second := g.source(k, 0), g.source(k, 1)
-	for i, sum := range g.sums {
-		VPTERNLOGQ(U8(xor3), g.product(k, i, 0, first), g.product(k, i, 1, second), sum)
+	first, second := g.read(g.registers(), k.row(k.source, 0)), g.read(g.registers(), k.row(k.source, 1))
+	for i, sums := range g.sums {
+		timesFirst, timesSecond := g.multiplier(k, i, 0), g.multiplier(k, i, 1)
+		for n, sum := range sums {
+			VPTERNLOGQ(U8(xor3), timesFirst(first[n]), timesSecond(second[n]), sum)
+		}
 	}
 	k.advance(2)
 	JNZ(k.ref("pair"))
 	Label(k.label("store"))
 }
 
-func (g *gfni) source(k *kernel, j int) Register {
-	v := ZMM()
-	VMOVDQU8_Z(k.row(k.source, j), g.mask, v)
-	return v
-}
-
-func (g *gfni) product(k *kernel, output, j int, source Register) Register {
-	v := ZMM()
-	VGF2P8AFFINEQB_BCST(U8(0), Mem{Base: k.table, Index: k.coefficient(output, j), Scale: 8}, source, v)
-	return v
+// multiplier returns a function that multiplies by the factor of the j-th next
+// source in an output.
+func (g *gfni) multiplier(k *kernel, output, j int) func(Register) Register {
+	entry := Mem{Base: k.table, Index: k.coefficient(output, j), Scale: 8}
+	if g.vectors == 1 {
+		return func(source Register) Register {
+			v := ZMM()
+			VGF2P8AFFINEQB_BCST(U8(0), entry, source, v)
+			return v
+		}
+	}
+	matrix := ZMM()
+	VPBROADCASTQ(entry, matrix)
+	return func(source Register) Register {
+		v := ZMM()
+		VGF2P8AFFINEQB(U8(0), matrix, source, v)
+		return v
+	}
 }
 
 // avx2 looks up the products with each half of a byte in two tables of 16, on
@@ -76,15 +128,18 @@ type avx2 struct {
 	sums      [][2]Register
 }
 
-func (a *avx2) prepare() {
+func (a *avx2) prepare() int {
 	nibble, v := GP64(), YMM()
 	MOVQ(U32(0x0f), nibble)
 	VMOVQ(nibble, v.AsX())
 	VPBROADCASTB(v.AsX(), v)
 	a.lowNibble = v
+	return vectorSize
 }
 
-func (a *avx2) begin(_ *kernel, n int) {
+func (a *avx2) step(*kernel) {}
+
+func (a *avx2) begin(n int) {
 	a.sums = make([][2]Register, n)
 	for i := range 2 * n {
 		sum := YMM()
@@ -124,9 +179,9 @@ func (a *avx2) accumulate(k *kernel) {
 			table := YMM()
 			VBROADCASTI128(Mem{Base: k.table, Index: c, Scale: 1, Disp: 16 * which}, table)
 			for half, sum := range sums {
-				product := YMM()
-				VPSHUFB(indices[half], table, product)
-				VPXOR(product, sum, sum)
+				v := YMM()
+				VPSHUFB(indices[half], table, v)
+				VPXOR(v, sum, sum)
 			}
 		}
 	}
