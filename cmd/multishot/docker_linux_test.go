@@ -57,11 +57,11 @@ func TestDockerButterflyMatchesALocalRun(t *testing.T) {
 	f := newFolder(t)
 	f.input(5_000_000)
 	s := export(f, "butterfly --input input")
-	s.run(s.compose+"up --build", 0)
+	s.run(s.compose+"up", 0)
 	s.matchesALocalRun()
 
 	assert.Regexp(t, `^[1-9]\d*:\d+$`, s.output("docker image inspect --format {{.Config.User}} "+s.image))
-	mounts := s.inspect("c", "{{range.Mounts}}{{println(.Source)}}{{end}}")
+	mounts := s.inspect("c", "{{range.Mounts}}{{.Source}},{{end}}")
 	assert.Equal(t, 1, strings.Count(mounts, ".key"))
 	assert.Contains(t, mounts, "/c.key")
 	assert.NotContains(t, s.read("stack/configs/c.key"), "tag:")

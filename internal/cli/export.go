@@ -1,10 +1,12 @@
 package cli
 
 import (
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -39,13 +41,17 @@ Each container has its own address and only its own keys. The image is built FRO
 scratch, so it needs no registry, and it does not run as root. The same
 compose.yaml deploys across hosts with "docker stack deploy".`,
 		Example: `  multishot export compose butterfly --input photo.jpg --out stack
-  docker compose --file stack/compose.yaml up --build
+  docker compose --file stack/compose.yaml up
   multishot merge stack`,
 		RunE: func(command *cobra.Command, args []string) (err error) {
 			if stack.Program == "" {
 				if stack.Program, err = os.Executable(); err != nil {
 					return err
 				}
+			}
+			if stack.Image == "" {
+				// The image holds the input, so two stacks must not share a name.
+				stack.Image = "multishot:" + strings.ToLower(rand.Text()[:12])
 			}
 			if err := stack.Check(); err != nil {
 				return badInput(err)
@@ -61,7 +67,8 @@ compose.yaml deploys across hosts with "docker stack deploy".`,
 			fmt.Fprintln(command.ErrOrStderr(), "Run these next:")
 			file := filepath.Join(p.out, setup.StackFile)
 			return p.printNext(command.OutOrStdout(), [][]string{
-				{"docker", "compose", "--file", file, "up", "--build"},
+				{"docker", "build", "--tag", stack.Image, filepath.Join(p.out, setup.StackImage)},
+				{"docker", "compose", "--file", file, "up"},
 				{"multishot", "merge", filepath.Clean(p.out)},
 				{"docker", "compose", "--file", file, "down", "--rmi", "all"},
 			})

@@ -34,6 +34,9 @@ nodes ran on other hosts, first copy their nodes/ and sinks/ folders into it.`,
 				return badInput(err)
 			}
 			summary, err := run.Gather()
+			if summary == nil {
+				return badInput(err)
+			}
 			return conclude(command, summary, string(dir), asJSON, err)
 		},
 	}

@@ -4,6 +4,7 @@ package results
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"io/fs"
 	"maps"
 	"slices"
@@ -70,11 +71,32 @@ func (r *Run) readJournals() error {
 			r.end = max(r.end, entries[len(entries)-1].UnixNano)
 		}
 		slices.SortFunc(entries, byAttempt)
+		if err := r.checkJournal(node.Name, entries); err != nil {
+			return err
+		}
 		if node.Role == topology.Source {
 			r.sent = entries
 		} else {
 			r.received[node.Name] = entries
 		}
+	}
+	return nil
+}
+
+// checkJournal refuses a journal that a faulty copy has cut short or mixed up.
+func (r *Run) checkJournal(name string, sorted []rundir.Entry) error {
+	path, codewords := r.Dir.Node(name, rundir.JournalFile), coding.Blocks(r.Code, r.Manifest.PayloadBytes)
+	var firstAttempts int64
+	for i, e := range sorted {
+		if int64(e.Codeword) >= codewords || i > 0 && byAttempt(sorted[i-1], e) == 0 {
+			return fmt.Errorf("%s does not belong to this run: codeword %d, attempt %d, is out of place", path, e.Codeword, e.Attempt)
+		}
+		if e.Attempt == 1 {
+			firstAttempts++
+		}
+	}
+	if counted := r.delivery(name).FirstAttempts; r.Reports[name].End == rundir.Finished && firstAttempts < counted {
+		return fmt.Errorf("%s is cut short: it has %d of the %d codewords that the sink tried", path, firstAttempts, counted)
 	}
 	return nil
 }

@@ -137,7 +137,10 @@ func (r *Run) caveats(s *report.Summary) (notes []string) {
 			notes = append(notes, fmt.Sprintf("Sink %q had no copy of the input, so the damage of its failures is blank.", name))
 		}
 	}
-	if notes = shorten(notes); r.Manifest.Remote {
+	if notes = shorten(notes); r.InProcess && r.Topology.Transport == topology.Datagram {
+		notes = append(notes, "Links in memory stood in for the datagram transport. The outcomes are the same; the times and overhead are not.")
+	}
+	if r.Manifest.Remote {
 		notes = append(notes, "Seconds, goodput and latency compare the clocks of the source's and the sinks' hosts.")
 	}
 	return notes

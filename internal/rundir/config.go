@@ -143,6 +143,7 @@ func (c *Config) check() error {
 		{c.Window < 1, "window must be at least 1"},
 		{(role == topology.Source) != (len(c.Incoming) == 0), "a source has no incoming links, and every other node has some"},
 		{role == topology.Sink && len(c.Outgoing) > 0, "a sink has no outgoing links"},
+		{role == topology.Source && len(c.Outgoing) == 0, "a source needs an outgoing link"},
 		{(role == topology.Relay) != (c.Payload == nil), "a source and a sink have a payload, and a relay has none"},
 		{c.Payload != nil && c.Payload.Size < 0, "payload.size is negative"},
 		{c.Payload != nil && c.Payload.File != "" && (c.Payload.Size != 0 || c.Payload.Seed != 0), "payload has a file, or a size and a seed, not both"},

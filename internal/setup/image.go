@@ -23,7 +23,7 @@ var imageName = regexp.MustCompile(`^[a-z0-9][A-Za-z0-9_./:-]*$`)
 
 // Check refuses an image name or a program that could not work.
 func (s Stack) Check() error {
-	if s.Image != "" && !imageName.MatchString(s.Image) {
+	if !imageName.MatchString(s.Image) {
 		return fmt.Errorf("--image is %q, which is not an image name such as multishot:trial", s.Image)
 	}
 	_, err := librariesOf(s.Program)

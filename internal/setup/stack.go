@@ -1,7 +1,6 @@
 package setup
 
 import (
-	"crypto/rand"
 	"fmt"
 	"io/fs"
 	"net"
@@ -9,7 +8,6 @@ import (
 	"path"
 	"path/filepath"
 	"regexp"
-	"strings"
 
 	"go.yaml.in/yaml/v4"
 
@@ -22,7 +20,7 @@ const (
 	StackFile    = "compose.yaml"
 	StackResults = "results"
 	stackConfigs = "configs"
-	stackImage   = "image"
+	StackImage   = "image"
 )
 
 // What a container sees.
@@ -42,7 +40,7 @@ const unprivileged = 65532
 // Stack says where and how to write a Docker stack.
 type Stack struct {
 	Dir string
-	// Program is multishot for Linux, and Image the image's name, if not a new one.
+	// Program is multishot for Linux, and Image the image's name.
 	Program, Image string
 	Traces         Traces
 	Command        string
@@ -81,10 +79,6 @@ type mountedSecret struct {
 
 // WriteStack writes a compose file with its image, configs and results folder.
 func (n *Network) WriteStack(s Stack) error {
-	if s.Image == "" {
-		// The image holds the input, so two stacks must not share a name.
-		s.Image = "multishot:" + strings.ToLower(rand.Text()[:12])
-	}
 	user, group := os.Getuid(), os.Getgid()
 	if user <= 0 {
 		user, group = unprivileged, unprivileged
@@ -95,7 +89,7 @@ func (n *Network) WriteStack(s Stack) error {
 			return err
 		}
 	}
-	if err := n.writeImage(filepath.Join(s.Dir, stackImage), s.Program, user, group); err != nil {
+	if err := n.writeImage(filepath.Join(s.Dir, StackImage), s.Program, user, group); err != nil {
 		return err
 	}
 	file, err := n.writeServices(s, configs)
@@ -139,7 +133,7 @@ func (n *Network) writeServices(s Stack, folder string) (composeFile, error) {
 		file.Secrets[service+"-config"] = composeSecret{"./" + path.Join(stackConfigs, service+configEnding)}
 		file.Secrets[service+"-key"] = composeSecret{"./" + path.Join(stackConfigs, service+keyEnding)}
 		file.Services[service] = composeService{
-			Image: s.Image, Build: "./" + stackImage, Command: []string{string(c.Node.Role), path.Join(containerSecrets, containerConfig)},
+			Image: s.Image, Build: "./" + StackImage, Command: []string{string(c.Node.Role), path.Join(containerSecrets, containerConfig)},
 			ReadOnly: true, CapDrop: []string{"ALL"},
 			Secrets: []mountedSecret{{service + "-config", containerConfig}, {service + "-key", containerKey}},
 			Volumes: []string{"./" + StackResults + ":" + containerResults},

@@ -1,0 +1,90 @@
+package rundir
+
+import (
+	"bytes"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+	"unicode/utf16"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/multishot-net/multishot/topology"
+)
+
+// The files in this folder stand for what users have stored. They never change.
+const format1 = "testdata/format1"
+
+func TestFormat1ConfigsOpen(t *testing.T) {
+	relay, err := ReadConfig(filepath.Join(format1, "r.yaml"))
+	require.NoError(t, err)
+	assert.Equal(t, topology.Node{
+		Name: "r", Role: topology.Relay, Dies: &topology.Moment{Codeword: 100},
+		Attacks: []topology.Attack{{Kind: topology.Inject, Dimensions: 1, Shots: []int{0}, Probability: 0.5}},
+	}, relay.Node)
+	assert.Equal(t, topology.Link{From: "s", To: "r", Capacity: 5, Delay: time.Millisecond, Rate: 1e9}, relay.Incoming[0].Link)
+	assert.Equal(t, uint64(16158761950567674114), relay.Collusion)
+	assert.Equal(t, Dir(filepath.FromSlash(format1)), relay.Results)
+
+	sink, err := ReadConfig(filepath.Join(format1, "t.yaml"))
+	require.NoError(t, err)
+	assert.EqualValues(t, 240, sink.Payload.Size)
+	assert.Equal(t, Key(bytes.Repeat([]byte{2}, 16)), sink.Keys.Tag)
+}
+
+func readEdited(t *testing.T, edit func(string) string) (*Config, error) {
+	dir := t.TempDir()
+	require.NoError(t, os.CopyFS(dir, os.DirFS(format1)))
+	path := filepath.Join(dir, "r.yaml")
+	text, err := os.ReadFile(path)
+	require.NoError(t, err)
+	require.NoError(t, os.WriteFile(path, []byte(edit(string(text))), 0o600))
+	return ReadConfig(path)
+}
+
+func TestAConfigSavedByNotepadOpens(t *testing.T) {
+	c, err := readEdited(t, func(text string) string {
+		var saved []byte
+		for _, unit := range utf16.Encode([]rune("\ufeff" + strings.ReplaceAll(text, "\n", "\r\n"))) {
+			saved = append(saved, byte(unit), byte(unit>>8))
+		}
+		return string(saved)
+	})
+	require.NoError(t, err)
+	assert.Equal(t, 5*time.Minute, c.Wait)
+}
+
+func TestBadConfigsAreNamed(t *testing.T) {
+	for _, c := range []struct{ from, to, want string }{
+		{"format: 1", "format: 2", "use a newer multishot"},
+		{"format: 1", "links: []", "this is not a node config"},
+		{"queue:", "queu:", "queu"},
+		{"queue: ", "queue: -", "queue must be from 1"},
+		{"listen: 127.0.0.1:", "listen: ", "which is not HOST:PORT"},
+		{"wait: 5m0s", "wait: 0s", "at least 1ms"},
+		{"to: r, capacity", "to: x, capacity", `incoming[0] needs a link to "r"`},
+		{"source_key: ", "source_key: 00", "source_key is not a public key"},
+		{"r.key", "gone.key", "gone.key"},
+		{"role: relay", "role: hub", "hub"},
+	} {
+		_, err := readEdited(t, func(text string) string { return strings.Replace(text, c.from, c.to, 1) })
+		assert.ErrorContains(t, err, c.want, c.to)
+	}
+}
+
+func FuzzConfig(f *testing.F) {
+	for _, name := range []string{"r.yaml", "t.yaml"} {
+		text, err := os.ReadFile(filepath.Join(format1, name))
+		require.NoError(f, err)
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text []byte) {
+		var c Config
+		if parseYAML(text, "node config", &c) == nil && c.check() == nil {
+			assert.NotEmpty(t, append(c.Incoming, c.Outgoing...), "a node without links would do nothing")
+		}
+	})
+}
