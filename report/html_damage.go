@@ -79,16 +79,17 @@ func (p page) damageFigure(id, title string, tallies []Tally) pageFigure {
 // only its start; the caption then says where it ends.
 func (p page) regionChart() (chart plot.Chart, caption string) {
 	radius := p.code.MinDistance() / 2
-	extent := func(noun string, inside func(along, across int) bool) int {
-		reach := lastInside(math.MaxInt32, func(n int) bool { return inside(n, 0) })
-		if reach <= 4*radius {
-			return max(reach, radius) + 1
+	reach := func(inside func(int, int) bool, insertions, deletions int) int {
+		return lastInside(math.MaxInt32, func(n int) bool { return inside(n*insertions, n*deletions) })
+	}
+	extent := func(noun string, insertions, deletions int) int {
+		if list := reach(p.code.InListRegion, insertions, deletions); list <= 4*radius {
+			return max(list, radius) + 1
 		}
-		caption = "The unique region reaches to " + human.Plural(reach, noun) + "."
+		caption = "The unique region reaches to " + human.Plural(reach(p.code.InUniqueRegion, insertions, deletions), noun) + "."
 		return 2 * radius
 	}
-	width := extent("insertion", p.code.InUniqueRegion)
-	height := extent("deletion", func(deletions, insertions int) bool { return p.code.InUniqueRegion(insertions, deletions) })
+	width, height := extent("insertion", 1, 0), extent("deletion", 0, 1)
 	for _, t := range p.tallies {
 		width, height = max(width, t.Insertions+t.Insertions/20+1), max(height, t.Deletions+t.Deletions/20+1)
 	}

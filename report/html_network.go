@@ -65,6 +65,9 @@ func (d *networkDrawing) vertex(node topology.Node) plot.Vertex {
 	switch {
 	case node.Role == topology.Source:
 		key, note = sourceKey, human.Count(d.Codewords)+" sent"
+		if end != "finished" {
+			note = end
+		}
 	case node.Role == topology.Sink:
 		key, note = wholeKey, human.Count(sink.Decoded)+" decoded"
 		if sink.Decoded < d.Codewords {

@@ -93,6 +93,7 @@ func TestPageOfARunWithoutResults(t *testing.T) {
 	html := r.html(t)
 	assert.Contains(t, html, "The run was interrupted. No codeword was decoded.")
 	assert.Contains(t, html, "n2 (not measured)")
+	assert.NotContains(t, html, "0 sent", "the summary counts the codewords planned")
 }
 
 func TestPageRegionsAreThoseOfThePaper(t *testing.T) {

@@ -94,7 +94,7 @@ func (e Estimate) point(unit float64) plot.Point {
 // chart runs along the first axis, with a series for each point of the others.
 func (r *Result) chart(rows []Row, y plot.Axis, height func(Row) plot.Point) plot.Chart {
 	x, places := r.Grid[0].horizontal()
-	chart := plot.Chart{Title: r.Name + ", at sink " + rows[0].Sink, X: x, Y: y, Series: make([]plot.Series, r.Grid[1:].Points())}
+	chart := plot.Chart{Title: r.Name + " at sink " + rows[0].Sink + ", with 95% intervals", X: x, Y: y, Series: make([]plot.Series, r.Grid[1:].Points())}
 	for _, row := range rows {
 		point := row.Point - 1
 		p, series := height(row), &chart.Series[point/len(places)]
@@ -112,7 +112,21 @@ func (r *Result) chart(rows []Row, y plot.Axis, height func(Row) plot.Point) plo
 			}
 		}
 	}
+	uncover(chart.Series)
 	return chart
+}
+
+// uncover enlarges the markers that a later series would hide.
+func uncover(all []plot.Series) {
+	const usual, step, largest = 3.5, 2, 9.5
+	above := map[plot.XY]float64{}
+	for _, series := range slices.Backward(all) {
+		for i, p := range series.Points {
+			at := plot.XY{X: p.X, Y: p.Y}
+			series.Points[i].Radius = min(usual+step*above[at], largest)
+			above[at]++
+		}
+	}
 }
 
 var quantity = regexp.MustCompile(`^(\d*\.?\d+(?:[eE][-+]?\d+)?) *([%\pL/]*)$`)

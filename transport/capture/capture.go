@@ -40,7 +40,7 @@ type Record struct {
 	// Link is a position in Info.Links.
 	Link int
 	Time time.Time
-	// Index is the packet's position among those that its link sent in the shot.
+	// Index is the packet's position among those that arrived on its link in the shot.
 	Codeword, Attempt, Shot, Index int
 	Packet                         []byte
 }

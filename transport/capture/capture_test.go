@@ -2,6 +2,7 @@ package capture
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -206,6 +207,30 @@ func FuzzReader(f *testing.F) {
 	f.Fuzz(func(t *testing.T, file []byte) {
 		info, records, err := readAll(file)
 		if err == nil {
+			_, again, err := readAll(written(t, info, records))
+			require.NoError(t, err)
+			require.Equal(t, records, again)
+		}
+	})
+}
+
+// FuzzContent seals what it is given, and so reaches the parsers behind the checksums.
+func FuzzContent(f *testing.F) {
+	const head = "\x00\x01\x00\x01" + "\x00\x00\x00\x00" + "\x00\x00\x00\x00\x00\x00\x00\x07" + "\x00\x00\x00\x01" + "\x00\x00\x00\x00" + "\x00\x00\x00\x01"
+	f.Add([]byte(`{"format":1,"code":{"q":3,"m":2,"s":1,"nt":[2,1],"k":[1]},"links":[{"from":"a","to":"b"}]}`), []byte(head+"crc."+"\x01\x02\x00"))
+	f.Fuzz(func(t *testing.T, text, layer []byte) {
+		if len(layer) >= layerLength {
+			layer = slices.Clone(layer)
+			binary.BigEndian.PutUint32(layer[checksumAt:], layerChecksum(layer))
+		}
+		const fixed, dress, lengthAt = 20, 56, 12 // zeros read as a jumbogram's headers
+		body := append(make([]byte, fixed+dress), layer...)
+		binary.LittleEndian.PutUint32(body[lengthAt:], uint32(dress+len(layer)))
+		var file bytes.Buffer
+		w := summingWriter{w: &file}
+		require.NoError(t, errors.Join(w.writeSealed(sectionBlock, nil), w.writeSealed(descriptionBlock, slices.Clone(text)),
+			w.writeSealed(packetBlock, body), w.writeSealed(endBlock, nil)))
+		if info, records, err := readAll(file.Bytes()); err == nil {
 			_, again, err := readAll(written(t, info, records))
 			require.NoError(t, err)
 			require.Equal(t, records, again)
