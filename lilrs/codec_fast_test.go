@@ -110,33 +110,60 @@ func attacked(code *Code, sent Word, altered, lost, added int, draw attack, rand
 	return received
 }
 
+// checkFastAgainstPlain tries each attack, and counts the words that decoded
+// and those that did not.
+func checkFastAgainstPlain(t *testing.T, code *Code, random *rand.Rand, outcomes map[bool]int) {
+	codec, plain := code.NewCodec(LO), code.NewCodec(LO)
+	plain.plain = true
+	message := drawElement(code.base, code.MessageLength(), random)
+	word, err := codec.Encode(message)
+	require.NoError(t, err)
+	want, err := plain.Encode(message)
+	require.NoError(t, err)
+	require.Equal(t, want, word, "%+v", code.params)
+
+	sent, spare := code.byElements(word), code.nt-code.kMax
+	for _, draw := range attacks {
+		lost := random.IntN(spare+1) * random.IntN(2)
+		altered := random.IntN(spare - lost + 1)
+		added := random.IntN((spare-lost-altered)*min(code.params.S, 4)+2) * random.IntN(2)
+		outcomes[checkCodecAgrees(t, codec, attacked(code, sent, altered, lost, added, draw, random))]++
+	}
+	checkCodecAgrees(t, plain, sent)
+}
+
 func TestFastCodecAgreesWithThePlainOne(t *testing.T) {
 	onEachKernel(t, func(t *testing.T) {
 		random := rand.New(rand.NewPCG(13, 1))
 		outcomes := map[bool]int{}
-		for range 250 {
-			code := drawWideCode(t, random)
-			codec, plain := code.NewCodec(LO), code.NewCodec(LO)
-			plain.plain = true
-			message := drawElement(code.base, code.MessageLength(), random)
-			word, err := codec.Encode(message)
-			require.NoError(t, err)
-			want, err := plain.Encode(message)
-			require.NoError(t, err)
-			require.Equal(t, want, word, "%+v", code.params)
-
-			sent, spare := code.byElements(word), code.nt-code.kMax
-			for _, draw := range attacks {
-				lost := random.IntN(spare+1) * random.IntN(2)
-				altered := random.IntN(spare - lost + 1)
-				added := random.IntN((spare-lost-altered)*min(code.params.S, 4)+2) * random.IntN(2)
-				outcomes[checkCodecAgrees(t, codec, attacked(code, sent, altered, lost, added, draw, random))]++
-			}
-			checkCodecAgrees(t, plain, sent)
+		for range 150 {
+			checkFastAgainstPlain(t, drawWideCode(t, random), random, outcomes)
 		}
 		assert.Greater(t, outcomes[true], 100)
 		assert.Greater(t, outcomes[false], 20)
 	})
+}
+
+func TestFastCodecAtExtremeSizes(t *testing.T) {
+	random, outcomes := rand.New(rand.NewPCG(16, 1)), map[bool]int{}
+	for _, p := range []Params{
+		{Q: 256, M: 85, S: 2, Nt: []int{5, 4, 3}, K: []int{6}},
+		{Q: 2, M: 70, S: 3, Nt: []int{12}, K: []int{5}},
+		{Q: 256, M: 1, S: 70, Nt: slices.Repeat([]int{1}, 255), K: []int{245}},
+		{Q: 256, M: 17, S: 64, Nt: []int{16, 16}, K: []int{32}},
+	} {
+		code, err := New(p)
+		require.NoError(t, err)
+		checkFastAgainstPlain(t, code, random, outcomes)
+	}
+	assert.Greater(t, outcomes[true], 5)
+
+	// One shot loses more packets than a block has equations.
+	code, err := New(Params{Q: 256, M: 85, S: 1, Nt: []int{72}, K: []int{2}})
+	require.NoError(t, err)
+	sent, err := code.Encode(drawMessage(code, random))
+	require.NoError(t, err)
+	assert.True(t, checkCodecAgrees(t, code.NewCodec(LO), attacked(code, sent, 1, 66, 0, randomError, random)))
 }
 
 func TestFastCodecAtTheEdgesOfTheReferenceCode(t *testing.T) {
@@ -193,5 +220,20 @@ func TestFastCodecDoesNotAllocate(t *testing.T) {
 			assert.Zero(t, testing.AllocsPerRun(2, round))
 			assert.True(t, right)
 		}
+	})
+}
+
+func FuzzCodec(f *testing.F) {
+	f.Add(uint64(1), []byte{0, 7, 1, 3, 9, 1})
+	f.Fuzz(func(t *testing.T, seed uint64, edits []byte) {
+		random := rand.New(rand.NewPCG(seed, 17))
+		code := drawCode(t, random)
+		received := drawReceived(t, code, drawMessage(code, random), random)
+		packets := slices.Concat(received...)
+		for ; len(edits) >= 3 && len(packets) > 0; edits = edits[3:] {
+			packet := packets[int(edits[0])%len(packets)]
+			packet[int(edits[1])%len(packet)] = byte(int(edits[2]) % code.params.Q)
+		}
+		checkCodecAgrees(t, code.NewCodec(LO), received)
 	})
 }

@@ -28,8 +28,8 @@ type Params struct {
 	Beta [][]field.Element // for each shot
 }
 
-// Suits reports whether a code of n positions can be set up within about a
-// second. That takes n³m² multiply-adds.
+// Suits reports whether a code of n positions can be set up within a few
+// seconds. That takes n³m² multiply-adds.
 func Suits(base *field.Field, m, n int) bool {
 	work := math.Pow(float64(n), 3) * float64(m*m)
 	return work <= 1<<31 || work <= 1<<38 && base.Kernel() != "plain"
@@ -55,7 +55,7 @@ type code struct {
 }
 
 func newCode(p Params) code {
-	c := code{algebra: newAlgebra(p.Ext), Params: p, s: len(p.K), kMin: slices.Min(p.K), kMax: slices.Max(p.K)}
+	c := code{algebra: algebra{elements: newElements(p.Ext)}, Params: p, s: len(p.K), kMin: slices.Min(p.K), kMax: slices.Max(p.K)}
 	for _, beta := range p.Beta {
 		c.starts = append(c.starts, len(c.locators))
 		c.locators = append(c.locators, beta...)
@@ -110,30 +110,4 @@ func (c *code) firstCheck() []byte {
 	c.ext.Inv(inverse, c.locators[c.n-1])
 	c.ext.Scale(check, inverse, check)
 	return check
-}
-
-// factorsOf appends one row of coefficients for apply. The row holds an element
-// for each of the first positions.
-func (c *code) factorsOf(coef, row []byte) []byte {
-	if c.turns == nil {
-		return append(coef, row...)
-	}
-	product := c.ext.Embed(0)
-	for position := range len(row) / c.m {
-		c.ext.Mul(product, c.ext.At(row, position), c.locators[position])
-		coef = append(coef, product[0])
-	}
-	return coef
-}
-
-// apply sets the vectors dst to a matrix from factorsOf times turned rows.
-func (c *code) apply(dst [][]byte, coef []byte, turned [][]byte) {
-	if c.turns != nil {
-		c.base.MulRows(dst, coef, turned)
-		return
-	}
-	for _, vector := range dst {
-		clear(vector)
-	}
-	c.addProduct(dst, coef, matrix{turned, c.s})
 }

@@ -48,9 +48,7 @@ func NewDecoder(p Params) *Decoder {
 		}
 		d.runs[len(d.runs)-1].to = column + 1
 	}
-	for _, check := range d.checks[:d.n-d.kMin] {
-		d.syndromeCoef = d.factorsOf(d.syndromeCoef, check)
-	}
+	d.syndromeCoef = d.prepare(d.checks[:d.n-d.kMin])
 	d.checkRows = d.matrixOf(d.checks, d.n)
 	d.checkColumns = d.rows(d.n, d.span(len(d.checks)))
 	for position, column := range d.checkColumns {

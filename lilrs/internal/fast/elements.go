@@ -14,44 +14,48 @@ type elements struct {
 	ext  *field.Extension
 	base *field.Field
 	m    int
-	unit int // rows are padded to a multiple of this
+	unit int  // rows are padded to a multiple of this
+	wide bool // the kernel takes four vectors in less time than three
 
-	overflow  [][]byte   // z^(m+j)
-	frobenius [][][]byte // row j of frobenius[i] is (z^j)^(q^i); nil until used
+	binomial  bool     // z^m lies in F_q
+	overflow  [][]byte // z^(m+j)
+	reduction []byte   // its first m-1 elements as the columns of a matrix
 
-	factor         []byte   // an element between zeros
-	shifts         [][]byte // windows on them: the element times z^j, unreduced
-	wide           [][]byte // a list of one unreduced product
-	product, moved [][]byte // lists of one element
+	// operand holds an element b at m..2m. Its window shifts[j] is then z^j·b,
+	// unreduced. For a binomial modulus it starts with z^m·b, which reduces it.
+	operand, shifts [][]byte
+	frobenius       [][][]byte // see powerMap
+	product, spare  [][]byte   // lists of one window's length
 }
 
 func newElements(ext *field.Extension) *elements {
 	m := ext.Degree()
-	e := &elements{ext: ext, base: ext.Base(), m: m, unit: lineSize, frobenius: make([][][]byte, m)}
+	e := &elements{ext: ext, base: ext.Base(), m: m, unit: lineSize, wide: ext.Base().Kernel() == "gfni", frobenius: make([][][]byte, m)}
 	if e.base.Kernel() == "plain" {
 		e.unit = 1
 	}
-	size, wide := roundUp(m, e.unit), roundUp(2*m-1, e.unit)
-	padded := alignedBytes(m - 1 + wide)
-	e.factor = padded[m-1:][:m]
-	power := ext.Modulus()[:m]
+	power := field.Element(ext.Modulus()[:m])
 	ext.Neg(power, power)
+	e.binomial = power[1:].IsZero()
+	window := roundUp(2*m-1, e.unit)
+	if e.binomial {
+		window = roundUp(m, e.unit)
+	}
+	operand := alignedBytes(roundUp(m+window, e.unit))
+	e.operand = [][]byte{operand[:roundUp(2*m, e.unit)]}
 	for j := range m {
-		e.shifts = append(e.shifts, padded[m-1-j:][:wide])
-		e.overflow = append(e.overflow, e.pad(power))
-		if m > 1 {
-			ext.Mul(power, power, e.monomial(1))
+		e.shifts = append(e.shifts, operand[m-j:][:window])
+		e.overflow = append(e.overflow, alignedBytes(roundUp(m, e.unit)))
+		copy(e.overflow[j], power)
+		ext.Mul(power, power, e.monomial(1%m))
+	}
+	for i := range m {
+		for _, power := range e.overflow[:m-1] {
+			e.reduction = append(e.reduction, power[i])
 		}
 	}
-	e.wide = [][]byte{alignedBytes(wide)}
-	e.product, e.moved = [][]byte{alignedBytes(size)}, [][]byte{alignedBytes(size)}
+	e.product, e.spare = [][]byte{alignedBytes(window)}, [][]byte{alignedBytes(window)}
 	return e
-}
-
-func (e *elements) pad(element []byte) []byte {
-	padded := alignedBytes(roundUp(e.m, e.unit))
-	copy(padded, element)
-	return padded
 }
 
 // monomial returns z^j, for j below m.
@@ -61,14 +65,17 @@ func (e *elements) monomial(j int) field.Element {
 	return power
 }
 
-// powerMap returns the images of 1, z, z², ... under a -> a^(q^i).
+// powerMap returns the images of 1, z, z², ... under a -> a^(q^i), as operands.
 func (e *elements) powerMap(i int) [][]byte {
-	i %= e.m
 	if e.frobenius[i] == nil {
 		for j := range e.m {
-			image := e.monomial(j)
-			e.ext.Frobenius(image, image, i)
-			e.frobenius[i] = append(e.frobenius[i], e.pad(image))
+			row := alignedBytes(len(e.operand[0]))
+			image := e.ext.At(row, 1)
+			e.ext.Frobenius(image, e.monomial(j), i)
+			if e.binomial {
+				e.scale(row[:e.m], e.overflow[0][0], image)
+			}
+			e.frobenius[i] = append(e.frobenius[i], row)
 		}
 	}
 	return e.frobenius[i]
@@ -79,38 +86,39 @@ func (e *elements) scale(dst []byte, c byte, src []byte) {
 	e.base.MulRows([][]byte{dst}, []byte{c}, [][]byte{src})
 }
 
-// mul sets dst[0] to a times b. It may be either of them.
-func (e *elements) mul(dst [][]byte, a, b []byte) {
-	copy(e.factor, b)
-	e.base.MulRows(e.wide, a, e.shifts)
-	copy(dst[0], e.wide[0])
-	e.base.AddMulRows(dst, e.wide[0][e.m:], e.overflow[:e.m-1])
+// timesConjugate sets the operand to product^(q^i), and product to a times that.
+func (e *elements) timesConjugate(a []byte, i int) {
+	e.base.MulRows(e.operand, e.product[0], e.powerMap(i))
+	e.base.MulRows(e.spare, a, e.shifts)
+	e.product, e.spare = e.spare, e.product
+	if !e.binomial {
+		wide := e.product[0]
+		high := e.spare[0][:copy(e.spare[0], wide[e.m:2*e.m-1])]
+		e.base.AddMulRows([][]byte{wide[:len(e.overflow[0])]}, high, e.overflow[:len(high)])
+	}
 }
 
 // minusInverse returns -1/a, which is valid until the next call. After Itoh and
 // Tsujii, 1/a is the product of a's other conjugates, over its norm.
 func (e *elements) minusInverse(a []byte) []byte {
-	product, moved := e.product[0], e.moved[0]
 	if e.m == 1 {
-		product[0] = e.base.Neg(e.base.Inv(a[0]))
-		return product
+		e.product[0][0] = e.base.Neg(e.base.Inv(a[0]))
+		return e.product[0]
 	}
-	copy(product, a)
+	copy(e.product[0], a)
 	factors := 1
 	for bit := bits.Len(uint(e.m-1)) - 2; bit >= 0; bit-- {
-		e.base.MulRows(e.moved, product, e.powerMap(factors))
-		e.mul(e.product, moved, product)
+		e.timesConjugate(e.product[0], factors)
 		factors *= 2
 		if (e.m-1)>>bit&1 == 1 {
-			e.base.MulRows(e.moved, product, e.powerMap(1))
-			e.mul(e.product, moved, a)
+			e.timesConjugate(a, 1)
 			factors++
 		}
 	}
-	e.base.MulRows(e.moved, product, e.powerMap(1))
-	e.mul(e.product, moved, a)
-	e.scale(product, e.base.Neg(e.base.Inv(product[0])), moved)
-	return product
+	e.timesConjugate(a, 1)
+	norm, others := e.product[0][0], e.shifts[0]
+	e.scale(e.product[0], e.base.Neg(e.base.Inv(norm)), others)
+	return e.product[0]
 }
 
 // exponentOf returns j if the element is z^j, and otherwise -1.

@@ -37,19 +37,17 @@ func NewEncoder(p Params) *Encoder {
 }
 
 func (e *Encoder) newStage(checks matrix, from, to int) stage {
-	s := stage{from: from, to: to}
-	row, inverse := make([]byte, from*e.m), e.ext.Embed(0)
-	for position := from; position < to; position++ {
+	rows, inverse := e.rows(to-from, from*e.m), e.ext.Embed(0)
+	for i, row := range rows {
 		for column := range from {
-			checks.get(e.ext.At(row, column), e.n-1-position, column)
+			checks.get(e.ext.At(row, column), e.n-1-from-i, column)
 		}
 		if e.turns != nil {
-			e.ext.Inv(inverse, e.locators[position])
+			e.ext.Inv(inverse, e.locators[from+i])
 			e.ext.Scale(row, inverse, row)
 		}
-		s.coef = e.factorsOf(s.coef, row)
 	}
-	return s
+	return stage{from, to, e.prepare(rows)}
 }
 
 // Encode returns the packets of each shot, which are valid until the next call.

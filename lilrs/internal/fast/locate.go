@@ -116,8 +116,8 @@ func (d *Decoder) imposeColumns(i, from, width int) {
 	var sigma []byte
 	if i > 0 {
 		sigma = d.bytes(d.m * d.m)
-		for j, image := range d.powerMap(i * d.R) {
-			matrix{d.one(sigma), d.m}.set(0, j, image[:d.m])
+		for j, image := range d.powerMap(i * d.R % d.m) {
+			matrix{d.one(sigma), d.m}.set(0, j, d.ext.At(image, 1))
 		}
 	}
 	for unknown, term := range terms.rows {

@@ -1,9 +1,5 @@
 package fast
 
-import (
-	"github.com/multishot-net/multishot/field"
-)
-
 // expandedBytes bounds the multiples that addProduct keeps at once, so that
 // they stay in the first cache.
 const expandedBytes = 20 << 10
@@ -16,12 +12,6 @@ const expandedBytes = 20 << 10
 type algebra struct {
 	scratch
 	*elements
-	binomial bool // z^m lies in F_q
-}
-
-func newAlgebra(ext *field.Extension) algebra {
-	e := newElements(ext)
-	return algebra{elements: e, binomial: field.Element(e.overflow[0][1:e.m]).IsZero()}
 }
 
 // matrix is a list of vectors of one width.
@@ -30,7 +20,13 @@ type matrix struct {
 	width int
 }
 
-func (a *algebra) span(width int) int { return roundUp(a.m*width, a.unit) }
+func (a *algebra) span(width int) int {
+	length := roundUp(a.m*width, a.unit)
+	if a.wide && length%(4*lineSize) == 3*lineSize {
+		length += lineSize
+	}
+	return length
+}
 
 func (a *algebra) matrix(height, width int) matrix {
 	return matrix{a.rows(height, a.span(width)), width}

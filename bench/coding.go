@@ -1,0 +1,77 @@
+package main
+
+import "fmt"
+
+var (
+	// butterfly is what each sink of the attacked butterfly faces.
+	butterfly = harm{insertions: 8, deletions: 8}
+
+	encode         = encoding(reference)
+	decodeClean    = decoding(reference, harm{})
+	decodeAttacked = decoding(reference, butterfly)
+)
+
+func codingTable() table {
+	return table{title: "Coding on one core, against klauspost/reedsolomon", rounds: 301, rows: []row{
+		{name: "Encode / RS 52+12", value: rateOf(encode), baseline: rateOf(peerRS), unit: gigabytesPerSecond, atLeast: 2},
+		{name: "DecodeClean / RS 52+12", value: rateOf(decodeClean), baseline: rateOf(peerRS), unit: gigabytesPerSecond, atLeast: 0.7},
+		{name: "DecodeAttacked / RS 52+12", value: rateOf(decodeAttacked), baseline: rateOf(peerRS), unit: gigabytesPerSecond, atLeast: 0.25},
+		{name: "GFNI kernel / RS 10+10", value: rateOf(kernel("gfni")), baseline: rateOf(peerGFNI), unit: productsPerSecond, atLeast: 1.3},
+		{name: "AVX2 kernel / RS 10+10 on AVX2", value: rateOf(kernel("avx2")), baseline: rateOf(peerAVX2), unit: productsPerSecond, atLeast: 1},
+	}}
+}
+
+// costRow is the time of a codeword over that of DecodeAttacked.
+func costRow(name string, s shape, h harm) row {
+	return row{name: name, value: timeOf(decoding(s, h)), baseline: timeOf(decodeAttacked), unit: microseconds}
+}
+
+func hostileTable() table {
+	t := table{title: "Hostile errors in 64 packets, time over DecodeAttacked", rounds: 51, rows: []row{
+		costRow("11 random", reference, harm{insertions: 11, deletions: 11}),
+		costRow("11, each hidden in its own column", reference, harm{insertions: 11, deletions: 11, errors: hidden}),
+		costRow("10 random and 1 hidden", reference, harm{insertions: 11, deletions: 11, errors: decoy}),
+		costRow("9 random and 1 hidden", reference, harm{insertions: 10, deletions: 10, errors: decoy}),
+		costRow("6 aligned", reference, harm{insertions: 6, deletions: 6, errors: aligned}),
+		costRow("7 aligned, refused", reference, harm{insertions: 7, deletions: 7, errors: aligned, hopeless: true}),
+		costRow("64 random, refused", reference, harm{insertions: 64, deletions: 64, hopeless: true}),
+	}}
+	for i := range t.rows {
+		t.rows[i].atMost = 10
+	}
+	return t
+}
+
+func growthTable() table {
+	t := table{title: "Growth, time over DecodeAttacked", rounds: 11}
+	for _, s := range []int{4, 16, 64, 256, 1024, 4096} {
+		code := reference
+		code.s = s
+		t.rows = append(t.rows, costRow(fmt.Sprintf("s = %d", s), code, butterfly))
+	}
+	for _, shots := range []int{1, 2, 4, 8, 15} {
+		code := reference
+		code.shots, code.k = shots, 16*shots-12
+		t.rows = append(t.rows, costRow(fmt.Sprintf("shots = %d, k = %d", shots, code.k), code, butterfly))
+	}
+	for _, insertions := range []int{16, 32, 64, 128, 256, 512} {
+		t.rows = append(t.rows, costRow(fmt.Sprintf("%d insertions, 2 deletions", insertions), reference, harm{insertions: insertions, deletions: 2}))
+	}
+	return t
+}
+
+// fieldTable has codes of the reference code's length and dimension, over
+// fields in which they are not Reed–Solomon codes.
+func fieldTable() table {
+	t := table{title: "General extensions, speed over the reference code's", rounds: 51}
+	for _, m := range []int{8, 16} {
+		code := shape{m: m, s: 1024 / m, shots: 64 / m, nt: m, k: 52}
+		add := func(name string, value, baseline loopMaker) {
+			t.rows = append(t.rows, row{name: fmt.Sprintf("m = %d, %s", m, name), value: rateOf(value), baseline: rateOf(baseline), unit: gigabytesPerSecond})
+		}
+		add("Encode", encoding(code), encode)
+		add("DecodeClean", decoding(code, harm{}), decodeClean)
+		add("DecodeAttacked", decoding(code, butterfly), decodeAttacked)
+	}
+	return t
+}
