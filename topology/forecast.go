@@ -16,7 +16,8 @@ type forecaster struct {
 	firstPlainShot int
 	// inserted is the most dimensions that all attacks add in a shot.
 	inserted int
-	hasDrop  bool
+	// thins means that the way through some relay depends on what the source sends.
+	thins bool
 	// deliveries holds one per sink.
 	deliveries map[shotShape][]delivery
 	// bursts holds the last cost of each bursty link, which is slow to compute.
@@ -41,7 +42,7 @@ func newForecaster(t *Topology) *forecaster {
 			if _, inserts := errorsOf[attack.Kind]; inserts {
 				f.inserted += attack.Dimensions
 			}
-			f.hasDrop = f.hasDrop || attack.Kind == Drop
+			f.thins = f.thins || attack.Kind == Drop || attack.Kind == Forge
 		}
 	}
 	return f
@@ -50,7 +51,7 @@ func newForecaster(t *Topology) *forecaster {
 // shape leaves out what makes no difference here, so that more shots share their flows.
 func (f *forecaster) shape(c Code, situation, shot int) shotShape {
 	shape := shotShape{situation: situation, shot: min(shot, f.firstPlainShot), room: min(f.inserted, c.Nt[shot]+c.S*c.M-c.dimension(shot))}
-	if f.hasDrop {
+	if f.thins {
 		shape.dimension = c.dimension(shot)
 	}
 	return shape
@@ -69,8 +70,8 @@ func (f *forecaster) deliver(shape shotShape) []delivery {
 		deliveries[i] = whole.deliver(sink)
 	}
 	f.deliveries[shape] = deliveries
-	for _, packets := range whole.polluted {
-		polluted += packets
+	for _, c := range whole.conducts {
+		polluted += c.spoiled()
 	}
 	if shape.narrowed = true; polluted > 0 {
 		narrowed := newShotFlow(f.Topology, f.situations[shape.situation], shape)

@@ -2,6 +2,7 @@ package topology
 
 import (
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -86,12 +87,16 @@ func nodeNames(root *yamltree.Value) []string {
 	return names
 }
 
+// assignmentParts splits at the first = that is not part of a quoted name.
+var assignmentParts = regexp.MustCompile(`(?s)^((?:"[^"]*"|[^=])*?)=(.*)$`)
+
 func applySet(root *yamltree.Value, assignment string) error {
 	place := yamltree.Place{Origin: "--set " + clip(assignment)}
-	path, value, ok := strings.Cut(assignment, "=")
-	if !ok {
+	parts := assignmentParts.FindStringSubmatch(assignment)
+	if parts == nil {
 		return place.Errorf("write it as PATH=VALUE, like code.k=48")
 	}
+	path, value := parts[1], parts[2]
 	before := nodeNames(root)
 	if err := root.Set(place, path, value); err != nil {
 		return err

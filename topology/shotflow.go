@@ -36,10 +36,11 @@ type shotFlow struct {
 	// linkOf maps an arc to its link, and passArcs lead through each node.
 	linkOf   map[int]int
 	passArcs []int
-	// packets is what each link offers, and polluted how many a node alters.
-	packets, polluted []int
-	hasKind           [errorKinds]bool
-	droppers          []dropper
+	// packets is what each link offers.
+	packets  []int
+	conducts []conduct
+	hasKind  [errorKinds]bool
+	droppers []dropper
 }
 
 // A dropper is a relay that sends less than it holds, and so passes on in full
@@ -66,79 +67,99 @@ type shotShape struct {
 }
 
 func newShotFlow(t *Topology, s situation, shape shotShape) *shotFlow {
-	f := &shotFlow{Topology: t, linkOf: map[int]int{}, polluted: make([]int, len(t.Nodes))}
+	f := &shotFlow{Topology: t, linkOf: map[int]int{}, conducts: make([]conduct, len(t.Nodes))}
 	f.network = flow.New(f.origin() + 2 + int(errorKinds))
 	allErrors := f.origin() + 1
 	f.network.Add(f.origin(), allErrors, shape.room)
 	for kind := range f.kindArcs {
 		f.kindArcs[kind] = f.network.Add(allErrors, allErrors+1+kind, unlimited)
 	}
-	silent, dropped, forged := make([]bool, len(t.Nodes)), make([]int, len(t.Nodes)), make([]int, len(t.Nodes))
 	for i, node := range t.Nodes {
 		f.passArcs = append(f.passArcs, f.network.Add(entry(i), exit(i), unlimited))
 		if node.Role == Source {
 			f.sourceArc = f.network.Add(f.origin(), entry(i), unlimited)
 		}
-		for _, attack := range node.Attacks {
-			if !s.strikes(attack, shape.shot) {
+		for j, attack := range node.Attacks {
+			if !s.strikes(&node.Attacks[j], shape.shot) {
 				continue
 			}
+			f.conducts[i].add(attack)
 			if kind, inserts := errorsOf[attack.Kind]; inserts {
 				f.network.Add(allErrors+1+int(kind), exit(i), attack.Dimensions)
 				f.hasKind[kind] = true
 			}
-			switch attack.Kind {
-			case Drop:
-				dropped[i] += attack.Dimensions
-			case Forge:
-				forged[i] = max(forged[i], attack.Dimensions)
-			case Pollute:
-				f.polluted[i] += attack.Dimensions
-			case Mute, Garble:
-				silent[i] = true
-			}
 		}
 	}
-	f.addLinks(s, silent, shape.narrowed)
-	f.limitRelays(dropped, forged, shape.dimension)
+	f.addLinks(s, shape.narrowed)
+	f.limitRelays(shape.dimension)
 	return f
 }
 
-func (f *shotFlow) addLinks(s situation, silent []bool, narrowed bool) {
+// A conduct is what a relay's attacks do to the packets that it receives.
+type conduct struct {
+	dropped, forged, polluted int
+	// thins means that it keeps only a random basis of part of them.
+	thins, silent bool
+}
+
+func (c *conduct) add(attack Attack) {
+	switch attack.Kind {
+	case Drop:
+		c.dropped, c.thins = c.dropped+attack.Dimensions, true
+	case Forge:
+		c.forged, c.thins = max(c.forged, attack.Dimensions), true
+	case Pollute:
+		c.polluted += attack.Dimensions
+	case Mute, Garble:
+		c.silent = true
+	}
+}
+
+// spoiled returns how many packets are altered as they arrived, not in a random basis.
+func (c conduct) spoiled() int {
+	if c.thins {
+		return 0
+	}
+	return c.polluted
+}
+
+func (f *shotFlow) addLinks(s situation, narrowed bool) {
 	numbers := f.numbers()
 	f.packets = make([]int, len(f.Links))
 	for i, link := range f.Links {
 		from, to := numbers[link.From], numbers[link.To]
-		if s.down[i] || silent[from] || link.Loss == 1 {
+		if s.down[i] || f.conducts[from].silent || link.Loss == 1 {
 			continue
 		}
 		if f.packets[i] = link.Capacity; narrowed {
-			f.packets[i] = max(0, link.Capacity-f.polluted[to])
+			f.packets[i] = max(0, link.Capacity-f.conducts[to].spoiled())
 		}
 		f.linkOf[f.network.Add(exit(from), entry(to), f.packets[i])] = i
 	}
 }
 
-// limitRelays narrows the way through each relay that drops, or makes room for
-// forged packets. What a relay holds depends on those before it.
-func (f *shotFlow) limitRelays(dropped, forged []int, dimension int) {
+// limitRelays narrows the way through each relay that thins its packets. What a
+// relay holds depends on those before it.
+func (f *shotFlow) limitRelays(dimension int) {
 	numbers, sends := f.numbers(), make([]int, len(f.Nodes))
 	for _, link := range f.Links {
 		sends[numbers[link.From]] += link.Capacity
 	}
 	for _, name := range f.Order() {
 		node := numbers[name]
-		passes := max(0, sends[node]-forged[node])
-		if dropped[node] > 0 {
+		c := f.conducts[node]
+		if !c.thins {
+			continue
+		}
+		passes := sends[node] - c.forged
+		if c.dropped+c.polluted > 0 {
 			in := f.deliver(node)
 			needs := min(in.errors+min(in.clean, dimension), sends[node])
 			f.droppers = append(f.droppers, dropper{node, needs, in})
-			passes = min(passes, max(0, needs-dropped[node]))
+			passes = min(passes, needs-c.dropped) - c.polluted
 		}
-		if dropped[node]+forged[node] > 0 {
-			f.network.Clear()
-			f.network.SetCapacity(f.passArcs[node], passes)
-		}
+		f.network.Clear()
+		f.network.SetCapacity(f.passArcs[node], max(0, passes))
 	}
 }
 

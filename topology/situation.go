@@ -6,28 +6,71 @@ import (
 	"time"
 )
 
-// maxSituations bounds the periods of a schedule that the planner looks at one by one.
-const maxSituations = 32
+// The planner looks at each case while they are this few, and else at the extremes.
+const (
+	maxPeriods        = 32
+	maxRestingAttacks = 4
+)
 
 // A situation is a period of a run, in which the same links carry nothing.
 type situation struct {
 	// down holds the links that are in an outage or lead from a dead relay.
 	down []bool
-	// hushed says whether attacks that mute a relay only sometimes strike. Both
-	// cases count, since a silent relay also keeps errors back.
-	hushed bool
+	// resting holds the attacks that do not strike, though they might.
+	resting []*Attack
 }
 
-// situations returns every period that the schedule can bring. How codewords
-// and time line up is not known, so each pairing counts. If those are too many
-// it returns the two extremes: nothing down, and all that ever is.
+// situations returns every period of the schedule with every choice of attacks.
 func (t *Topology) situations() []situation {
-	codewords, times := t.turningPoints()
-	var downs [][]bool
-	if len(codewords)*len(times) > maxSituations {
-		downs = [][]bool{make([]bool, len(t.Links)), t.linksDown(func(Outage) bool { return true })}
-		codewords = nil
+	var all []situation
+	for _, down := range t.periods() {
+		for _, resting := range t.rests() {
+			all = append(all, situation{down, resting})
+		}
 	}
+	return all
+}
+
+// rests returns each subset of the attacks that can do more harm by resting. One
+// that holds packets back then lets errors pass. One that adds errors then leaves
+// a dropping relay only true dimensions to drop.
+func (t *Topology) rests() [][]*Attack {
+	var holders, adders []*Attack
+	drops := false
+	for _, node := range t.Nodes {
+		for i, a := range node.Attacks {
+			drops = drops || a.Kind == Drop
+			if _, adds := errorsOf[a.Kind]; adds {
+				adders = append(adders, &node.Attacks[i])
+			} else if a.Kind != Flood && a.Probability < 1 {
+				holders = append(holders, &node.Attacks[i])
+			}
+		}
+	}
+	if !drops {
+		adders = nil
+	}
+	groups := slices.Collect(slices.Chunk(slices.Concat(holders, adders), 1))
+	if len(groups) > maxRestingAttacks {
+		groups = [][]*Attack{holders, adders}
+	}
+	subsets := [][]*Attack{nil}
+	for _, group := range groups {
+		for _, subset := range subsets {
+			subsets = append(subsets, slices.Concat(subset, group))
+		}
+	}
+	return subsets
+}
+
+// periods returns the links that are down in each period of the schedule. How
+// codewords and time line up is not known, so each pairing counts.
+func (t *Topology) periods() [][]bool {
+	codewords, times := t.turningPoints()
+	if len(codewords)*len(times) > maxPeriods {
+		return [][]bool{make([]bool, len(t.Links)), t.linksDown(func(Outage) bool { return true })}
+	}
+	var downs [][]bool
 	seen := map[string]bool{}
 	for _, codeword := range codewords {
 		for _, after := range times {
@@ -38,16 +81,7 @@ func (t *Topology) situations() []situation {
 			}
 		}
 	}
-	sometimesSilent := slices.ContainsFunc(t.Nodes, func(n Node) bool {
-		return slices.ContainsFunc(n.Attacks, func(a Attack) bool { return a.silences() && a.Probability < 1 })
-	})
-	var all []situation
-	for _, down := range downs {
-		if all = append(all, situation{down: down}); sometimesSilent {
-			all = append(all, situation{down: down, hushed: true})
-		}
-	}
-	return all
+	return downs
 }
 
 func (t *Topology) turningPoints() (codewords []int, times []time.Duration) {
@@ -81,13 +115,9 @@ func (t *Topology) linksDown(holds func(Outage) bool) []bool {
 	return down
 }
 
-// silences says whether the relay's packets stay away when the attack strikes.
-func (a Attack) silences() bool { return a.Kind == Mute || a.Kind == Garble }
-
 // strikes says whether the planner counts an attack in a shot: whenever it may strike.
-func (s situation) strikes(a Attack, shot int) bool {
-	return a.Probability > 0 && (a.Shots == nil || slices.Contains(a.Shots, shot)) &&
-		(!a.silences() || a.Probability == 1 || s.hushed)
+func (s situation) strikes(a *Attack, shot int) bool {
+	return a.Probability > 0 && (a.Shots == nil || slices.Contains(a.Shots, shot)) && !slices.Contains(s.resting, a)
 }
 
 // firstPlainShot returns the shot from which on all shots are attacked alike.

@@ -1,0 +1,105 @@
+package cli
+
+import (
+	"encoding/json"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/multishot-net/multishot/topologies"
+)
+
+func TestPlanPrintsDamageAndAProposal(t *testing.T) {
+	got := multishot(t, "", "plan", "butterfly")
+	require.Zero(t, got.status, got.stderr)
+	assert.Regexp(t, `k: 52} is probable, and safe`, got.stdout)
+	assert.Regexp(t, `t2 +16 +8 +8 +3 `, got.stdout)
+	assert.Contains(t, got.stdout, "The planner proposes {q: 256")
+
+	var plan struct {
+		Sinks    map[string]map[string]json.RawMessage
+		Proposal struct{ Safe bool }
+	}
+	require.NoError(t, json.Unmarshal([]byte(multishot(t, "", "plan", "butterfly", "--json").stdout), &plan))
+	assert.Equal(t, "16", string(plan.Sinks["t1"]["min_cut"]))
+	assert.True(t, plan.Proposal.Safe)
+}
+
+func TestPlanWithoutASafeCodeSaysSoAndSucceeds(t *testing.T) {
+	got := multishot(t, "", "plan", "line", "--attack", "r=inject:16")
+	assert.Zero(t, got.status)
+	assert.Contains(t, got.stdout, "is hopeless")
+	assert.Contains(t, got.stdout, "No safe code")
+	assert.Contains(t, multishot(t, "", "plan", "forger", "--json").stdout, `"proposal": null`)
+}
+
+func TestTopologyFlagsAreNamedAsTyped(t *testing.T) {
+	for want, flags := range map[string][]string{
+		"--decoder lsit: decoder is lsit, which is unknown; did you mean list?": {"--decoder", "lsit"},
+		"--retries 101: retries is 101, but the limit is 100":                   {"--retries", "101"},
+		"--capacity is 0": {"--capacity", "0"},
+	} {
+		got := multishot(t, "", append([]string{"plan", "line"}, flags...)...)
+		assert.Equal(t, exitBadInput, got.status)
+		assert.Contains(t, got.stderr, want)
+	}
+}
+
+func TestImportSavesAFileThatPlansTheSame(t *testing.T) {
+	t.Chdir(t.TempDir())
+	require.NoError(t, os.WriteFile("net.dot", []byte(`graph { s -- NO -- t; s -- "010" -- t -- stub }`), 0o600))
+	graph := []string{"net.dot", "--source", "s", "--sink", "t", "--attack", "010=inject:1"}
+	save := append([]string{"import", "--out", "net.yaml"}, graph...)
+	require.Zero(t, multishot(t, "", save...).status)
+	var direct, saved struct{ Code, Sinks json.RawMessage }
+	require.NoError(t, json.Unmarshal([]byte(multishot(t, "", append([]string{"plan", "--json"}, graph...)...).stdout), &direct))
+	require.NoError(t, json.Unmarshal([]byte(multishot(t, "", "plan", "--json", "net.yaml").stdout), &saved))
+	assert.Equal(t, direct, saved)
+
+	again := multishot(t, "", save...)
+	assert.Equal(t, exitBadInput, again.status)
+	assert.Contains(t, again.stderr, "net.yaml exists")
+}
+
+func TestTopologiesListsAndWritesThem(t *testing.T) {
+	dir, list := t.TempDir(), multishot(t, "", "topologies").stdout
+	require.Zero(t, multishot(t, "", "topologies", "--out", dir).status)
+	for _, name := range topologies.Names() {
+		assert.Regexp(t, `(?m)^`+name+` +\w.*\.$`, list)
+		written, err := os.ReadFile(filepath.Join(dir, name+".yaml"))
+		require.NoError(t, err)
+		assert.Equal(t, string(written), multishot(t, "", "topologies", name).stdout)
+	}
+	for _, args := range [][]string{{"--out", dir}, {"nothing"}, {"line", "paper"}} {
+		assert.Equal(t, exitBadInput, multishot(t, "", append([]string{"topologies"}, args...)...).status, args)
+	}
+	assert.True(t, json.Valid([]byte(multishot(t, "", "topologies", "--json").stdout)))
+	assert.True(t, json.Valid([]byte(multishot(t, "", "schema").stdout)))
+}
+
+func TestAFileCrossesZooNetworksPastAnAdversary(t *testing.T) {
+	shared := os.Getenv("MULTISHOT_SHARED")
+	if shared == "" {
+		t.Skip("MULTISHOT_SHARED is not set")
+	}
+	input, sent := filepath.Join(t.TempDir(), "input"), make([]byte, 2_000_000)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(sent)
+	require.NoError(t, os.WriteFile(input, sent, 0o600))
+	for _, c := range []struct{ graph, source, sink, attack string }{
+		{"Abilene.gml", "New York", "Seattle", "Denver=inject:2"},
+		{"Geant.graphml", "IE", "RS", "DE=pollute:2"},
+	} {
+		out := t.TempDir()
+		got := multishot(t, "", "run", filepath.Join(shared, "graphs", "zoo", c.graph), "--source", c.source, "--sink", c.sink,
+			"--attack", c.attack, "--input", input, "--out", out, "--json", "--in-process")
+		require.Zero(t, got.status, got.stderr)
+		assert.Regexp(t, `"insertions_corrected": *[1-9]`, got.stdout, "the attack reached the sink")
+		received, err := os.ReadFile(filepath.Join(out, "sinks", c.sink, "output"))
+		require.NoError(t, err)
+		assert.True(t, string(sent) == string(received), c.graph)
+	}
+}

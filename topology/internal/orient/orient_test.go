@@ -1,0 +1,67 @@
+package orient
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+func (g *Graph) join(a, b, capacity int, directed bool) {
+	if g.Arcs = append(g.Arcs, Arc{a, b, capacity}); !directed {
+		g.Arcs = append(g.Arcs, Arc{b, a, capacity})
+	}
+}
+
+// onSimplePaths marks every node of every simple path to a sink, by trying them all.
+func (g Graph) onSimplePaths(path []int, marked []bool) {
+	last := path[len(path)-1]
+	for _, node := range path {
+		marked[node] = marked[node] || slices.Contains(g.Sinks, last)
+	}
+	for _, arc := range g.Arcs {
+		if arc.From == last && !slices.Contains(path, arc.To) {
+			g.onSimplePaths(append(path, arc.To), marked)
+		}
+	}
+}
+
+func TestRandomGraphs(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for round := range 3000 {
+		g, directedShare := Graph{Nodes: 4 + random.IntN(6)}, float64(round%3)/2
+		for range g.Nodes + random.IntN(g.Nodes) {
+			if a, b := random.IntN(g.Nodes), random.IntN(g.Nodes); a != b && !slices.ContainsFunc(g.Arcs, func(arc Arc) bool { return arc.From == a && arc.To == b || arc.From == b && arc.To == a }) {
+				g.join(a, b, 1+random.IntN(3), random.Float64() < directedShare)
+			}
+		}
+		g.Sinks = []int{1, 2, 3}[:1+random.IntN(3)]
+		alone := g.MaxFlows(nil)
+		if slices.Contains(alone, 0) {
+			continue
+		}
+		kept := g.Acyclic()
+		require.Len(t, g.order(kept), g.Nodes, "no cycle in %v", g)
+		require.Equal(t, kept, g.useful(slices.Clone(kept)), "no dead end in %v", g)
+		require.NotContains(t, g.MaxFlows(kept), 0, g)
+		if len(g.Sinks) > 1 {
+			continue
+		}
+		require.Equal(t, alone, g.MaxFlows(kept), g)
+		if directedShare == 0 {
+			want := make([]bool, g.Nodes)
+			g.onSimplePaths([]int{g.Source}, want)
+			require.Equal(t, want, reach(g.successors(kept), g.Source), g)
+		}
+	}
+}
+
+func TestAnUndirectedButterflyServesBothSinks(t *testing.T) {
+	g := Graph{Nodes: 7, Sinks: []int{5, 6}}
+	for _, e := range [][2]int{{0, 1}, {0, 2}, {1, 5}, {1, 3}, {2, 3}, {2, 6}, {3, 4}, {4, 5}, {4, 6}} {
+		g.join(e[0], e[1], 1, false)
+	}
+	assert.Equal(t, []int{2, 2}, g.MaxFlows(g.Acyclic()))
+}

@@ -1,0 +1,181 @@
+package topology_test
+
+import (
+	"encoding/csv"
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/multishot-net/multishot/emulation"
+	"github.com/multishot-net/multishot/report"
+	"github.com/multishot-net/multishot/topology"
+)
+
+var (
+	networks  = flag.Int("networks", 25, "how many random networks the planner is held against")
+	codewords = flag.Int("codewords", 2000, "how many codewords each failure estimate is held against")
+)
+
+// observed is what a run did to one sink.
+type observed struct {
+	report.Sink
+	mostInsertions, mostDeletions, leastDeletions int
+}
+
+func observe(t *testing.T, network *topology.Topology, codewords int) map[string]observed {
+	t.Helper()
+	dir := t.TempDir()
+	summary, err := emulation.Run(t.Context(), network, emulation.Options{Dir: dir, Codewords: codewords, InProcess: true})
+	require.NoError(t, err)
+	data, err := os.ReadFile(filepath.Join(dir, "codewords.csv"))
+	require.NoError(t, err)
+	rows, err := csv.NewReader(strings.NewReader(string(data))).ReadAll()
+	require.NoError(t, err)
+	sinks := map[string]observed{}
+	for _, row := range rows[1:] {
+		insertions, _ := strconv.Atoi(row[3])
+		deletions, _ := strconv.Atoi(row[4])
+		s, seen := sinks[row[0]]
+		if !seen {
+			s = observed{Sink: summary.Sinks[row[0]], leastDeletions: deletions}
+		}
+		s.mostInsertions, s.mostDeletions = max(s.mostInsertions, insertions), max(s.mostDeletions, deletions)
+		s.leastDeletions = min(s.leastDeletions, deletions)
+		sinks[row[0]] = s
+	}
+	return sinks
+}
+
+func TestPlanNamesTheDamageOfEachAttack(t *testing.T) {
+	for _, base := range []struct{ name, relay, set string }{
+		{"line", "r", "code.k=52"},
+		{"line", "r", "links.1.capacity=24"},
+		{"line", "r", "links.*.capacity=24"},
+		{"butterfly", "c", "code.k=52"},
+		{"butterfly", "a", "code.k=48"},
+	} {
+		for _, attack := range []string{"inject:2", "inject:5", "drop:2", "pollute:2", "aligned:1", "aligned:4", "forge:2", "replay:2", "flood"} {
+			t.Run(fmt.Sprint(base, attack), func(t *testing.T) {
+				plan, err := topology.LoadPlan(base.name, topology.Options{Set: []string{base.set, "code.s=16"}, Attacks: []string{base.relay + "=" + attack}})
+				require.NoError(t, err)
+				run := observe(t, plan.Topology, 8)
+				for _, sink := range plan.Sinks {
+					got := run[sink.Name]
+					assert.Equal(t, sink.Insertions, got.mostInsertions, sink.Name)
+					assert.LessOrEqual(t, got.mostDeletions, sink.Deletions+sink.MixingMargin, sink.Name)
+					// The first shot has nothing to replay, and a polluter may miss what matters.
+					if !strings.HasPrefix(attack, "replay") && (base.name == "line" || attack != "pollute:2") {
+						assert.Equal(t, sink.Deletions, got.leastDeletions, sink.Name)
+					}
+					if sink.Safe {
+						assert.Equal(t, 8, got.Decoded, sink.Name)
+					}
+					assert.Equal(t, sink.Verdict == topology.Hopeless, got.Decoded <= 4, sink.Name)
+				}
+			})
+		}
+	}
+}
+
+// On a line the estimate is exact. Elsewhere it leans high.
+func TestFailureEstimateMatchesRuns(t *testing.T) {
+	for _, c := range []struct {
+		name  string
+		set   []string
+		above float64
+	}{
+		{"line", []string{"code.k=64"}, 1},
+		{"line", []string{"code.k=58", "links.*.loss=4%"}, 1},
+		{"line", []string{"code.k=54", "links.1.loss=5%", "links.1.burst=12"}, 1},
+		{"line", []string{"code={q: 5, m: 4, s: 2, shots: 4, nt: 4, k: 13}", "links.*.capacity=4"}, 1},
+		{"line", []string{"code.k=54", "links.0.loss=2%", "nodes.r.attack={kind: drop, dimensions: 2}"}, 1.5},
+		{"butterfly", []string{"code.k=52", "code.s=8", "links.*.loss=1%"}, 1.5},
+	} {
+		t.Run(fmt.Sprint(c.name, c.set), func(t *testing.T) {
+			plan, err := topology.LoadPlan(c.name, topology.Options{Set: append([]string{"code.s=2"}, c.set...)})
+			require.NoError(t, err)
+			rate := observe(t, plan.Topology, *codewords)[plan.Sinks[0].Name].FailureRate
+			t.Logf("estimate %.3g, measured %.3g (%.3g to %.3g)", plan.Sinks[0].Failure, rate.Value, rate.Low, rate.High)
+			fourDeviations := rate.High - rate.Low
+			assert.Greater(t, plan.Sinks[0].Failure, rate.Value-fourDeviations)
+			assert.Less(t, plan.Sinks[0].Failure, c.above*(rate.Value+fourDeviations))
+		})
+	}
+}
+
+// randomNetwork writes a topology with a few attacks, losses and faults, and most of its code left out.
+func randomNetwork(random *rand.Rand) string {
+	relays := 2 + random.IntN(7)
+	var nodes, links strings.Builder
+	linked := map[string]bool{}
+	link := func(from, to string) {
+		if linked[from+to] {
+			return
+		}
+		linked[from+to] = true
+		extra := []string{", loss: 2%", ", loss: 10%", ", loss: 1%, burst: 3", ", outage: {from: {codeword: 5}, until: {codeword: 9}}", ""}[min(4, random.IntN(30))]
+		fmt.Fprintf(&links, "  - {from: %s, to: %s, capacity: %d%s}\n", from, to, 3+random.IntN(8), extra)
+	}
+	kinds := []string{"inject", "drop", "pollute", "aligned", "forge", "replay"}
+	attack := func() string {
+		when := []string{"", "", ", shots: [1]", ", probability: 50%"}[random.IntN(4)]
+		return fmt.Sprintf("{kind: %s, dimensions: %d%s}", kinds[random.IntN(len(kinds))], 1+random.IntN(2), when)
+	}
+	names := []string{"s"}
+	for i := range relays + 2 {
+		name, settings := fmt.Sprint("n", i), ""
+		switch chance := random.IntN(20); {
+		case i >= relays:
+			settings = "role: sink"
+		case chance < 5:
+			settings = "attack: " + attack()
+		case chance < 7:
+			settings = fmt.Sprintf("attack: [%s, %s]", attack(), attack())
+		case chance < 8:
+			settings = "attack: {kind: mute, probability: 30%}"
+		}
+		fmt.Fprintf(&nodes, "  %s: {%s}\n", name, settings)
+		for range 2 + random.IntN(2) {
+			link(names[random.IntN(len(names))], name)
+		}
+		if i < relays {
+			names = append(names, name)
+		}
+	}
+	return fmt.Sprintf("code: {s: 8, shots: 4}\nnodes:\n  s: {role: source}\n%slinks:\n%s", &nodes, &links)
+}
+
+func TestPlanBoundsRandomNetworks(t *testing.T) {
+	safe := 0
+	// In these, attacks do more harm together, or by resting, than each does alone.
+	seeds := []int{98, 276, 423, 644}
+	for seed := range *networks {
+		seeds = append(seeds, 1000+seed)
+	}
+	for _, seed := range seeds {
+		file, path := randomNetwork(rand.New(rand.NewPCG(uint64(seed), 0))), filepath.Join(t.TempDir(), "random.yaml")
+		require.NoError(t, os.WriteFile(path, []byte(file), 0o600))
+		plan, err := topology.LoadPlan(path, topology.Options{})
+		require.NoError(t, err, file)
+		run := observe(t, plan.Topology, 40)
+		for _, sink := range plan.Sinks {
+			got, where := run[sink.Name], fmt.Sprintf("seed %d, %+v of %v in\n%s", seed, sink, plan.Code, file)
+			assert.LessOrEqual(t, got.mostInsertions, sink.Insertions, where)
+			assert.LessOrEqual(t, got.mostDeletions, sink.Deletions+sink.MixingMargin, where)
+			if sink.Safe {
+				safe++
+				assert.Equal(t, 40, got.Decoded, where)
+			}
+		}
+	}
+	t.Logf("%d of %d sinks were safe", safe, 2*len(seeds))
+	assert.Greater(t, safe, *networks)
+}

@@ -1,0 +1,143 @@
+package topology
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+func mustPlan(t testing.TB, name string, set ...string) *Plan {
+	t.Helper()
+	plan, err := LoadPlan(name, Options{Set: set})
+	require.NoError(t, err)
+	return plan
+}
+
+func TestDamageAndVerdict(t *testing.T) {
+	const c, a = "nodes.c.attack=", "nodes.a="
+	for _, want := range []struct {
+		name                  string
+		set                   []string
+		insertions, deletions int
+		verdict               Verdict
+		safe                  bool
+	}{
+		{"butterfly", nil, 8, 8, Probable, true},
+		{"butterfly", []string{"code.k=48"}, 8, 8, Guaranteed, true},
+		{"butterfly", []string{"code.k=55"}, 8, 8, Probable, false},
+		{"butterfly", []string{"code.k=56"}, 8, 8, Hopeless, false},
+		{"butterfly", []string{"code.s=1"}, 8, 8, Hopeless, false},
+		{"butterfly", []string{c + "{kind: aligned, dimensions: 2}"}, 8, 8, Hopeless, false},
+		{"butterfly", []string{c + "{kind: inject, dimensions: 20}"}, 32, 32, Hopeless, false},
+		{"butterfly", []string{c + "{kind: inject, dimensions: 2, shots: [1, 3], probability: 1%}"}, 4, 4, Guaranteed, true},
+		{"butterfly", []string{c + "{kind: inject, dimensions: 2, probability: 0}"}, 0, 0, Guaranteed, true},
+		{"butterfly", []string{c + "[{kind: inject, dimensions: 1}, {kind: drop, dimensions: 2}]"}, 4, 8, Guaranteed, true},
+		{"butterfly", []string{c + "{kind: garble, shots: [0]}"}, 0, 8, Guaranteed, true},
+		{"butterfly", []string{c + "[{kind: inject, dimensions: 1}, {kind: mute, probability: 50%}]"}, 4, 32, Hopeless, false},
+		{"butterfly", []string{"links.*.capacity=4"}, 8, 40, Hopeless, false},
+		{"line", []string{"code.k=40", "links.0.capacity=24", "nodes.r.attack=[{kind: drop, dimensions: 2}, {kind: pollute, dimensions: 1}]"}, 4, 12, Guaranteed, true},
+		{"butterfly", []string{a + "{attack: {kind: inject, dimensions: 1}}", c + "{kind: drop, dimensions: 8, probability: 50%}"}, 4, 36, Hopeless, false},
+		{"line", []string{"code.k=64"}, 0, 0, Probable, false},
+		{"line", []string{"links.0.loss=100%"}, 0, 64, Hopeless, false},
+		{"paper", []string{"nodes.r.attack={kind: inject, dimensions: 12}"}, 18, 0, Hopeless, false},
+		{"diamond", []string{a + "{attack: {kind: inject, dimensions: 1}, dies: {after: 1s}}", "code.k=56"}, 4, 0, Guaranteed, true},
+		{"diamond", []string{"links.1.outage={from: {codeword: 0}, until: {codeword: 100}}"}, 0, 0, Guaranteed, true},
+		{"diamond", []string{"links.1.outage={from: {codeword: 0}, until: {codeword: 101}}"}, 0, 64, Hopeless, false},
+		{"diamond", []string{"links.1.outage={from: {after: 1s}, until: {after: 2s}}"}, 0, 64, Hopeless, false},
+	} {
+		got := mustPlan(t, want.name, want.set...).Sinks[0]
+		assert.Equal(t, fmt.Sprint(want.insertions, want.deletions, " ", want.verdict, " ", want.safe),
+			fmt.Sprint(got.Insertions, got.Deletions, " ", got.Verdict, " ", got.Safe), "%s %v", want.name, want.set)
+	}
+}
+
+func TestTheProposalIsSafeAndNothingNearItCarriesMore(t *testing.T) {
+	for _, name := range []string{"butterfly", "burst", "long-delay"} {
+		proposal := mustPlan(t, name).Proposal
+		require.True(t, proposal.Safe)
+		assert.Equal(t, proposal.Code, mustLoad(t, name, "code=").Code, "a run uses it")
+		assert.Zero(t, 255%proposal.Code.M, "it is on the fast field")
+		assert.LessOrEqual(t, proposal.Code.longestPacket(), maxDatagramSymbols)
+		assert.False(t, mustPlan(t, name, "code="+proposal.Code.String(), fmt.Sprint("code.k=", proposal.Code.K[0]+1)).Safe)
+		for _, other := range []string{"{nt: 14}", "{nt: 17}", "{m: 15}", "{shots: 8}"} {
+			assert.LessOrEqual(t, mustPlan(t, name, "code="+other).MessagePerShot, proposal.MessagePerShot, "%s %s", name, other)
+		}
+	}
+}
+
+func TestThePlannerKeepsWhatTheFileGives(t *testing.T) {
+	for _, given := range []string{
+		"k: 52", "k: 300", "shots: 4", "shots: 40", "nt: 12", "nt: [16, 12]", "m: 16", "s: 1", "q: 16", "q: 7, m: 8", "complementary: true", "r: 17", "k: [40, 41]",
+	} {
+		plan := mustPlan(t, "line", "code={"+given+"}", "links.*.capacity=24", "nodes.r.attack={kind: inject, dimensions: 1}")
+		data, err := plan.Topology.YAML()
+		require.NoError(t, err)
+		assert.Contains(t, string(data), given)
+		assert.True(t, plan.Safe, "%s gave %v", given, plan.Code)
+	}
+}
+
+func TestThePlannerSuitsTheDecoderAndTheAttack(t *testing.T) {
+	assert.Equal(t, slowInterleaving, mustLoad(t, "butterfly", "code=", "decoder=unique").Code.S)
+	assert.Len(t, mustLoad(t, "butterfly", "code=", "nodes.c.attack.shots=[99]").Code.Nt, 100)
+	for _, kind := range []string{"aligned", "replay"} {
+		assert.Equal(t, Guaranteed, mustPlan(t, "butterfly", "nodes.c.attack.kind="+kind).Proposal.Verdict, kind)
+	}
+}
+
+func TestWithoutASafeCodeARunStillGetsOne(t *testing.T) {
+	for set, note := range map[string]string{
+		"links.0.outage.from.codeword=5": "safe only while nothing is down",
+		"nodes.r.attack.kind=mute":       "safe only without the attacks and faults",
+		"links.0.loss=100%":              "safe only without the attacks, faults and losses",
+		"code={shots: 1, nt: 16, k: 16}": "even from singular mixing alone",
+	} {
+		plan := mustPlan(t, "line", "code=", set)
+		assert.False(t, plan.Safe, set)
+		assert.Equal(t, strings.HasPrefix(set, "code"), plan.Proposal != nil, set)
+		assert.Contains(t, mustLoad(t, "line", "code=", set).Notes[0], note)
+	}
+}
+
+func TestALongScheduleFallsBackToItsExtremes(t *testing.T) {
+	var outages []string
+	for i := range maxPeriods {
+		outages = append(outages, fmt.Sprintf("{from: {codeword: %d}, until: {codeword: %d}}", 2*i, 2*i+1))
+	}
+	network := mustLoad(t, "diamond", "links.1.outage=["+strings.Join(outages, ", ")+"]")
+	assert.Equal(t, []situation{{down: make([]bool, 4)}, {down: []bool{false, true, true, false}}}, network.situations())
+}
+
+// BenchmarkPlanLayers plans for 1,000 relays in 100 layers, with losses and three adversaries.
+func BenchmarkPlanLayers(b *testing.B) {
+	const layers, width = 100, 10
+	nodes, links := []string{"s: {role: source}", "t: {role: sink}"}, []string(nil)
+	link := func(from, to string) {
+		links = append(links, fmt.Sprintf("- {from: %s, to: %s, capacity: 4, loss: 0.1%%}", from, to))
+	}
+	for i := range layers * width {
+		name, next := fmt.Sprint("n", i), (i/width+1)*width
+		if nodes = append(nodes, name+":"); i < width {
+			link("s", name)
+		}
+		if next == layers*width {
+			link(name, "t")
+			continue
+		}
+		link(name, fmt.Sprint("n", next+i%width))
+		link(name, fmt.Sprint("n", next+(i+1)%width))
+	}
+	path := filepath.Join(b.TempDir(), "layers.yaml")
+	file := strings.Join(slices.Concat([]string{"nodes:"}, nodes), "\n  ") + "\nlinks:\n" + strings.Join(links, "\n")
+	require.NoError(b, os.WriteFile(path, []byte(file), 0o600))
+	for b.Loop() {
+		plan := mustPlan(b, path, "nodes.n15.attack={kind: inject, dimensions: 1}", "nodes.n500.attack={kind: drop, dimensions: 1}", "nodes.n900.attack={kind: pollute, dimensions: 1}")
+		require.True(b, plan.Safe)
+	}
+}
