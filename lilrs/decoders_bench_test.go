@@ -1,67 +1,178 @@
+//go:build unix
+
 package lilrs
 
 import (
+	"bytes"
+	"fmt"
+	"math"
 	"math/rand/v2"
+	"slices"
+	"syscall"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/multishot-net/multishot/lilrs/internal/interpolation"
 )
 
-// damagedWord returns a mixed codeword with the given damage, spread evenly
-// over the shots.
-func damagedWord(tb testing.TB, code *Code, message Message, insertions, deletions int, random *rand.Rand) Word {
-	word, err := code.Encode(message)
-	require.NoError(tb, err)
-	for i := range deletions {
-		word[i%len(word)] = word[i%len(word)][1:]
+// longWord is a word of a rate-1/2 code with q = 256, m = 16 and s = 4, on the
+// edge of the unique region: nt/8 deletions and 3nt/2 insertions.
+type longWord struct {
+	code     *Code
+	message  Message
+	received Word
+}
+
+func newLongWord(b *testing.B, nt int) longWord {
+	code := codeFrom(b, Params{Q: 256, M: 16, S: 4, Nt: slices.Repeat([]int{16}, nt/16), K: []int{nt / 2}})
+	random := rand.New(rand.NewPCG(4, uint64(nt)))
+	message := drawMessage(code, random)
+	return longWord{code, message, damagedWord(b, code, message, 3*nt/2, nt/8, random)}
+}
+
+func processorTime(b *testing.B) time.Duration {
+	var usage syscall.Rusage
+	require.NoError(b, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+}
+
+// medianTimes returns the median processor milliseconds of each job, from
+// interleaved runs.
+func medianTimes(b *testing.B, jobs ...func()) (medians []float64) {
+	samples := make([][]float64, len(jobs))
+	for b.Loop() {
+		for i, job := range jobs {
+			start, calls := processorTime(b), 0
+			for ; processorTime(b)-start < 20*time.Millisecond; calls++ {
+				job()
+			}
+			samples[i] = append(samples[i], (processorTime(b)-start).Seconds()*1000/float64(calls))
+		}
 	}
-	for i := range insertions {
-		shot := i % len(word)
-		word[shot] = append(word[shot], drawElement(code.base, code.PacketLength(shot), random))
+	b.ReportMetric(0, "ns/op")
+	for _, times := range samples {
+		slices.Sort(times)
+		medians = append(medians, times[len(times)/2])
 	}
-	for shot, packets := range word {
-		for {
-			word[shot] = mixtures(code.base, packets, len(packets), code.PacketLength(shot), random)
-			if code.base.Echelon(copyOfWord(word[shot : shot+1])[0]) == code.base.Echelon(packets) {
-				break
+	return medians
+}
+
+// decodeTimes times a whole unique decoding under each crossover.
+func (w longWord) decodeTimes(b *testing.B, crossovers ...interpolation.Crossover) []float64 {
+	var jobs []func()
+	for _, crossover := range crossovers {
+		jobs = append(jobs, func() {
+			message, _, err := w.code.decodeUnique(w.received, crossover)
+			require.NoError(b, err)
+			require.True(b, w.message.Equal(message))
+		})
+	}
+	return medianTimes(b, jobs...)
+}
+
+// BenchmarkGrowth compares the quadratic and the fast unique decoder as nt
+// doubles. An exponent is the slope of log time over log nt, across the last
+// three doublings.
+func BenchmarkGrowth(b *testing.B) {
+	sizes := []int{64, 128, 256, 512, 1024, 2048, 4080} // 255 shots are the most
+	times := make([][]float64, len(sizes))
+	for i, nt := range sizes {
+		b.Run(fmt.Sprintf("nt=%d", nt), func(b *testing.B) {
+			times[i] = newLongWord(b, nt).decodeTimes(b, neverSplit, interpolation.Measured)
+			for form, name := range []string{"quadratic", "fast"} {
+				b.ReportMetric(times[i][form], name+"-ms")
+				if i >= 3 && times[i-3] != nil {
+					b.ReportMetric(math.Log(times[i][form]/times[i-3][form])/math.Log(float64(nt)/float64(sizes[i-3])), name+"-exponent")
+				}
+			}
+		})
+	}
+}
+
+// BenchmarkCrossover scales each of the two crossovers around the one in use.
+func BenchmarkCrossover(b *testing.B) {
+	word := newLongWord(b, 4080)
+	for _, step := range []string{"interpolation", "roots"} {
+		b.Run(step, func(b *testing.B) {
+			var crossovers []interpolation.Crossover
+			var sizes []int
+			for _, quarters := range []int{1, 2, 4, 8, 16} {
+				c := interpolation.Measured
+				size := &c.Points
+				if step == "roots" {
+					size = &c.Degree
+				}
+				*size = *size * quarters / 4
+				crossovers, sizes = append(crossovers, c), append(sizes, *size)
+			}
+			for i, ms := range word.decodeTimes(b, crossovers...) {
+				b.ReportMetric(ms, fmt.Sprintf("ms-at-%04d", sizes[i]))
+			}
+		})
+	}
+}
+
+// BenchmarkAdvice times a Codec's decoders beside whether Advice warns of them.
+// Insertions and deletions each take a third of nt - k.
+func BenchmarkAdvice(b *testing.B) {
+	for _, c := range []struct{ q, m, s, shots, k int }{
+		{256, 17, 4, 4, 52}, {256, 17, 32, 4, 52}, {256, 17, 64, 4, 52}, {256, 17, 1024, 4, 52},
+		{256, 16, 32, 16, 180}, {256, 16, 4, 32, 256}, {256, 16, 4, 80, 640}, {251, 16, 4, 16, 128}, {251, 16, 32, 4, 52},
+	} {
+		b.Run(fmt.Sprintf("q=%d,m=%d,s=%d,nt=%d,k=%d", c.q, c.m, c.s, 16*c.shots, c.k), func(b *testing.B) {
+			code := codeFrom(b, Params{Q: c.q, M: c.m, S: c.s, Nt: slices.Repeat([]int{16}, c.shots), K: []int{c.k}})
+			random, damage := rand.New(rand.NewPCG(5, 5)), (code.nt-c.k+1)/3
+			message := drawMessage(code, random)
+			received := byPlanes(code, damagedWord(b, code, message, damage, damage, random))
+			want, got := symbolsOf(code, message), make([]byte, code.MessageLength())
+			decoders := []Decoder{LO, Unique, List}
+			var jobs []func()
+			for _, d := range decoders {
+				codec := code.NewCodec(d)
+				job := func() {
+					clear(got)
+					if _, err := codec.Decode(got, received, nil); err != nil || !bytes.Equal(want, got) {
+						b.Fatal(d, "missed the message:", err)
+					}
+				}
+				job() // a Codec sets itself up on first use
+				jobs = append(jobs, job)
+			}
+			for i, ms := range medianTimes(b, jobs...) {
+				unit := string(decoders[i]) + "-ms"
+				if code.Advice(decoders[i]) != "" {
+					unit += "(warned)"
+				}
+				b.ReportMetric(ms, unit)
+			}
+		})
+	}
+}
+
+// BenchmarkPapersCode times the F_27 code that the paper simulates, with 3
+// insertions and 1 deletion.
+func BenchmarkPapersCode(b *testing.B) {
+	code, random := codeFrom(b, simulatedParams()), rand.New(rand.NewPCG(3, 3))
+	message, words := drawMessage(code, random), make([]Word, 1000)
+	for i := range words {
+		words[i] = damagedWord(b, code, message, 3, 1, random)
+	}
+	onEveryWord := func(decode func(Word) error) func() {
+		return func() {
+			for _, word := range words {
+				if err := decode(word); err != nil {
+					b.Fatal(err)
+				}
 			}
 		}
 	}
-	return word
-}
-
-// BenchmarkPlain times the methods of Code on the paper's F_27 code, which
-// runs on tables, and on the reference code.
-func BenchmarkPlain(b *testing.B) {
-	for _, c := range []struct {
-		name                  string
-		params                Params
-		insertions, deletions int
-	}{
-		{"F27", simulatedParams(), 3, 1},
-		{"reference", referenceCodeParams(), 8, 8},
-	} {
-		code, err := New(c.params)
-		require.NoError(b, err)
-		random := rand.New(rand.NewPCG(3, 3))
-		message, words := drawMessage(code, random), make([]Word, 64)
-		for i := range words {
-			words[i] = damagedWord(b, code, message, c.insertions, c.deletions, random)
-		}
-		run := func(name string, call func(Word) error) {
-			b.Run(c.name+"/"+name, func(b *testing.B) {
-				b.ReportAllocs()
-				for i := 0; b.Loop(); i++ {
-					if err := call(words[i%len(words)]); err != nil {
-						b.Fatal(err)
-					}
-				}
-			})
-		}
-		run("New", func(Word) error { _, err := New(c.params); return err })
-		run("Encode", func(Word) error { _, err := code.Encode(message); return err })
-		run("DecodeLO", func(w Word) error { _, _, err := code.DecodeLO(w); return err })
-		run("DecodeUnique", func(w Word) error { _, _, err := code.DecodeUnique(w); return err })
-		run("DecodeList", func(w Word) error { _, err := code.DecodeList(w); return err })
+	times := medianTimes(b,
+		onEveryWord(func(w Word) error { _, _, err := code.DecodeLO(w); return err }),
+		onEveryWord(func(w Word) error { _, _, err := code.DecodeUnique(w); return err }),
+		onEveryWord(func(w Word) error { _, err := code.DecodeList(w); return err }))
+	for i, d := range []Decoder{LO, Unique, List} {
+		b.ReportMetric(times[i]*1000/float64(len(words)), string(d)+"-µs")
 	}
 }

@@ -10,6 +10,29 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
+// damagedWord returns a mixed codeword with the given damage, spread evenly
+// over the shots.
+func damagedWord(tb testing.TB, code *Code, message Message, insertions, deletions int, random *rand.Rand) Word {
+	word, err := code.Encode(message)
+	require.NoError(tb, err)
+	for i := range deletions {
+		word[i%len(word)] = word[i%len(word)][1:]
+	}
+	for i := range insertions {
+		shot := i % len(word)
+		word[shot] = append(word[shot], drawElement(code.base, code.PacketLength(shot), random))
+	}
+	for shot, packets := range word {
+		for {
+			word[shot] = mixtures(code.base, packets, len(packets), code.PacketLength(shot), random)
+			if code.base.Echelon(copyOfWord(word[shot : shot+1])[0]) == code.base.Echelon(packets) {
+				break
+			}
+		}
+	}
+	return word
+}
+
 // This word is long enough for every crossover in use, Karatsuba's included.
 func TestFastAlgorithmsDecodeALongWord(t *testing.T) {
 	code := codeFrom(t, Params{Q: 256, M: 5, S: 2, R: 2, Nt: slices.Repeat([]int{5}, 255), K: []int{560, 600}})
