@@ -19,11 +19,15 @@ import (
 )
 
 // tables lists everything that is measured, in the order it is printed.
-func tables() []table {
-	return []table{codingTable(), hostileTable(), growthTable(), fieldTable()}
+func tables(scratch lab) []table {
+	return []table{codingTable(), hostileTable(), growthTable(), fieldTable(), scratch.networkTable(), scratch.sizeTable()}
 }
 
 func main() {
+	if len(os.Args) == 2 && os.Args[1] == forwarderMode {
+		exitOn(forward())
+		return
+	}
 	only := flag.String("only", "", "measure only the rows whose table or name matches this `regexp`")
 	rounds := flag.Int("rounds", 0, "interleaved samples of each side (default: each table's own number)")
 	flag.Parse()
@@ -32,14 +36,21 @@ func main() {
 		fmt.Fprintln(os.Stderr, "bench: -only takes a regular expression, -rounds a positive number, and there are no other arguments")
 		os.Exit(2)
 	}
-	if err := report(os.Stdout, tables(), pattern, *rounds); err != nil {
+	scratch, err := os.MkdirTemp("", "multishot-bench")
+	exitOn(err)
+	err = printTables(os.Stdout, tables(lab(scratch)), pattern, *rounds)
+	exitOn(errors.Join(err, os.RemoveAll(scratch)))
+}
+
+func exitOn(err error) {
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(1)
 	}
 }
 
-// report measures the chosen rows. A missed target is a result, not an error.
-func report(out io.Writer, tables []table, only *regexp.Regexp, rounds int) error {
+// printTables measures the chosen rows. A missed target is a result, not an error.
+func printTables(out io.Writer, tables []table, only *regexp.Regexp, rounds int) error {
 	f, err := field.New(256)
 	if err != nil {
 		return err

@@ -2,7 +2,6 @@ package main
 
 import (
 	"encoding/json"
-	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -15,6 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/internal/testnet"
 )
 
 func TestAFileCrossesTheAttackedButterfly(t *testing.T) {
@@ -124,33 +124,13 @@ links: [{from: s, to: r, capacity: 16}, {from: r, to: t, capacity: 16}]`)
 	assert.InDelta(t, expected, rate, 3*math.Sqrt(expected*(1/trials+1/sim.Trials)))
 }
 
-// layers returns a network of relays in layers of ten, one of them an adversary.
-func layers(relays int) string {
-	const width = 10
-	var nodes, links strings.Builder
-	for i := range relays {
-		fmt.Fprintf(&nodes, "  r%d: {%s}\n", i, map[int]string{relays / 2: "attack: {kind: inject, dimensions: 1}"}[i])
-		if i < width {
-			fmt.Fprintf(&links, "  - {from: s, to: r%d, capacity: 4}\n", i)
-		} else {
-			fmt.Fprintf(&links, "  - {from: r%d, to: r%d, capacity: 2}\n", i-width, i)
-			fmt.Fprintf(&links, "  - {from: r%d, to: r%d, capacity: 2}\n", i/width*width-width+(i+1)%width, i)
-		}
-		if i >= relays-width {
-			fmt.Fprintf(&links, "  - {from: r%d, to: t, capacity: 4}\n", i)
-		}
-	}
-	return "code: {q: 256, m: 17, s: 64, shots: 4, nt: 16, k: 52}\nnodes:\n  s: {role: source}\n  t: {role: sink}\n" +
-		nodes.String() + "links:\n" + links.String()
-}
-
 func TestAFileCrossesLargeNetworks(t *testing.T) {
 	f := newFolder(t)
 	f.input(300_000)
-	f.write("200.yaml", layers(200))
+	f.write("200.yaml", testnet.Layers(200))
 	f.run("multishot run 200.yaml --input input --out processes", 0)
 	f.delivered("processes", "t")
-	f.write("1000.yaml", layers(1000))
+	f.write("1000.yaml", testnet.Layers(1000))
 	f.run("multishot run 1000.yaml --input input --in-process --out goroutines", 0)
 	f.delivered("goroutines", "t")
 }

@@ -1,0 +1,84 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/multishot-net/multishot/internal/testtool"
+)
+
+var (
+	fencedBlock = regexp.MustCompile("(?ms)^```(\\w+)\n(.*?)^```$")
+	namedFile   = regexp.MustCompile(`^# (\S+\.yaml)\n`)
+	localLink   = regexp.MustCompile(`\]\(([^):#]+)(#[^)]*)?\)`)
+)
+
+func pages(t *testing.T) map[string]string {
+	paths, err := filepath.Glob(repository + "/docs/*.md")
+	require.NoError(t, err)
+	texts := map[string]string{}
+	for _, path := range append(paths, repository+"/README.md") {
+		data, err := os.ReadFile(path)
+		require.NoError(t, err)
+		texts[path] = strings.ReplaceAll(string(data), "\r\n", "\n")
+	}
+	return texts
+}
+
+// Each page starts in an empty folder. A yaml block that opens with a file's
+// name is saved, and the multishot commands of an sh block are run.
+func TestTheCommandsInTheDocsWork(t *testing.T) {
+	testtool.Find(t, "sh")
+	commands := 0
+	for path, text := range pages(t) {
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			f := newFolder(t)
+			for _, block := range fencedBlock.FindAllStringSubmatch(text, -1) {
+				if name := namedFile.FindStringSubmatch(block[2]); name != nil && block[1] == "yaml" {
+					f.write(name[1], block[2])
+				}
+				for line := range strings.Lines(strings.ReplaceAll(block[2], "\\\n", " ")) {
+					if block[1] == "sh" && strings.HasPrefix(line, "multishot ") {
+						f.shell(line, 0)
+						commands++
+					}
+				}
+			}
+		})
+	}
+	assert.Greater(t, commands, 20)
+}
+
+func TestTheLinksInTheDocsLeadSomewhere(t *testing.T) {
+	for path, text := range pages(t) {
+		for _, link := range localLink.FindAllStringSubmatch(fencedBlock.ReplaceAllString(text, ""), -1) {
+			_, err := os.Stat(filepath.Join(filepath.Dir(path), link[1]))
+			assert.NoError(t, err, path)
+		}
+	}
+}
+
+func TestTheLibraryWorksFromAnotherModule(t *testing.T) {
+	root, err := filepath.Abs(repository)
+	require.NoError(t, err)
+	blocks := fencedBlock.FindAllStringSubmatch(pages(t)[repository+"/docs/library.md"], -1)
+	f, project := newFolder(t), folder{t, root}
+	const module = "github.com/multishot-net/multishot"
+	// The project's own requirements, so that nothing has to be looked up.
+	f.write("go.mod", strings.Replace(project.read("go.mod"), module, "example.org/user", 1))
+	f.write("go.sum", project.read("go.sum"))
+	f.command("go", "mod", "edit", "-require", module+"@v0.0.0", "-replace", module+"="+root).start().expect(0)
+	for i, block := range blocks {
+		if block[1] == "go" && strings.HasPrefix(block[2], "package main") {
+			f.write("main.go", block[2])
+			assert.Equal(t, blocks[i+1][2], f.run("go run .", 0).stdout.String())
+		}
+	}
+	assert.FileExists(t, f.file("main.go"))
+}
