@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -124,4 +125,14 @@ func TestCodeCommandsRefuseBadInput(t *testing.T) {
 		assert.Empty(t, got.stdout, line)
 	}
 	assert.NoDirExists(t, "results")
+}
+
+func TestSimProgressIsPlainAndRareWhenPiped(t *testing.T) {
+	var stderr strings.Builder
+	view := simView{stderr: &stderr, started: time.Now().Add(-time.Minute)}
+	state := sim.Progress{Point: sim.Point{Insertions: 3, Deletions: 1, MaxFailures: 100}, Tally: sim.Tally{Trials: 900, Failures: 25}, Done: 0.25}
+	view.progress(state)
+	view.progress(state)
+	view.endProgress()
+	assert.Regexp(t, `^insertions 3, deletions 1: 25 failures in 900 trials, 25%, about 3m\d+s left\n$`, stderr.String())
 }

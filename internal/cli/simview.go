@@ -82,7 +82,11 @@ func (v *simView) progress(p sim.Progress) {
 	elapsed := v.shown.Sub(v.started).Seconds()
 	line := fmt.Sprintf("insertions %d, deletions %d: %d failures in %d trials, %.0f%%", p.Insertions, p.Deletions, p.Failures, p.Trials, 100*p.Done)
 	if left := elapsed * (1/p.Done - 1); left < 1e9 {
-		line += fmt.Sprintf(", %v left", time.Duration(left)*time.Second)
+		estimate := "about"
+		if p.MaxFailures > 0 && p.Failures == 0 {
+			estimate = "at most"
+		}
+		line += fmt.Sprintf(", %s %v left", estimate, time.Duration(left)*time.Second)
 	}
 	if v.width == 0 {
 		fmt.Fprintln(v.stderr, line)

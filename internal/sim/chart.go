@@ -37,9 +37,10 @@ func (r *Result) chart() plot.Chart {
 		X:     plot.Axis{Label: along, Integer: true},
 		Y:     plot.Axis{Label: "failure rate, with 95% interval", Log: true, Include: []float64{1}},
 	}
+	markers := []plot.Marker{plot.Circle, plot.Square, plot.Diamond, plot.Triangle}
 	for i, curve := range order {
-		measured := plot.Series{Name: fmt.Sprintf("%s: %d", across, curve), Color: plot.Nth(i), Marker: plot.NthMarker(i)}
-		strict, heuristic := plot.Series{Color: plot.Nth(i), Line: plot.Solid}, plot.Series{Color: plot.Nth(i), Line: plot.Dashed}
+		measured := plot.Series{Name: fmt.Sprintf("%s: %d", across, curve), Color: plot.Nth(i), Marker: markers[i%len(markers)]}
+		strict, heuristic := boundSeries(plot.Nth(i))
 		for _, row := range slices.SortedFunc(slices.Values(curves[curve]), func(a, b Row) int {
 			return a.Insertions + a.Deletions - b.Insertions - b.Deletions
 		}) {
@@ -50,17 +51,25 @@ func (r *Result) chart() plot.Chart {
 		}
 		chart.Series = append(chart.Series, strict, heuristic, measured)
 	}
-	chart.Series = append(chart.Series,
-		plot.Series{Name: "strict bound", Color: plot.Grey, Line: plot.Solid},
-		plot.Series{Name: "heuristic bound", Color: plot.Grey, Line: plot.Dashed})
+	strict, heuristic := boundSeries(plot.Grey)
+	strict.Name, heuristic.Name = "strict bound", "heuristic bound"
+	if slices.ContainsFunc(rows, func(row Row) bool { return row.HeuristicBound < floor }) {
+		heuristic.Name += fmt.Sprintf(" (both left out below %.0e)", floor)
+	}
+	chart.Series = append(chart.Series, strict, heuristic)
 	return chart
+}
+
+// boundSeries have markers, since a bound with a single point has no line.
+func boundSeries(color plot.Color) (strict, heuristic plot.Series) {
+	return plot.Series{Color: color, Line: plot.Solid, Marker: plot.Cross}, plot.Series{Color: color, Line: plot.Dashed, Marker: plot.Ring}
 }
 
 func boundPoint(x int, bound, floor float64) plot.Point {
 	if bound < floor {
 		bound = math.NaN()
 	}
-	return plot.Point{X: float64(x), Y: bound}
+	return plot.Point{X: float64(x), Y: bound, Radius: 2.5}
 }
 
 // Plotted returns the rate with its interval, or the upper limit if nothing failed.

@@ -2,6 +2,7 @@ package sim
 
 import (
 	"context"
+	"runtime"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -37,6 +38,11 @@ const (
 // the counts so far without an error; the result then is not complete. Beside
 // an error too, the result holds what was measured.
 func Run(ctx context.Context, study Study, o Options) (*Result, error) {
+	// Trials make garbage but keep almost nothing. Without this block, which is
+	// never touched, the collector would stop all cores every few thousand trials.
+	ballast := make([]byte, min(o.Workers, runtime.GOMAXPROCS(0))<<23)
+	defer runtime.KeepAlive(ballast)
+
 	result := &Result{Format: format, Study: study, Shard: o.Shard}
 	for _, point := range study.Points() {
 		if ctx.Err() != nil {
