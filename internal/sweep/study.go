@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/multishot-net/multishot/internal/sim"
 	"github.com/multishot-net/multishot/topology"
@@ -69,19 +68,30 @@ func (s *Study) hasSaneSize() bool {
 	return len(s.Grid) > 0 && 0 < points && points <= maxPoints && 0 < s.Repeats && s.Repeats <= maxRuns/points
 }
 
-// Notes tell what was decided for the user.
-func (s *Study) Notes() []string {
-	first := s.points[0]
-	notes := slices.Clone(first.Notes)
-	for point, t := range s.points {
-		setsCode := slices.ContainsFunc(slices.Concat(s.Grid.settings(0), s.Grid.settings(point)), func(set string) bool {
-			return strings.HasPrefix(strings.ToLower(set), "code")
-		})
-		if !setsCode && t.Code.String() != first.Code.String() {
-			return append(notes, "The topology leaves part of its code open, so the planner chose one for each point; see code_used in sweep.csv. To hold it fixed, give it whole with --set code=...")
+// Notes tell what was decided for the user, such as a code that the planner
+// chose. A note that does not hold for every point names its point.
+func (s *Study) Notes() (notes []string) {
+	const mostOwn = 6
+	holders := map[string]int{}
+	for _, t := range s.points {
+		for _, note := range t.Notes {
+			holders[note]++
 		}
 	}
-	return notes
+	var own []string
+	for point, t := range s.points {
+		for _, note := range t.Notes {
+			if holders[note] < len(s.points) {
+				own = append(own, fmt.Sprintf("at %s, %s", s.Grid.Label(point), note))
+			} else if point == 0 {
+				notes = append(notes, note)
+			}
+		}
+	}
+	if len(own) > mostOwn {
+		own = append(own[:mostOwn], fmt.Sprintf("and %d more; code_used in sweep.csv has each point's code", len(own)-mostOwn))
+	}
+	return append(notes, own...)
 }
 
 // Runs are numbered from 1, repeat by repeat. So a slow spell of the machine

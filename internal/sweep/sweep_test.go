@@ -90,6 +90,15 @@ func TestIntervalsMatchTheTables(t *testing.T) {
 	assert.Nil(t, result.Rows()[0].Goodput.High, "one repeat has no interval")
 }
 
+func TestNotesNameTheirPointUnlessAllShareThem(t *testing.T) {
+	study := newStudy(t, 1, sim.Whole)
+	for _, point := range study.points {
+		point.Notes = []string{"shared"}
+	}
+	study.points[3].Notes = []string{"shared", "own"}
+	assert.Equal(t, []string{"shared", "at code.k=52, again, own"}, study.Notes())
+}
+
 func TestNamesStayTextAndInTheFolder(t *testing.T) {
 	files := single(t)
 	assert.Len(t, files, 2+len(measures)+1)
