@@ -48,6 +48,7 @@ func encoding(s shape) loopMaker {
 // harm is what a network does to a codeword, spread evenly over its shots.
 type harm struct {
 	insertions, deletions int
+	headless              int // of the insertions, those whose header is zero
 	errors                errorKind
 	hopeless              bool // the decoder must give up
 }
@@ -91,7 +92,7 @@ func decoding(s shape, h harm) loopMaker {
 }
 
 // inflict returns dense random bases of spaces with exactly that damage. An
-// insertion takes the place of a deletion while there is one.
+// insertion that is not headless has the header of a deleted packet, if one is left.
 func (h harm) inflict(code *lilrs.Code, sent lilrs.Word, random *rand.ChaCha8) lilrs.Word {
 	p := code.Params()
 	received := make(lilrs.Word, len(sent))
@@ -103,11 +104,11 @@ func (h harm) inflict(code *lilrs.Code, sent lilrs.Word, random *rand.ChaCha8) l
 		for d := shot; d < h.deletions; d += len(sent) {
 			honest--
 		}
-		basis := slices.Clone(packets[:honest])
+		basis, lost := slices.Clone(packets[:honest]), packets[honest:]
 		for e := shot; e < h.insertions; e += len(sent) {
 			packet := make([]byte, code.PacketLength(shot))
-			if len(basis) < nt {
-				packet = packets[len(basis)]
+			if e >= h.headless && len(lost) > 0 {
+				packet, lost = lost[0], lost[1:]
 			}
 			for at, symbol := range h.errors.draw(code, e, direction, random) {
 				packet[nt+at%p.M*p.S+at/p.M] ^= symbol

@@ -27,14 +27,16 @@ func costRow(name string, s shape, h harm) row {
 }
 
 func hostileTable() table {
-	t := table{title: "Hostile errors in 64 packets, time over DecodeAttacked", rounds: 51, rows: []row{
+	t := table{title: "Hostile errors, time over DecodeAttacked", rounds: 51, rows: []row{
 		costRow("11 random", reference, harm{insertions: 11, deletions: 11}),
 		costRow("11, each hidden in its own column", reference, harm{insertions: 11, deletions: 11, errors: hidden}),
 		costRow("10 random and 1 hidden", reference, harm{insertions: 11, deletions: 11, errors: decoy}),
-		costRow("9 random and 1 hidden", reference, harm{insertions: 10, deletions: 10, errors: decoy}),
+		costRow("11 hidden, 7 of them without a header", reference, harm{insertions: 11, deletions: 11, headless: 7, errors: hidden}),
 		costRow("6 aligned", reference, harm{insertions: 6, deletions: 6, errors: aligned}),
 		costRow("7 aligned, refused", reference, harm{insertions: 7, deletions: 7, errors: aligned, hopeless: true}),
 		costRow("64 random, refused", reference, harm{insertions: 64, deletions: 64, hopeless: true}),
+		costRow("27 aligned in 80 packets, refused", reference, harm{insertions: 27, deletions: 11, headless: 23, errors: aligned, hopeless: true}),
+		costRow("75 aligned in 128 packets, refused", reference, harm{insertions: 75, deletions: 11, headless: 71, errors: aligned, hopeless: true}),
 	}}
 	for i := range t.rows {
 		t.rows[i].atMost = 10

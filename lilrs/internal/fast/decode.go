@@ -2,6 +2,7 @@ package fast
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/multishot-net/multishot/lilrs/skew"
 )
@@ -9,7 +10,8 @@ import (
 // Decoder gives the results of Algorithm 1. It serves one goroutine at a time.
 type Decoder struct {
 	code
-	runs []run // the columns, cut where k changes
+	kSum int
+	byK  []int // the columns, in ascending order of k
 
 	syndromeCoef []byte     // the first n - kMin checks, for apply
 	checkRows    matrix     // the checks as vectors
@@ -22,9 +24,6 @@ type Decoder struct {
 	shots     []shot
 	locator   locator
 }
-
-// A run is a range of columns with one k.
-type run struct{ from, to, k int }
 
 // shot is what is known of one received space.
 type shot struct {
@@ -43,11 +42,9 @@ type shot struct {
 func NewDecoder(p Params) *Decoder {
 	d := &Decoder{code: newCode(p), shots: make([]shot, len(p.A))}
 	for column, k := range p.K {
-		if column == 0 || k != p.K[column-1] {
-			d.runs = append(d.runs, run{from: column, k: k})
-		}
-		d.runs[len(d.runs)-1].to = column + 1
+		d.byK, d.kSum = append(d.byK, column), d.kSum+k
 	}
+	slices.SortStableFunc(d.byK, func(a, b int) int { return p.K[a] - p.K[b] })
 	d.syndromeCoef = d.prepare(d.checks[:d.n-d.kMin])
 	d.checkRows = d.matrixOf(d.checks, d.n)
 	d.checkColumns = d.rows(d.n, d.span(len(d.checks)))
@@ -69,7 +66,7 @@ func NewDecoder(p Params) *Decoder {
 // describes the damage.
 func (d *Decoder) Decode(message []byte, received [][][]byte) bool {
 	d.release(scratchMark{})
-	erasures, deviations, equations := 0, 0, 0
+	erasures, deviations := 0, 0
 	for i, packets := range received {
 		d.unmix(i, packets)
 		deviations += len(d.shots[i].deviations)
@@ -77,10 +74,7 @@ func (d *Decoder) Decode(message []byte, received [][][]byte) bool {
 			return false
 		}
 	}
-	for _, r := range d.runs {
-		equations += (r.to - r.from) * (d.n - erasures - r.k)
-	}
-	if deviations > equations { // outside the unique region
+	if deviations > d.s*(d.n-erasures)-d.kSum { // outside the unique region
 		return false
 	}
 	d.computeSyndromes()
@@ -129,11 +123,9 @@ func (d *Decoder) vanish(syndromes [][]byte, first int) bool {
 		if d.isZero(syndrome[:d.m*d.s]) {
 			continue
 		}
-		for _, r := range d.runs {
-			for plane := 0; plane < d.m && first+j < d.n-r.k; plane++ {
-				if !d.isZero(syndrome[plane*d.s:][r.from:r.to]) {
-					return false
-				}
+		for at, symbol := range syndrome[:d.m*d.s] {
+			if symbol != 0 && first+j < d.n-d.K[at%d.s] {
+				return false
 			}
 		}
 	}

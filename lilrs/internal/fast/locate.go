@@ -1,6 +1,9 @@
 package fast
 
-import "slices"
+import (
+	"math/bits"
+	"slices"
+)
 
 // blockWidth is the most equations that are imposed at once.
 const blockWidth = 64
@@ -19,6 +22,7 @@ const blockWidth = 64
 // the first that is left leads the solution with the least δ.
 type locator struct {
 	deviations []deviation
+	columns    []int  // those whose equations may still tell something, by k
 	free       []int  // the unknowns that lead a solution, ascending
 	bound      []int  // the unknowns that were spent
 	coef       []byte // for each free unknown, its solution's element at each bound one
@@ -48,37 +52,51 @@ func (d *Decoder) locate(hasty bool) verdict {
 	d.startLocating()
 	for level := d.kMin + 1; ; level++ {
 		delta := d.n - max(level, d.kMax)
-		if l.degree(l.free[0]) > delta {
+		if l.degree(l.free[0]) > delta || len(l.columns) == 0 {
 			return certain
 		}
 		// An equation that spends a lower unknown leaves L a larger kernel at
 		// the degrees that it does not apply to, so those can never succeed.
-		l.free = l.free[:countUpTo(l.free, len(l.deviations)+delta)]
-		for _, r := range d.runs {
-			for from := r.from; from < r.to && r.k < level; {
-				if len(l.free) == 1 {
-					return certain
-				}
-				width, before := min(r.to-from, blockWidth), len(l.free)
-				if hasty {
-					width = min(width, before-1)
-				}
-				d.imposeColumns(level-1-r.k, from, width)
-				if len(l.free) == 0 {
-					return hopeless
-				}
-				if hasty && before-len(l.free) < width {
-					return likely
-				}
-				from += width
+		count, _ := slices.BinarySearch(l.free, len(l.deviations)+delta+1)
+		l.free = l.free[:count]
+
+		waiting, kept := l.columns, l.columns[:0]
+		for len(waiting) > 0 && d.K[waiting[0]] < level {
+			if len(l.free) == 1 {
+				return certain
 			}
+			block := d.nextBlock(waiting, hasty)
+			useful := d.imposeColumns(level-1-d.K[block[0]], block)
+			if len(l.free) == 0 {
+				return hopeless
+			}
+			if hasty && bits.OnesCount64(useful) < len(block) {
+				return likely
+			}
+			// A column's next equation is a shift of this one, on one degree
+			// less. So if this one followed from the others, all its later ones do.
+			for j, column := range block {
+				if useful>>j&1 == 1 || level < d.kMax {
+					kept = append(kept, column)
+				}
+			}
+			waiting = waiting[len(block):]
 		}
+		l.columns = append(kept, waiting...)
 	}
 }
 
-func countUpTo(ascending []int, limit int) int {
-	count, _ := slices.BinarySearch(ascending, limit+1)
-	return count
+// nextBlock returns the first few columns, all of one k. If hasty, it takes no
+// more than could leave one solution.
+func (d *Decoder) nextBlock(columns []int, hasty bool) []int {
+	width := min(len(columns), blockWidth)
+	if hasty {
+		width = min(width, len(d.locator.free)-1)
+	}
+	for d.K[columns[width-1]] != d.K[columns[0]] {
+		width--
+	}
+	return columns[:width]
 }
 
 // startLocating frees every unknown, and then imposes the erasures. They are at
@@ -86,6 +104,7 @@ func countUpTo(ascending []int, limit int) int {
 func (d *Decoder) startLocating() {
 	l := &d.locator
 	l.deviations, l.free, l.bound = l.deviations[:0], l.free[:0], l.bound[:0]
+	l.columns = append(l.columns[:0], d.byK...)
 	for i, s := range d.shots {
 		for _, payload := range s.deviations {
 			l.deviations = append(l.deviations, deviation{i, payload})
@@ -107,103 +126,6 @@ func (d *Decoder) startLocating() {
 			d.release(mark)
 		}
 	}
-}
-
-// imposeColumns imposes equation i of some columns.
-func (d *Decoder) imposeColumns(i, from, width int) {
-	mark, l := d.used, &d.locator
-	terms := d.matrix(l.free[len(l.free)-1]+1, width)
-	var sigma []byte
-	if i > 0 {
-		sigma = d.bytes(d.m * d.m)
-		for j, image := range d.powerMap(i * d.R % d.m) {
-			matrix{d.one(sigma), d.m}.set(0, j, d.ext.At(image, 1))
-		}
-	}
-	for unknown, term := range terms.rows {
-		source := d.syndromes.rows[i+l.degree(unknown)]
-		if unknown < len(l.deviations) {
-			source = l.deviations[unknown].payload
-		}
-		if i == 0 {
-			d.copyColumns(term, width, source, d.s, from, width)
-			continue
-		}
-		inner := d.used
-		d.base.MulRows(d.cut(term, d.m, width, width), sigma, d.cut(source[from:], d.m, d.s, width))
-		if unknown < len(l.deviations) {
-			d.multiply(term, width, d.norms[l.deviations[unknown].shot][i])
-		}
-		d.release(inner)
-	}
-	d.impose(terms)
-	d.release(mark)
-}
-
-// impose keeps the solutions that satisfy some more equations. Those are the
-// columns of terms, which has a row for each unknown up to the last free one.
-func (d *Decoder) impose(terms matrix) {
-	l, m, equations := &d.locator, d.m, terms.width
-	x := d.discrepancies(terms)
-	var spent uint64
-	var pivots [blockWidth]uint8
-	before, kept := len(l.bound), 0
-	for row, unknown := range l.free {
-		column := d.nonzeroColumn(x, row, equations, spent)
-		if column < 0 {
-			l.free[kept], x.rows[kept] = unknown, x.rows[row]
-			kept++
-			continue
-		}
-		d.exchange(matrix{x.rows[row:], x.width}, 0, column)
-		spent |= 1 << column
-		pivots[len(l.bound)-before] = uint8(column)
-		l.bound = append(l.bound, unknown)
-	}
-	l.free = l.free[:kept]
-	size := kept * len(l.bound) * m
-	l.coef = slices.Grow(l.coef[:0], size)[:size]
-	coef := l.coef
-	for row := range kept {
-		for b := range l.bound {
-			column := equations + b
-			if b >= before {
-				column = int(pivots[b-before])
-			}
-			x.get(coef[:m], row, column)
-			coef = coef[m:]
-		}
-	}
-}
-
-// discrepancies returns a row for each solution: its value in each equation, and
-// then its elements at the bound unknowns.
-func (d *Decoder) discrepancies(terms matrix) matrix {
-	l := &d.locator
-	values, bound := d.list(len(l.free)), d.list(len(l.bound))
-	for row, unknown := range l.free {
-		values[row] = terms.rows[unknown]
-	}
-	if len(bound) == 0 {
-		return matrix{values, terms.width}
-	}
-	for b, unknown := range l.bound {
-		if unknown < len(terms.rows) {
-			bound[b] = terms.rows[unknown]
-		} else { // no solution that is left uses it
-			bound[b] = values[0]
-		}
-	}
-	d.addProduct(values, l.coef, matrix{bound, terms.width})
-	x, coef := d.matrix(len(values), terms.width+len(bound)), l.coef
-	for row, value := range values {
-		d.copyColumns(x.rows[row], x.width, value, terms.width, 0, terms.width)
-		for b := range bound {
-			x.set(row, terms.width+b, coef[:d.m])
-			coef = coef[d.m:]
-		}
-	}
-	return x
 }
 
 // solution returns the first solution's elements, up to its leading one.

@@ -141,6 +141,23 @@ func (a *algebra) multiply(vector []byte, width int, e []byte) {
 	a.release(mark)
 }
 
+// conjugate raises every entry to the power q^i.
+func (a *algebra) conjugate(x matrix, i int) {
+	mark := a.used
+	transform := matrix{a.rows(1, a.m*a.m), a.m}
+	for j, image := range a.powerMap(i) {
+		transform.set(0, j, a.ext.At(image, 1))
+	}
+	before, after := a.bytes(a.m*x.width), a.bytes(a.m*x.width)
+	src, dst := a.cut(before, a.m, x.width, x.width), a.cut(after, a.m, x.width, x.width)
+	for _, row := range x.rows {
+		copy(before, row)
+		a.base.MulRows(dst, transform.rows[0], src)
+		copy(row, after)
+	}
+	a.release(mark)
+}
+
 // exchange is one step of Gauss–Jordan elimination. It scales a row to make its
 // entry in the column -1, and adds multiples of it to make the column zero in
 // the other rows. That column then says nothing, so it is used to record what
