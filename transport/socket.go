@@ -77,7 +77,8 @@ func plainAddress(address *net.UDPAddr) netip.AddrPort {
 }
 
 func (s *socket) WriteMsgUDP(b, oob []byte, remote *net.UDPAddr) (n, oobn int, err error) {
-	if n, oobn, err = s.UDPConn.WriteMsgUDP(b, oob, remote); err == nil {
+	// WriteMsgUDP would allocate for the address.
+	if n, oobn, err = s.WriteMsgUDPAddrPort(b, oob, plainAddress(remote)); err == nil {
 		s.count(remote, n, datagramsIn(n, oob))
 	}
 	return n, oobn, err
