@@ -36,7 +36,7 @@ func hostileTable() table {
 		costRow("7 aligned, refused", reference, harm{insertions: 7, deletions: 7, errors: aligned, hopeless: true}),
 		costRow("64 random, refused", reference, harm{insertions: 64, deletions: 64, hopeless: true}),
 		costRow("27 aligned in 80 packets, refused", reference, harm{insertions: 27, deletions: 11, headless: 23, errors: aligned, hopeless: true}),
-		costRow("75 aligned in 128 packets, refused", reference, harm{insertions: 75, deletions: 11, headless: 71, errors: aligned, hopeless: true}),
+		costRow("128 random in 190 packets", reference, harm{insertions: 128, deletions: 2}),
 	}}
 	for i := range t.rows {
 		t.rows[i].atMost = 10

@@ -59,6 +59,9 @@ func (d *Decoder) locate(hasty bool) verdict {
 		// the degrees that it does not apply to, so those can never succeed.
 		count, _ := slices.BinarySearch(l.free, len(l.deviations)+delta+1)
 		l.free = l.free[:count]
+		if !d.canSpendDeviations(level) {
+			return hopeless
+		}
 
 		waiting, kept := l.columns, l.columns[:0]
 		for len(waiting) > 0 && d.K[waiting[0]] < level {
@@ -84,6 +87,14 @@ func (d *Decoder) locate(hasty bool) verdict {
 		}
 		l.columns = append(kept, waiting...)
 	}
+}
+
+// canSpendDeviations reports whether enough equations are left, from a level
+// on, to rule out every solution that lies on deviations alone.
+func (d *Decoder) canSpendDeviations(level int) bool {
+	l := &d.locator
+	count, _ := slices.BinarySearch(l.free, len(l.deviations))
+	return count < len(l.free) && count <= len(l.columns)*(d.n-l.degree(l.free[count])-level+1)
 }
 
 // nextBlock returns the first few columns, all of one k. If hasty, it takes no
@@ -114,18 +125,20 @@ func (d *Decoder) startLocating() {
 	for unknown := range count {
 		l.free = append(l.free, unknown)
 	}
-	for i, s := range d.shots {
-		for vectors := range slices.Chunk(s.erasures, blockWidth) {
-			mark := d.used
-			terms := d.matrix(count, len(vectors))
-			for _, row := range terms.rows[:len(l.deviations)] {
-				clear(row)
+	mark := d.used
+	checks := d.checksOf(d.n-d.kMax+1, func(s *shot) [][]byte { return s.erasures })
+	for from := 0; from < checks.width; from += blockWidth {
+		terms := d.matrix(count, min(checks.width-from, blockWidth))
+		for unknown, term := range terms.rows {
+			if j := unknown - len(l.deviations); j >= 0 {
+				d.copyColumns(term, terms.width, checks.rows[j], checks.width, from, terms.width)
+			} else {
+				clear(term)
 			}
-			d.setChecks(matrix{terms.rows[len(l.deviations):], terms.width}, 0, i, vectors)
-			d.impose(terms)
-			d.release(mark)
 		}
+		d.impose(terms)
 	}
+	d.release(mark)
 }
 
 // solution returns the first solution's elements, up to its leading one.

@@ -79,11 +79,7 @@ func (d *Decoder) addDeviations() {
 // syndromes, and reports whether those cancel the others too.
 func (d *Decoder) solve(delta int) (values [][]byte, ok bool) {
 	m, syndromes := d.m, d.syndromes.rows
-	x, column := d.matrix(len(syndromes), delta), 0
-	for i, s := range d.shots {
-		d.setChecks(x, column, i, s.unknown)
-		column += len(s.unknown)
-	}
+	x := d.checksOf(len(syndromes), func(s *shot) [][]byte { return s.unknown })
 	// The first j checks are those of an MSRD code, so no pivot is zero.
 	for j := range delta {
 		d.exchange(x, j, j)

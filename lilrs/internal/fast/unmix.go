@@ -105,19 +105,28 @@ func (d *Decoder) orthogonal(reduced [][]byte, nt int) [][]byte {
 	return basis
 }
 
-// setChecks fills the columns of x, from the given one on, with the checks of
-// vectors from orthogonal: row j gets their products with H_j.
-func (d *Decoder) setChecks(x matrix, column, i int, vectors [][]byte) {
-	if len(vectors) == 0 {
-		return
+// checksOf returns a matrix with a column for each of the shots' vectors, which
+// come from orthogonal. Row j holds their products with H_j.
+func (d *Decoder) checksOf(height int, vectorsOf func(*shot) [][]byte) matrix {
+	width := 0
+	for i := range d.shots {
+		width += len(vectorsOf(&d.shots[i]))
 	}
-	mark := d.used
-	products := d.rows(len(vectors), len(d.checkColumns[0]))
-	d.base.MulRows(products, vectors[0][:len(vectors)*len(vectors[0])], d.checkColumns[d.starts[i]:d.starts[i+1]])
-	for f, product := range products {
-		for j := range x.rows {
-			x.set(j, column+f, product[j*d.m:][:d.m])
+	x, column := d.matrix(height, width), 0
+	for i := range d.shots {
+		vectors, mark := vectorsOf(&d.shots[i]), d.used
+		if len(vectors) == 0 {
+			continue
 		}
+		products := d.rows(len(vectors), len(d.checkColumns[0]))
+		d.base.MulRows(products, vectors[0][:len(vectors)*len(vectors[0])], d.checkColumns[d.starts[i]:d.starts[i+1]])
+		for _, product := range products {
+			for j := range height {
+				x.set(j, column, product[j*d.m:][:d.m])
+			}
+			column++
+		}
+		d.release(mark)
 	}
-	d.release(mark)
+	return x
 }
