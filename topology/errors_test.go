@@ -62,6 +62,7 @@ func TestErrorsNameThePlaceTheCauseAndTheMend(t *testing.T) {
 		{"q: 256, m: 17, s: 64, shots: 4, nt: 16, k: 52", "k: 5000", "net.yaml:1:11: code.k is 5000, but 255 shots of 16 packets carry at most 4080; lower k or raise nt"},
 		{"code: {q: 256, m: 17, s: 64", "transport: datagram\ncode: {q: 256, m: 17, s: 69", "net.yaml:2:26: code.s makes a packet 1189 symbols long, but a datagram holds 1180; the largest s that fits is 68, or use the stream transport"},
 		{"  t:", "\tt:", "net.yaml:5:1: this is not valid YAML: found character that cannot start any token; indent with spaces, not tabs"},
+		{"code: ", "code:\u00a0", "net.yaml:1:17: this is not valid YAML: mapping values are not allowed in this context; replace the no-break spaces with plain ones"},
 		{"52}", "52", "net.yaml:2:6: this is not valid YAML: did not find expected ',' or '}'; check the indentation, brackets and quotes from line 1 on"},
 		{"links:", "---\nlinks:", "net.yaml:7:1: a second document starts here; keep one topology in each file"},
 		{"{role: sink}", "&x {attack: *x}", "net.yaml:5:10: values or aliases are nested more than 32 deep; no alias may contain itself"},

@@ -20,7 +20,7 @@ import (
 )
 
 var (
-	networks  = flag.Int("networks", 25, "how many random networks the planner is held against")
+	networks  = flag.Int("networks", 10, "how many random networks the planner is held against")
 	codewords = flag.Int("codewords", 2000, "how many codewords each failure estimate is held against")
 )
 

@@ -125,8 +125,13 @@ func syntaxError(origin, text string, err error) error {
 	if start := failure.ContextMark.Line; start > 0 && start != failure.Mark.Line {
 		mend += fmt.Sprintf(" from line %d on", start)
 	}
-	if tabIndent.MatchString(text) {
+	switch {
+	case tabIndent.MatchString(text):
 		mend = "indent with spaces, not tabs"
+	case strings.Contains(text, "\u00a0"):
+		mend = "replace the no-break spaces with plain ones"
+	case strings.Contains(text, "```"):
+		mend = "remove the ``` lines"
 	}
 	return Place{origin, failure.Mark.Line, failure.Mark.Column}.Errorf("this is not valid YAML: %s; %s", failure.Message, mend)
 }
