@@ -59,9 +59,8 @@ func medianTimes(b *testing.B, jobs ...func()) (medians []float64) {
 	return medians
 }
 
-// decodeTimes times a whole unique decoding under each crossover.
-func (w longWord) decodeTimes(b *testing.B, crossovers ...interpolation.Crossover) []float64 {
-	var jobs []func()
+// decodings returns a job for each crossover: a whole unique decoding.
+func (w longWord) decodings(b *testing.B, crossovers ...interpolation.Crossover) (jobs []func()) {
 	for _, crossover := range crossovers {
 		jobs = append(jobs, func() {
 			message, _, err := w.code.decodeUnique(w.received, crossover)
@@ -69,25 +68,26 @@ func (w longWord) decodeTimes(b *testing.B, crossovers ...interpolation.Crossove
 			require.True(b, w.message.Equal(message))
 		})
 	}
-	return medianTimes(b, jobs...)
+	return jobs
 }
 
 // BenchmarkGrowth compares the quadratic and the fast unique decoder as nt
 // doubles. An exponent is the slope of log time over log nt, across the last
-// three doublings.
+// three doublings. The sizes take turns, so that a change in the machine's load
+// does not pass for growth.
 func BenchmarkGrowth(b *testing.B) {
 	sizes := []int{64, 128, 256, 512, 1024, 2048, 4080} // 255 shots are the most
-	times := make([][]float64, len(sizes))
+	var jobs []func()
+	for _, nt := range sizes {
+		jobs = append(jobs, newLongWord(b, nt).decodings(b, neverSplit, interpolation.Measured)...)
+	}
+	times := slices.Collect(slices.Chunk(medianTimes(b, jobs...), 2))
 	for i, nt := range sizes {
-		b.Run(fmt.Sprintf("nt=%d", nt), func(b *testing.B) {
-			times[i] = newLongWord(b, nt).decodeTimes(b, neverSplit, interpolation.Measured)
-			for form, name := range []string{"quadratic", "fast"} {
-				b.ReportMetric(times[i][form], name+"-ms")
-				if i >= 3 && times[i-3] != nil {
-					b.ReportMetric(math.Log(times[i][form]/times[i-3][form])/math.Log(float64(nt)/float64(sizes[i-3])), name+"-exponent")
-				}
-			}
-		})
+		b.Logf("nt = %4d: quadratic %7.1f ms, fast %7.1f ms", nt, times[i][0], times[i][1])
+	}
+	top := len(sizes) - 1
+	for form, name := range []string{"quadratic", "fast"} {
+		b.ReportMetric(math.Log(times[top][form]/times[top-3][form])/math.Log(float64(sizes[top])/float64(sizes[top-3])), name+"-exponent")
 	}
 }
 
@@ -107,7 +107,7 @@ func BenchmarkCrossover(b *testing.B) {
 				*size = *size * quarters / 4
 				crossovers, sizes = append(crossovers, c), append(sizes, *size)
 			}
-			for i, ms := range word.decodeTimes(b, crossovers...) {
+			for i, ms := range medianTimes(b, word.decodings(b, crossovers...)...) {
 				b.ReportMetric(ms, fmt.Sprintf("ms-at-%04d", sizes[i]))
 			}
 		})
