@@ -133,6 +133,7 @@ func TestImportErrors(t *testing.T) {
 		{"g.dot", "digraph {\n a -> b [delay=5] }", Options{}, "g.dot:2: links.0.delay is 5, which has no unit"},
 		{"g.dot", "digraph {\n a -> b [capacity=2.5] }", Options{}, "g.dot:2: capacity is 2.5, but it counts packets per shot"},
 		{"g.dot", "digraph " + strings.Repeat("{", 100), Options{}, "nested more than 64 deep"},
+		{"g.dot", "strict digraph { subgraph x {a b c d e f g h i j k l m n o p q r s t}" + strings.Repeat(" -> subgraph x", 6000) + "}", Options{}, "once its subgraphs are expanded"},
 		{"g.dot", "nodes: {}", Options{}, "g.dot:1: a DOT file starts with graph or digraph"},
 	} {
 		_, err := Parse(c.name, []byte(c.text), c.Options)

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"encoding/json"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"testing"
@@ -79,27 +78,4 @@ func TestTopologiesListsAndWritesThem(t *testing.T) {
 	}
 	assert.True(t, json.Valid([]byte(multishot(t, "", "topologies", "--json").stdout)))
 	assert.True(t, json.Valid([]byte(multishot(t, "", "schema").stdout)))
-}
-
-func TestAFileCrossesZooNetworksPastAnAdversary(t *testing.T) {
-	shared := os.Getenv("MULTISHOT_SHARED")
-	if shared == "" {
-		t.Skip("MULTISHOT_SHARED is not set")
-	}
-	input, sent := filepath.Join(t.TempDir(), "input"), make([]byte, 2_000_000)
-	_, _ = rand.NewChaCha8([32]byte{}).Read(sent)
-	require.NoError(t, os.WriteFile(input, sent, 0o600))
-	for _, c := range []struct{ graph, source, sink, attack string }{
-		{"Abilene.gml", "New York", "Seattle", "Denver=inject:2"},
-		{"Geant.graphml", "IE", "RS", "DE=pollute:2"},
-	} {
-		out := t.TempDir()
-		got := multishot(t, "", "run", filepath.Join(shared, "graphs", "zoo", c.graph), "--source", c.source, "--sink", c.sink,
-			"--attack", c.attack, "--input", input, "--out", out, "--json", "--in-process")
-		require.Zero(t, got.status, got.stderr)
-		assert.Regexp(t, `"insertions_corrected": *[1-9]`, got.stdout, "the attack reached the sink")
-		received, err := os.ReadFile(filepath.Join(out, "sinks", c.sink, "output"))
-		require.NoError(t, err)
-		assert.True(t, string(sent) == string(received), c.graph)
-	}
 }

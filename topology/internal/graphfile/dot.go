@@ -64,6 +64,16 @@ type dotReader struct {
 	joined map[[2]string]int
 	// members holds the nodes of each named subgraph.
 	members map[string][]string
+	// mentions counts nodes and edges each time, since subgraphs multiply them.
+	mentions int
+}
+
+const maxMentions = 10 * maxEdges
+
+func (r *dotReader) mention(count int) {
+	if r.mentions += count; r.mentions > maxMentions {
+		r.check(r.at(r.next.line).Errorf("the file names more than %d nodes and edges once its subgraphs are expanded; use a part of it", maxMentions))
+	}
 }
 
 // A dotScope is a graph or a subgraph with its defaults.
@@ -161,6 +171,7 @@ func (r *dotReader) statement(scope *dotScope) {
 }
 
 func (r *dotReader) join(from, to string, line int, defaults, attributes map[string]string) {
+	r.mention(1)
 	ends := [2]string{from, to}
 	if !r.directed {
 		slices.Sort(ends[:])
@@ -209,6 +220,7 @@ func (r *dotReader) subgraph(outer *dotScope) []string {
 	if name == "" || r.next.is("{") {
 		ids = append(ids, r.block(dotScope{depth: outer.depth + 1, label: outer.label, edge: maps.Clone(outer.edge)})...)
 	}
+	r.mention(len(ids))
 	slices.SortFunc(ids, func(a, b string) int { return r.index[a] - r.index[b] })
 	if ids = slices.Compact(ids); name != "" {
 		r.members[name] = ids
