@@ -27,7 +27,7 @@ test-docker: ## needs Linux, Docker and Compose; as root also nftables
 fuzz: ## every parser, for FUZZ_TIME each
 	@set -e; for file in $$(grep -rl '^func Fuzz' --include='*_test.go' .); do \
 		for target in $$(grep -o '^func Fuzz[A-Za-z]*' $$file | cut -c6-); do \
-			echo $$target; go test -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZ_TIME) $$(dirname $$file); \
+			echo $$target; go test -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZ_TIME) -fuzzminimizetime 1x $$(dirname $$file); \
 		done; \
 	done
 

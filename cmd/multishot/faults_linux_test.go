@@ -71,7 +71,10 @@ func TestARunWithNoPathLeftEndsAndNamesTheDead(t *testing.T) {
 
 func TestCtrlCKeepsTheResultsSoFar(t *testing.T) {
 	f, runner, pids := underWay(t, 4_000_000)
-	require.NoError(t, runner.command.Process.Signal(os.Interrupt))
+	for range 2 { // as from a program that signals the process and its group
+		require.NoError(t, runner.command.Process.Signal(os.Interrupt))
+		time.Sleep(time.Millisecond)
+	}
 	assert.Contains(t, runner.expect(1).stderr.String(), "interrupted")
 	summary := f.summary("out")
 	sink := summary.Sinks["t"]

@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 )
@@ -42,12 +43,16 @@ func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
 	}
 }
 
-// executeProcess cancels the command's context on the first interrupt. The
-// second one ends the process.
+// sameInterrupt is how long further signals count as the first. Programs such
+// as timeout signal both a process and its group.
+const sameInterrupt = time.Second
+
+// executeProcess cancels the command's context on the first interrupt. A
+// later one ends the process.
 func executeProcess(command *cobra.Command) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	context.AfterFunc(ctx, stop)
+	context.AfterFunc(ctx, func() { time.AfterFunc(sameInterrupt, stop) })
 	// A closed pipe then comes back as a write error, which names the cause.
 	signal.Ignore(syscall.SIGPIPE)
 	return execute(ctx, command, os.Args[1:], os.Stdin, os.Stdout, os.Stderr)
