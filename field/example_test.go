@@ -17,7 +17,7 @@ func Example() {
 	packets := [][]byte{[]byte("\x01\x00left "), []byte("\x00\x01right")}
 	mixed := [][]byte{make([]byte, 7), make([]byte, 7)}
 	f.MulRows(mixed, []byte{3, 7, 200, 1}, packets)
-	fmt.Println(mixed[0][:2], mixed[1][:2])
+	fmt.Printf("%d %d\n", mixed[0][:2], mixed[1][:2])
 
 	rank := f.Echelon(mixed)
 	fmt.Printf("rank %d: %s%s\n", rank, mixed[0][2:], mixed[1][2:])
