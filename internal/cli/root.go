@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+
+	"github.com/multishot-net/multishot/field"
 )
 
 // Main runs the multishot program and returns its exit status.
@@ -86,6 +88,10 @@ func noteStart(command *cobra.Command, started *bool) {
 	if run := command.RunE; run != nil {
 		command.RunE = func(c *cobra.Command, args []string) error {
 			*started = true
+			// Said here, a bad MULTISHOT_KERNEL is not blamed on some file's code.
+			if _, err := field.New(2); err != nil {
+				return badInput(err)
+			}
 			return run(c, args)
 		}
 	}

@@ -26,3 +26,10 @@ func TestUnknownFlagIsBadInput(t *testing.T) {
 	assert.Contains(t, got.stderr, "--no-such-flag")
 	assert.Empty(t, got.stdout)
 }
+
+func TestAnUnknownKernelIsBadInput(t *testing.T) {
+	t.Setenv("MULTISHOT_KERNEL", "abacus")
+	got := multishot(t, "", "plan", "butterfly")
+	assert.Equal(t, exitBadInput, got.status)
+	assert.Contains(t, got.stderr, `multishot: MULTISHOT_KERNEL is "abacus"`)
+}
