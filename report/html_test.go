@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -116,10 +117,31 @@ func TestPageRegionsAreThoseOfThePaper(t *testing.T) {
 }
 
 func TestGoodputStepsAreTheTimelinesSlopes(t *testing.T) {
-	timeline := []Sample{{1, 10}, {2, 40}, {3, 40}, {4, 100}}
+	timeline := []Sample{{1, 10}, {2, 40}, {3, 50}, {4, 100}}
 	assert.Equal(t, []plot.Point{{X: 0, Y: 20}, {X: 2, Y: 20}, {X: 2, Y: 30}, {X: 4, Y: 30}}, goodputSteps(timeline, 2, 1, 1))
 	assert.Len(t, goodputSteps(timeline, 50, 1, 1), 8)
 	assert.Empty(t, goodputSteps(nil, 50, 1, 1))
+}
+
+func TestGoodputIsZeroWhereverNothingArrived(t *testing.T) {
+	late := []Sample{{1, 0}, {2, 0}, {3, 10}, {4, 40}}
+	assert.Equal(t, []plot.Point{{X: 0}, {X: 2}, {X: 2, Y: 20}, {X: 4, Y: 20}}, goodputSteps(late, 1, 1, 1))
+
+	random := rand.New(rand.NewPCG(2, 2))
+	for steps := 1; steps <= 50; steps++ {
+		timeline := []Sample{{}}
+		for i := range 100 {
+			timeline = append(timeline, Sample{float64(i + 1), timeline[i].Bytes + random.Int64N(3)})
+		}
+		area := 0.0
+		for ends := range slices.Chunk(goodputSteps(timeline[1:], steps, 1, 1), 2) {
+			for i := int(ends[0].X); i < int(ends[1].X); i++ {
+				require.Equal(t, timeline[i+1].Bytes > timeline[i].Bytes, ends[0].Y > 0)
+				area += ends[0].Y
+			}
+		}
+		assert.InDelta(t, timeline[100].Bytes, area, 1e-9)
+	}
 }
 
 func TestChartsOfManySinksKeepTheExtremes(t *testing.T) {

@@ -28,10 +28,13 @@ func (p page) Goodput() pageFigure {
 }
 
 // goodputSteps returns the two ends of each level stretch, in the given units.
+// A stretch also ends where data starts or stops, so that no mean covers a pause.
 func goodputSteps(timeline []Sample, steps int, timeUnit, byteUnit float64) (points []plot.Point) {
 	var from Sample
-	for step := 1; step <= steps && len(timeline) > 0; step++ {
-		if to := timeline[(step*len(timeline)-1)/steps]; to.Seconds > from.Seconds {
+	for i, to := range timeline {
+		endsStep := (i+1)*steps/len(timeline) > i*steps/len(timeline)
+		turns := i+1 < len(timeline) && (to.Bytes > from.Bytes) != (timeline[i+1].Bytes > to.Bytes)
+		if (endsStep || turns) && to.Seconds > from.Seconds {
 			rate := float64(to.Bytes-from.Bytes) / (to.Seconds - from.Seconds) / byteUnit
 			points = append(points, plot.Point{X: from.Seconds / timeUnit, Y: rate}, plot.Point{X: to.Seconds / timeUnit, Y: rate})
 			from = to
@@ -42,7 +45,7 @@ func goodputSteps(timeline []Sample, steps int, timeUnit, byteUnit float64) (poi
 
 // Latency draws how long codewords took to cross the network.
 func (p page) Latency() pageFigure {
-	return p.percentileFigure("latency", "Codeword latency", "From an attempt's first packet to its decoding, with the wait in queues.",
+	return p.percentileFigure("latency", "Codeword latency", "From the first packet of a codeword's first attempt to its decoding, with retries and the wait in queues.",
 		func(s Sink) *Percentiles { return s.Latency })
 }
 
