@@ -27,13 +27,13 @@ type sweepFlags struct {
 	workload      runFlags
 	output        sweepOutput
 	varies, cases []string
-	repeats       int
+	repeats       wholeNumber
 	shard         string
 	example       bool
 }
 
 func sweepCommand() *cobra.Command {
-	var f sweepFlags
+	f := sweepFlags{repeats: 3}
 	command := &cobra.Command{
 		Use:   "sweep TOPOLOGY --vary PATH=V1,V2,...",
 		Short: "Run a grid of emulations, with a table and plots",
@@ -63,9 +63,9 @@ To resume a sweep, or to add repeats, run it again with the same --out.`,
 		},
 	}
 	flags := command.Flags()
-	flags.StringArrayVar(&f.varies, "vary", nil, "try each value of any key of the topology: `PATH=V1,V2`, where 2-4 means 2,3,4 (repeatable)")
+	flags.StringArrayVar(&f.varies, "vary", nil, "try each value of any key of the topology: `PATH=V1,V2`, or ranges such as 2-4, 48-56:4 and 0-3% (repeatable)")
 	flags.StringArrayVar(&f.cases, "case", nil, "compare named sets of keys: `NAME:PATH=VALUE,PATH=VALUE`, or a NAME that changes nothing (repeatable)")
-	flags.IntVar(&f.repeats, "repeats", 3, "run each point `N` times")
+	flags.Var(&f.repeats, "repeats", "run each point `N` times")
 	flags.StringVar(&f.shard, "shard", "1/1", "run part `I/N` of the sweep, counted from 1, for sweep merge")
 	flags.BoolVar(&f.example, "example", false, "compare plain RLNC, s = 1 and LILRS on the butterfly as the attack grows")
 	command.MarkFlagsMutuallyExclusive("example", "vary")
@@ -142,7 +142,7 @@ func (f *sweepFlags) study(arg string, o emulation.Options) (*sweep.Study, error
 		}
 	}
 	load := func(sets ...string) (*topology.Topology, error) { return f.topology.load(arg, sets...) }
-	return sweep.NewStudy(grid, load, workload, f.repeats, shard)
+	return sweep.NewStudy(grid, load, workload, f.repeats.int(), shard)
 }
 
 // checkNothingIsOverridden refuses a flag that no point of the grid would heed.
@@ -210,7 +210,12 @@ func sweepMergeCommand() *cobra.Command {
 writes the tables and plots that one sweep without --shard would have. Only the
 measured times can differ. Each run's own folder stays with its shard.`,
 		Example: `  multishot sweep merge shards/* --out merged`,
-		Args:    cobra.MinimumNArgs(1),
+		Args: func(_ *cobra.Command, dirs []string) error {
+			if len(dirs) == 0 {
+				return errors.New("name the --out folders of the shards")
+			}
+			return nil
+		},
 		RunE: func(command *cobra.Command, dirs []string) error {
 			result, err := sweep.Merge(dirs)
 			if err != nil {

@@ -58,6 +58,13 @@ func TestSweepCountsAFileThatFailsAsAResult(t *testing.T) {
 	assert.Equal(t, []int{1, 0}, []int{rows[0].Decoded, rows[2].Decoded})
 }
 
+func TestSweepCountsUnreceivedCodewordsAsFailures(t *testing.T) {
+	t.Chdir(t.TempDir())
+	rows := printedRows[sweep.Row](t, strings.Fields("sweep line --vary nodes.r.dies.codeword=2,8 --codewords 10 --repeats 2 --in-process")...)
+	assert.InDelta(t, 0.8, *rows[0].FailureRate.Value, 1e-12)
+	assert.InDelta(t, 0.2, *rows[1].FailureRate.Value, 1e-12)
+}
+
 func TestSweepRefusesBadInputBeforeAnyRun(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for args, want := range map[string]string{
@@ -66,6 +73,7 @@ func TestSweepRefusesBadInputBeforeAnyRun(t *testing.T) {
 		"butterfly --vary code.k=52,70":                           "at code.k=70",
 		"butterfly --vary cod.k=52":                               "cod",
 		"--example --repeats 0":                                   "--repeats is 0",
+		"--example --repeats 0x2":                                 `"0x2" is not a whole number`,
 		"--example --shard 0/2":                                   "--shard",
 		"--example --input -":                                     "regular file",
 		"butterfly --vary seed=1,2 --seed 3":                      "--seed",

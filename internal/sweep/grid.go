@@ -5,9 +5,7 @@ package sweep
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -91,26 +89,7 @@ func parseVary(flag string) (Axis, error) {
 			axis.Values, axis.sets = append(axis.Values, value), append(axis.sets, []string{axis.Path + "=" + value})
 		}
 	}
-	return axis, nil
-}
-
-var wholeRange = regexp.MustCompile(`^(\d+) *- *(\d+)$`)
-
-// expand turns 2-4 into 2, 3 and 4, and leaves any other value as it is.
-func expand(item string) (values []string, err error) {
-	ends := wholeRange.FindStringSubmatch(item)
-	if ends == nil {
-		return []string{item}, nil
-	}
-	first, firstErr := strconv.Atoi(ends[1])
-	last, lastErr := strconv.Atoi(ends[2])
-	if firstErr != nil || lastErr != nil || last < first || last-first >= maxPoints {
-		return nil, fmt.Errorf("the range %s must rise, and hold at most %d values", item, maxPoints)
-	}
-	for n := range last - first + 1 {
-		values = append(values, strconv.Itoa(first+n))
-	}
-	return values, nil
+	return axis, checkUnits(axis.Values)
 }
 
 func (a *Axis) addCase(flag string, varied Grid) (err error) {

@@ -31,7 +31,7 @@ func bytesPerSecond(largest float64) human.Unit {
 }
 
 var (
-	failureRate = measure{"failure_rate", "failure-rate", "failed first attempts", func(r Row) Estimate { return r.FailureRate }, percent}
+	failureRate = measure{"failure_rate", "failure-rate", "first attempts lost", func(r Row) Estimate { return r.FailureRate }, percent}
 	measures    = []measure{
 		failureRate,
 		{"min_cut_share", "min-cut-share", "goodput as a share of the min-cut", func(r Row) Estimate { return r.MinCutShare }, percent},

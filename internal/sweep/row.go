@@ -23,7 +23,8 @@ type Row struct {
 	CodeRate float64           `json:"code_rate"`
 	Runs     int               `json:"runs"`
 	Counts
-	// FailureRate pools the first attempts of the repeats. The others are means over the repeats.
+	// FailureRate is the share of all the repeats' codewords that failed their first
+	// attempt or never arrived. The others are means over the repeats.
 	FailureRate Estimate `json:"failure_rate"`
 	Goodput     Estimate `json:"goodput_bytes_per_second"`
 	MinCutShare Estimate `json:"min_cut_share"`
@@ -80,9 +81,9 @@ func (r *Result) row(point int, name string, repeats []record) Row {
 		latencies, overheads = append(latencies, medianLatency(sink)), append(overheads, sink.Overhead)
 	}
 	row.Goodput, row.MinCutShare, row.Latency, row.Overhead = mean(goodputs), mean(shares), mean(latencies), mean(overheads)
-	if attempts := row.Decoded + row.Failed + row.Wrong; attempts > 0 {
-		rate := float64(row.FirstAttemptFailures) / float64(attempts)
-		low, high := stats.Proportion(int64(row.FirstAttemptFailures), int64(attempts))
+	if failures := row.FirstAttemptFailures + row.Unreceived; row.Codewords > 0 {
+		rate := float64(failures) / float64(row.Codewords)
+		low, high := stats.Proportion(int64(failures), int64(row.Codewords))
 		row.FailureRate = Estimate{&rate, &low, &high}
 	}
 	return row
