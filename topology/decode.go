@@ -59,16 +59,30 @@ func decodeDraft(root *yamltree.Value, name string) (*draft, error) {
 		capacity = slices.Max(d.given.Nt)
 	}
 	d.links = s.need("links", "[{from: s, to: t, capacity: 16}]").items(maxLinks)
-	unsized := 0
+	unsized, wholeLosses := 0, 0
 	for _, link := range d.links {
 		if d.Links = append(d.Links, decodeLink(link, capacity)); !link.key("capacity").given() {
 			unsized++
 		}
+		if loss := link.key("loss"); loss.given() && isBareOne(loss.value.Text) {
+			wholeLosses++
+		}
+	}
+	if wholeLosses > 0 {
+		d.note(wholeLossNote, count(wholeLosses, "link"))
 	}
 	if unsized > 0 {
 		d.note("gave %s without a capacity %d packets per shot", count(unsized, "link"), capacity)
 	}
 	return d, *s.err
+}
+
+const wholeLossNote = "read the loss of 1 on %s as 100%%; for one packet in a hundred, write 1%%"
+
+// isBareOne finds the one share that is valid both as a fraction and as a whole percentage.
+func isBareOne(text string) bool {
+	number, err := units.Number(strings.TrimSpace(text))
+	return err == nil && number == 1
 }
 
 func parseSeed(text string) (uint64, error) {
@@ -132,6 +146,10 @@ func decodeNode(s setting, name string) Node {
 
 func decodeAttack(s setting) Attack {
 	s.allow(attackKeys)
+	if kind := s.key("kind"); kind.matches(wordForNothing) {
+		kind.path = s.path
+		kind.refuseNone()
+	}
 	attack := Attack{
 		Kind:        word(s.need("kind", "inject"), attackKinds),
 		Dimensions:  s.key("dimensions").whole(0, 0, maxPackets),

@@ -30,6 +30,10 @@ func TestErrorsNameThePlaceTheCauseAndTheMend(t *testing.T) {
 		{"capacity: 17", "capacity: 20000", "net.yaml:8:36: links.1.capacity is 20000, but the limit is 16384; lower it"},
 		{"capacity: 17", "capacity: 16000", "net.yaml:8:36: links.1.capacity is 16000, but a link carries at most 16 MiB per shot, which is 15196 packets of this code; lower it or s"},
 		{"capacity: 17", "capacity: 12", "net.yaml:5:3: nodes.t has a min-cut of 12 packets per shot, too small for the code: only 48 of a codeword's 64 dimensions can arrive; raise the capacities, lower k or nt, or leave the code to the planner"},
+		{"17}", "17, loss}", "net.yaml:8:40: links.1.loss has no value; write one after a colon, or remove the key"},
+		{"k: 52", "k: ", "net.yaml:1:48: code.k has no value; write one after a colon, or remove the key"},
+		{"code:", "seed:\ncode:", "net.yaml:1:1: seed has no value; write one after a colon, or remove the key"},
+		{"dimensions: 2", "dimensions: 2, probability: ", "net.yaml:4:49: nodes.relay.attack.probability has no value; write one after a colon, or remove the key"},
 		{"17}", "17, loss: 5}", "net.yaml:8:46: links.1.loss is 5, but a share lies between 0 and 1; write a percentage with its sign, like 5%"},
 		{"17}", "17, loss: 0,5}", "net.yaml:8:48: links.1 has an unknown key 5; write decimals with a point, and lists in [brackets]"},
 		{"17}", "17, loss: .nan}", "net.yaml:8:46: links.1.loss is .nan, which is not a share; write it like 0.5% or 0.005"},
@@ -66,7 +70,8 @@ func TestErrorsNameThePlaceTheCauseAndTheMend(t *testing.T) {
 		{"52}", "52", "net.yaml:2:6: this is not valid YAML: did not find expected ',' or '}'; check the indentation, brackets and quotes from line 1 on"},
 		{"links:", "---\nlinks:", "net.yaml:7:1: a second document starts here; keep one topology in each file"},
 		{"{role: sink}", "&x {attack: *x}", "net.yaml:5:10: values or aliases are nested more than 32 deep; no alias may contain itself"},
-		{goodFile, "", "net.yaml: this is not a topology, which has the keys nodes and links; 'multishot topologies line' prints one to start from"},
+		{goodFile, "", "net.yaml: this is not a topology, which has the keys nodes and links, and a graph's name ends in .gml, .graphml, .dot or .gv; 'multishot topologies line' prints a topology to start from"},
+		{goodFile, "node: {name: r}\nlisten: 127.0.0.1:1", "net.yaml is one node's config, not a topology; start it with 'multishot source', 'relay' or 'sink', or name the topology that it was prepared from"},
 		{goodFile, "\x1f\x8b\x08\x00", "net.yaml: line 1 holds a zero byte, so this is not a text file; unpack it, or save it as UTF-8"},
 	} {
 		_, err := Parse("net.yaml", []byte(strings.Replace(goodFile, c.old, c.new, 1)), Options{})
@@ -89,12 +94,36 @@ func TestErrorsNameTheFlag(t *testing.T) {
 		{Options{Attacks: []string{"relay=drop"}}, "--attack relay=drop: attack has no dimensions; write it like relay=drop:2"},
 		{Options{Attacks: []string{"t=drop:1"}}, "--attack t=drop:1: nodes.t.attack is on a sink, but only a relay can attack; move it to one"},
 		{Options{Attacks: []string{"x=drop:1"}}, "--attack x=drop:1: there is no node x; choose from s, relay, t"},
+		{Options{Set: []string{"k=48"}}, "--set k=48: the topology has an unknown key k; did you mean code.k?"},
+		{Options{Set: []string{"loss=1%"}}, "--set loss=1%: the topology has an unknown key loss; did you mean links.*.loss?"},
+		{Options{Set: []string{"nodes.relay.dimensions=1"}}, "--set nodes.relay.dimensions=1: nodes.relay has an unknown key dimensions; did you mean attack.dimensions?"},
+		{Options{Set: []string{"code.nt=8,8"}}, "--set code.nt=8,8: code.nt is 8,8, but a list needs brackets; write it like [8,8]"},
+		{Options{Set: []string{"code={k}"}}, "--set code={k}: code.k has no value; write one after a colon, or remove the key"},
+		{Options{Set: []string{"nodes.relay.attack=none"}}, "--set nodes.relay.attack=none: nodes.relay.attack is none; to go without it, remove the key, as an empty value does in --set nodes.relay.attack="},
+		{Options{Set: []string{"nodes.relay.attack.kind=off"}}, "--set nodes.relay.attack.kind=off: nodes.relay.attack is off; to go without it, remove the key, as an empty value does in --set nodes.relay.attack="},
+		{Options{Attacks: []string{"relay=none"}}, "--attack relay=none: that is no attack; an empty value removes a node's attacks: --set nodes.relay.attack="},
 		{Options{Capacity: -1}, "--capacity is -1, but a link carries 1 to 16384 packets per shot"},
-		{Options{Source: "s"}, "--source and --sink are for graph files, and net.yaml gives its own roles; change one with --set nodes.NAME.role=sink"},
+		{Options{Source: "s"}, "--source and --sink are for graph files (.gml, .graphml, .dot or .gv), and net.yaml is read as a topology, which gives its own roles; change one with --set nodes.NAME.role=sink"},
 	} {
 		_, err := Parse("net.yaml", []byte(goodFile), c.Options)
 		assert.EqualError(t, err, c.want)
 	}
+}
+
+func TestNullAndAnEmptySetLeaveTheDefault(t *testing.T) {
+	text := strings.Replace(goodFile, "17}", "17, loss: null, delay}", 1)
+	got := mustParse(t, "net.yaml", text, Options{Set: []string{"links.*.delay=", "nodes.relay.attack=", "seed="}})
+	assert.Equal(t, Link{From: "relay", To: "t", Capacity: 17}, got.Links[1])
+	assert.Empty(t, got.Nodes[1].Attacks)
+}
+
+func TestABareLossOfOneGetsANote(t *testing.T) {
+	got := mustLoad(t, "line", "links.*.loss=1")
+	assert.InDelta(t, 1, got.Links[0].Loss, 0)
+	assert.Equal(t, []string{"read the loss of 1 on 2 links as 100%; for one packet in a hundred, write 1%"}, got.Notes)
+	assert.Empty(t, mustLoad(t, "line", "links.0.loss=1%", "links.1.loss=100%").Notes)
+	assert.Contains(t, mustParse(t, "g.dot", "digraph { s -> t [loss=1]; s -> t }", Options{}).Notes,
+		"read the loss of 1 on an edge from s to t as 100%; for one packet in a hundred, write 1%")
 }
 
 func TestTheLargestInterleavingFitsADatagram(t *testing.T) {

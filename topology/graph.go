@@ -2,6 +2,7 @@ package topology
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -47,9 +48,39 @@ func importGraph(name, text string, o Options) (*yamltree.Value, notes, error) {
 	if err != nil {
 		return nil, nil, err
 	}
+	im.noteAttributes(o)
 	return root, im.notes, applyAttacks(o.Attacks, func(flag yamltree.Place, typed string) (*yamltree.Value, error) {
 		return im.findRelay(root, flag, typed)
 	})
+}
+
+// noteAttributes tells what the edges seem to say and the links do not get.
+func (im *importer) noteAttributes(o Options) {
+	const most = 6
+	var parts, ignored []string
+	for _, name := range slices.Sorted(maps.Keys(im.Ignored)) {
+		ignored = append(ignored, fmt.Sprintf("%s (use %s)", quote(name), im.Ignored[name]))
+	}
+	if len(ignored) > most {
+		ignored = append(ignored[:most], fmt.Sprintf("and %d more", len(ignored)-most))
+	}
+	if ignored != nil {
+		parts = append(parts, "ignored the edges' "+strings.Join(ignored, ", "))
+	}
+	unsized := 0
+	for _, i := range im.kept {
+		for _, edge := range im.bundles[i].edges {
+			if edge.Attributes["capacity"] == "" && o.Capacity == 0 {
+				unsized++
+			}
+		}
+	}
+	if unsized > 0 {
+		parts = append(parts, fmt.Sprintf("read %s without a capacity as %d packets per shot", count(unsized, "edge"), defaultCapacity))
+	}
+	if parts != nil {
+		im.add("%s", strings.Join(parts, "; "))
+	}
 }
 
 // chooseEnds follows the flags, or else the directions if they leave no doubt.
@@ -200,6 +231,10 @@ func (im *importer) tree() (*yamltree.Value, error) {
 		}
 		if averaged {
 			im.add("the parallel edges from %s to %s differ; their link has the mean loss and the longest delay", quote(names[b.From]), quote(names[b.To]))
+		}
+		// A mean is written as a percentage, which hides a bare 1 from decodeDraft.
+		if slices.ContainsFunc(b.edges, func(e graphfile.Edge) bool { return isBareOne(e.Attributes["loss"]) }) && !isBareOne(link.Get("loss").Text) {
+			im.add(wholeLossNote, fmt.Sprintf("an edge from %s to %s", quote(names[b.From]), quote(names[b.To])))
 		}
 		links.Items = append(links.Items, link)
 	}

@@ -83,6 +83,28 @@ func TestParallelEdgesBecomeOneLink(t *testing.T) {
 	assert.Equal(t, []Link{want}, mustParse(t, "g.dot", text, Options{Capacity: 5}).Links)
 }
 
+func TestImportNamesWhatItIgnoresAndAssumes(t *testing.T) {
+	const ignored = "ignored the edges' bandwidth (use rate), latency (use delay), loss_rate (use loss), weight (use capacity)"
+	for name, text := range map[string]string{
+		"g.dot": `digraph { edge [latency=5]; s [speed=1]; s -> t [Bandwidth=9, loss_rate=0.1, weight=2, decorate=true] }`,
+		"g.gml": `graph [ directed 1 node [id "s" speed 1] node [id "t"] edge [source "s" target "t" latency 5 Bandwidth 9 loss_rate 0.1 weight 2 label "x"] ]`,
+		"g.graphml": `<graphml><key id="d0" for="edge" attr.name="latency"><default>5</default></key><graph edgedefault="directed"><node id="s"/><node id="t"/>
+			<edge source="s" target="t"><data key="Bandwidth">9</data><data key="loss_rate">0.1</data><data key="weight">2</data></edge></graph></graphml>`,
+	} {
+		assert.Contains(t, mustParse(t, name, text, Options{}).Notes, ignored+"; read 1 edge without a capacity as 8 packets per shot")
+		assert.Contains(t, mustParse(t, name, text, Options{Capacity: 4}).Notes, ignored)
+	}
+}
+
+func TestAGraphUnderAnotherNameIsToldTheExtensions(t *testing.T) {
+	for _, path := range rings {
+		for _, o := range []Options{{}, ringEnds} {
+			_, err := Parse("a.txt", []byte(readText(t, path)), o)
+			assert.EqualError(t, err, "a.txt looks like a graph, but only a name that ends in .gml, .graphml, .dot or .gv is read as one; rename it", path)
+		}
+	}
+}
+
 func TestSetMendsAValueThatTheGraphGetsWrong(t *testing.T) {
 	got := mustParse(t, "g.dot", "digraph { s -> t [delay=5, capacity=1e9] }", Options{Capacity: 2, Set: []string{"links.*.delay=5ms"}})
 	assert.Equal(t, []Link{{From: "s", To: "t", Capacity: 2, Delay: 5 * time.Millisecond}}, got.Links)

@@ -100,16 +100,30 @@ func parseTree(name string, data []byte, o Options) (root *yamltree.Value, decid
 	if graphfile.Is(name) {
 		return importGraph(name, text, o)
 	}
-	if o.Source != "" || len(o.Sinks) > 0 {
-		return nil, nil, fmt.Errorf("--source and --sink are for graph files, and %s gives its own roles; change one with --set nodes.NAME.role=sink", name)
-	}
-	if root, err = yamltree.Parse(name, text); err != nil {
+	if root, err = parseYAML(name, text); err != nil {
 		return nil, nil, err
 	}
-	if root.Kind != yamltree.Map {
-		return nil, nil, root.Errorf("this is not a topology, which has the keys nodes and links; 'multishot topologies line' prints one to start from")
+	if o.Source != "" || len(o.Sinks) > 0 {
+		return nil, nil, fmt.Errorf("--source and --sink are for graph files (%s), and %s is read as a topology, which gives its own roles; change one with --set nodes.NAME.role=sink", graphfile.Extensions, name)
 	}
 	return root, nil, o.applyFlags(root)
+}
+
+// parseYAML names the other kinds of file that are taken for a topology.
+func parseYAML(name, text string) (*yamltree.Value, error) {
+	root, err := yamltree.Parse(name, text)
+	switch {
+	case root.Get("nodes") != nil:
+	case graphfile.Resembles(text):
+		return nil, fmt.Errorf("%s looks like a graph, but only a name that ends in %s is read as one; rename it", name, graphfile.Extensions)
+	case err != nil:
+		return nil, err
+	case root.Get("node") != nil && root.Get("listen") != nil:
+		return nil, fmt.Errorf("%s is one node's config, not a topology; start it with 'multishot source', 'relay' or 'sink', or name the topology that it was prepared from", name)
+	case root.Kind != yamltree.Map:
+		return nil, root.Errorf("this is not a topology, which has the keys nodes and links, and a graph's name ends in %s; 'multishot topologies line' prints a topology to start from", graphfile.Extensions)
+	}
+	return root, nil
 }
 
 // settleCode completes the code and builds it.

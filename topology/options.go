@@ -64,6 +64,9 @@ func parseAttackFlag(flag string) (node string, attack *yamltree.Value, err erro
 		return "", nil, place.Errorf("write it as NODE=KIND:DIMENSIONS, like Denver=inject:2")
 	}
 	kind, dimensions, sized := strings.Cut(flag[equals+1:], ":")
+	if wordForNothing.MatchString(kind) {
+		return "", nil, place.Errorf("that is no attack; an empty value removes a node's attacks: --set nodes.%s.attack=", clip(flag[:equals]))
+	}
 	attack = &yamltree.Value{Place: place}
 	attack.Put("kind", yamltree.Text(place, kind))
 	if sized {

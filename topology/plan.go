@@ -11,8 +11,8 @@ type Plan struct {
 	Topology *Topology
 	// Forecast is for the topology's own code.
 	Forecast
-	// Proposal is for the safe code that carries the most, whatever code the
-	// file gives. It is nil if no code is safe.
+	// Proposal is for the safe code that carries the most, among the planner's
+	// and the topology's own. It is nil if none is safe.
 	Proposal *Forecast
 }
 
@@ -90,7 +90,10 @@ func LoadPlan(pathOrShippedName string, o Options) (*Plan, error) {
 	free := partialCode{Code: Code{R: 1}}
 	s := searchCode(d.Topology, free, d.firstPlainShot())
 	plan := &Plan{Topology: d.Topology, Forecast: s.forecast(d.Code, code)}
-	if s.best != nil {
+	switch {
+	case plan.Safe && (s.best == nil || plan.MessagePerShot >= messagePerShot(s.best)):
+		plan.Proposal = new(plan.Forecast)
+	case s.best != nil:
 		plan.Proposal = new(s.forecast(free.completedBy(s.best), s.best))
 	}
 	return plan, nil

@@ -71,6 +71,14 @@ func TestTheProposalIsSafeAndNothingNearItCarriesMore(t *testing.T) {
 	}
 }
 
+func TestTheProposalNeverCarriesLessThanASafeCurrentCode(t *testing.T) {
+	for _, set := range []string{"decoder=list", "decoder=unique", "nodes.c.attack.kind=replay", "code.k=48"} {
+		plan := mustPlan(t, "butterfly", set)
+		require.True(t, plan.Safe, set)
+		assert.GreaterOrEqual(t, plan.Proposal.MessagePerShot, plan.MessagePerShot, set)
+	}
+}
+
 func TestThePlannerKeepsWhatTheFileGives(t *testing.T) {
 	for _, given := range []string{
 		"k: 52", "k: 300", "shots: 4", "shots: 40", "nt: 12", "nt: [16, 12]", "m: 16", "s: 1", "q: 16", "q: 7, m: 8", "complementary: true", "r: 17", "k: [40, 41]",
@@ -87,7 +95,7 @@ func TestThePlannerSuitsTheDecoderAndTheAttack(t *testing.T) {
 	assert.Equal(t, slowInterleaving, mustLoad(t, "butterfly", "code=", "decoder=unique").Code.S)
 	assert.Len(t, mustLoad(t, "butterfly", "code=", "nodes.c.attack.shots=[99]").Code.Nt, 100)
 	for _, kind := range []string{"aligned", "replay"} {
-		assert.Equal(t, Guaranteed, mustPlan(t, "butterfly", "nodes.c.attack.kind="+kind).Proposal.Verdict, kind)
+		assert.Equal(t, Guaranteed, mustPlan(t, "butterfly", "code=", "nodes.c.attack.kind="+kind).Proposal.Verdict, kind)
 	}
 }
 

@@ -67,12 +67,14 @@ func (s setting) need(key, example string) setting {
 	return child
 }
 
-// allow checks that the setting is a mapping of these keys, each at most once.
+// allow checks that the setting is a mapping of these keys, each at most once
+// and with a value.
 func (s setting) allow(keys []string) {
 	if !s.given() {
 		return
 	}
 	if s.value.Kind != yamltree.Map {
+		s.refuseNone()
 		s.fail("must be a mapping, like {%s: ...}; its keys are %s", keys[0], strings.Join(keys, ", "))
 	}
 	seen := map[string]bool{}
@@ -85,20 +87,11 @@ func (s setting) allow(keys []string) {
 			s.at(entry.Place).fail("has the key %s twice; keep one", key)
 		case !slices.Contains(keys, key):
 			s.at(entry.Place).fail("has an unknown key %s; %s", quote(entry.Key), mendKey(entry, keys))
+		case entry.Value.IsBlank():
+			s.key(key).at(entry.Place).fail("has no value; write one after a colon, or remove the key")
 		}
 		seen[key] = true
 	}
-}
-
-func mendKey(entry yamltree.Entry, keys []string) string {
-	switch {
-	case entry.Value.Kind != yamltree.Null || entry.Key == "":
-	case strings.Contains(entry.Key, ":"):
-		return "put a space after the colon"
-	case unicode.IsDigit(rune(entry.Key[0])):
-		return "write decimals with a point, and lists in [brackets]"
-	}
-	return suggest(entry.Key, keys)
 }
 
 func (s setting) isList() bool { return s.given() && s.value.Kind == yamltree.List }
@@ -107,6 +100,9 @@ func (s setting) isList() bool { return s.given() && s.value.Kind == yamltree.Li
 func (s setting) items(most int) []setting {
 	switch {
 	case !s.given():
+		return nil
+	case s.matches(bareList):
+		s.fail("is %s, but a list needs brackets; write it like [%[1]s]", clip(s.value.Text))
 		return nil
 	case !s.isList():
 		return []setting{s}
@@ -135,6 +131,7 @@ func read[T any](s setting, fallback T, parse func(string) (T, error)) T {
 	}
 	value, err := parse(strings.TrimSpace(s.value.Text))
 	if err != nil {
+		s.refuseNone()
 		s.fail("is %s, %v", quote(s.value.Text), err)
 		return fallback
 	}

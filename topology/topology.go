@@ -107,7 +107,7 @@ type Link struct {
 }
 
 // A Moment is a codeword's number or, if After is positive, a time since the
-// first packet.
+// first announcement of the stream reached the node.
 type Moment struct {
 	Codeword int
 	After    time.Duration

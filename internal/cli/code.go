@@ -28,7 +28,12 @@ damage lies in, and bounds the probability of a decoding failure.`,
 		Example: `  multishot code
   multishot code --k 48 --insertions 100 --deletions 14-16
   multishot code --q 3 --m 3 --s 3 --nt 3,3 --k 3 --json`,
-		Args: cobra.NoArgs,
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) > 0 {
+				return fmt.Errorf("code takes only flags, such as --k 48, but got %q; 'multishot plan TOPOLOGY' shows a topology's code", args[0])
+			}
+			return nil
+		},
 	}
 	choice, damage := addCodeFlags(command), addDamageFlags(command)
 	asJSON := command.Flags().Bool("json", false, "print JSON")

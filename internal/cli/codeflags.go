@@ -66,7 +66,10 @@ func (f *codeFlags) code() (*lilrs.Code, error) {
 		}
 	}
 	code, err := lilrs.New(p)
-	if _, ok := errors.AsType[*lilrs.ParamError](err); ok {
+	if bad, ok := errors.AsType[*lilrs.ParamError](err); ok {
+		if bad.Key == "k" && shots == 1 && !given("shots") && slices.Max(p.K) > p.Nt[0] {
+			err = fmt.Errorf("%w with --shots, since one value of --nt alone makes one shot", err)
+		}
 		return nil, badFlag(err)
 	}
 	return code, err

@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/internal/inspect"
@@ -44,11 +45,11 @@ flaw, and exits 2.`,
   multishot inspect first --ranks --node c --codeword 0-3
   multishot inspect first --decode --decoder unique --json
   multishot inspect --dissector > multishot.lua`,
-		Args: func(command *cobra.Command, args []string) error {
-			if f.dissector {
-				return cobra.ExactArgs(0)(command, args)
+		Args: func(_ *cobra.Command, args []string) error {
+			if f.dissector && len(args) > 0 {
+				return errors.New("give only one of a capture and --dissector")
 			}
-			if len(args) != 1 {
+			if !f.dissector && len(args) != 1 {
 				return errors.New("name one capture, or the folder of a run that had --capture")
 			}
 			return nil
@@ -180,13 +181,28 @@ func (f inspectFlags) receivers(info capture.Info) (map[string]bool, error) {
 	}
 	chosen := map[string]bool{}
 	for _, name := range names {
-		if _, found := slices.BinarySearch(known, name); !found {
-			const shown = 20
-			return nil, fmt.Errorf("no link leads to a node %q; choose --node from such as %q", name, known[:min(len(known), shown)])
+		at := slices.Index(known, name)
+		if at < 0 {
+			at = slices.IndexFunc(known, func(node string) bool { return strings.EqualFold(node, norm.NFC.String(name)) })
 		}
-		chosen[name] = true
+		if at < 0 {
+			return nil, fmt.Errorf("no link leads to a node %q; choose --node from %s", name, listNodes(known))
+		}
+		chosen[known[at]] = true
 	}
 	return chosen, nil
+}
+
+func listNodes(names []string) string {
+	const most = 20
+	var shown []string
+	for _, name := range names[:min(len(names), most)] {
+		shown = append(shown, strconv.Quote(name))
+	}
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(shown, ", "), len(names)-most)
+	}
+	return strings.Join(shown, ", ")
 }
 
 func parseCodewords(text string) (first, last int, err error) {

@@ -68,6 +68,12 @@ func TestInspectDecodesAsTheSinksDid(t *testing.T) {
 	}
 }
 
+func TestInspectTakesANodeInAnyLetterCase(t *testing.T) {
+	rows := printedRows[inspect.Decoding](t, "inspect", capturedRun(t), "--decode", "--node", "T1")
+	require.Len(t, rows, 12)
+	assert.Equal(t, "t1", rows[0].Node)
+}
+
 func TestInspectCountsWhatTheSummaryCounts(t *testing.T) {
 	dir := capturedRun(t, "--set", "links.*.loss=1%")
 	var summary report.Summary
@@ -107,14 +113,14 @@ func TestInspectNamesWhatIsWrong(t *testing.T) {
 	require.NoError(t, os.WriteFile(changed, whole, 0o600))
 	for want, args := range map[string][]string{
 		fmt.Sprint("truncated at byte ", len(whole)/2): {cut},
-		"damaged at byte":              {changed, "--decode"},
-		"not a Multishot capture":      {filepath.Join(dir, "summary.json")},
-		"run again with --capture":     {t.TempDir()},
-		`no link leads to a node "s"`:  {dir, "--node", "s"},
-		"holds 12 codewords":           {dir, "--codeword", "12"},
-		"a rising range":               {dir, "--codeword", "3-1"},
-		"--decoder":                    {dir, "--decoder", "best"},
-		"[decoder ranks] were all set": {dir, "--ranks", "--decoder", "lo"},
+		"damaged at byte":                   {changed, "--decode"},
+		"not a Multishot capture":           {filepath.Join(dir, "summary.json")},
+		"run again with --capture":          {t.TempDir()},
+		`no link leads to a node "s"`:       {dir, "--node", "s"},
+		"holds 12 codewords":                {dir, "--codeword", "12"},
+		"a rising range":                    {dir, "--codeword", "3-1"},
+		"--decoder":                         {dir, "--decoder", "best"},
+		"only one of --decoder and --ranks": {dir, "--ranks", "--decoder", "lo"},
 	} {
 		got := multishot(t, "", append([]string{"inspect"}, args...)...)
 		assert.Equal(t, exitBadInput, got.status, args)

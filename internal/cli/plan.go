@@ -24,14 +24,15 @@ func newPlanCommand() *cobra.Command {
 For each sink, plan shows the min-cut in packets per shot, and the worst
 insertions and deletions per codeword that the declared attacks, faults and
 losses can cause. The margin is the further deletions that singular mixing adds.
+In this worst case every attack strikes, whatever its probability above 0.
 
 A code is safe if at most one codeword in a million fails. It is
   guaranteed  if it is safe, and corrects that damage whatever the errors are,
   probable    if most codewords decode, given random errors or some luck,
   hopeless    if at least half of them fail.
 
-The proposal is the safe code that carries the most message per shot. A plan
-that finds none says so, and exits 0.`,
+The proposal is the safe code that carries the most message per shot, which may
+be the current one. A plan that finds none says so, and exits 0.`,
 		Example: `  multishot plan butterfly
   multishot plan butterfly --attack c=aligned:2 --set 'links.*.loss=1%'
   multishot plan Abilene.gml --source Seattle --sink Atlanta --attack Denver=inject:1 --json`,
@@ -62,7 +63,7 @@ func describePlan(plan *topology.Plan) string {
 	case proposal == nil:
 		text.WriteString("\nNo safe code was found. Widen the cuts, or give the sinks a way round the adversaries and faults.\n")
 	case proposal.Code.String() == plan.Code.String():
-		text.WriteString("\nThis is the planner's proposal: no safe code that it tried carries more.\n")
+		text.WriteString("\nKeep this code: no safe one that the planner tried carries more.\n")
 	default:
 		fmt.Fprintf(&text, "\nThe planner proposes %v, which is %s.\n", proposal.Code, describeVerdict(*proposal))
 		describeForecast(&text, *proposal)

@@ -18,6 +18,7 @@ func TestPlanPrintsDamageAndAProposal(t *testing.T) {
 	assert.Regexp(t, `k: 52} is probable, and safe`, got.stdout)
 	assert.Regexp(t, `t2 +16 +8 +8 +3 `, got.stdout)
 	assert.Contains(t, got.stdout, "The planner proposes {q: 256")
+	assert.Contains(t, multishot(t, "", "plan", "butterfly", "--decoder", "list").stdout, "Keep this code")
 
 	var plan struct {
 		Sinks    map[string]map[string]json.RawMessage
@@ -40,12 +41,21 @@ func TestTopologyFlagsAreNamedAsTyped(t *testing.T) {
 	for want, flags := range map[string][]string{
 		"--decoder lsit: decoder is lsit, which is unknown; did you mean list?": {"--decoder", "lsit"},
 		"--retries 101: retries is 101, but the limit is 100":                   {"--retries", "101"},
-		"--capacity is 0": {"--capacity", "0"},
+		`"-1" is not a whole number from 0 to 2^64-1`:                           {"--seed", "-1"},
+		`"0x2" is not a whole number`:                                           {"--retries", "0x2"},
+		"give --source once":                                                    {"--source", "a", "--source", "b"},
+		"--capacity is 0":                                                       {"--capacity", "0"},
 	} {
 		got := multishot(t, "", append([]string{"plan", "line"}, flags...)...)
 		assert.Equal(t, exitBadInput, got.status)
 		assert.Contains(t, got.stderr, want)
 	}
+}
+
+func TestTopologyFlagsAreDecimal(t *testing.T) {
+	got := multishot(t, "", "import", "line", "--seed", "010", "--retries", "011", "--capacity", "018")
+	assert.Regexp(t, `(?s)seed: 10\n.*retries: 11\n.*capacity: 18`, got.stdout)
+	assert.Contains(t, multishot(t, "", "import", "line", "--seed", "18446744073709551615").stdout, "seed: 18446744073709551615\n")
 }
 
 func TestImportSavesAFileThatPlansTheSame(t *testing.T) {

@@ -8,6 +8,8 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"regexp"
+	"strings"
 	"syscall"
 	"time"
 
@@ -74,13 +76,29 @@ func execute(ctx context.Context, root *cobra.Command, args []string, stdin io.R
 	case err == nil:
 		return 0
 	case !started:
-		fmt.Fprintf(stderr, "%s: %v\nSee '%s --help'.\n", root.Name(), err, command.CommandPath())
+		fmt.Fprintf(stderr, "%s: %v\nSee '%s --help'.\n", root.Name(), reword(err, command), command.CommandPath())
 		return exitBadInput
 	case errors.Is(err, syscall.EPIPE):
 		err = fmt.Errorf("the output pipe was closed: %w", err)
 	}
 	fmt.Fprintf(stderr, "%s: %v\n", root.Name(), err)
 	return exitStatus(err)
+}
+
+var (
+	clashingFlags  = regexp.MustCompile(`^if any flags in the group .* none of the others can be; \[(.*) (\S+)\] were all set$`)
+	unknownCommand = regexp.MustCompile(`^unknown command (".*") for "`)
+)
+
+// reword replaces those of cobra's errors that mislead, or speak of its own workings.
+func reword(err error, command *cobra.Command) error {
+	if names := clashingFlags.FindStringSubmatch(err.Error()); names != nil {
+		return fmt.Errorf("give only one of --%s and --%s", strings.ReplaceAll(names[1], " ", ", --"), names[2])
+	}
+	if word := unknownCommand.FindStringSubmatch(err.Error()); word != nil && command.HasParent() {
+		return fmt.Errorf("%s takes no argument, but got %s", command.Name(), word[1])
+	}
+	return err
 }
 
 // noteStart tells cobra's errors about flags and arguments from a command's own.

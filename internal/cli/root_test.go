@@ -33,3 +33,19 @@ func TestAnUnknownKernelIsBadInput(t *testing.T) {
 	assert.Equal(t, exitBadInput, got.status)
 	assert.Contains(t, got.stderr, `multishot: MULTISHOT_KERNEL is "abacus"`)
 }
+
+func TestUsageErrorsSayWhatToDo(t *testing.T) {
+	for args, want := range map[string]string{
+		"run line --size 1 --codewords 1":      "multishot: give only one of --codewords and --size\n",
+		"inspect x --packets --ranks --decode": "multishot: give only one of --decode, --packets and --ranks\n",
+		"inspect x --dissector":                "give only one of a capture and --dissector",
+		"code butterfly":                       "'multishot plan TOPOLOGY' shows a topology's code",
+		"code --nt 16":                         "add a shot with --shots",
+		"schema line":                          `schema takes no argument, but got "line"`,
+		"rnu":                                  `unknown command "rnu"`,
+	} {
+		got := multishot(t, "", strings.Fields(args)...)
+		assert.Equal(t, exitBadInput, got.status, args)
+		assert.Contains(t, got.stderr, want)
+	}
+}

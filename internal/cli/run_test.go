@@ -31,7 +31,7 @@ func TestBadRunsAreRefusedBeforeTheyStart(t *testing.T) {
 		"run":                                          "takes one argument",
 		"run butterfly --input gone":                   "gone",
 		"run butterfly --input . ":                     "is a folder",
-		"run butterfly --size 1 --codewords 1":         "codewords size",
+		"run butterfly --size 1 --codewords 1":         "--codewords and --size",
 		"run butterfly --codewords 0":                  "at least 1",
 		"run butterfly --in-process --qlog":            "no qlog",
 		"run paper --input -":                          "too few for the tag",

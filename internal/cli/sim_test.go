@@ -98,7 +98,7 @@ func TestCodeCommandsRefuseBadInput(t *testing.T) {
 		"code --code x --k 3":                     "--code and --k",
 		"code --deletions 65":                     "--deletions is 65",
 		"sim":                                     "give the damage",
-		"sim 4":                                   `unknown command "4"`,
+		"sim 4":                                   `takes no argument, but got "4"`,
 		"sim --insertions -1":                     "rising range",
 		"sim --insertions 6-4":                    "rising range",
 		"sim --insertions 4,":                     "rising range",

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -17,21 +18,55 @@ var keyFlags = []string{"seed", "decoder", "transport", "retries"}
 
 // topologyFlags are the flags of every command that takes a TOPOLOGY.
 type topologyFlags struct {
-	command *cobra.Command
-	given   topology.Options
+	command  *cobra.Command
+	given    topology.Options
+	capacity wholeNumber
+}
+
+// A seedNumber is a wholeNumber whose digits may fill 64 bits.
+type seedNumber uint64
+
+func (n *seedNumber) Type() string   { return "N" }
+func (n *seedNumber) String() string { return strconv.FormatUint(uint64(*n), 10) }
+
+func (n *seedNumber) Set(text string) error {
+	seed, err := strconv.ParseUint(strings.ReplaceAll(strings.TrimSpace(text), "_", ""), 10, 64)
+	if err != nil {
+		var small wholeNumber
+		if small.Set(text) != nil {
+			return fmt.Errorf("%q is not a whole number from 0 to 2^64-1", text)
+		}
+		seed = uint64(small)
+	}
+	*n = seedNumber(seed)
+	return nil
+}
+
+// A sourceName is a flag that, unlike --sink, cannot be repeated.
+type sourceName string
+
+func (n *sourceName) Type() string   { return "NODE" }
+func (n *sourceName) String() string { return string(*n) }
+
+func (n *sourceName) Set(text string) error {
+	if *n != "" {
+		return fmt.Errorf("the source is already %q, and a network has one; give --source once", string(*n))
+	}
+	*n = sourceName(text)
+	return nil
 }
 
 func (f *topologyFlags) add(command *cobra.Command) {
 	f.command = command
 	flags := command.Flags()
 	flags.StringArrayVar(&f.given.Set, "set", nil, "change any key of the topology: `PATH=VALUE`, such as code.k=48 or 'links.*.loss=1%' (repeatable)")
-	flags.Uint64("seed", 0, "seed `N` of every random choice (default: the topology's, or 1)")
+	flags.Var(new(seedNumber), "seed", "seed `N` of every random choice (default: the topology's, or 1)")
 	flags.String("decoder", "", "the sinks' decoder: `lo|unique|list` (default: the topology's, or lo)")
 	flags.String("transport", "", "how packets cross a link: `stream|datagram` (default: the topology's, or stream)")
-	flags.Int("retries", 0, "let a sink ask for a failed codeword up to `N` more times (default: the topology's, or 0)")
-	flags.StringVar(&f.given.Source, "source", "", "the source `NODE` of a graph file: a label, or id:7")
+	flags.Var(new(wholeNumber), "retries", "let a sink ask for a failed codeword up to `N` more times (default: the topology's, or 0)")
+	flags.Var((*sourceName)(&f.given.Source), "source", "the source `NODE` of a graph file: a label, or id:7")
 	flags.StringArrayVar(&f.given.Sinks, "sink", nil, "a sink `NODE` of a graph file (repeatable)")
-	flags.IntVar(&f.given.Capacity, "capacity", 0, "give every edge `N` packets per shot (default: the file's, or 8)")
+	flags.Var(&f.capacity, "capacity", "give every edge `N` packets per shot (default: the file's, or 8)")
 	flags.StringArrayVar(&f.given.Attacks, "attack", nil, "make a relay an adversary: `NODE=KIND:DIMENSIONS`, such as Denver=inject:2 (repeatable)")
 
 	// Registering fails only for a flag that does not exist.
@@ -53,11 +88,11 @@ func (f *topologyFlags) load(arg string, extraSets ...string) (*topology.Topolog
 
 func loadWith[T any](f *topologyFlags, load func(string, topology.Options) (*T, error), arg string, extraSets []string) (*T, error) {
 	flags := f.command.Flags()
-	if flags.Changed("capacity") && f.given.Capacity == 0 {
+	if flags.Changed("capacity") && f.capacity == 0 {
 		return nil, badInput(errors.New("--capacity is 0, but a link carries at least 1 packet per shot"))
 	}
 	options := f.given
-	options.Set = slices.Clone(options.Set)
+	options.Set, options.Capacity = slices.Clone(options.Set), f.capacity.int()
 	var asTyped []string
 	for _, key := range keyFlags {
 		if flags.Changed(key) {

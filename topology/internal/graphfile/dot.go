@@ -134,7 +134,9 @@ func (r *dotReader) block(scope dotScope) []string {
 		case r.accept("node"):
 			scope.label = cmp.Or(r.attributes()["label"], scope.label)
 		case r.accept("edge"):
-			maps.Copy(scope.edge, used(r.attributes()))
+			defaults := r.attributes()
+			r.noteLookalikes(defaults)
+			maps.Copy(scope.edge, used(defaults))
 		default:
 			r.statement(&scope)
 		}
@@ -159,6 +161,9 @@ func (r *dotReader) statement(scope *dotScope) {
 		for _, id := range first {
 			r.Nodes[r.index[id]].Label = dotLabel(label, id)
 		}
+	}
+	if len(chain) > 1 {
+		r.noteLookalikes(attributes)
 	}
 	attributes = used(attributes)
 	for i := 1; i < len(chain); i++ {

@@ -64,6 +64,7 @@ func (r *gmlReader) record(path string, line int, values map[string]string) {
 	case "/graph/node":
 		r.check(r.addNode(line, Node{ID: values["id"], Label: cmp.Or(values["label"], values["name"])}))
 	case "/graph/edge":
+		r.noteLookalikes(values)
 		r.check(r.addEdge(values["source"], values["target"], Edge{Place: r.at(line), Attributes: used(values)}))
 	case "/graph":
 		if r.hasGraph {

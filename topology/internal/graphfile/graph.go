@@ -4,6 +4,7 @@ package graphfile
 
 import (
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
@@ -20,6 +21,9 @@ const (
 type Graph struct {
 	Nodes []Node
 	Edges []Edge
+	// Ignored maps each attribute of an edge that is not read, but looks like
+	// one of LinkKeys, to that key.
+	Ignored map[string]string
 }
 
 // A Node has an ID that is unique in its file, and any label or none.
@@ -57,13 +61,21 @@ func extension(name string) string { return strings.ToLower(filepath.Ext(name)) 
 // Is reports whether a file's name marks it as a graph.
 func Is(name string) bool { return readers[extension(name)] != nil }
 
+// Extensions lists, for a message, those for which [Is] holds.
+const Extensions = ".gml, .graphml, .dot or .gv"
+
+var opening = regexp.MustCompile(`(?im)<graphml\b|^[ \t]*graph\s*\[|^[ \t]*(strict\s+)?(di)?graph\b[^\n:{]*\s*\{`)
+
+// Resembles reports whether a text holds the opening of a graph in any of the formats.
+func Resembles(text string) bool { return opening.MatchString(text) }
+
 // Parse reads a file for which [Is] holds.
 func Parse(name, text string) (*Graph, error) {
 	read := readers[extension(name)]
 	if strings.HasPrefix(strings.TrimSpace(text), "<") {
 		read = readGraphML // it is often saved as .gml
 	}
-	b := &builder{origin: name, index: map[string]int{}}
+	b := &builder{Graph: Graph{Ignored: map[string]string{}}, origin: name, index: map[string]int{}, judged: map[string]bool{}}
 	if err := read(b, text); err != nil {
 		return nil, err
 	}
@@ -77,6 +89,8 @@ type builder struct {
 	index  map[string]int
 	// ends holds the IDs that each edge names.
 	ends [][2]string
+	// judged holds the attributes that were compared with the lookalikes.
+	judged map[string]bool
 }
 
 func (b *builder) at(line int) yamltree.Place { return yamltree.Place{Origin: b.origin, Line: line} }

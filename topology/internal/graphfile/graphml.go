@@ -101,6 +101,7 @@ func (r *graphMLReader) record(e, parent *element) error {
 		r.names[e.attributes["id"]] = name
 		if scope := strings.ToLower(e.attributes["for"]); e.data["default"] != "" && (scope == "edge" || scope == "all" || scope == "") {
 			r.edgeDefaults[name] = e.data["default"]
+			r.noteLookalikes(map[string]string{name: e.data["default"]})
 		}
 	case "node/data", "edge/data":
 		parent.data[cmp.Or(r.names[e.attributes["key"]], strings.ToLower(e.attributes["key"]))] = text
@@ -138,6 +139,7 @@ func (r *graphMLReader) recordEdge(e, graph *element) error {
 	if !ok {
 		return r.at(e.line).Errorf("the direction of this edge is %.40q; write edgedefault as directed or undirected, and directed as true or false", direction)
 	}
+	r.noteLookalikes(e.data)
 	attributes := used(r.edgeDefaults)
 	maps.Copy(attributes, used(e.data))
 	return r.addEdge(e.attributes["source"], e.attributes["target"], Edge{Place: r.at(e.line), Directed: directed, Attributes: attributes})

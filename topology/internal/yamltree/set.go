@@ -15,6 +15,7 @@ func (v *Value) Set(flag Place, path, text string) error {
 	if err != nil {
 		return flag.Errorf("%w", err)
 	}
+	value.removed = value.Kind == Null
 	if err := v.set(strings.TrimSpace(path), "", value.copyAt(flag)); err != nil {
 		return flag.Errorf("%w", err)
 	}

@@ -56,7 +56,12 @@ type Value struct {
 	Text    string
 	Items   []*Value
 	Entries []Entry
+	// removed marks the empty value that Set leaves.
+	removed bool
 }
+
+// IsBlank reports whether nothing was written after a key, not even null.
+func (v *Value) IsBlank() bool { return v.Kind == Null && v.Text == "" && !v.removed }
 
 // An Entry is one key of a mapping, placed at the key.
 type Entry struct {
@@ -230,7 +235,7 @@ func (v *Value) merge(others []*Value) error {
 
 // copyAt returns a deep copy in which everything is placed at one place.
 func (v *Value) copyAt(at Place) *Value {
-	c := &Value{Place: at, Kind: v.Kind, Text: v.Text}
+	c := &Value{Place: at, Kind: v.Kind, Text: v.Text, removed: v.removed}
 	for _, item := range v.Items {
 		c.Items = append(c.Items, item.copyAt(at))
 	}
