@@ -49,7 +49,10 @@ func TestAFileThatLosesItsEndIsNotWhole(t *testing.T) {
 	r := try(t, parse(t, smallCode+line("dies: {codeword: 5}", "capacity: 12")), emulation.Options{InProcess: true, Input: path})
 	require.ErrorIs(t, r.err, emulation.ErrIncomplete)
 	assert.Equal(t, "start,end\n13500,16200\n", r.read(t, "sinks/t/missing.csv"))
-	assert.Equal(t, 1, r.Sinks["t"].Unreceived)
+	sink := r.Sinks["t"]
+	assert.Equal(t, 1, sink.Unreceived)
+	assert.InDelta(t, 1.0/6, sink.FailureRate.Value, 1e-12, "what never came has failed")
+	assert.InDelta(t, 5.0*smallPayload/(6*4*12*144), sink.MinCutShare, 1e-12)
 	assert.Contains(t, r.Notes, `"r" died as planned, after 5 codewords.`)
 }
 
@@ -63,6 +66,47 @@ func TestRetriesFillTheGapsAndStayVisible(t *testing.T) {
 	assert.InDelta(t, 2.0/6, sink.FailureRate.Value, 1e-12)
 	assert.EqualValues(t, 2*4*12*144, sink.Ledger.Repeats)
 }
+
+func TestLatencyRunsFromTheFirstAttempt(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		latency := run(t, smallCode+line("", outage+", delay: 1s"), inProcess(6), "retries=1").Sinks["t"].Latency
+		assert.InDelta(t, 1, latency.P50, 1e-6)
+		assert.InDelta(t, 2, latency.Max, 1e-6)
+	})
+}
+
+func TestASinkThatHearsNothingListsTheWholeFile(t *testing.T) {
+	path, _ := inputFile(t, 9000)
+	r := try(t, parse(t, smallCode+line("attack: {kind: mute}", "capacity: 8"), "timeout=50ms"), emulation.Options{InProcess: true, Input: path})
+	require.ErrorIs(t, r.err, emulation.ErrIncomplete)
+	assert.Equal(t, "start,end\n0,9000\n", r.read(t, "sinks/t/missing.csv"))
+}
+
+// touch stands for a program that writes to the input while it is sent.
+type touch string
+
+func (path touch) Tamper(*node.Shot) { _ = os.Chtimes(string(path), time.Time{}, time.Unix(1, 0)) }
+
+func TestAnInputThatChangesIsNeverCalledWhole(t *testing.T) {
+	path, _ := inputFile(t, 20*smallPayload)
+	o := emulation.Options{InProcess: true, Input: path, Attacks: map[string]node.Attack{"r": touch(path)}}
+	r := try(t, parse(t, smallCode+line("", "capacity: 12"), "window=1"), o)
+	require.ErrorContains(t, r.err, "changed during the run")
+	assert.False(t, *r.Sinks["t"].Whole)
+}
+
+// The relay takes 40 ms for each codeword, and longer than the deadline for all that is queued.
+func TestASlowButSteadyNodeIsNotGivenUp(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		o := inProcess(100)
+		o.Attacks = map[string]node.Attack{"r": dawdle(10 * time.Millisecond)}
+		assert.True(t, run(t, smallCode+line("", "capacity: 12"), o, "deadline=400ms", "retries=1").Repeatable)
+	})
+}
+
+type dawdle time.Duration
+
+func (d dawdle) Tamper(*node.Shot) { time.Sleep(time.Duration(d)) }
 
 func TestRetriesEnd(t *testing.T) {
 	r := run(t, smallCode+line("attack: {kind: garble}", "capacity: 12"), inProcess(3), "retries=2")
@@ -122,6 +166,8 @@ func TestAnInterruptKeepsTheResultsAndInventsNoFailure(t *testing.T) {
 		require.NoError(t, err)
 		assert.True(t, summary.Interrupted)
 		assert.Equal(t, map[fate]int{{0, 0, decoded}: 18}, result{dir: o.Dir}.fates(t))
+		assert.Zero(t, summary.Sinks["t"].FailureRate.Value)
+		assert.Nil(t, summary.Sinks["t"].Overhead, "packets were still under way")
 		assert.Equal(t, 82, summary.Sinks["t"].Unreceived)
 	})
 }
@@ -133,7 +179,7 @@ func TestBadOptionsAreInputErrors(t *testing.T) {
 		"is not empty":           {InProcess: true, Dir: filepath.Dir(path)},
 		"no qlog":                {InProcess: true, Qlog: true},
 		"only one of":            {InProcess: true, Size: 1, Codewords: 1},
-		"at most 67108864":       {InProcess: true, Size: 1 << 50},
+		"at most 33554432":       {InProcess: true, Size: 1 << 50},
 		"is a folder":            {InProcess: true, Input: os.TempDir()},
 		"too few for the tag":    {InProcess: true, Input: path},
 		`"t", which is not a re`: {InProcess: true, Attacks: map[string]node.Attack{"t": truncate{}}},

@@ -60,8 +60,11 @@ type InputError = setup.InputError
 // ErrIncomplete means that the input did not reach every sink whole.
 var ErrIncomplete = results.ErrIncomplete
 
-// startWait is how long a node waits for a neighbour that the runner has started.
-const startWait = time.Minute
+// connectWait is how long a node waits to connect. Every neighbour listens by
+// then, but all the handshakes share the cores.
+func connectWait(t *topology.Topology) time.Duration {
+	return t.Timeout + 2*time.Second + time.Duration(len(t.Links))*100*time.Millisecond
+}
 
 // Run runs a topology to its end, or until ctx ends, and writes the results to
 // o.Dir. No node is left when it returns.
@@ -87,7 +90,7 @@ func Run(ctx context.Context, t *topology.Topology, o Options) (summary *report.
 		return nil, err
 	}
 
-	configs := network.Configs(dir, setup.Traces{Capture: o.Capture, Qlog: o.Qlog, KeyLog: o.KeyLog}, startWait)
+	configs := network.Configs(dir, setup.Traces{Capture: o.Capture, Qlog: o.Qlog, KeyLog: o.KeyLog}, connectWait(network.Topology))
 	var nodes fleet
 	if o.InProcess {
 		nodes, err = startGoroutines(configs, network.Code, o.Attacks)
@@ -145,8 +148,10 @@ func (o Options) defaultCommand(m rundir.Manifest) string {
 	if m.IsFile {
 		words = append(words[:3], "--input", o.Input)
 	}
-	if o.InProcess {
-		words = append(words, "--in-process")
+	for i, flag := range []string{"--in-process", "--capture", "--qlog", "--key-log"} {
+		if [...]bool{o.InProcess, o.Capture, o.Qlog, o.KeyLog}[i] {
+			words = append(words, flag)
+		}
 	}
 	return shell.Join(words)
 }

@@ -55,6 +55,17 @@ func TestASeedGivesOneResult(t *testing.T) {
 	assert.NotEqual(t, want, run(t, hostile, inProcess(100), "seed=2").read(t, "codewords.csv"))
 }
 
+// Here a byte of the tag is alone in a packet, so it decides whether a replayed one is new.
+func TestTheTagKeyDoesNotDecideAReplay(t *testing.T) {
+	network := "code: {q: 256, m: 5, s: 3, shots: 1, nt: 5, k: 3}\n" + line("attack: {kind: replay, dimensions: 5}", "capacity: 12")
+	var rows [2]string
+	for i := range rows {
+		zeros := emulation.Options{InProcess: true, Input: "-", Stdin: strings.NewReader(strings.Repeat("\x00", 50_000))}
+		rows[i] = try(t, parse(t, network), zeros).read(t, "codewords.csv")
+	}
+	assert.True(t, rows[0] == rows[1])
+}
+
 func TestEveryDecoderAndFamilyRunsOverQUIC(t *testing.T) {
 	inject, drop := "attack: {kind: inject, dimensions: 1}", "attack: {kind: drop, dimensions: 1}"
 	for _, c := range []struct{ code, decoder, relay string }{
@@ -136,6 +147,10 @@ func TestDelayJitterAndRateShowInTheTimes(t *testing.T) {
 		r := run(t, smallCode+line("", "capacity: 12, delay: 200ms"), inProcess(100))
 		assert.InDelta(t, 0.2, r.Sinks["t"].Latency.P50, 1e-6)
 		assert.InDelta(t, 0.2, r.Seconds, 1e-6, "all codewords are under way at once")
+		assert.Empty(t, r.Notes)
+
+		r = run(t, smallCode+line("", "capacity: 12, delay: 200ms"), inProcess(100), "window=7")
+		assert.Contains(t, r.Notes, `The emulator may have capped the goodput: "t" queues 7 shots for 200ms. Raise the topology's window above that.`)
 
 		r = run(t, smallCode+line("", "capacity: 12, delay: 200ms, jitter: 50ms"), inProcess(100))
 		assert.InDelta(t, 0.245, r.Sinks["t"].Latency.Max, 0.005)

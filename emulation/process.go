@@ -14,6 +14,9 @@ import (
 	"github.com/multishot-net/multishot/internal/rundir"
 )
 
+// startLimit is how long a process may take to give its first report.
+const startLimit = time.Minute
+
 // process is one supervised node.
 type process struct {
 	config  *rundir.Config
@@ -97,7 +100,7 @@ func (p *process) supervise(heard <-chan struct{}) {
 func (p *process) killIfFrozen(heard <-chan struct{}) (froze bool) {
 	ticker := time.NewTicker(daemon.ReportInterval)
 	defer ticker.Stop()
-	for allowed := p.config.Wait; ; {
+	for allowed := startLimit; ; {
 		select {
 		case _, open := <-heard:
 			if !open {

@@ -60,12 +60,16 @@ func (all processes) introduce(ctx context.Context) error {
 	for _, p := range all {
 		select {
 		case <-p.listening:
-			addresses[p.config.Node.Name] = p.latest.Load().Address
 		case <-p.done:
-			return fmt.Errorf("node %q did not start: %s", p.config.Node.Name, p.latest.Load().Error)
 		case <-ctx.Done():
 			return errInterruptedEarly
 		}
+		// A node that listened before it died is routed around like any other.
+		first := p.latest.Load()
+		if first.Address == "" {
+			return fmt.Errorf("node %q did not start: %s", first.Name, first.Error)
+		}
+		addresses[first.Name] = first.Address
 	}
 	for _, p := range all {
 		p.tell(addresses)

@@ -41,7 +41,7 @@ func (n *Node) refuse(cause refusal, count int, from string) {
 // Report returns the node's counts so far. Any goroutine may call it.
 func (n *Node) Report() rundir.Report {
 	r := rundir.Report{
-		Format: rundir.Format, Name: n.config.Node.Name, End: rundir.Running, Kernel: n.code.Field().Kernel(),
+		Format: rundir.Format, Name: n.config.Node.Name, Run: n.config.RunID(), End: rundir.Running, Kernel: n.code.Field().Kernel(),
 		PayloadBytes: n.payloadBytes.Load(), Rounds: n.rounds.Load(),
 		Refused: map[string]int64{}, Incoming: map[string]rundir.Incoming{}, Outgoing: map[string]rundir.Outgoing{},
 	}

@@ -1,13 +1,14 @@
 package node
 
 import (
+	"cmp"
 	"crypto/aes"
 	"crypto/cipher"
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"io"
 	"os"
+	"time"
 
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/internal/rundir"
@@ -20,6 +21,7 @@ type payload struct {
 	size int64
 	// Either file or generator is set.
 	file      *os.File
+	modified  time.Time
 	generator cipher.Block
 	encoder   *coding.Encoder
 	buffer    []byte
@@ -57,7 +59,7 @@ func openPayload(spec rundir.Payload, code *lilrs.Code, tagKey []byte) (*payload
 	if p.file, err = os.Open(spec.File); err != nil {
 		return nil, err
 	}
-	p.size = info.Size()
+	p.size, p.modified = info.Size(), info.ModTime()
 	return p, nil
 }
 
@@ -73,11 +75,13 @@ func (p *payload) block(number int) (coding.Block, error) {
 		cipher.NewCTR(p.generator, counter[:]).XORKeyStream(data, data)
 		return block, nil
 	}
-	_, err := p.file.ReadAt(data, offset)
-	if errors.Is(err, io.EOF) {
-		err = fmt.Errorf("%s has shrunk from %d bytes while it was sent", p.file.Name(), p.size)
+	_, readErr := p.file.ReadAt(data, offset)
+	// Blocks from before and after a change would pass their tags and make a file that never was.
+	info, err := p.file.Stat()
+	if err == nil && (info.Size() != p.size || !info.ModTime().Equal(p.modified)) {
+		err = fmt.Errorf("%s changed during the run; send a copy that nothing writes to", p.file.Name())
 	}
-	return block, err
+	return block, cmp.Or(err, readErr)
 }
 
 // codeword is valid until the next call.

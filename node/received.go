@@ -31,11 +31,13 @@ func createReceivedFile(dir rundir.Dir, sink string) (*receivedFile, error) {
 	if err := os.MkdirAll(f.folder, 0o777); err != nil {
 		return nil, err
 	}
-	// A sink that is started again must not keep its earlier list.
-	err := os.Remove(f.path(rundir.MissingRanges))
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, err
+	// A sink that is started again must not pass its earlier results off as new.
+	for _, name := range []string{rundir.WholeOutput, rundir.MissingRanges} {
+		if err := os.Remove(f.path(name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return nil, err
+		}
 	}
+	var err error
 	if f.partial, err = os.Create(f.path(rundir.PartialOutput)); err != nil {
 		return nil, err
 	}

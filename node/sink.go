@@ -2,6 +2,7 @@ package node
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"slices"
 	"sync/atomic"
@@ -54,7 +55,9 @@ func newSink(n *Node) (*sink, error) {
 
 func (s *sink) open() (err error) {
 	if s.known, err = openPayload(*s.config.Payload, s.code, s.config.Keys.Tag); err != nil {
-		s.log.Warn("the damage of failed codewords will not be measured", zap.Error(err))
+		s.forget(err)
+	} else {
+		s.batch.payloadBytes = s.known.size // in case no pass ever comes
 	}
 	if s.journal, err = s.config.Results.CreateJournal(s.config.Node.Name); err != nil {
 		return err
@@ -104,11 +107,7 @@ func (s *sink) work() error {
 // follow moves on to a pass, and settles the batch before it if the pass starts a new one.
 func (s *sink) follow(p pass) error {
 	if s.known != nil && s.known.size != p.payloadBytes {
-		s.log.Warn("the source sends another payload, so the damage of failed codewords will not be measured")
-		if err := s.known.close(); err != nil {
-			return err
-		}
-		s.known = nil
+		s.forget(errOtherPayload)
 	}
 	if s.known == nil && !s.tagged {
 		return errors.New("the source's payload is not the one in this config, and without tags nothing else can check it")
@@ -187,8 +186,8 @@ func (s *sink) decode(r round) (rundir.Entry, error) {
 		return entry, err
 	}
 	s.failures.Add(1)
-	entry.Insertions, entry.Deletions, err = s.trueDamage(r.codeword)
-	return entry, err
+	entry.Insertions, entry.Deletions = s.trueDamage(r.codeword)
+	return entry, nil
 }
 
 // verify holds a block to the length and end mark that the source announced.
@@ -214,6 +213,11 @@ func (s *sink) verify(block coding.Block) (coding.Block, error) {
 }
 
 func (s *sink) deliver(block coding.Block) error {
+	if s.known != nil && s.delivered.Load() == 0 {
+		if own, err := s.known.block(block.Number); err != nil || !bytes.Equal(own.Payload, block.Payload) {
+			s.forget(cmp.Or(err, errOtherPayload))
+		}
+	}
 	if s.file != nil {
 		if err := s.file.write(block, s.offset(block.Number)); err != nil {
 			return err
@@ -224,16 +228,27 @@ func (s *sink) deliver(block coding.Block) error {
 	return nil
 }
 
-func (s *sink) trueDamage(codeword int) (insertions, deletions int, err error) {
+func (s *sink) trueDamage(codeword int) (insertions, deletions int) {
 	if s.known == nil {
-		return rundir.Unknown, rundir.Unknown, nil
+		return rundir.Unknown, rundir.Unknown
 	}
 	sent, err := s.known.codeword(codeword)
 	if err != nil {
-		return 0, 0, err
+		s.forget(err)
+		return rundir.Unknown, rundir.Unknown
 	}
-	insertions, deletions = lilrs.MeasureDamage(s.code.Field(), sent, s.received).Total()
-	return insertions, deletions, nil
+	return lilrs.MeasureDamage(s.code.Field(), sent, s.received).Total()
+}
+
+var errOtherPayload = errors.New("the source sends another payload than this host has")
+
+// forget gives up a known payload that would measure falsely.
+func (s *sink) forget(cause error) {
+	if s.known != nil {
+		cause = errors.Join(cause, s.known.close())
+	}
+	s.known = nil
+	s.log.Warn("the damage of failed codewords will not be measured", zap.Error(cause))
 }
 
 func (s *sink) delivery() *rundir.Delivery {

@@ -17,7 +17,7 @@ type Summary struct {
 	// Kernel names the arithmetic that the nodes used.
 	Kernel string `json:"kernel"`
 	Code   Code   `json:"code"`
-	// Seconds runs from the first packet to the last decoded codeword.
+	// Seconds runs from the first packet to the end of the last decoding.
 	Seconds      float64 `json:"seconds"`
 	PayloadBytes int64   `json:"payload_bytes"`
 	Codewords    int     `json:"codewords"`
@@ -65,7 +65,8 @@ type Sink struct {
 	Unreceived int `json:"unreceived"`
 	// FirstAttemptFailures counts failed and wrong first attempts.
 	FirstAttemptFailures int `json:"first_attempt_failures"`
-	// FailureRate is over first attempts, and nil if there were none.
+	// FailureRate is over first attempts. Unless the run was interrupted, the
+	// unreceived codewords count as failures. It is nil if there is nothing to count.
 	FailureRate *Rate `json:"failure_rate"`
 	// Insertions and Deletions are totals over the decoded attempts.
 	Insertions            int64   `json:"insertions_corrected"`
@@ -75,9 +76,9 @@ type Sink struct {
 	// MinCut is in packets per shot.
 	MinCut int `json:"min_cut"`
 	// MinCutShare is the delivered bytes over those that the min-cut could
-	// carry in the shots that were sent.
+	// carry in the shots that were due.
 	MinCutShare float64 `json:"min_cut_share"`
-	// Latency runs from an attempt's first packet to its decoding.
+	// Latency runs from a codeword's very first packet to its decoding.
 	Latency    *Percentiles `json:"latency_seconds"`
 	DecodeTime *Percentiles `json:"decode_seconds"`
 	// Overhead is the ledger's total over its payload, less one.

@@ -6,7 +6,6 @@ import (
 	"io"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 	"text/tabwriter"
 
@@ -24,25 +23,26 @@ func (s *Summary) WriteJSON(w io.Writer) error {
 // WriteTable writes a row for each sink, for a terminal.
 func (s *Summary) WriteTable(w io.Writer) error {
 	var text strings.Builder
+	if s.Interrupted {
+		text.WriteString("Interrupted while sending ")
+	}
 	fmt.Fprintf(&text, "%s in %s, %s; transport %s, decoder %s, kernel %s\n\n", human.Bytes(s.PayloadBytes),
 		human.Plural(s.Codewords, "codeword"), human.Seconds(s.Seconds), s.Transport, s.Decoder, s.Kernel)
-	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "sink\tdecoded\tfailed\twrong\tinsertions\tdeletions\tgoodput\tof min-cut\tlatency p50\toverhead")
 	names := slices.Sorted(maps.Keys(s.Sinks))
+	rows, anyWrong := [][]string{{"sink", "decoded", "failed", "wrong", "insertions", "deletions", "goodput", "latency", "overhead"}}, false
 	for _, name := range names {
-		sink, latency, overhead := s.Sinks[name], "-", "-"
-		if sink.Latency != nil {
-			latency = human.Seconds(sink.Latency.P50)
+		rows, anyWrong = append(rows, s.Sinks[name].row(name)), anyWrong || s.Sinks[name].Wrong > 0
+	}
+	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	for _, row := range rows {
+		if !anyWrong { // without that column the table fits 80
+			row = slices.Delete(row, 3, 4)
 		}
-		if sink.Overhead != nil {
-			overhead = human.Percent(*sink.Overhead)
-		}
-		fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%d\t%d\t%s/s\t%s\t%s\t%s\n", human.Name(name), sink.Decoded, sink.Failed, sink.Wrong,
-			sink.Insertions, sink.Deletions, human.Bytes(sink.GoodputBytesPerSecond), human.Percent(sink.MinCutShare), latency, overhead)
+		fmt.Fprintln(table, strings.Join(row, "\t"))
 	}
 	_ = table.Flush() // a strings.Builder does not fail
-	fmt.Fprintf(&text, "\nInsertions and deletions are those corrected. The code's rate of %s alone is an overhead of %s.\n",
-		strconv.FormatFloat(s.Code.Rate, 'f', 3, 64), human.Percent(1/s.Code.Rate-1))
+	fmt.Fprintf(&text, "\nInsertions and deletions are those corrected, and latency is the median.\n"+
+		"The code's rate of %.3f alone is an overhead of %s.\n", s.Code.Rate, human.Percent(1/s.Code.Rate-1))
 	for _, name := range names {
 		s.Sinks[name].writeShortfall(&text, name)
 	}
@@ -53,13 +53,27 @@ func (s *Summary) WriteTable(w io.Writer) error {
 	return err
 }
 
-func (s Sink) writeShortfall(text *strings.Builder, name string) {
-	if rate := s.FailureRate; s.FirstAttemptFailures > 0 && rate != nil {
-		fmt.Fprintf(text, "Sink %q failed %s: %s, with a 95%% interval of %s to %s.\n", name, human.Plural(s.FirstAttemptFailures, "first attempt"),
-			human.Percent(rate.Value), human.Percent(rate.Low), human.Percent(rate.High))
+func (s Sink) row(name string) []string {
+	latency, overhead := "-", "-"
+	if s.Latency != nil {
+		latency = human.Seconds(s.Latency.P50)
 	}
+	if s.Overhead != nil {
+		overhead = human.Percent(*s.Overhead)
+	}
+	return []string{
+		human.Name(name), fmt.Sprint(s.Decoded), fmt.Sprint(s.Failed), fmt.Sprint(s.Wrong), fmt.Sprint(s.Insertions), fmt.Sprint(s.Deletions),
+		human.Bytes(s.GoodputBytesPerSecond) + "/s", latency, overhead,
+	}
+}
+
+func (s Sink) writeShortfall(text *strings.Builder, name string) {
 	if s.Unreceived > 0 {
 		fmt.Fprintf(text, "Sink %q never received %s.\n", name, human.Plural(s.Unreceived, "codeword"))
+	}
+	if rate := s.FailureRate; rate != nil && rate.Value > 0 {
+		fmt.Fprintf(text, "Sink %q failed %s of first attempts (95%% interval %s to %s).\n", name,
+			human.Percent(rate.Value), human.Percent(rate.Low), human.Percent(rate.High))
 	}
 }
 

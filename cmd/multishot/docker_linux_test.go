@@ -64,6 +64,7 @@ func TestDockerButterflyMatchesALocalRun(t *testing.T) {
 	mounts := s.inspect("c", "{{range.Mounts}}{{.Source}},{{end}}")
 	assert.Equal(t, 1, strings.Count(mounts, ".key"))
 	assert.Contains(t, mounts, "/c.key")
+	assert.NotContains(t, mounts, "/results,", "a relay cannot read the sinks' files")
 	assert.NotContains(t, s.read("stack/configs/c.key"), "tag:")
 }
 

@@ -23,11 +23,15 @@ func underWay(t *testing.T, size int) (f folder, runner *process, pids map[strin
 	f.awaitText("out/nodes/t.csv", "decoded")
 	pids = map[string]int{}
 	for _, name := range []string{"s", "a", "b", "t"} {
-		pid, err := strconv.Atoi(strings.TrimSpace(f.read("out/nodes/" + name + ".pid")))
-		require.NoError(t, err)
-		pids[name] = pid
+		pids[name] = f.pid(name)
 	}
 	return f, runner, pids
+}
+
+func (f folder) pid(node string) int {
+	pid, err := strconv.Atoi(strings.TrimSpace(f.read("out/nodes/" + node + ".pid")))
+	require.NoError(f, err)
+	return pid
 }
 
 func requireGone(t *testing.T, pids map[string]int) {
@@ -54,6 +58,18 @@ func TestALostRelayIsRoutedAroundAndNamed(t *testing.T) {
 			requireGone(t, pids)
 		})
 	}
+}
+
+func TestARelayKilledAsItStartsIsRoutedAround(t *testing.T) {
+	t.Parallel()
+	f := newFolder(t)
+	f.input(200_000)
+	f.write("net.yaml", slowDiamond)
+	runner := f.start("multishot run net.yaml --input input --out out")
+	f.awaitText("out/nodes/a.pid", "\n")
+	require.NoError(t, syscall.Kill(f.pid("a"), syscall.SIGKILL))
+	assert.Contains(t, runner.expect(1).stderr.String(), `relay "a" died`)
+	f.delivered("out", "t")
 }
 
 func TestARunWithNoPathLeftEndsAndNamesTheDead(t *testing.T) {

@@ -53,7 +53,11 @@ The exit status is 0 when done, 1 if something broke or the run was interrupted,
 			}
 			introduce(command, t)
 			progress := newRunProgress(command.ErrOrStderr())
-			options.Command, options.Progress = repeatCommand(command, args[0]), progress.show
+			options.Progress = progress.show
+			// A file may be edited later, so its run is repeated from the saved copy.
+			if info, err := os.Stat(args[0]); err != nil || info.IsDir() {
+				options.Command = repeatCommand(command, args[0])
+			}
 			summary, err := emulation.Run(command.Context(), t, options)
 			progress.clear()
 			if summary == nil && out == "" {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+	"golang.org/x/term"
 
 	"github.com/multishot-net/multishot/emulation"
 	"github.com/multishot-net/multishot/internal/setup"
@@ -23,7 +24,7 @@ type runFlags struct {
 	command   *cobra.Command
 	input     string
 	size      string
-	codewords int
+	codewords wholeNumber
 	inProcess bool
 	traces    setup.Traces
 }
@@ -33,7 +34,7 @@ func (f *runFlags) addPayload(command *cobra.Command) {
 	flags := command.Flags()
 	flags.StringVar(&f.input, "input", "", "deliver this `FILE` to every sink; - is standard input")
 	flags.StringVar(&f.size, "size", "", "send seeded data of this `SIZE`, such as 64MiB")
-	flags.IntVar(&f.codewords, "codewords", 0, "send seeded data of `N` codewords (default: up to 1000)")
+	flags.Var(&f.codewords, "codewords", "send seeded data of `N` codewords (default: up to 1000)")
 	command.MarkFlagsMutuallyExclusive("input", "size", "codewords")
 }
 
@@ -51,7 +52,7 @@ func (f *runFlags) addTraces(command *cobra.Command) {
 
 func (f *runFlags) workload() (w setup.Workload, err error) {
 	flags := f.command.Flags()
-	w = setup.Workload{Input: f.input, Stdin: f.command.InOrStdin(), Codewords: f.codewords}
+	w = setup.Workload{Input: f.input, Stdin: f.command.InOrStdin(), Codewords: f.codewords.int()}
 	switch {
 	case flags.Changed("input") && f.input == "":
 		err = errors.New("--input is empty; name a file, or - for standard input")
@@ -59,6 +60,8 @@ func (f *runFlags) workload() (w setup.Workload, err error) {
 		err = fmt.Errorf("--codewords is %d; send at least 1", f.codewords)
 	case flags.Changed("size"):
 		w.Size, err = parseSize(f.size)
+	case f.input == "-" && w.Stdin == os.Stdin && term.IsTerminal(int(os.Stdin.Fd())):
+		fmt.Fprintln(f.command.ErrOrStderr(), "Reading the input from the terminal; end it with Ctrl-D.")
 	}
 	return w, badInput(err)
 }

@@ -98,6 +98,10 @@ func (d *Daemon) run(ctx context.Context, publish func(rundir.Report) error, int
 	if err := d.node.Listen(); err != nil {
 		return last, fmt.Errorf("listening on %s: %w", d.config.Listen, err)
 	}
+	// Once its pid is known the node may be killed, and by then its runner must have its address.
+	if err := publish(withUsage(d.node.Report())); err != nil {
+		return last, err
+	}
 	pidFile := d.config.Results.Node(d.config.Node.Name, rundir.PIDFile)
 	err = rundir.WriteFile(pidFile, func(w io.Writer) error {
 		_, err := io.WriteString(w, strconv.Itoa(os.Getpid())+"\n")
@@ -112,12 +116,12 @@ func (d *Daemon) run(ctx context.Context, publish func(rundir.Report) error, int
 	var reporting sync.WaitGroup
 	reporting.Go(func() {
 		for {
-			// The last report has the same way to go, and its error is returned.
-			_ = publish(withUsage(d.node.Report()))
 			select {
 			case <-ended:
 				return
 			case <-time.After(ReportInterval):
+				// The last report has the same way to go, and its error is returned.
+				_ = publish(withUsage(d.node.Report()))
 			}
 		}
 	})

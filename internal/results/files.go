@@ -100,7 +100,7 @@ func (r *Run) tallies() []report.Tally {
 // parts returns the nodes' files with that ending.
 func (r *Run) parts(ending string) (paths []string) {
 	for _, node := range r.Topology.Nodes {
-		path := r.Dir.Node(node.Name, ending)
+		path := r.dirOf(node).Node(node.Name, ending)
 		if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) {
 			paths = append(paths, path)
 		}

@@ -16,11 +16,11 @@ func (p *purse) take(bytes int64) int64 {
 
 // ledger divides the bytes that were sent to a sink, which tried that many
 // codewords with that much payload. Where its links carried less than whole
-// codewords, parity is what falls short. The ledger is not exact if a sender
-// died without a last count.
+// codewords, parity is what falls short. The ledger is not exact if packets were
+// still under way at the end, or a sender died without a last count.
 func (r *Run) ledger(sink string, tried, triedBytes, delivered int64) (l report.Ledger, isExact bool) {
 	var sent rundir.Outgoing
-	isExact = true
+	isExact = !r.Interrupted
 	for _, link := range r.Topology.Links {
 		if link.To != sink {
 			continue
@@ -31,7 +31,7 @@ func (r *Run) ledger(sink string, tried, triedBytes, delivered int64) (l report.
 		sent.Framing += out.Framing
 		sent.Wire += out.Wire
 		sent.Headers += out.Headers
-		isExact = isExact && r.Reports[link.From].End != rundir.Died
+		isExact = isExact && r.Reports[link.From].End != rundir.Died && out.GivenUp == ""
 	}
 	if r.InProcess {
 		sent.Wire = sent.FirstBytes + sent.RepeatBytes

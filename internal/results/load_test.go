@@ -55,6 +55,8 @@ func TestDamagedResultsAreNamed(t *testing.T) {
 	for _, c := range []struct{ file, from, to, want string }{
 		{"run.json", `"format":1`, `"format":2`, "run.json has format 2"},
 		{"nodes/t.json", `"payload_bytes":240`, `"payload_bytes":7`, "prepared for 240"},
+		{"nodes/r.json", `"run":"`, `"run":"0`, "r.json is from another prepared run"},
+		{"nodes/t.json", `"bytes":240`, `"bytes":240,"output":"output"`, "output is missing"},
 		{"nodes/t.json", `"name":"t"`, `"name":"r"`, `the report of "r"`},
 		{"nodes/t.csv", ",failed", ",fine", "t.csv:3: this is not a line"},
 		{"nodes/t.csv", "\n2,1,", "\n3,1,", "t.csv does not belong to this run"},
@@ -71,6 +73,16 @@ func TestDamagedResultsAreNamed(t *testing.T) {
 		}
 		assert.ErrorContains(t, err, c.want, c.to)
 	}
+}
+
+func TestRetransmissionsAreToldFromQUICsHeaders(t *testing.T) {
+	const datagrams = 1000
+	share := func(quic int64) float64 {
+		ledger := report.Ledger{QUIC: quic, UDPIP: 28 * datagrams, Total: 1480 * datagrams}
+		return resentShare(&report.Summary{Links: []report.Link{{To: "t"}}, Sinks: map[string]report.Sink{"t": {Ledger: ledger}}})
+	}
+	assert.Zero(t, share(3000+30*datagrams))
+	assert.InDelta(t, 0.08, share(3000+30*datagrams+100*1450), 0.01, "a tenth was sent twice")
 }
 
 func TestPercentilesAreNearestRanks(t *testing.T) {

@@ -19,15 +19,19 @@ func (r *Run) sink(name string, codewords int) report.Sink {
 	s := report.Sink{MinCut: r.Topology.MinCut(name), Timeline: r.timeline(entries)}
 	tried, triedBytes := r.countOutcomes(&s, entries)
 	s.Unreceived = codewords - s.Decoded - s.Failed - s.Wrong
-	if tried > 0 {
-		failures := int64(s.FirstAttemptFailures)
-		low, high := stats.Proportion(failures, tried)
-		s.FailureRate = &report.Rate{Value: float64(failures) / float64(tried), Low: low, High: high}
+	// A sink that was cut off is judged on all that it should have had.
+	failures, due, rounds := int64(s.FirstAttemptFailures), tried, max(r.Reports[name].Rounds, int64(len(entries)))
+	if !r.Interrupted {
+		failures, due, rounds = failures+int64(s.Unreceived), int64(codewords), rounds+int64(s.Unreceived)
+	}
+	if due > 0 {
+		low, high := stats.Proportion(failures, due)
+		s.FailureRate = &report.Rate{Value: float64(failures) / float64(due), Low: low, High: high}
 	}
 	if seconds := r.duration().Seconds(); seconds > 0 {
 		s.GoodputBytesPerSecond = float64(s.DeliveredBytes) / seconds
 	}
-	if rounds := max(r.Reports[name].Rounds, int64(len(entries))); rounds > 0 {
+	if rounds > 0 {
 		symbols := 0
 		for shot := range r.Code.Shots() {
 			symbols += r.Code.PacketLength(shot)
@@ -107,13 +111,14 @@ func (r *Run) timeline(entries []rundir.Entry) []report.Sample {
 	return samples
 }
 
-// times gives the latency of the decoded attempts, and the decode time of all.
+// times gives the latency of the decoded codewords, and the decode time of all attempts.
 // There is no latency if the sink's clock is seen to be behind the source's.
 func (r *Run) times(entries []rundir.Entry) (latency, decodeTime *report.Percentiles) {
-	var latencies, decodeTimes []time.Duration
+	latencies, decodeTimes := make([]time.Duration, 0, len(entries)), make([]time.Duration, 0, len(entries))
 	for _, e := range entries {
 		decodeTimes = append(decodeTimes, e.DecodeTime)
-		if i, found := slices.BinarySearchFunc(r.sent, e, byAttempt); found && e.Outcome == report.Decoded {
+		first := rundir.Entry{Codeword: e.Codeword, Attempt: 1}
+		if i, found := slices.BinarySearchFunc(r.sent, first, byAttempt); found && e.Outcome == report.Decoded {
 			latencies = append(latencies, time.Duration(e.UnixNano-r.sent[i].UnixNano))
 		}
 	}

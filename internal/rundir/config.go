@@ -1,6 +1,7 @@
 package rundir
 
 import (
+	"cmp"
 	"crypto/ed25519"
 	"errors"
 	"fmt"
@@ -8,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/multishot-net/multishot/lilrs"
@@ -55,6 +57,8 @@ type Config struct {
 	Capture bool     `yaml:"capture,omitempty"`
 	Qlog    bool     `yaml:"qlog,omitempty"`
 	KeyLog  bool     `yaml:"key_log,omitempty"`
+	// Seal is set by Write.
+	Seal string `yaml:"seal"`
 }
 
 // Patience is how long a node waits before it gives a neighbour up.
@@ -97,6 +101,7 @@ func ReadConfig(path string) (*Config, error) {
 	if err := readYAML(path, "node config", c); err != nil {
 		return nil, err
 	}
+	c.Transport, c.Decoder = lowerCase(c.Transport), lowerCase(c.Decoder)
 	if err := c.check(); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
@@ -115,8 +120,13 @@ func ReadConfig(path string) (*Config, error) {
 	return c, err
 }
 
+func lowerCase[T ~string](word T) T { return T(strings.ToLower(string(word))) }
+
 // Write saves the config.
-func (c *Config) Write(path string) error {
+func (c *Config) Write(path string) (err error) {
+	if c.Seal, err = c.seal(); err != nil {
+		return err
+	}
 	return writeYAML(path, os.FileMode(0o666), "Start this node with: multishot "+string(c.Node.Role)+" THIS-FILE", c)
 }
 
@@ -134,8 +144,8 @@ func (c *Config) check() error {
 		{c.Results == "", "results is missing"},
 		{listenErr != nil, fmt.Sprintf("listen is %q, which is not HOST:PORT", c.Listen)},
 		{len(c.Source) != ed25519.PublicKeySize, "source_key is not a public key"},
-		{c.Transport != topology.Stream && c.Transport != topology.Datagram, "transport must be stream or datagram"},
-		{role == topology.Sink && decoderErr != nil, "decoder must be lo, unique or list"},
+		{c.Transport != topology.Stream && c.Transport != topology.Datagram, fmt.Sprintf("transport is %q, not stream or datagram", c.Transport)},
+		{role == topology.Sink && decoderErr != nil, fmt.Sprintf("decoder is %q, not lo, unique or list", c.Decoder)},
 		{role != topology.Sink && c.Decoder != "", "only a sink has a decoder"},
 		{c.Retries < 0, "retries is negative"},
 		{min(c.Wait, c.Timeout, c.ReceiveDeadline, c.SendDeadline) < time.Millisecond, "wait, timeout and both deadlines must be at least 1ms"},
@@ -152,7 +162,7 @@ func (c *Config) check() error {
 			return errors.New(rule.problem + "; mend it, or run multishot prepare again")
 		}
 	}
-	return c.checkLinks()
+	return cmp.Or(c.checkLinks(), c.checkSeal())
 }
 
 func (c *Config) checkLinks() error {

@@ -48,13 +48,13 @@ func readEdited(t *testing.T, edit func(string) string) (*Config, error) {
 func TestAConfigSavedByNotepadOpens(t *testing.T) {
 	c, err := readEdited(t, func(text string) string {
 		var saved []byte
-		for _, unit := range utf16.Encode([]rune("\ufeff" + strings.ReplaceAll(text, "\n", "\r\n"))) {
+		for _, unit := range utf16.Encode([]rune("\ufeff" + strings.NewReplacer("\n", "\r\n", "stream", "Stream", "5m0s", "9m").Replace(text))) {
 			saved = append(saved, byte(unit), byte(unit>>8))
 		}
 		return string(saved)
 	})
 	require.NoError(t, err)
-	assert.Equal(t, 5*time.Minute, c.Wait)
+	assert.Equal(t, 9*time.Minute, c.Wait)
 }
 
 func TestBadConfigsAreNamed(t *testing.T) {
@@ -68,6 +68,10 @@ func TestBadConfigsAreNamed(t *testing.T) {
 		{"to: r, capacity", "to: x, capacity", `incoming[0] needs a link to "r"`},
 		{"source_key: ", "source_key: 00", "source_key is not a public key"},
 		{"r.key", "gone.key", "gone.key"},
+		{"loss: 1%", "loss: 50%", "was edited"},
+		{"k: 5", "k: 4", "was edited"},
+		{"kind: inject", "kind: drop", "was edited"},
+		{"    - link", "\t- link", "line 13 is indented with a tab"},
 		{"role: relay", "role: hub", "hub"},
 	} {
 		_, err := readEdited(t, func(text string) string { return strings.Replace(text, c.from, c.to, 1) })

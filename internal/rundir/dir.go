@@ -37,6 +37,10 @@ func (d Dir) Path(name string) string { return filepath.Join(string(d), name) }
 // Nodes returns the folder of the nodes' own files.
 func (d Dir) Nodes() string { return d.Path("nodes") }
 
+// Relays returns the folder that a stack's relays get in place of this one, so
+// that they cannot read the sinks' files.
+func (d Dir) Relays() Dir { return Dir(d.Path("relays")) }
+
 // Node returns the path of a node's file with the given ending.
 func (d Dir) Node(name, ending string) string {
 	return filepath.Join(d.Nodes(), topology.FileName(name)+ending)

@@ -2,6 +2,7 @@ package rundir
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -86,7 +87,12 @@ func (d Dir) ReadJournal(name string) ([]Entry, error) {
 		return nil, err
 	}
 	defer file.Close()
-	var entries []Entry
+	// Sized at once, since growing would double the memory that a long run needs.
+	count, err := countLines(file)
+	if err != nil {
+		return nil, err
+	}
+	entries := make([]Entry, 0, count)
 	lines := bufio.NewReader(file)
 	for number := 1; ; number++ {
 		line, err := lines.ReadSlice('\n')
@@ -105,6 +111,18 @@ func (d Dir) ReadJournal(name string) ([]Entry, error) {
 		}
 		entries = append(entries, entry)
 	}
+}
+
+func countLines(file *os.File) (count int, err error) {
+	for block := make([]byte, journalBuffer); err == nil; {
+		var n int
+		n, err = file.Read(block)
+		count += bytes.Count(block[:n], []byte("\n"))
+	}
+	if errors.Is(err, io.EOF) {
+		_, err = file.Seek(0, io.SeekStart)
+	}
+	return count, err
 }
 
 func parseEntry(line string) (Entry, bool) {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"time"
 )
 
 // ManifestFile is the name of a prepared run's manifest.
@@ -13,6 +14,8 @@ const ManifestFile = "run.json"
 // Manifest is what the nodes' results are read against.
 type Manifest struct {
 	Format int `json:"format"`
+	// Run is the RunID of the nodes' configs.
+	Run string `json:"run"`
 	// Command repeats the run.
 	Command string `json:"command"`
 	// Topology is a topology file with every default filled in.
@@ -21,7 +24,19 @@ type Manifest struct {
 	IsFile       bool   `json:"is_file"`
 	// Remote is set when the nodes may not share a clock.
 	Remote bool `json:"remote"`
+	// Tightest is the queue that a delay fills soonest, or nil without delays.
+	Tightest *DelayedQueue `json:"tightest_queue,omitempty"`
 }
+
+// DelayedQueue is a node's queue of Shots, in which each waits for Delay.
+type DelayedQueue struct {
+	Node  string        `json:"node"`
+	Shots int           `json:"shots"`
+	Delay time.Duration `json:"delay_nanoseconds"`
+}
+
+// ShotTime is the least time per shot that the queue allows.
+func (q DelayedQueue) ShotTime() time.Duration { return q.Delay / time.Duration(q.Shots) }
 
 // WriteManifest saves the manifest.
 func (d Dir) WriteManifest(m Manifest) error {

@@ -28,8 +28,10 @@ const (
 type Report struct {
 	Format int    `json:"format"`
 	Name   string `json:"name"`
-	End    End    `json:"end"`
-	Error  string `json:"error,omitempty"`
+	// Run is the RunID of the node's config.
+	Run   string `json:"run"`
+	End   End    `json:"end"`
+	Error string `json:"error,omitempty"`
 	// Address is where the node listens.
 	Address      string           `json:"address,omitempty"`
 	Kernel       string           `json:"kernel"`

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"strings"
 
 	"go.yaml.in/yaml/v4"
@@ -13,6 +14,8 @@ import (
 )
 
 const maxYAMLBytes = 16 << 20
+
+var tabIndent = regexp.MustCompile(`(?m)^ *\t+ *[^\s#]`)
 
 // readYAML refuses unknown keys, and any format but this release's.
 func readYAML[T Config | Keys](path, what string, into *T) error {
@@ -38,6 +41,9 @@ func parseYAML[T Config | Keys](data []byte, what string, into *T) error {
 	text, err := textfile.Decode(data)
 	if err != nil {
 		return err
+	}
+	if at := tabIndent.FindStringIndex(text); at != nil {
+		return fmt.Errorf("line %d is indented with a tab, which YAML forbids; use spaces", 1+strings.Count(text[:at[0]], "\n"))
 	}
 	var head struct {
 		Format int       `yaml:"format"`

@@ -28,6 +28,12 @@ type Network struct {
 	// file is empty for generated data.
 	file    string
 	spooled bool
+
+	// attacks is by the node's name.
+	attacks map[string][]topology.Attack
+	// These are set by Configs.
+	runID    string
+	tightest *rundir.DelayedQueue
 }
 
 // New checks the topology, which a program may have built or changed.
@@ -50,12 +56,19 @@ func New(t *topology.Topology) (*Network, error) {
 	if err != nil {
 		return nil, refuse(err)
 	}
-	return &Network{Topology: checked, Code: code, text: text}, nil
+	n := &Network{Topology: checked, Code: code, text: text, attacks: map[string][]topology.Attack{}}
+	for _, node := range checked.Nodes {
+		n.attacks[node.Name] = node.Attacks
+	}
+	return n, nil
 }
 
-// Manifest describes the run for whoever gathers its results.
+// Manifest describes the run that Configs last laid out, for whoever gathers its results.
 func (n *Network) Manifest(command string) rundir.Manifest {
-	return rundir.Manifest{Format: rundir.Format, Command: command, Topology: string(n.text), PayloadBytes: n.size, IsFile: n.file != ""}
+	return rundir.Manifest{
+		Format: rundir.Format, Run: n.runID, Command: command, Topology: string(n.text),
+		PayloadBytes: n.size, IsFile: n.file != "", Tightest: n.tightest,
+	}
 }
 
 // Traces are the extra records that nodes keep.
@@ -100,6 +113,7 @@ func (n *Network) Configs(results rundir.Dir, traces Traces, wait time.Duration)
 	for _, c := range configs {
 		c.Source = source
 	}
+	n.runID = configs[0].RunID()
 	n.pace(named, wait)
 	return configs
 }
@@ -111,16 +125,19 @@ func (n *Network) payload() *rundir.Payload {
 	return &rundir.Payload{Size: n.size, Seed: seed.Derive(n.Topology.Seed, "payload")}
 }
 
-// tagKey is random, unless the code is so small that a chance coincidence
-// between a tag and an error could change an outcome. The seed then fixes it,
-// so that a seed still gives one result.
+// tagKey is random, unless chance in a tag could change an outcome: with a small
+// code, or where packets are replayed. The seed then fixes it, so that a seed
+// still gives one result.
 func (n *Network) tagKey() rundir.Key {
 	if !coding.Tagged(n.Code) {
 		return nil
 	}
 	p := n.Code.Params()
 	bits := math.Log2(float64(p.Q))
-	if float64(p.M)*bits >= 40 && float64(p.S*p.M-slices.Max(p.Nt))*bits >= 64 {
+	replays := slices.ContainsFunc(n.Topology.Nodes, func(node topology.Node) bool {
+		return slices.ContainsFunc(node.Attacks, func(a topology.Attack) bool { return a.Kind == topology.Replay })
+	})
+	if !replays && float64(p.M)*bits >= 40 && float64(p.S*p.M-slices.Max(p.Nt))*bits >= 64 {
 		return randomKey(coding.KeySize)
 	}
 	key := seed.Key(n.Topology.Seed, "tag")

@@ -23,6 +23,9 @@ const (
 
 	smallestWindow = 8 << 10
 	largestWindow  = 1 << 20
+	// A window is freed a quarter at a time, so a slow sink holds the network up
+	// for a quarter of this many codewords.
+	windowCodewords = 32
 )
 
 // frameBytes is the most that a link carries in one shot.
@@ -31,7 +34,13 @@ func (n *Network) frameBytes(link topology.Link) int {
 	for shot := range n.Code.Shots() {
 		longest = max(longest, n.Code.PacketLength(shot))
 	}
-	return link.Capacity * longest
+	packets := link.Capacity
+	for _, attack := range n.attacks[link.From] {
+		if attack.Kind == topology.Flood {
+			packets += attack.Dimensions
+		}
+	}
+	return packets * longest
 }
 
 // slowestShot is the time that a shot takes on the slowest link, or 0 if none has a rate.
@@ -47,9 +56,10 @@ func (n *Network) slowestShot() (slowest time.Duration) {
 // pace sets each node's queue, window and patience.
 func (n *Network) pace(configs map[string]*rundir.Config, wait time.Duration) {
 	t, order, slowest := n.Topology, n.Topology.Order(), n.slowestShot()
-	// Over the longest path to each node: its hops, its delay, and the time to drain its queues.
-	depth, delay, backlog := map[string]int{}, map[string]time.Duration{}, map[string]time.Duration{}
+	// Over the longest path to each node: its hops, the shots in its queues, and its delay.
+	depth, backlog, delay := map[string]int{}, map[string]int{}, map[string]time.Duration{}
 	var slack time.Duration
+	mostBacklog := 0
 	for _, name := range order {
 		c := configs[name]
 		for _, in := range c.Incoming {
@@ -58,11 +68,14 @@ func (n *Network) pace(configs map[string]*rundir.Config, wait time.Duration) {
 			delay[name] = max(delay[name], delay[from]+in.Link.Delay+in.Link.Jitter)
 			backlog[name] = max(backlog[name], backlog[from])
 		}
-		backlog[name] += time.Duration(n.sizeQueue(c, delay[name], slowest)) * slowest
-		slack = max(slack, 2*delay[name]+backlog[name])
+		backlog[name] += n.sizeQueue(c, delay[name], slowest)
+		slack, mostBacklog = max(slack, 2*delay[name]+times(backlog[name], slowest)), max(mostBacklog, backlog[name])
+		n.noteTightest(c, delay)
 	}
-	// The node next to a stalled one must give up first, so patience grows away from each end.
+	// A step is the time allowed for a hop, and for decoding a codeword. A sender
+	// may have to wait while the sinks work off all that is queued.
 	step, height := t.Deadline/8, map[string]int{}
+	drain := times(mostBacklog/n.Code.Shots(), step)
 	for _, name := range slices.Backward(order) {
 		c := configs[name]
 		for _, out := range c.Outgoing {
@@ -70,8 +83,25 @@ func (n *Network) pace(configs map[string]*rundir.Config, wait time.Duration) {
 		}
 		c.Patience = rundir.Patience{
 			Wait: wait, Timeout: t.Timeout,
-			ReceiveDeadline: t.Deadline + slack + time.Duration(depth[name])*step,
-			SendDeadline:    2*t.Deadline + slack + time.Duration(height[name])*step,
+			ReceiveDeadline: t.Deadline + slack + times(depth[name], step),
+			SendDeadline:    2*t.Deadline + slack + drain + times(height[name], step),
+		}
+	}
+}
+
+// times multiplies, and stops at a year so that sums cannot overflow.
+func times(count int, each time.Duration) time.Duration {
+	const year = 365 * 24 * time.Hour
+	return time.Duration(min(float64(count)*float64(each), float64(year)))
+}
+
+// noteTightest keeps the queue that allows the fewest shots a second. A shot
+// waits in a queue for its link's delay, and for the same shot on slower paths.
+func (n *Network) noteTightest(c *rundir.Config, delay map[string]time.Duration) {
+	for _, in := range c.Incoming {
+		queue := rundir.DelayedQueue{Node: c.Node.Name, Shots: c.Queue, Delay: delay[c.Node.Name] - delay[in.Link.From]}
+		if queue.Delay > 0 && (n.tightest == nil || queue.ShotTime() > n.tightest.ShotTime()) {
+			n.tightest = &queue
 		}
 	}
 }
@@ -79,10 +109,12 @@ func (n *Network) pace(configs map[string]*rundir.Config, wait time.Duration) {
 // sizeQueue gives a node room for all that is under way during the delay before
 // it, and returns the most frames that can then wait on one of its links.
 func (n *Network) sizeQueue(c *rundir.Config, delay, slowest time.Duration) (waiting int) {
-	links, largest, smallest, total := max(1, len(c.Incoming)), 1, nodeBytes, 1
-	for _, l := range slices.Concat(c.Incoming, c.Outgoing) {
+	largest, smallest, incoming := 1, nodeBytes, 1
+	for i, l := range slices.Concat(c.Incoming, c.Outgoing) {
 		size := n.frameBytes(l.Link)
-		largest, smallest, total = max(largest, size), min(smallest, size), total+size
+		if largest, smallest = max(largest, size), min(smallest, size); i < len(c.Incoming) {
+			incoming += size
+		}
 	}
 	shot := max(slowest, fastShot, time.Duration(largest)*time.Second/fastBytesPerSecond)
 	frames := min(queueBytes/largest, queueFrames)
@@ -90,10 +122,10 @@ func (n *Network) sizeQueue(c *rundir.Config, delay, slowest time.Duration) (wai
 		frames = min(frames, int(queueTime/slowest))
 	}
 	frames = max(2, frames)
-	c.Window = max(smallestWindow, min(4*frames*largest, largestWindow, nodeBytes/2/links))
-	c.Queue = max(2, min(frames+int(2*delay/shot), nodeBytes/total, rundir.MaxQueue))
+	c.Window = max(smallestWindow, min(min(4*frames, windowCodewords*n.Code.Shots())*largest, largestWindow, nodeBytes/2/max(1, len(c.Incoming))))
+	c.Queue = max(2, min(frames+int(2*delay/shot), nodeBytes/incoming, rundir.MaxQueue))
 	if n.Topology.Window > 0 {
 		c.Queue = n.Topology.Window
 	}
-	return 2*c.Queue + 2*c.Window/smallest
+	return 2*c.Queue + c.Window/smallest
 }

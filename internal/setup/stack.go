@@ -84,7 +84,7 @@ func (n *Network) WriteStack(s Stack) error {
 		user, group = unprivileged, unprivileged
 	}
 	configs, results := filepath.Join(s.Dir, stackConfigs), rundir.Dir(filepath.Join(s.Dir, StackResults))
-	for _, folder := range []string{configs, results.Nodes()} {
+	for _, folder := range []string{configs, results.Nodes(), results.Relays().Nodes()} {
 		if err := os.MkdirAll(folder, 0o777); err != nil {
 			return err
 		}
@@ -132,11 +132,15 @@ func (n *Network) writeServices(s Stack, folder string) (composeFile, error) {
 		}
 		file.Secrets[service+"-config"] = composeSecret{"./" + path.Join(stackConfigs, service+configEnding)}
 		file.Secrets[service+"-key"] = composeSecret{"./" + path.Join(stackConfigs, service+keyEnding)}
+		results := rundir.Dir(StackResults)
+		if c.Node.Role == topology.Relay {
+			results = results.Relays()
+		}
 		file.Services[service] = composeService{
 			Image: s.Image, Build: "./" + StackImage, Command: []string{string(c.Node.Role), path.Join(containerSecrets, containerConfig)},
 			ReadOnly: true, CapDrop: []string{"ALL"},
 			Secrets: []mountedSecret{{service + "-config", containerConfig}, {service + "-key", containerKey}},
-			Volumes: []string{"./" + StackResults + ":" + containerResults},
+			Volumes: []string{"./" + filepath.ToSlash(string(results)) + ":" + containerResults},
 			// Neighbours dial the container itself, and a node that has ended stays so.
 			Deploy: composeDeploy{EndpointMode: "dnsrr", RestartPolicy: map[string]string{"condition": "none"}},
 		}

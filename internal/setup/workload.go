@@ -11,6 +11,7 @@ import (
 
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/internal/rundir"
+	"github.com/multishot-net/multishot/topology"
 )
 
 // Workload is what the user asked to send. At most one of Input, Size and
@@ -45,7 +46,9 @@ const (
 
 // Choose settles the payload. An input that is not a regular file is copied into dir.
 func (n *Network) Choose(ctx context.Context, w Workload, dir rundir.Dir) (err error) {
-	perCodeword := int64(coding.PayloadSize(n.Code))
+	perCodeword, most := int64(coding.PayloadSize(n.Code)), n.mostCodewords()
+	tooLong := refuse(fmt.Errorf("a run of this network has at most %d codewords, which with this code carry %d bytes; send less, or raise code.s",
+		most, most*perCodeword))
 	switch {
 	case w.Size < 0 || w.Codewords < 0:
 		return refuse(errors.New("the size and the number of codewords cannot be negative"))
@@ -57,10 +60,10 @@ func (n *Network) Choose(ctx context.Context, w Workload, dir rundir.Dir) (err e
 	case w.Input != "" && !coding.Tagged(n.Code):
 		return refuse(fmt.Errorf("a message of this code holds %d bytes, too few for the tag that keeps a file right; "+
 			"raise code.s, or send generated data with --size", perCodeword))
-	case w.Codewords > rundir.MaxCodewords:
-		return refuse(fmt.Errorf("a run has at most %d codewords, not %d", rundir.MaxCodewords, w.Codewords))
+	case int64(w.Codewords) > most:
+		return tooLong
 	case w.Input != "":
-		err = n.chooseInput(ctx, w, dir, perCodeword*rundir.MaxCodewords)
+		err = n.chooseInput(ctx, w, dir, most*perCodeword)
 	case w.Size > 0:
 		n.size = w.Size
 	case w.Codewords > 0:
@@ -68,15 +71,26 @@ func (n *Network) Choose(ctx context.Context, w Workload, dir rundir.Dir) (err e
 	default:
 		n.size = n.defaultCodewords() * perCodeword
 	}
-	if err == nil && n.Codewords() > rundir.MaxCodewords {
-		return refuse(fmt.Errorf("a run has at most %d codewords, which with this code carry %d bytes; send less, or raise code.s",
-			rundir.MaxCodewords, perCodeword*rundir.MaxCodewords))
+	if err == nil && n.Codewords() > most {
+		return errors.Join(tooLong, n.RemoveSpooled())
 	}
 	return err
 }
 
 // Codewords returns how many the payload takes.
 func (n *Network) Codewords() int64 { return coding.Blocks(n.Code, n.size) }
+
+// mostCodewords bounds the journals of the source and the sinks together, which
+// the runner holds at the end.
+func (n *Network) mostCodewords() int64 {
+	var journals int64
+	for _, node := range n.Topology.Nodes {
+		if node.Role != topology.Relay {
+			journals++
+		}
+	}
+	return rundir.MaxCodewords / journals
+}
 
 func (n *Network) defaultCodewords() int64 {
 	var traffic int64
