@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/multishot-net/multishot/emulation"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/internal/testnet"
 	"github.com/multishot-net/multishot/report"
 	"github.com/multishot-net/multishot/topology"
@@ -48,8 +49,8 @@ func (l lab) sizeTable() table {
 	return table{title: "Memory and scale, to their limits", rounds: 1, rows: []row{
 		{name: "1 GiB file through the butterfly: largest node", unit: mebibytes, atMost: 1, value: always(l.gibibyteFile), baseline: limit(64 << 20)},
 		{name: "allocations per 1,000 packets: ours, to quic-go's", unit: unit{"", 1}, value: allocationsOf(ownCode), baseline: allocationsOf(quicCode)},
-		{name: "200 relays as processes: all but the file's transfer", unit: seconds, atMost: 1, value: l.setUpTime(200, false), baseline: limit(10)},
-		{name: "1,000 relays in process: all but the file's transfer", unit: seconds, atMost: 1, value: l.setUpTime(1000, true), baseline: limit(10)},
+		{name: "200 relays as processes: time to the first packet", unit: seconds, atMost: 1, value: l.readyTime(200, false), baseline: limit(10)},
+		{name: "1,000 relays in process: time to the first packet", unit: seconds, atMost: 1, value: l.readyTime(1000, true), baseline: limit(10)},
 	}}
 }
 
@@ -78,7 +79,7 @@ func (l lab) butterfly(o emulation.Options, figure func(*report.Summary) float64
 	}
 }
 
-// run requires that every codeword is decoded, and also returns how long the whole run took.
+// run requires that every codeword is decoded, and also returns the time until the first packet.
 func (l lab) run(t *topology.Topology, o emulation.Options) (*report.Summary, time.Duration, error) {
 	o.Dir, o.Program = filepath.Join(string(l), "run"), filepath.Join(string(l), "multishot.exe")
 	if _, err := os.Stat(o.Program); err != nil {
@@ -99,7 +100,11 @@ func (l lab) run(t *topology.Topology, o emulation.Options) (*report.Summary, ti
 			return nil, 0, fmt.Errorf("%w: %s decoded %d of %d", errWrong, name, sink.Decoded, summary.Codewords)
 		}
 	}
-	return summary, time.Since(start), nil
+	sent, err := rundir.Dir(o.Dir).ReadJournal("s")
+	if err != nil {
+		return nil, 0, err
+	}
+	return summary, time.Unix(0, sent[0].UnixNano).Sub(start), nil
 }
 
 func randomFile(size int64) emulation.Options {
@@ -124,8 +129,7 @@ func (l lab) gibibyteFile() (largest float64, err error) {
 	return largest, nil
 }
 
-// setUpTime includes the run's end and its report, so the network was ready sooner than that.
-func (l lab) setUpTime(relays int, inProcess bool) subject {
+func (l lab) readyTime(relays int, inProcess bool) subject {
 	return always(func() (float64, error) {
 		t, err := topology.Parse("layers.yaml", []byte(testnet.Layers(relays)), topology.Options{})
 		if err != nil {
@@ -133,10 +137,7 @@ func (l lab) setUpTime(relays int, inProcess bool) subject {
 		}
 		o := randomFile(4 << 20)
 		o.InProcess = inProcess
-		summary, whole, err := l.run(t, o)
-		if err != nil {
-			return 0, err
-		}
-		return whole.Seconds() - summary.Seconds, nil
+		_, ready, err := l.run(t, o)
+		return ready.Seconds(), err
 	})
 }

@@ -23,6 +23,9 @@ type process struct {
 	command *exec.Cmd
 	stdin   io.WriteCloser
 	latest  atomic.Pointer[rundir.Report]
+	// told is set once the node has its neighbours' addresses, or is stopped.
+	// Until then it is silent after its first report.
+	told atomic.Bool
 	// listening is closed by the first report, and done once the process has been reaped.
 	listening, done chan struct{}
 }
@@ -108,6 +111,9 @@ func (p *process) killIfFrozen(heard <-chan struct{}) (froze bool) {
 			}
 			allowed = frozenAfter(p.config)
 		case <-ticker.C:
+			if p.latest.Load().Address != "" && !p.told.Load() {
+				continue
+			}
 			if allowed -= daemon.ReportInterval; allowed < 0 && !froze {
 				froze = p.command.Process.Kill() == nil
 			}
@@ -131,6 +137,7 @@ func (p *process) tell(all daemon.Addresses) {
 	for _, out := range p.config.Outgoing {
 		own[out.Link.To] = all[out.Link.To]
 	}
+	p.told.Store(true)
 	// If the node has died, its neighbours and its report will show it.
 	_ = json.NewEncoder(p.stdin).Encode(own)
 }

@@ -90,7 +90,10 @@ func (all processes) report(i int) rundir.Report  { return *all[i].latest.Load()
 func (all processes) ended(i int) <-chan struct{} { return all[i].done }
 
 // stop closes the node's standard input. A node that ignores this is killed for its silence.
-func (all processes) stop(i int) { _ = all[i].stdin.Close() }
+func (all processes) stop(i int) {
+	all[i].told.Store(true)
+	_ = all[i].stdin.Close()
+}
 
 // frozenAfter is the silence after which a node is killed. Its neighbours have given it up by then.
 func frozenAfter(c *rundir.Config) time.Duration { return max(2*c.Timeout, daemon.StopGrace) }

@@ -8,6 +8,7 @@ package field
 
 import (
 	"fmt"
+	"slices"
 	"sync"
 )
 
@@ -75,9 +76,7 @@ func build(q int, k kernel) *Field {
 	p := smallestFactor(q)
 	for a := range q {
 		for b := range q {
-			for place := 1; place < q; place *= p {
-				f.add[a][b] += byte((a/place + b/place) % p * place)
-			}
+			f.add[a][b] = byte(addDigits(a, b, p))
 			if f.add[a][b] == 0 {
 				f.neg[a] = byte(b)
 			}
@@ -85,16 +84,28 @@ func build(q int, k kernel) *Field {
 	}
 	powers := f.generatorPowers(p)
 	f.generator = powers[1%len(powers)]
+	twice := slices.Concat(powers, powers)
 	for i, a := range powers {
 		f.inv[a] = powers[(q-1-i)%(q-1)]
 		for j, b := range powers {
-			f.mul[a][b] = powers[(i+j)%(q-1)]
+			f.mul[a][b] = twice[i+j]
 		}
 	}
 	if k != plain {
 		f.vector.fill(f)
 	}
 	return f
+}
+
+// addDigits adds in base p without carries.
+func addDigits(a, b, p int) (sum int) {
+	if p == 2 {
+		return a ^ b // spares every node's start half a million divisions
+	}
+	for place := 1; a+b > 0; a, b, place = a/p, b/p, place*p {
+		sum += (a + b) % p * place
+	}
+	return sum
 }
 
 // generatorPowers lists 1, g, ..., g^(q-2) for the root g of the Conway

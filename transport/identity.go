@@ -26,9 +26,11 @@ func certify(key ed25519.PrivateKey) (tls.Certificate, error) {
 // pinnedTLS serves both ends: each shows its own key and accepts only the known ones.
 func pinnedTLS(own tls.Certificate, keyLog io.Writer, known func(ed25519.PublicKey) bool) *tls.Config {
 	return &tls.Config{
-		Certificates:           []tls.Certificate{own},
-		NextProtos:             []string{protocol},
-		MinVersion:             tls.VersionTLS13,
+		Certificates: []tls.Certificate{own},
+		NextProtos:   []string{protocol},
+		MinVersion:   tls.VersionTLS13,
+		// The default post-quantum exchange would slow the start of large networks.
+		CurvePreferences:       []tls.CurveID{tls.X25519},
 		ServerName:             "multishot",
 		ClientAuth:             tls.RequireAnyClientCert,
 		SessionTicketsDisabled: true,

@@ -112,6 +112,7 @@ func (d *Daemon) run(ctx context.Context, publish func(rundir.Report) error, int
 	}
 	defer func() { err = errors.Join(err, os.Remove(pidFile)) }()
 
+	introduce()
 	ended := make(chan struct{})
 	var reporting sync.WaitGroup
 	reporting.Go(func() {
@@ -125,7 +126,6 @@ func (d *Daemon) run(ctx context.Context, publish func(rundir.Report) error, int
 			}
 		}
 	})
-	introduce()
 	last = withUsage(d.node.Run(ctx))
 	close(ended)
 	reporting.Wait()

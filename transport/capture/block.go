@@ -3,6 +3,7 @@ package capture
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -32,26 +33,44 @@ var (
 
 var errNotPcapng = errors.New("this is not a Multishot capture, or its start is damaged: it does not begin like a pcapng file")
 
-// summingWriter keeps the checksum of all that it has written.
-type summingWriter struct {
-	w   io.Writer
-	sum uint32
+// blockWriter keeps the checksum of all that it has written.
+type blockWriter struct {
+	w     *bufio.Writer
+	block []byte
+	sum   uint32
 }
 
-func (s *summingWriter) Write(data []byte) (int, error) {
-	s.sum = crc32.Update(s.sum, crc32.IEEETable, data)
-	return s.w.Write(data)
-}
-
-// writeSealed writes one of our blocks, with its text padded by spaces.
-func (s *summingWriter) writeSealed(kind uint32, text []byte) error {
+// write takes a body in parts, and pads it with zeros.
+func (b *blockWriter) write(kind uint32, parts ...[]byte) error {
 	le := binary.LittleEndian
-	text = append(text, "   "[:-len(text)&3]...)
-	length := uint32(len(text) + 16)
-	block := append(le.AppendUint32(le.AppendUint32(nil, kind), length), text...)
-	block = le.AppendUint32(block, crc32.Update(s.sum, crc32.IEEETable, block))
-	_, err := s.Write(le.AppendUint32(block, length))
+	b.block = append(le.AppendUint32(b.block[:0], kind), 0, 0, 0, 0)
+	for _, part := range parts {
+		b.block = append(b.block, part...)
+	}
+	b.block = padded(b.block)
+	length := uint32(len(b.block) + 4)
+	le.PutUint32(b.block[4:], length)
+	if kind == descriptionBlock || kind == endBlock {
+		seal := len(b.block) - 4
+		le.PutUint32(b.block[seal:], crc32.Update(b.sum, crc32.IEEETable, b.block[:seal]))
+	}
+	b.block = le.AppendUint32(b.block, length)
+	b.sum = crc32.Update(b.sum, crc32.IEEETable, b.block)
+	_, err := b.w.Write(b.block)
 	return err
+}
+
+// writeSealed writes one of our blocks, with its text padded by spaces, and flushes.
+func (b *blockWriter) writeSealed(kind uint32, text []byte) error {
+	return cmp.Or(b.write(kind, text, []byte("   ")[:-len(text)&3], make([]byte, 4)), b.w.Flush())
+}
+
+func padded(data []byte) []byte { return append(data, make([]byte, -len(data)&3)...) }
+
+// option returns a pcapng option. Code 0 ends a block's options.
+func option(code uint16, value string) []byte {
+	le := binary.LittleEndian
+	return padded(append(le.AppendUint16(le.AppendUint16(nil, code), uint16(len(value))), value...))
 }
 
 // blockReader splits a file into blocks. It does not use pcapgo's reader,

@@ -1,6 +1,7 @@
 package capture
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/binary"
 	"errors"
@@ -106,7 +107,7 @@ func TestEveryChangedByteIsNoticedAndNoWrongPacketIsRead(t *testing.T) {
 
 func TestNewerFormatIsNamed(t *testing.T) {
 	var file bytes.Buffer
-	w := summingWriter{w: &file}
+	w := blockWriter{w: bufio.NewWriter(&file)}
 	require.NoError(t, w.writeSealed(sectionBlock, nil))
 	require.NoError(t, w.writeSealed(descriptionBlock, []byte(`{"code": "other", "format": 2}`)))
 	_, err := NewReader(&file)
@@ -227,7 +228,7 @@ func FuzzContent(f *testing.F) {
 		body := append(make([]byte, fixed+dress), layer...)
 		binary.LittleEndian.PutUint32(body[lengthAt:], uint32(dress+len(layer)))
 		var file bytes.Buffer
-		w := summingWriter{w: &file}
+		w := blockWriter{w: bufio.NewWriter(&file)}
 		require.NoError(t, errors.Join(w.writeSealed(sectionBlock, nil), w.writeSealed(descriptionBlock, slices.Clone(text)),
 			w.writeSealed(packetBlock, body), w.writeSealed(endBlock, nil)))
 		if info, records, err := readAll(file.Bytes()); err == nil {

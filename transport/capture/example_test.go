@@ -6,6 +6,7 @@ import (
 	"os"
 
 	"github.com/google/gopacket"
+	"github.com/google/gopacket/layers"
 	"github.com/google/gopacket/pcapgo"
 
 	"github.com/multishot-net/multishot/transport/capture"
@@ -30,6 +31,7 @@ func ExampleReader() {
 }
 
 func ExampleLayer() {
+	layers.RegisterUDPPortLayerType(capture.Port, capture.LayerType)
 	file, err := os.Open("testdata/format1.pcapng")
 	if err != nil {
 		log.Fatal(err)
@@ -41,7 +43,7 @@ func ExampleLayer() {
 	}
 	for packet := range gopacket.NewPacketSource(reader, reader.LinkType()).Packets() {
 		if layer, ok := packet.Layer(capture.LayerType).(*capture.Layer); ok {
-			fmt.Printf("shot %d header %d\n", layer.Shot, layer.Payload[:layer.HeaderLength])
+			fmt.Printf("shot %d header %d\n", layer.Shot, layer.LayerPayload()[:layer.HeaderLength])
 		}
 	}
 	// Output:

@@ -8,19 +8,17 @@ import (
 	"hash/crc32"
 
 	"github.com/google/gopacket"
-	"github.com/google/gopacket/layers"
 )
 
 // Port is the UDP port of every record. Records are dressed as UDP over IPv6,
 // which was never on the wire, so that packet tools find their way to the Layer.
-const Port layers.UDPPort = 0x4d53
+const Port = 0x4d53
 
-// LayerType is registered with gopacket for Port.
-var LayerType = gopacket.RegisterLayerType(int(Port), gopacket.LayerTypeMetadata{
+// LayerType is the Layer's type. To have gopacket find it in a capture, call
+// layers.RegisterUDPPortLayerType(Port, LayerType).
+var LayerType = gopacket.RegisterLayerType(Port, gopacket.LayerTypeMetadata{
 	Name: "Multishot", Decoder: gopacket.DecodeFunc(decodeLayer),
 })
-
-func init() { layers.RegisterUDPPortLayerType(Port, LayerType) }
 
 //go:embed multishot.lua
 var dissector string
@@ -30,7 +28,6 @@ func Dissector() string { return dissector }
 
 // Layer is the gopacket layer of a record. Its payload is the coded packet.
 type Layer struct {
-	layers.BaseLayer
 	Shot     uint16
 	Link     uint32
 	Codeword uint64
@@ -38,6 +35,8 @@ type Layer struct {
 	Index    uint32
 	// HeaderLength counts the symbols of the lifting header, which starts the payload.
 	HeaderLength uint32
+
+	contents, payload []byte
 }
 
 const (
@@ -47,6 +46,12 @@ const (
 
 // LayerType returns [LayerType].
 func (l *Layer) LayerType() gopacket.LayerType { return LayerType }
+
+// LayerContents returns the layer's own bytes.
+func (l *Layer) LayerContents() []byte { return l.contents }
+
+// LayerPayload returns the coded packet.
+func (l *Layer) LayerPayload() []byte { return l.payload }
 
 // CanDecode returns [LayerType].
 func (l *Layer) CanDecode() gopacket.LayerClass { return LayerType }
@@ -68,11 +73,11 @@ func (l *Layer) DecodeFromBytes(data []byte, feedback gopacket.DecodeFeedback) e
 		return fmt.Errorf("a record has format %d, not %d", format, Format)
 	}
 	*l = Layer{
-		BaseLayer: layers.BaseLayer{Contents: data[:layerLength], Payload: data[layerLength:]},
-		Shot:      be.Uint16(data[2:]), Link: be.Uint32(data[4:]), Codeword: be.Uint64(data[8:]),
+		contents: data[:layerLength], payload: data[layerLength:],
+		Shot: be.Uint16(data[2:]), Link: be.Uint32(data[4:]), Codeword: be.Uint64(data[8:]),
 		Attempt: be.Uint32(data[16:]), Index: be.Uint32(data[20:]), HeaderLength: be.Uint32(data[24:]),
 	}
-	if int64(l.HeaderLength) > int64(len(l.Payload)) {
+	if int64(l.HeaderLength) > int64(len(l.payload)) {
 		return errors.New("a record's lifting header is longer than its packet")
 	}
 	return nil

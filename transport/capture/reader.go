@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/google/gopacket"
-	"github.com/google/gopacket/layers"
 
 	"github.com/multishot-net/multishot/lilrs"
 )
@@ -95,17 +94,14 @@ func (r *Reader) read() (Record, error) {
 
 // parseRecord reads the body of an enhanced packet block.
 func parseRecord(body []byte) (Record, error) {
-	const fixed, ipv6, jumboOption, udp, nextHeaderAt = 20, 40, 8, 8, 6
+	const fixed = 20
 	le := binary.LittleEndian
 	if len(body) < fixed || int64(le.Uint32(body[12:])) > int64(len(body)-fixed) {
 		return Record{}, errors.New("a record is longer than its block")
 	}
-	frame, dress := body[fixed:][:le.Uint32(body[12:])], ipv6+udp
-	if len(frame) > nextHeaderAt && layers.IPProtocol(frame[nextHeaderAt]) == layers.IPProtocolIPv6HopByHop {
-		dress += jumboOption
-	}
+	frame := body[fixed:][:le.Uint32(body[12:])]
 	var layer Layer
-	if err := layer.DecodeFromBytes(frame[min(dress, len(frame)):], gopacket.NilDecodeFeedback); err != nil {
+	if err := layer.DecodeFromBytes(undress(frame), gopacket.NilDecodeFeedback); err != nil {
 		return Record{}, err
 	}
 	if layer.Link != le.Uint32(body) {
@@ -114,6 +110,6 @@ func parseRecord(body []byte) (Record, error) {
 	return Record{
 		Link: int(layer.Link), Time: time.Unix(0, int64(le.Uint32(body[4:]))<<32|int64(le.Uint32(body[8:]))),
 		Codeword: int(layer.Codeword), Attempt: int(layer.Attempt), Shot: int(layer.Shot), Index: int(layer.Index),
-		Packet: layer.Payload,
+		Packet: layer.payload,
 	}, nil
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/google/gopacket"
+	"github.com/google/gopacket/layers"
 	"github.com/google/gopacket/pcapgo"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -36,6 +37,7 @@ func eachSize(t *testing.T, check func(t *testing.T, file []byte, record Record)
 }
 
 func TestGopacketFindsTheLayer(t *testing.T) {
+	layers.RegisterUDPPortLayerType(Port, LayerType)
 	eachSize(t, func(t *testing.T, file []byte, record Record) {
 		r, err := pcapgo.NewNgReader(bytes.NewReader(file), pcapgo.DefaultNgReaderOptions)
 		require.NoError(t, err)
@@ -44,8 +46,8 @@ func TestGopacketFindsTheLayer(t *testing.T) {
 		require.Nil(t, packet.ErrorLayer())
 		layer, ok := packet.Layer(LayerType).(*Layer)
 		require.True(t, ok)
-		assert.Equal(t, record.Packet, layer.Payload)
-		assert.Equal(t, Layer{layer.BaseLayer, 1, 1, 77, 2, 9, 2}, *layer)
+		assert.Equal(t, record.Packet, layer.LayerPayload())
+		assert.Equal(t, Layer{1, 1, 77, 2, 9, 2, layer.contents, layer.payload}, *layer)
 		assert.True(t, record.Time.Equal(packet.Metadata().Timestamp))
 	})
 }

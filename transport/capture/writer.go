@@ -9,8 +9,6 @@ import (
 	"net"
 
 	"github.com/google/gopacket"
-	"github.com/google/gopacket/layers"
-	"github.com/google/gopacket/pcapgo"
 
 	"github.com/multishot-net/multishot/lilrs"
 )
@@ -19,11 +17,9 @@ const bufferSize = 64 << 10
 
 // Writer writes a capture. It is not safe for concurrent use.
 type Writer struct {
-	buffered *bufio.Writer
-	file     summingWriter
-	pcapng   *pcapgo.NgWriter
-	code     *lilrs.Code
-	nt       []int
+	blocks blockWriter
+	code   *lilrs.Code
+	nt     []int
 	// ends holds the addresses of each link's sender and receiver.
 	ends  [][2]net.IP
 	frame gopacket.SerializeBuffer
@@ -41,28 +37,32 @@ func NewWriter(w io.Writer, info Info) (*Writer, error) {
 		return nil, err
 	}
 	writer := &Writer{
-		buffered: bufio.NewWriterSize(w, bufferSize), code: code, nt: params.Nt,
+		blocks: blockWriter{w: bufio.NewWriterSize(w, bufferSize)}, code: code, nt: params.Nt,
 		ends: addresses(info.Links), frame: gopacket.NewSerializeBuffer(),
 	}
-	writer.file.w = writer.buffered
-	if err := writer.writeInterfaces(info.Links); err != nil {
+	if err := writer.writeHead(info.Links); err != nil {
 		return nil, err
 	}
-	return writer, writer.writeSealed(descriptionBlock, text)
+	return writer, writer.blocks.writeSealed(descriptionBlock, text)
 }
 
-func (w *Writer) writeInterfaces(links []Link) (err error) {
-	options := pcapgo.NgWriterOptions{SectionInfo: pcapgo.NgSectionInfo{Application: "Multishot"}}
-	w.pcapng, err = pcapgo.NewNgWriterInterface(&w.file, links[0].pcapngInterface(), options)
-	for i := 1; i < len(links) && err == nil; i++ {
-		_, err = w.pcapng.AddInterface(links[i].pcapngInterface())
+// writeHead writes the section header, and an interface for each link.
+func (w *Writer) writeHead(links []Link) error {
+	const (
+		// The byte-order mark, version 1.0, and a length that is not stated.
+		section = "\x4d\x3c\x2b\x1a\x01\x00\x00\x00\xff\xff\xff\xff\xff\xff\xff\xff"
+		// LINKTYPE_RAW, and no limit on a record's length.
+		rawIP = "\x65\x00\x00\x00\x00\x00\x00\x00"
+
+		application, name, resolution, nanoseconds = 4, 2, 9, "\x09"
+	)
+	err := w.blocks.write(sectionBlock, []byte(section), option(application, "Multishot"), option(0, ""))
+	for i := 0; i < len(links) && err == nil; i++ {
+		// An option holds at most 65,535 bytes.
+		ends := fmt.Sprintf("%.1000s -> %.1000s", links[i].From, links[i].To)
+		err = w.blocks.write(interfaceBlock, []byte(rawIP), option(name, ends), option(resolution, nanoseconds), option(0, ""))
 	}
 	return err
-}
-
-func (l Link) pcapngInterface() pcapgo.NgInterface {
-	// A pcapng option holds at most 65,535 bytes.
-	return pcapgo.NgInterface{Name: fmt.Sprintf("%.1000s -> %.1000s", l.From, l.To), LinkType: layers.LinkTypeRaw}
 }
 
 // addresses numbers the nodes from fd4d:5300::1, as the links first name them.
@@ -85,42 +85,27 @@ func (w *Writer) Write(r Record) error {
 	if err := r.check(w.code, len(w.ends)); err != nil {
 		return err
 	}
-	// IPv6 rather than IPv4, because its jumbograms hold packets above 64 KiB.
-	ip := layers.IPv6{Version: 6, NextHeader: layers.IPProtocolUDP, HopLimit: 64, SrcIP: w.ends[r.Link][0], DstIP: w.ends[r.Link][1]}
-	udp := layers.UDP{SrcPort: Port, DstPort: Port}
-	if err := udp.SetNetworkLayerForChecksum(&ip); err != nil {
-		return err
-	}
 	layer := Layer{
 		Shot: uint16(r.Shot), Link: uint32(r.Link), Codeword: uint64(r.Codeword),
 		Attempt: uint32(r.Attempt), Index: uint32(r.Index), HeaderLength: uint32(w.nt[r.Shot]),
 	}
-	options := gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}
-	if err := gopacket.SerializeLayers(w.frame, options, &ip, &udp, &layer, gopacket.Payload(r.Packet)); err != nil {
+	if err := gopacket.SerializeLayers(w.frame, gopacket.SerializeOptions{}, &layer, gopacket.Payload(r.Packet)); err != nil {
 		return err
 	}
-	frame := w.frame.Bytes()
-	return w.pcapng.WritePacket(gopacket.CaptureInfo{Timestamp: r.Time, CaptureLength: len(frame), Length: len(frame), InterfaceIndex: r.Link}, frame)
+	if err := dress(w.frame, w.ends[r.Link][0], w.ends[r.Link][1]); err != nil {
+		return err
+	}
+	frame, at := w.frame.Bytes(), r.Time.UnixNano()
+	var head [20]byte
+	for i, field := range [...]uint32{uint32(r.Link), uint32(at >> 32), uint32(at), uint32(len(frame)), uint32(len(frame))} {
+		binary.LittleEndian.PutUint32(head[4*i:], field)
+	}
+	return w.blocks.write(packetBlock, head[:], frame)
 }
 
 // Flush writes out what is buffered.
-func (w *Writer) Flush() error {
-	if err := w.pcapng.Flush(); err != nil {
-		return err
-	}
-	return w.buffered.Flush()
-}
+func (w *Writer) Flush() error { return w.blocks.w.Flush() }
 
 // Close writes the end mark, without which a Reader calls the capture
 // truncated, and flushes. It leaves the underlying writer open.
-func (w *Writer) Close() error { return w.writeSealed(endBlock, nil) }
-
-func (w *Writer) writeSealed(kind uint32, text []byte) error {
-	if err := w.pcapng.Flush(); err != nil {
-		return err
-	}
-	if err := w.file.writeSealed(kind, text); err != nil {
-		return err
-	}
-	return w.Flush()
-}
+func (w *Writer) Close() error { return w.blocks.writeSealed(endBlock, nil) }
