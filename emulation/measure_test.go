@@ -103,7 +103,10 @@ func TestCountsAgreeWithTheWireAndTheCapture(t *testing.T) {
 	wire := map[string]int64{}
 	for _, link := range r.Links {
 		assert.Equal(t, link.Packets-link.Lost, captured[capture.Link{From: link.From, To: link.To}], link)
-		assert.Greater(t, link.WireBytes, link.CodedBytes)
+		// What was queued for a node when it died is never written.
+		if link.To != "c" {
+			assert.Greater(t, link.WireBytes, link.CodedBytes, link)
+		}
 		wire[link.To] += link.WireBytes
 	}
 	for name, sink := range r.Sinks {
