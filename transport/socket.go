@@ -12,11 +12,18 @@ import (
 // would send one packet per system call.
 type socket struct {
 	*net.UDPConn
-	network string
-	reader  coalescedReader
+	network   string
+	messenger messenger
+	reader    coalescedReader
 
 	mutex  sync.Mutex
 	meters map[netip.AddrPort]*meter
+}
+
+// messenger is the *net.UDPConn, or a faster way to the same socket.
+type messenger interface {
+	ReadMsgUDPAddrPort(b, oob []byte) (n, oobn, flags int, from netip.AddrPort, err error)
+	WriteMsgUDPAddrPort(b, oob []byte, to netip.AddrPort) (n, oobn int, err error)
 }
 
 // meter counts the bytes sent to one address.
@@ -43,8 +50,8 @@ func bind(address string) (*socket, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &socket{UDPConn: conn, network: network, meters: map[netip.AddrPort]*meter{}}
-	s.coalesceReads()
+	s := &socket{UDPConn: conn, network: network, messenger: conn, meters: map[netip.AddrPort]*meter{}}
+	s.tune()
 	return s, nil
 }
 
@@ -78,7 +85,7 @@ func plainAddress(address *net.UDPAddr) netip.AddrPort {
 
 func (s *socket) WriteMsgUDP(b, oob []byte, remote *net.UDPAddr) (n, oobn int, err error) {
 	// WriteMsgUDP would allocate for the address.
-	if n, oobn, err = s.WriteMsgUDPAddrPort(b, oob, plainAddress(remote)); err == nil {
+	if n, oobn, err = s.messenger.WriteMsgUDPAddrPort(b, oob, plainAddress(remote)); err == nil {
 		s.count(remote, n, datagramsIn(n, oob))
 	}
 	return n, oobn, err

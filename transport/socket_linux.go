@@ -24,7 +24,10 @@ type coalescedReader struct {
 
 const maxCachedAddresses = 1024
 
-func (s *socket) coalesceReads() {
+func (s *socket) tune() {
+	if raw, err := s.SyscallConn(); err == nil && s.network == "udp4" {
+		s.messenger = newRawMessenger(raw)
+	}
 	s.reader = coalescedReader{
 		buffer: make([]byte, 1<<16), control: make([]byte, 128), addresses: map[netip.AddrPort]*net.UDPAddr{},
 	}
@@ -47,7 +50,7 @@ func (s *socket) control(use func(fd int)) {
 func (s *socket) ReadBatch(messages []ipv4.Message, _ int) (int, error) {
 	r := &s.reader
 	for len(r.unread) == 0 {
-		n, controlLength, _, from, err := s.ReadMsgUDPAddrPort(r.buffer, r.control)
+		n, controlLength, _, from, err := s.messenger.ReadMsgUDPAddrPort(r.buffer, r.control)
 		if err != nil {
 			return 0, err
 		}

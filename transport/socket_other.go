@@ -5,7 +5,7 @@ package transport
 // Only Linux joins and splits datagrams in the kernel.
 type coalescedReader struct{}
 
-func (*socket) coalesceReads() {}
+func (*socket) tune() {}
 
 func datagramsIn(int, []byte) int { return 1 }
 
