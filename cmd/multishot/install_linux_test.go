@@ -58,7 +58,7 @@ func TestInstallFromAGitURL(t *testing.T) {
 	f := openFolder(t)
 	commit := strings.TrimSpace(folder{t, root}.run("git rev-parse HEAD", 0).stdout.String())
 	// A branch of its own, since a checkout need not be on one.
-	f.run("git init --quiet --bare origin.git", 0)
+	f.run("git init --quiet --bare --initial-branch main origin.git", 0)
 	folder{t, root}.run("git push --quiet "+f.file("origin.git")+" HEAD:refs/heads/main", 0)
 	install := f.command("go", "install", module+"/cmd/multishot@"+commit)
 	install.command.Env = append(os.Environ(), "GOBIN="+f.path, "GOPRIVATE="+module, "GIT_ALLOW_PROTOCOL=file",
