@@ -119,13 +119,3 @@ func withStatus(err error) error {
 	}
 	return err
 }
-
-// oneArgument is cobra.ExactArgs(1) with a message that says what is missing.
-func oneArgument(what string) cobra.PositionalArgs {
-	return func(command *cobra.Command, args []string) error {
-		if len(args) != 1 {
-			return fmt.Errorf("%s takes one argument, %s, and got %d", command.Name(), what, len(args))
-		}
-		return nil
-	}
-}

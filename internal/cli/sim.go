@@ -147,7 +147,7 @@ func newSimMergeCommand() *cobra.Command {
 		Long: `Merge takes the folders of all shards of a study, in any order. It prints and
 writes exactly what one run without --shard would have.`,
 		Example: `  multishot sim merge shards/* --out merged`,
-		Args:    cobra.MinimumNArgs(1),
+		Args:    shardFolders,
 	}
 	var f simFlags
 	f.addOutput(command)

@@ -210,12 +210,7 @@ func sweepMergeCommand() *cobra.Command {
 writes the tables and plots that one sweep without --shard would have. Only the
 measured times can differ. Each run's own folder stays with its shard.`,
 		Example: `  multishot sweep merge shards/* --out merged`,
-		Args: func(_ *cobra.Command, dirs []string) error {
-			if len(dirs) == 0 {
-				return errors.New("name the --out folders of the shards")
-			}
-			return nil
-		},
+		Args:    shardFolders,
 		RunE: func(command *cobra.Command, dirs []string) error {
 			result, err := sweep.Merge(dirs)
 			if err != nil {
