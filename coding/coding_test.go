@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -75,6 +76,23 @@ func TestStreamsOfEverySizeSurvive(t *testing.T) {
 			assert.Equal(t, stream, got)
 		}
 	}
+}
+
+func TestPrepareTakesTheSetUpOutOfTheFirstDecode(t *testing.T) {
+	long := lilrs.Params{Q: 256, M: 51, S: 2, Nt: []int{31, 31, 31}, K: []int{88}}
+	bytesAllocated := func(p pair) uint64 {
+		received := p.send(t, Block{Payload: []byte("first")}, rand.NewPCG(1, 1))
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		block, _, err := p.Decoder.Decode(0, received)
+		runtime.ReadMemStats(&after)
+		require.NoError(t, err)
+		assert.Equal(t, "first", string(block.Payload))
+		return after.TotalAlloc - before.TotalAlloc
+	}
+	prepared := newPair(t, long, lilrs.LO)
+	prepared.Prepare()
+	assert.Less(t, 4*bytesAllocated(prepared), bytesAllocated(newPair(t, long, lilrs.LO)))
 }
 
 func TestTheTagCatchesOtherKeysAndNumbers(t *testing.T) {

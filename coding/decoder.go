@@ -27,6 +27,9 @@ func NewDecoder(code *lilrs.Code, algorithm lilrs.Decoder, key []byte) (*Decoder
 	return d, nil
 }
 
+// Prepare builds the decoder's tables now, so that the first Decode is not the slowest by far.
+func (d *Decoder) Prepare() { d.codec.PrepareDecoding() }
+
 // Decode returns the block of that number and the damage that was corrected,
 // both valid until the next call. It fails with [lilrs.ErrFailure] when the
 // decoder gives up, and with [ErrWrong] when it returns another message.

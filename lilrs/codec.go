@@ -85,6 +85,14 @@ func (c *Codec) complement(word Word) Word {
 	return c.dual
 }
 
+// PrepareDecoding builds the tables that the first Decode would otherwise
+// build, which is slow for a long code.
+func (c *Codec) PrepareDecoding() {
+	if c.decoder == LO && !c.plain && c.fastDecoder == nil {
+		c.fastDecoder = fast.NewDecoder(c.code.fastParams())
+	}
+}
+
 // Decode fills message, which has MessageLength symbols, and returns the damage
 // between its codeword and received. The damage is valid until the next call.
 // Decode never changes received, whose packets may be dependent. If the decoder
@@ -116,9 +124,7 @@ func (c *Codec) Decode(message []byte, received Word, accept func(message []byte
 
 func (c *Codec) decodeFast(message []byte, received Word) (Damage, error) {
 	code := c.code
-	if c.fastDecoder == nil {
-		c.fastDecoder = fast.NewDecoder(code.fastParams())
-	}
+	c.PrepareDecoding()
 	if code.params.Complementary {
 		duals := make(Word, len(received))
 		for shot, packets := range received {

@@ -84,6 +84,7 @@ func (s *sink) close() (err error) {
 }
 
 func (s *sink) work() error {
+	s.buildTables()
 	s.in.answer(kindReady, nil)
 	for {
 		p, _, err := s.in.nextPass()
@@ -100,6 +101,16 @@ func (s *sink) work() error {
 		}
 		if s.mayRepeat(p) {
 			s.in.answer(kindWant, s.lacking)
+		}
+	}
+}
+
+// buildTables does the work that would otherwise fall on the first codeword and the first failure.
+func (s *sink) buildTables() {
+	s.decoder.Prepare()
+	if s.known != nil {
+		if _, err := s.known.codeword(0); err != nil {
+			s.forget(err)
 		}
 	}
 }

@@ -41,6 +41,10 @@ func (s *source) close() error {
 }
 
 func (s *source) work() error {
+	// The first encoding builds tables, and timed faults count from the first pass.
+	if _, err := s.payload.codeword(0); err != nil {
+		return err
+	}
 	if err := s.out.awaitReady(); err != nil {
 		return err
 	}
