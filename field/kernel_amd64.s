@@ -3,7 +3,7 @@
 #include "textflag.h"
 
 // func mulGFNIWide(table *[256]uint64, p *struct{dst [][]byte; src [][]byte; coef []byte; stride int; add bool}, from int, to int)
-// Requires: AVX, AVX512F, GFNI
+// Requires: AVX, AVX512F, GFNI, MMX+
 TEXT ·mulGFNIWide(SB), NOSPLIT, $0-32
 	MOVQ table+0(FP), AX
 	MOVQ p+8(FP), CX
@@ -75,6 +75,10 @@ sum4:
 	VMOVDQU64      64(R12)(DX*1), Z17
 	VMOVDQU64      128(R12)(DX*1), Z18
 	VMOVDQU64      192(R12)(DX*1), Z19
+	PREFETCHT0     256(R12)(DX*1)
+	PREFETCHT0     320(R12)(DX*1)
+	PREFETCHT0     384(R12)(DX*1)
+	PREFETCHT0     448(R12)(DX*1)
 	MOVBLZX        (R11), R12
 	VPBROADCASTQ   (AX)(R12*8), Z20
 	VGF2P8AFFINEQB $0x00, Z20, Z16, Z21
@@ -126,11 +130,19 @@ pair4:
 	VMOVDQU64      64(R12)(DX*1), Z17
 	VMOVDQU64      128(R12)(DX*1), Z18
 	VMOVDQU64      192(R12)(DX*1), Z19
+	PREFETCHT0     256(R12)(DX*1)
+	PREFETCHT0     320(R12)(DX*1)
+	PREFETCHT0     384(R12)(DX*1)
+	PREFETCHT0     448(R12)(DX*1)
 	MOVQ           24(R9), R12
 	VMOVDQU64      (R12)(DX*1), Z20
 	VMOVDQU64      64(R12)(DX*1), Z21
 	VMOVDQU64      128(R12)(DX*1), Z26
 	VMOVDQU64      192(R12)(DX*1), Z27
+	PREFETCHT0     256(R12)(DX*1)
+	PREFETCHT0     320(R12)(DX*1)
+	PREFETCHT0     384(R12)(DX*1)
+	PREFETCHT0     448(R12)(DX*1)
 	MOVBLZX        (R11), R12
 	VPBROADCASTQ   (AX)(R12*8), Z28
 	MOVBLZX        1(R11), R12

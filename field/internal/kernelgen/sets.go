@@ -64,6 +64,19 @@ func (g *gfni) read(vectors []Register, from Mem) []Register {
 	return vectors
 }
 
+// source reads the j-th next source. Rows are too short for the processor to
+// fetch ahead by itself, and a node's have often been written on another core.
+func (g *gfni) source(k *kernel, j int) []Register {
+	row := k.row(k.source, j)
+	vectors := g.read(g.registers(), row)
+	if !g.masked && k.group > 1 {
+		for n := range g.vectors {
+			PREFETCHT0(row.Offset((g.vectors + n) * vectorSize))
+		}
+	}
+	return vectors
+}
+
 func (g *gfni) store(output int, to Mem) {
 	for n, sum := range g.sums[output] {
 		if g.masked {
@@ -79,7 +92,7 @@ func (g *gfni) accumulate(k *kernel) {
 	const xor3 = 0x96
 	TESTQ(U32(1), k.left)
 	JZ(k.ref("pair"))
-	odd := g.read(g.registers(), k.row(k.source, 0))
+	odd := g.source(k, 0)
 	for i, sums := range g.sums {
 		times := g.multiplier(k, i, 0)
 		for n, sum := range sums {
@@ -89,7 +102,7 @@ func (g *gfni) accumulate(k *kernel) {
 	k.advance(1)
 	JZ(k.ref("store"))
 	Label(k.label("pair"))
-	first, second := g.read(g.registers(), k.row(k.source, 0)), g.read(g.registers(), k.row(k.source, 1))
+	first, second := g.source(k, 0), g.source(k, 1)
 	for i, sums := range g.sums {
 		timesFirst, timesSecond := g.multiplier(k, i, 0), g.multiplier(k, i, 1)
 		for n, sum := range sums {
