@@ -84,7 +84,7 @@ func TestPrepareTakesTheSetUpOutOfTheFirstDecode(t *testing.T) {
 		received := p.send(t, Block{Payload: []byte("first")}, rand.NewPCG(1, 1))
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		block, _, err := p.Decoder.Decode(0, received)
+		block, _, err := p.Decode(0, received)
 		runtime.ReadMemStats(&after)
 		require.NoError(t, err)
 		assert.Equal(t, "first", string(block.Payload))
