@@ -13,7 +13,7 @@ test:
 	go test ./...
 
 race: ## needs a C compiler, as Go's race detector does
-	go test -race ./transport/... ./node/... ./emulation/...
+	CGO_ENABLED=1 go test -race ./transport/... ./node/... ./emulation/...
 
 test-arm64: ## the NEON kernel; needs qemu-user
 	GOARCH=arm64 go test -exec qemu-aarch64 -short ./field ./coding
@@ -31,11 +31,10 @@ fuzz: ## every parser, for FUZZ_TIME each
 		done; \
 	done
 
-lint: ## needs golangci-lint
+lint: ## needs golangci-lint; Windows stands for the other systems, which dist compiles
 	@set -e; for module in $(MODULES); do \
 		(cd $$module && go build -o /dev/null ./... && go vet -tags docker,install ./... && $(GOLANGCI_LINT) run --build-tags docker,install ./...); \
 	done
-	GOOS=darwin GOARCH=arm64 go vet ./...
 	GOOS=windows GOARCH=amd64 go vet ./...
 
 generate: ## the assembly kernels
