@@ -16,7 +16,15 @@ type Summary struct {
 	Decoder   string `json:"decoder"`
 	// Kernel names the arithmetic that the nodes used.
 	Kernel string `json:"kernel"`
-	Code   Code   `json:"code"`
+	// Clock is real or virtual.
+	Clock string `json:"clock"`
+	// MachineBound is true if this machine, and not the network, set the pace.
+	MachineBound bool `json:"machine_bound"`
+	Code         Code `json:"code"`
+	// Adversaries are the names of the adversarial relays, sorted.
+	Adversaries []string `json:"adversaries"`
+	// NetworkBytes is the coded bytes offered to all links together.
+	NetworkBytes int64 `json:"network_bytes"`
 	// Seconds runs from the first packet to the end of the last decoding.
 	Seconds      float64 `json:"seconds"`
 	PayloadBytes int64   `json:"payload_bytes"`
@@ -29,6 +37,15 @@ type Summary struct {
 	Nodes map[string]Node `json:"nodes"`
 	Sinks map[string]Sink `json:"sinks"`
 	Links []Link          `json:"links"`
+	// Events are the topology's moments that the run reached, in their order.
+	Events []Event `json:"events"`
+}
+
+// Event is a death, a return, an outage, a change of a link, or an attack's start or end.
+type Event struct {
+	// Seconds is when the first codeword that met it left the source.
+	Seconds float64 `json:"seconds"`
+	Text    string  `json:"text"`
 }
 
 // Code describes the code of a run.
@@ -73,6 +90,17 @@ type Sink struct {
 	Deletions             int64   `json:"deletions_corrected"`
 	DeliveredBytes        int64   `json:"delivered_bytes"`
 	GoodputBytesPerSecond float64 `json:"goodput_bytes_per_second"`
+	// FailedInsertions and FailedDeletions are totals over the last attempts of
+	// the failed and wrong codewords.
+	FailedInsertions *int64 `json:"insertions_in_failures"`
+	FailedDeletions  *int64 `json:"deletions_in_failures"`
+	// SteadyGoodput is in bytes per second, between the sink's own first and last decoding.
+	SteadyGoodput *float64 `json:"steady_goodput_bytes_per_second"`
+	// PredictedGoodput and PredictedLatency are the plan's steady goodput and median latency.
+	PredictedGoodput *float64 `json:"predicted_goodput_bytes_per_second"`
+	PredictedLatency *float64 `json:"predicted_latency_seconds"`
+	// LatencyCurve is the least latency and then each percentile from 1 to 100, in seconds.
+	LatencyCurve []float64 `json:"latency_curve_seconds"`
 	// MinCut is in packets per shot.
 	MinCut int `json:"min_cut"`
 	// MinCutShare is the delivered bytes over those that the min-cut could
@@ -122,6 +150,7 @@ type Ledger struct {
 	TagAndPadding int64 `json:"tag_and_padding"`
 	Parity        int64 `json:"parity"`
 	LiftingHeader int64 `json:"lifting_header"`
+	Check         int64 `json:"check"`
 	SparePackets  int64 `json:"spare_packets"`
 	Repeats       int64 `json:"repeats"`
 	Framing       int64 `json:"framing"`
@@ -143,6 +172,14 @@ type Link struct {
 	// WireBytes is the UDP payload that the sender wrote, and ReturnBytes the receiver's.
 	WireBytes   int64 `json:"wire_bytes"`
 	ReturnBytes int64 `json:"return_bytes"`
+	// Late counts the packets that came after their shot was closed. They are among the Lost.
+	Late int64 `json:"late"`
+	// RetransmittedBytes is what QUIC sent again.
+	RetransmittedBytes int64 `json:"retransmitted_bytes"`
+	// PollutedShare is the share outside the source's space, among the
+	// PollutionSample packets that were judged.
+	PollutedShare   *float64 `json:"polluted_share"`
+	PollutionSample int64    `json:"pollution_sample"`
 }
 
 // Outcome is how one attempt at a codeword ended.

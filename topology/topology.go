@@ -4,6 +4,7 @@
 package topology
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/multishot-net/multishot/lilrs"
@@ -26,11 +27,45 @@ type Topology struct {
 	Deadline time.Duration
 	// Window is the number of shots queued per link; 0 lets the runner choose.
 	Window int
-	Nodes  []Node
-	Links  []Link
+	// Load is the source's pace, and Poisson makes its codewords fall due at
+	// random and not evenly.
+	Load    OfferedLoad
+	Poisson bool
+	// Grace is how long past a shot's due time a paced network waits for it; 0
+	// lets the runner choose.
+	Grace time.Duration
+	// BelowQUIC applies the links' loss, delay and rate to UDP datagrams.
+	BelowQUIC bool
+	// Routing makes relays forward packets unchanged, in place of mixing them.
+	Routing bool
+	// Incremental makes a retry ask for what is missing, not for the whole codeword.
+	Incremental bool
+	// HalfRadius holds the sinks to half the minimum distance, as a decoder of single rows is.
+	HalfRadius bool
+	Check      Check
+	Nodes      []Node
+	Links      []Link
 	// Notes tell the user what was decided for them: how a graph was oriented,
 	// what it left out, and which code was chosen. They are not saved.
 	Notes []string
+}
+
+// An OfferedLoad has at most one field set. With none it is a Share of 1 where
+// a link's rate sets a pace above QUIC, and Max elsewhere.
+type OfferedLoad struct {
+	// Share is of the fastest pace that the links' rates allow.
+	Share float64
+	// Rate is in bit/s of payload.
+	Rate float64
+	// Max is as fast as the machine goes.
+	Max bool
+}
+
+// A Check is a keyed linear check on every packet. With no Symbols there is none.
+type Check struct {
+	Symbols int
+	// AtRelays gives the key to the honest relays too, and not just to the sinks.
+	AtRelays bool
 }
 
 // Code holds the parameters of the code. It has len(Nt) shots.
@@ -60,8 +95,8 @@ type Node struct {
 	Name    string
 	Role    Role
 	Attacks []Attack
-	// Dies is when the node stops for good, or nil.
-	Dies *Moment
+	// Dies is when the node stops, and Returns when it takes part again; nil is never.
+	Dies, Returns *Moment
 }
 
 // AttackKind is what an adversarial relay does.
@@ -78,6 +113,8 @@ const (
 	Flood   AttackKind = "flood"   // ignores its capacity
 	Garble  AttackKind = "garble"  // sends malformed frames
 	Mute    AttackKind = "mute"    // stays connected and sends nothing
+	Lag     AttackKind = "lag"     // waits before each shot that it sends
+	Stall   AttackKind = "stall"   // stays connected and stops reading
 )
 
 // An Attack is one misbehaviour of a relay.
@@ -89,6 +126,10 @@ type Attack struct {
 	Shots []int
 	// Probability is the chance that the attack strikes in one of those shots.
 	Probability float64
+	// Delay is what Lag waits.
+	Delay time.Duration
+	// The attack is active from From, or the start, to before Until, or the end.
+	From, Until *Moment
 }
 
 // A Link carries packets one way.
@@ -104,6 +145,29 @@ type Link struct {
 	// Rate is in bit/s; 0 means no limit.
 	Rate    float64
 	Outages []Outage
+	// Changes apply in their order, each once its moment has come.
+	Changes []Change
+	// Queue is the UDP datagrams that wait below QUIC before more are dropped; 0
+	// lets the runner choose.
+	Queue int
+}
+
+// A Change gives a link new values from a moment on. A nil value stays as it was.
+type Change struct {
+	At                Moment
+	Loss, Burst, Rate *float64
+	Delay, Jitter     *time.Duration
+}
+
+// At returns the link as it is once the moments that reached accepts have come.
+func (l Link) At(reached func(Moment) bool) Link {
+	for _, c := range l.Changes {
+		if reached(c.At) {
+			l.Loss, l.Burst, l.Rate = *cmp.Or(c.Loss, &l.Loss), *cmp.Or(c.Burst, &l.Burst), *cmp.Or(c.Rate, &l.Rate)
+			l.Delay, l.Jitter = *cmp.Or(c.Delay, &l.Delay), *cmp.Or(c.Jitter, &l.Jitter)
+		}
+	}
+	return l
 }
 
 // A Moment is a codeword's number or, if After is positive, a time since the
