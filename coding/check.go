@@ -1,0 +1,142 @@
+package coding
+
+import (
+	"crypto/aes"
+	"fmt"
+	"slices"
+
+	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/lilrs"
+)
+
+const maxCheckSymbols = 64
+
+// Check is the homomorphic MAC of Agrawal and Boneh. A packet gains t symbols:
+// a secret linear function of its payload, plus a mask that is linear in its
+// header and new for each codeword and shot. Combinations of valid packets are
+// valid, so relays mix them without the key.
+//
+// Whoever lacks the key and adds z ≤ t dimensions to a shot gets one of them
+// past Sieve with a chance of about q^(z-t)/(q-1).
+//
+// A key serves one stream: two different codewords signed under one number
+// reveal the secret function on their difference. A Check serves one goroutine
+// at a time.
+type Check struct {
+	code          *lilrs.Code
+	field         *field.Field
+	complementary bool
+	nt            []int
+	stream        keyStream
+
+	// secret has a row for each check symbol and a column for each symbol of
+	// the longest packet. A shot takes its last columns, as weights, and
+	// overwrites those of its header with the mask.
+	secret, weights [][]byte
+	mask            []byte
+
+	sums      []byte
+	syndromes [][]byte // a row for each check symbol, a column for each packet
+	pivots    [][]byte
+	factors   []byte
+	sieved    [][][]byte // the last result for each shot
+}
+
+// NewCheck returns a check of 1 to 64 symbols for the packets of the code's
+// [lilrs.Codec]. The key has KeySize bytes.
+func NewCheck(code *lilrs.Code, symbols int, key []byte) (*Check, error) {
+	if symbols < 1 || symbols > maxCheckSymbols {
+		return nil, fmt.Errorf("the check has %d symbols; use 1 to %d", symbols, maxCheckSymbols)
+	}
+	if len(key) != KeySize {
+		return nil, fmt.Errorf("the check's key has %d bytes; it needs %d", len(key), KeySize)
+	}
+	block, err := aes.NewCipher(key)
+	if err != nil {
+		return nil, err
+	}
+	params := code.Params()
+	c := &Check{
+		code: code, field: code.Field(), complementary: params.Complementary, nt: params.Nt,
+		stream:  keyStream{cipher: block, q: params.Q},
+		weights: make([][]byte, symbols), syndromes: make([][]byte, symbols), sieved: make([][][]byte, code.Shots()),
+	}
+	longest := slices.Max(params.Nt) + params.S*params.M
+	secret := make([]byte, symbols*longest)
+	c.stream.fill(secret, purposeSecret, 0, 0)
+	c.secret = slices.Collect(slices.Chunk(secret, longest))
+	return c, nil
+}
+
+// Sign fills in the check symbols, which follow the PacketLength(shot) symbols
+// of each packet and are a linear function of those.
+func (c *Check) Sign(codeword, shot int, packets [][]byte) {
+	t, length := len(c.secret), c.code.PacketLength(shot)
+	c.sum(codeword, shot, packets)
+	for i, packet := range packets {
+		for j := range t {
+			packet[length+j] = c.sums[j*len(packets)+i]
+		}
+	}
+}
+
+// Sieve returns packets, with their check symbols, that span the valid part of
+// the given packets' span. After one honest mixer no single packet need be
+// valid, so it eliminates on the syndromes: a packet whose syndrome is
+// independent of the earlier ones is dropped, and cancels those of the later.
+//
+// It changes no packet. If all are valid it returns its argument, and otherwise
+// copies that last until the next Sieve of the same shot.
+func (c *Check) Sieve(codeword, shot int, packets [][]byte) [][]byte {
+	length := c.code.PacketLength(shot)
+	c.sum(codeword, shot, packets)
+	for j := range c.syndromes {
+		row := c.sums[j*len(packets):][:len(packets)]
+		for i, packet := range packets {
+			row[i] = c.field.Sub(row[i], packet[length+j])
+		}
+		c.syndromes[j] = row
+	}
+	rank := c.field.Echelon(c.syndromes)
+	if rank == 0 {
+		return packets
+	}
+	kept := resized(c.sieved[shot], len(packets)-rank)
+	c.sieved[shot], c.pivots, c.factors = kept, c.pivots[:0], c.factors[:0]
+	for i, packet := range packets {
+		dropped := len(c.pivots)
+		if dropped < rank && c.syndromes[dropped][i] != 0 {
+			c.pivots = append(c.pivots, packet)
+			continue
+		}
+		kept[i-dropped] = append(kept[i-dropped][:0], packet...)
+		for _, row := range c.syndromes[:rank] {
+			c.factors = append(c.factors, c.field.Neg(row[i]))
+		}
+	}
+	c.field.AddMulRows(kept, c.factors, c.pivots)
+	return kept
+}
+
+// sum sets sums[j*len(packets)+i] to what check symbol j of packet i should be.
+func (c *Check) sum(codeword, shot int, packets [][]byte) {
+	t, length := len(c.secret), c.code.PacketLength(shot)
+	for _, packet := range packets {
+		if len(packet) != length+t {
+			panic(fmt.Sprintf("coding: a packet has %d symbols; with the check it needs %d", len(packet), length+t))
+		}
+	}
+	// The header is where a codeword's basis is the identity.
+	from, width := 0, c.code.Dimension(shot)
+	if c.complementary {
+		from = c.nt[shot]
+	}
+	c.mask = resized(c.mask, t*width)
+	c.stream.fill(c.mask, purposeMask, codeword, shot)
+	for j, row := range c.secret {
+		c.weights[j] = row[len(row)-length:]
+		copy(c.weights[j][from:], c.mask[j*width:][:width])
+	}
+	c.sums = resized(c.sums, t*len(packets))
+	c.field.InnerProducts(c.sums, c.weights, packets)
+}
