@@ -4,7 +4,7 @@ MODULES := . bench field/internal/kernelgen
 GOLANGCI_LINT ?= golangci-lint
 FUZZ_TIME ?= 10s
 
-.PHONY: build test race test-arm64 test-install test-docker fuzz lint generate bench paper dist clean
+.PHONY: build test race test-arm64 test-install test-docker test-release fuzz lint generate bench paper dist clean
 
 build: ## the four programs, in bin/
 	CGO_ENABLED=0 go build -o bin/ ./cmd/...
@@ -24,6 +24,9 @@ test-install: ## an archive, and go install of the last commit; needs Linux and 
 test-docker: ## needs Linux, Docker and Compose; as root also nftables
 	go test -count=1 -tags docker -run TestDocker -v ./cmd/multishot
 
+test-release: ## the promises of docs/formats.md, against the released program; needs git, with the history
+	go test -count=1 -parallel 4 -tags release -run TestReleased ./cmd/multishot
+
 fuzz: ## every parser, for FUZZ_TIME each
 	@set -e; for file in $$(grep -rl '^func Fuzz' --include='*_test.go' .); do \
 		for target in $$(grep -o '^func Fuzz[A-Za-z]*' $$file | cut -c6-); do \
@@ -33,7 +36,7 @@ fuzz: ## every parser, for FUZZ_TIME each
 
 lint: ## needs golangci-lint; Windows stands for the other systems, which dist compiles
 	@set -e; for module in $(MODULES); do \
-		(cd $$module && go build -o /dev/null ./... && go vet -tags docker,install ./... && $(GOLANGCI_LINT) run --build-tags docker,install ./...); \
+		(cd $$module && go build -o /dev/null ./... && go vet -tags docker,install,release ./... && $(GOLANGCI_LINT) run --build-tags docker,install,release ./...); \
 	done
 	GOOS=windows GOARCH=amd64 go vet ./...
 

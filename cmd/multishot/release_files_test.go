@@ -1,0 +1,176 @@
+//go:build release
+
+package main
+
+import (
+	"encoding/csv"
+	"fmt"
+	"maps"
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+func (f folder) table(name string) [][]string {
+	f.Helper()
+	rows, err := csv.NewReader(strings.NewReader(f.read(name))).ReadAll()
+	require.NoError(f, err)
+	return rows
+}
+
+// assertSameCells allows the current table more columns.
+func (f folder) assertSameCells(released, current string) {
+	f.Helper()
+	want, got := f.table(released), f.table(current)
+	require.Len(f, got, len(want), current)
+	for i, row := range want {
+		assert.Equal(f, row, got[i][:min(len(row), len(got[i]))], "row %d of %s", i, current)
+	}
+}
+
+// prose matches the paths of sentences, which may be reworded.
+var prose = regexp.MustCompile(`\.notes\.\d+$`)
+
+// assertSameValues allows the current JSON more keys, and a value where the release has null.
+func assertSameValues(t *testing.T, what, released, current string) {
+	t.Helper()
+	want, got := leaves(t, released), leaves(t, current)
+	for _, path := range slices.Sorted(maps.Keys(want)) {
+		if want[path] != nil && !prose.MatchString(path) {
+			require.Equal(t, want[path], got[path], "%s, at %s", what, path)
+		}
+	}
+}
+
+func TestReleasedCapturesOpenWhole(t *testing.T) {
+	t.Parallel()
+	for name, flags := range map[string]string{
+		"butterfly": "butterfly --codewords 5 --set links.*.loss=3% --retries 1",
+		"paper":     "paper --codewords 30 --transport datagram",
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := newFolder(t)
+			f.runReleased("multishot run --capture --out run "+flags, 0)
+			for _, view := range []string{"", "--decode", "--decode --decoder unique", "--ranks", "--packets"} {
+				line := "multishot inspect run --json " + view
+				assertSameValues(t, line, f.runReleased(line, 0).stdout.String(), f.run(line, 0).stdout.String())
+			}
+		})
+	}
+}
+
+func TestReleasedSimShardsMerge(t *testing.T) {
+	t.Parallel()
+	for name, study := range map[string]string{
+		"paper": "--q 3 --m 3 --s 3 --nt 3,3 --k 3 --deletions 1 --insertions 5,6 --failures 10 --trials 3000 --save 2",
+		"bytes": "--m 5 --s 4 --nt 4,4 --k 4 --deletions 1 --insertions 12,13 --trials 50 --save 1 --decoder unique",
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := newFolder(t)
+			f.runReleased("multishot sim --shard 1/2 --out 1 "+study, 0)
+			f.runReleased("multishot sim --shard 2/2 --out 2 "+study, 0)
+			f.run("multishot sim --shard 2/2 --out new-2 "+study, 0)
+			want := f.runReleased("multishot sim merge 1 2 --json --out released", 0).stdout.String()
+			for out, shards := range map[string]string{"merged": "1 2", "mixed": "1 new-2"} {
+				assertSameValues(t, out, want, f.run("multishot sim merge --json --out "+out+" "+shards, 0).stdout.String())
+				f.assertSameCells("released/sim.csv", out+"/sim.csv")
+				f.requireSameLines("released/failures.jsonl", out+"/failures.jsonl")
+			}
+			const decode = "multishot decode released/failures.jsonl"
+			assertSameValues(t, decode, f.runReleased(decode, 0).stdout.String(), f.run(decode, 0).stdout.String())
+		})
+	}
+}
+
+func TestReleasedSweepsMergeAndResume(t *testing.T) {
+	t.Parallel()
+	for name, study := range map[string]string{
+		"butterfly":      "butterfly --vary links.*.loss=0%,4% --case weak:code.k=56 --case strong",
+		"planner's code": "combination --vary links.*.loss=0%,1%",
+		"rates":          "line --vary links.*.rate=200Mbit,400Mbit --set links.*.loss=2% --retries 1",
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := newFolder(t)
+			sweep := "multishot sweep --codewords 6 --in-process " + study
+			f.runReleased(sweep+" --repeats 2 --shard 1/2 --out 1", 0)
+			f.runReleased(sweep+" --repeats 2 --shard 2/2 --out 2", 0)
+			want := f.runReleased("multishot sweep merge 1 2 --json --out released", 0).stdout.String()
+			assertSameValues(t, "sweep merge", want, f.run("multishot sweep merge 1 2 --json --out merged", 0).stdout.String())
+			f.assertSameCells("released/sweep.csv", "merged/sweep.csv")
+			f.assertSameCells("released/runs.csv", "merged/runs.csv")
+
+			first := f.read("1/runs/1.json")
+			require.NoError(t, os.Rename(f.file("1/runs/3"), f.file("third")))
+			require.NoError(t, os.Remove(f.file("1/runs/3.json")))
+			f.run(sweep+" --repeats 3 --shard 1/2 --out 1", 0)
+			assert.Equal(t, first, f.read("1/runs/1.json"), "a finished run is kept")
+			f.requireSameLines("third/codewords.csv", "1/runs/3/codewords.csv")
+			f.run(sweep+" --repeats 3 --shard 2/2 --out 2", 0)
+			f.run("multishot sweep merge 1 2 --out resumed", 0)
+		})
+	}
+}
+
+// chain has two relays, so that a new one has released nodes on both sides.
+const chain = `
+code: {q: 256, m: 17, s: 8, shots: 3, nt: 8, k: 16}
+nodes: {s: {role: source}, a: {attack: {kind: inject, dimensions: 1}}, b: {}, t: {role: sink}}
+links:
+  - {from: s, to: a, capacity: 9, loss: 3%}
+  - {from: a, to: b, capacity: 9, loss: 12%, delay: 2ms}
+  - {from: b, to: t, capacity: 9, loss: 3%}
+`
+
+// runByHand starts the nodes of chain that the release prepared in dir, the named ones with today's programs.
+func (f folder) runByHand(dir string, current ...string) {
+	var nodes []*process
+	for name, program := range map[string]string{"s": "source", "a": "relay", "b": "relay", "t": "sink"} {
+		start := f.startReleased
+		if slices.Contains(current, name) {
+			start = f.start
+		}
+		nodes = append(nodes, start(fmt.Sprintf("%s %s/%s.yaml", program, dir, name)))
+	}
+	for _, node := range nodes {
+		node.expect(0)
+	}
+}
+
+// The test is not parallel, since prepare's free ports are free only until another test takes them.
+func TestReleasedConfigsRunNewNodesAmongReleasedOnes(t *testing.T) {
+	for name, flags := range map[string]string{
+		"streams":             "--retries 6",
+		"rates and datagrams": "--retries 6 --transport datagram --set links.*.rate=20Mbit",
+		"q=16 and rates":      "--retries 8 --set code.q=16 --set links.*.rate=20Mbit",
+		"q=5 and datagrams":   "--retries 8 --set code.q=5 --transport datagram",
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := newFolder(t)
+			f.write("chain.yaml", chain)
+			f.input(40_000)
+			prepare := "multishot prepare chain.yaml --input input --capture " + flags + " --out "
+			f.runReleased(prepare+"released", 0)
+			f.runByHand("released")
+			require.NoError(t, os.CopyFS(f.file("merged"), os.DirFS(f.file("released"))))
+			want := f.runReleased("multishot merge released --json", 0).stdout.String()
+			require.Contains(t, f.read("released/codewords.csv"), ",2,", "no codeword was repeated")
+			assertSameValues(t, "merge", want, f.run("multishot merge merged --json", 0).stdout.String())
+			f.requireSameLines("released/codewords.csv", "merged/codewords.csv")
+
+			for _, current := range [][]string{{"a", "t"}, {"s", "b"}} {
+				dir := "new-" + strings.Join(current, "")
+				f.runReleased(prepare+dir, 0)
+				f.runByHand(dir, current...)
+				f.delivered(dir, "t")
+				f.run("multishot merge "+dir, 0)
+				f.requireSameLines("released/codewords.csv", dir+"/codewords.csv")
+				f.run("multishot inspect --decode "+dir, 0)
+			}
+		})
+	}
+}
