@@ -1,14 +1,8 @@
 package report
 
 import (
-	"encoding/json"
 	"encoding/xml"
-	"html"
-	"net/url"
 	"os"
-	"os/exec"
-	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 
@@ -27,23 +21,11 @@ type browserView struct {
 	Elements []string
 }
 
-func viewInBrowser(t *testing.T, r pageRun) (view browserView) {
+func viewInBrowser(t *testing.T, r pageRun) browserView {
 	t.Helper()
-	browser := testtool.Find(t, "chromium", "chromium-browser", "google-chrome")
 	probe, err := os.ReadFile("testdata/html_probe.js")
 	require.NoError(t, err)
-	dir := t.TempDir()
-	path := filepath.Join(dir, "report.html")
-	page := strings.Replace(r.html(t), "<title>", "<script>"+string(probe)+"</script><title>", 1)
-	require.NoError(t, os.WriteFile(path, []byte(page), 0o600))
-	dom, err := exec.CommandContext(t.Context(), browser, "--headless", "--no-sandbox", "--disable-gpu", "--user-data-dir="+dir,
-		"--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND", "--window-size=1200,900",
-		"--dump-dom", (&url.URL{Scheme: "file", Path: filepath.ToSlash(path)}).String()).Output()
-	require.NoError(t, err)
-	found := regexp.MustCompile(`<output>(.*)</output>`).FindSubmatch(dom)
-	require.NotNil(t, found, "the probe did not finish")
-	require.NoError(t, json.Unmarshal([]byte(html.UnescapeString(string(found[1]))), &view))
-	return view
+	return testtool.Browse[browserView](t, strings.Replace(r.html(t), "<title>", "<script>"+string(probe)+"</script><title>", 1))
 }
 
 func TestBrowserKeepsNamesAsTextAndSavesFigures(t *testing.T) {

@@ -2,6 +2,7 @@ package plot
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -134,31 +135,72 @@ func (s *scale) pixel(v float64) float64 {
 func (s *scale) widestLabel() float64 {
 	widest := 0.0
 	for _, t := range s.ticks {
-		widest = max(widest, TextWidth(t.label))
+		widest = max(widest, Font{}.Width(t.label))
 	}
 	return widest
 }
 
+// overhang is how far beyond the end of a horizontal axis its last label may reach.
+func (s *scale) overhang() float64 {
+	if len(s.Categories) > 0 {
+		return 0
+	}
+	return s.widestLabel() / 2
+}
+
 // drawBelow draws the grid and labels of a horizontal axis, and returns their bottom edge.
 func (s *scale) drawBelow(c *Canvas, top, bottom float64) float64 {
-	room, upwards := math.Inf(1), false
-	if len(s.Categories) > 0 {
-		room = (s.to-s.from)/float64(len(s.Categories)) - 4
-		upwards = s.widestLabel() > room
-	}
-	font, below, height := Font{Anchor: Middle}, 13.0, lineHeight
-	if upwards {
-		room = 260
-		font, below, height = Font{Anchor: End, Upwards: true}, 8, min(room, s.widestLabel())+4
-	}
 	for _, t := range s.ticks {
 		x := s.pixel(t.value)
 		c.tick(t, XY{x, top}, XY{x, bottom}, XY{x, bottom + 4})
-		c.Text(XY{x, bottom + below}, Shorten(t.label, room), font)
 	}
-	bottom += 4 + height
-	c.Text(XY{(s.from + s.to) / 2, bottom + lineHeight/2}, Shorten(s.Label, s.to-s.from), Font{Anchor: Middle})
-	return bottom + lineHeight + 6
+	if len(s.Categories) > 0 {
+		bottom = s.drawCategories(c, bottom+6)
+	} else {
+		bottom = s.drawNumbers(c, bottom+6)
+	}
+	font := Font{Anchor: Middle}
+	return c.lines(XY{(s.from + s.to) / 2, bottom + 2}, font.wrap(s.Label, s.to-s.from, labelLines), font) + 8
+}
+
+// drawNumbers leaves out each label that would touch the one before.
+func (s *scale) drawNumbers(c *Canvas, top float64) float64 {
+	font, last := Font{Anchor: Middle}, math.Inf(-1)
+	for _, t := range s.ticks {
+		if x := s.pixel(t.value); t.label != "" && math.Abs(x-last) >= s.widestLabel()+4 {
+			c.lines(XY{x, top}, []string{t.label}, font)
+			last = x
+		}
+	}
+	return top + font.leading()
+}
+
+// drawCategories turns the names upwards if a word is too wide for its place.
+func (s *scale) drawCategories(c *Canvas, top float64) (bottom float64) {
+	const longest = 260
+	font, pitch := Font{Anchor: Middle}, (s.to-s.from)/float64(len(s.Categories))
+	upwards := slices.ContainsFunc(s.Categories, func(name string) bool {
+		return font.widest(strings.Fields(name)) > pitch-4 || len(font.wrap(name, pitch-4, labelLines+1)) > labelLines
+	})
+	for i, t := range s.ticks {
+		at := XY{s.pixel(t.value), top}
+		if !upwards {
+			bottom = max(bottom, c.lines(at, font.wrap(t.label, pitch-4, labelLines), font))
+		} else if i%int(math.Ceil(font.leading()/pitch)) == 0 {
+			name := font.shorten(t.label, longest)
+			c.Text(XY{at.X, top + 2}, name, Font{Anchor: End, Upwards: true})
+			bottom = max(bottom, top+4+font.Width(name))
+		}
+	}
+	return bottom
+}
+
+// nameBeside returns the lines of a vertical axis's name.
+func (s *scale) nameBeside() []string { return Font{}.wrap(s.Label, areaHeight, labelLines) }
+
+// roomBeside is the width of a vertical axis's name and labels.
+func (s *scale) roomBeside() float64 {
+	return Font{}.leading()*float64(len(s.nameBeside())) + s.widestLabel() + 10
 }
 
 func (s *scale) drawBeside(c *Canvas, left, right float64) {
@@ -167,7 +209,7 @@ func (s *scale) drawBeside(c *Canvas, left, right float64) {
 		c.tick(t, XY{right, y}, XY{left, y}, XY{left - 4, y})
 		c.Text(XY{left - 7, y}, t.label, Font{Anchor: End})
 	}
-	c.Text(XY{margin + 4, (s.from + s.to) / 2}, s.Label, Font{Anchor: Middle, Upwards: true})
+	c.lines(XY{left - s.roomBeside(), (s.from + s.to) / 2}, s.nameBeside(), Font{Anchor: Middle, Upwards: true})
 }
 
 func (c *Canvas) tick(t tick, far, near, outside XY) {

@@ -29,17 +29,19 @@ type Row struct {
 
 // WriteSVG draws the bars.
 func (b Bars) WriteSVG(w io.Writer) error {
-	const rowHeight, barHeight, nameRoom = 28.0, 18.0, 180.0
+	const rowHeight, barHeight, nameRoom = 32.0, 18.0, 140.0
 	var c Canvas
+	font, names := Font{Anchor: End}, make([][]string, len(b.Rows))
 	totals, nameWidth := make([]float64, len(b.Rows)), 0.0
 	for i, row := range b.Rows {
-		nameWidth = max(nameWidth, min(nameRoom, TextWidth(row.Name)))
+		names[i] = font.wrap(row.Name, nameRoom, 2)
+		nameWidth = max(nameWidth, font.widest(names[i]))
 		for _, value := range row.Values {
 			totals[i] += value
 		}
 	}
 	x := Axis{Label: b.Label, Include: []float64{0}}.fit(totals)
-	x.from, x.to = margin+nameWidth+8, chartWidth-margin-inset
+	x.from, x.to = margin+nameWidth+8, chartWidth-max(margin, x.overhang()+2)
 	top := c.heading(b.Title, chartWidth)
 	below := x.drawBelow(&c, top, top+rowHeight*float64(len(b.Rows)))
 
@@ -49,7 +51,7 @@ func (b Bars) WriteSVG(w io.Writer) error {
 	}
 	for i, row := range b.Rows {
 		middle, sum := top+rowHeight*(float64(i)+0.5), 0.0
-		c.Text(XY{x.from - 8, middle}, Shorten(row.Name, nameRoom), Font{Anchor: End})
+		c.lines(XY{x.from - 8, middle - font.leading()*float64(len(names[i]))/2}, names[i], font)
 		for part, value := range row.Values {
 			if value > 0 {
 				tip := keys[part].Name + ": " + strconv.FormatFloat(value, 'g', 4, 64)

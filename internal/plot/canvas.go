@@ -10,7 +10,6 @@ import (
 	"math"
 	"strconv"
 	"strings"
-	"unicode"
 )
 
 // Color is an SVG colour.
@@ -82,13 +81,11 @@ func (c *Canvas) Text(at XY, text string, font Font) {
 		return
 	}
 	c.body.WriteString("<text")
-	size := float64(fontSize)
 	if font.Size != 0 {
-		size = font.Size
-		c.attribute("font-size", pixels(size))
+		c.attribute("font-size", pixels(font.Size))
 	}
 	c.attribute("x", pixels(at.X))
-	c.attribute("y", pixels(at.Y+0.35*size))
+	c.attribute("y", pixels(at.Y+0.35*font.size()))
 	c.attribute("text-anchor", string(font.Anchor))
 	c.attribute("fill", string(font.Color))
 	if font.Bold {
@@ -180,36 +177,4 @@ func escape(text string) string {
 	var escaped strings.Builder
 	_ = xml.EscapeText(&escaped, []byte(text)) // a Builder never fails
 	return escaped.String()
-}
-
-// TextWidth estimates, a little generously, the width of a text at the plain size.
-func TextWidth(text string) float64 {
-	ems := 0.0
-	for _, r := range text {
-		switch {
-		case strings.ContainsRune(" .,:;'|!()[]{}/-fijlrtI", r):
-			ems += 0.33
-		case r >= 0x2e80 || strings.ContainsRune("mwMW%@", r):
-			ems++
-		case unicode.IsUpper(r):
-			ems += 0.74
-		default:
-			ems += 0.58
-		}
-	}
-	return ems * fontSize
-}
-
-// Shorten cuts the middle out of a text that is wider than width.
-func Shorten(text string, width float64) string {
-	if TextWidth(text) <= width {
-		return text
-	}
-	runes := []rune(text)
-	for kept := min(len(runes)/2, int(width)); kept > 0; kept-- {
-		if short := string(runes[:kept]) + "…" + string(runes[len(runes)-kept:]); TextWidth(short) <= width {
-			return short
-		}
-	}
-	return "…"
 }

@@ -73,7 +73,7 @@ func (ch Chart) WriteSVG(w io.Writer) error {
 	var c Canvas
 	x, y := ch.scales()
 	top := c.heading(ch.Title, chartWidth)
-	left, right, bottom := margin+lineHeight+y.widestLabel()+7, chartWidth-margin, top+areaHeight
+	left, right, bottom := margin+y.roomBeside(), chartWidth-max(margin, x.overhang()), top+areaHeight
 	gap := inset
 	if len(ch.Regions) > 0 {
 		gap = 0

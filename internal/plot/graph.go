@@ -64,7 +64,7 @@ func (a box) overlaps(b box) bool {
 }
 
 func textBox(at XY, text string, size float64) box {
-	return box{at, XY{TextWidth(text)*size/fontSize/2 + 1, size/2 + 1}}
+	return box{at, XY{Font{Size: size}.Width(text)/2 + 1, size/2 + 1}}
 }
 
 // WriteSVG draws the graph.
@@ -87,8 +87,7 @@ func (g Graph) WriteSVG(w io.Writer) error {
 	}
 	top = d.Legend(g.Keys, XY{2 * margin, top}, d.width-margin)
 	if omitted := d.omitted(); omitted > 0 {
-		d.Text(XY{2 * margin, top + lineHeight/2}, fmt.Sprintf("%d links that skip layers are not drawn.", omitted), Font{})
-		top += lineHeight
+		top = d.footnote(fmt.Sprintf("%d links that skip layers are not drawn.", omitted), top, d.width)
 	}
 	return d.Canvas.WriteSVG(w, XY{d.width, top + margin/2}, g.Title)
 }
@@ -201,10 +200,10 @@ func (d *graphDrawing) vertex(v Vertex, at XY) {
 	if d.small {
 		size = fontSize
 	}
-	room := (d.pitch - 6) * fontSize / size
+	room := d.pitch - 6
 	below := XY{at.X, at.Y + 1.3*d.radius + size/2 + 2}
-	d.label(below, Shorten(v.Name, room), Font{Size: size, Bold: d.small})
-	d.label(XY{below.X, below.Y + size + 2}, Shorten(v.Note, room), Font{Size: size, Color: v.Color})
+	d.label(below, Font{Size: size, Bold: d.small}.shorten(v.Name, room), Font{Size: size, Bold: d.small})
+	d.label(XY{below.X, below.Y + size + 2}, Font{Size: size}.shorten(v.Note, room), Font{Size: size, Color: v.Color})
 	d.Mark(v.Marker, at, d.radius, v.Color, v.Tip)
 	d.taken = append(d.taken, box{at, XY{2 * d.radius, d.radius}})
 }

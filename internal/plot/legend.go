@@ -13,6 +13,8 @@ const (
 	margin      = 14.0
 	lineHeight  = 18.0
 	swatchWidth = 24.0
+	// labelLines is the most lines that a title, name or label is broken into.
+	labelLines = 3
 )
 
 // Legend sets the named keys in rows from a top left corner, and returns the bottom edge.
@@ -22,15 +24,14 @@ func (c *Canvas) Legend(keys []Key, corner XY, right float64) float64 {
 		if key.Name == "" {
 			continue
 		}
-		name := Shorten(key.Name, right-corner.X-swatchWidth-6)
-		width := swatchWidth + 6 + TextWidth(name)
+		name := Font{}.wrap(key.Name, right-corner.X-swatchWidth-6, labelLines)
+		width := swatchWidth + 6 + Font{}.widest(name)
 		if at.X > corner.X && at.X+width > right {
-			at = XY{corner.X, at.Y + lineHeight}
+			at = XY{corner.X, bottom + lineHeight/2}
 		}
 		c.swatch(key, at)
-		c.Text(XY{at.X + swatchWidth + 6, at.Y}, name, Font{})
-		at.X += width + 14
-		bottom = at.Y + lineHeight/2
+		bottom = max(bottom, c.lines(XY{at.X + swatchWidth + 6, at.Y - Font{}.leading()/2}, name, Font{})+1.5)
+		at.X += width + 10
 	}
 	return bottom
 }
@@ -55,8 +56,6 @@ func (c *Canvas) heading(title string, width float64) float64 {
 	if title == "" {
 		return margin
 	}
-	const size = 14
-	fitted := Shorten(title, (width-2*margin)*fontSize/size/1.08) // bold is wider
-	c.Text(XY{width / 2, margin + size/2}, fitted, Font{Size: size, Anchor: Middle, Bold: true})
-	return margin + 2*size
+	font := Font{Size: 13, Anchor: Middle, Bold: true}
+	return c.lines(XY{width / 2, margin - 2}, font.wrap(title, width-2*margin, labelLines), font) + 10
 }

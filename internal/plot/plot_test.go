@@ -104,9 +104,3 @@ func TestBarsAreStacked(t *testing.T) {
 	}
 	assert.Fail(t, "the second part is missing")
 }
-
-func TestShortenKeepsBothEnds(t *testing.T) {
-	short := Shorten("start"+strings.Repeat("W", 500)+"end", 120)
-	assert.Regexp(t, "^start.*….*end$", short)
-	assert.LessOrEqual(t, TextWidth(short), 120.0)
-}

@@ -17,6 +17,9 @@ URL.createObjectURL = blob => {
   return url;
 };
 
+// Wide, narrow, and the figure's own. One that the machine lacks gives way to the last.
+const fonts = ["DejaVu Sans,sans-serif", "DejaVu Sans Condensed,Arial Narrow,sans-serif", ""];
+
 function checkTexts(svg) {
   const frame = svg.getBoundingClientRect(), slack = 2;
   const boxes = [...svg.querySelectorAll("text")].map(text => [text.textContent, text.getBoundingClientRect()]);
@@ -32,7 +35,12 @@ function checkTexts(svg) {
 
 addEventListener("load", () => {
   for (const details of document.querySelectorAll("details")) details.open = true;
-  document.querySelectorAll("svg").forEach(checkTexts);
+  for (const svg of document.querySelectorAll("svg")) {
+    for (const font of fonts) {
+      svg.style.fontFamily = font;
+      checkTexts(svg);
+    }
+  }
   if (document.documentElement.scrollWidth > innerWidth) view.faults.push("the page scrolls sideways");
   for (const link of document.querySelectorAll("a[download]:not([hidden])")) view.saved[link.download] = files[link.href];
   view.texts = [...document.querySelectorAll("h1, li, pre, th")].map(element => element.textContent);
