@@ -1,6 +1,7 @@
 package plot
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -16,6 +17,8 @@ type Axis struct {
 	Integer bool
 	// Include lists values that the range must reach, such as 0.
 	Include []float64
+	// Ticks, if any, are the values to label. The range is then not rounded.
+	Ticks []float64
 	// Categories name the values 0, 1, 2 and so on.
 	Categories []string
 }
@@ -41,7 +44,7 @@ func (a Axis) shows(v float64) bool {
 
 func (a Axis) fit(values []float64) *scale {
 	s := &scale{Axis: a, low: math.Inf(1), high: math.Inf(-1)}
-	for _, v := range append(values, a.Include...) {
+	for _, v := range slices.Concat(values, a.Include, a.Ticks) {
 		if a.shows(v) {
 			s.low, s.high = min(s.low, v), max(s.high, v)
 		}
@@ -52,6 +55,8 @@ func (a Axis) fit(values []float64) *scale {
 	switch {
 	case len(a.Categories) > 0:
 		s.fitCategories()
+	case len(a.Ticks) > 0:
+		s.fitTicks()
 	case a.Log:
 		s.fitDecades()
 	default:
@@ -64,6 +69,18 @@ func (s *scale) fitCategories() {
 	s.low, s.high = -0.5, float64(len(s.Categories))-0.5
 	for i, name := range s.Categories {
 		s.ticks = append(s.ticks, tick{float64(i), name})
+	}
+}
+
+func (s *scale) fitTicks() {
+	if s.low == s.high {
+		reach := cmp.Or(math.Abs(s.low)/2, 1)
+		s.low, s.high = s.low-reach, s.high+reach
+	}
+	for _, v := range slices.Sorted(slices.Values(s.Ticks)) {
+		if s.shows(v) {
+			s.ticks = append(s.ticks, tick{v, number(v)})
+		}
 	}
 }
 
@@ -204,10 +221,14 @@ func (s *scale) roomBeside() float64 {
 }
 
 func (s *scale) drawBeside(c *Canvas, left, right float64) {
+	last := math.Inf(-1)
 	for _, t := range s.ticks {
 		y := s.pixel(t.value)
 		c.tick(t, XY{right, y}, XY{left, y}, XY{left - 4, y})
-		c.Text(XY{left - 7, y}, t.label, Font{Anchor: End})
+		if font := (Font{Anchor: End}); t.label != "" && math.Abs(y-last) >= font.leading() {
+			c.Text(XY{left - 7, y}, t.label, font)
+			last = y
+		}
 	}
 	c.lines(XY{left - s.roomBeside(), (s.from + s.to) / 2}, s.nameBeside(), Font{Anchor: Middle, Upwards: true})
 }

@@ -13,6 +13,8 @@ type Bars struct {
 	Label string
 	Parts []Part
 	Rows  []Row
+	// Width is in pixels; zero suits a page's full width.
+	Width float64
 }
 
 // Part is one layer of every stack.
@@ -29,8 +31,9 @@ type Row struct {
 
 // WriteSVG draws the bars.
 func (b Bars) WriteSVG(w io.Writer) error {
-	const rowHeight, barHeight, nameRoom = 32.0, 18.0, 140.0
+	const rowHeight, barHeight, nameRoom = 32.0, 18.0, 120.0
 	var c Canvas
+	width := cmp.Or(b.Width, chartWidth)
 	font, names := Font{Anchor: End}, make([][]string, len(b.Rows))
 	totals, nameWidth := make([]float64, len(b.Rows)), 0.0
 	for i, row := range b.Rows {
@@ -41,8 +44,8 @@ func (b Bars) WriteSVG(w io.Writer) error {
 		}
 	}
 	x := Axis{Label: b.Label, Include: []float64{0}}.fit(totals)
-	x.from, x.to = margin+nameWidth+8, chartWidth-max(margin, x.overhang()+2)
-	top := c.heading(b.Title, chartWidth)
+	x.from, x.to = margin+nameWidth+8, width-max(margin, x.overhang()+2)
+	top := c.heading(b.Title, width)
 	below := x.drawBelow(&c, top, top+rowHeight*float64(len(b.Rows)))
 
 	keys := make([]Key, len(b.Parts))
@@ -60,6 +63,6 @@ func (b Bars) WriteSVG(w io.Writer) error {
 			}
 		}
 	}
-	below = c.Legend(keys, XY{margin, below}, chartWidth-margin)
-	return c.WriteSVG(w, XY{chartWidth, below + margin/2}, cmp.Or(b.Title, b.Label))
+	below = c.Legend(keys, XY{margin, below}, width-margin)
+	return c.WriteSVG(w, XY{width, below + margin/2}, cmp.Or(b.Title, b.Label))
 }

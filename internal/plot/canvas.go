@@ -46,7 +46,8 @@ type Style struct {
 	Width float64
 	// Opacity of zero is opaque.
 	Opacity float64
-	Dashed  bool
+	// Line is the stroke's pattern; zero is solid.
+	Line Line
 	// Tip is shown when the pointer rests on the shape.
 	Tip string
 }
@@ -131,9 +132,7 @@ func (c *Canvas) paint(element string, style Style) {
 	if style.Opacity != 0 {
 		c.attribute("opacity", pixels(style.Opacity))
 	}
-	if style.Dashed {
-		c.attribute("stroke-dasharray", "6 4")
-	}
+	c.attribute("stroke-dasharray", dashes[style.Line])
 	if style.Tip == "" {
 		c.body.WriteString("/>\n")
 		return

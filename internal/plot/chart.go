@@ -3,6 +3,7 @@ package plot
 import (
 	"cmp"
 	"io"
+	"slices"
 )
 
 // Chart is a plot of series over regions, with its legend underneath.
@@ -12,6 +13,10 @@ type Chart struct {
 	// Regions are painted in order, so the largest goes first.
 	Regions []Region
 	Series  []Series
+	// Events are marked above the chart by their numbers, and named below it.
+	Events []Event
+	// Width is in pixels; zero suits a page's full width.
+	Width float64
 }
 
 // Series is a set of points. With neither Line nor Marker it gets a solid line
@@ -38,18 +43,6 @@ type Point struct {
 	Tip    string
 }
 
-// Line is how the points of a series are joined.
-type Line int
-
-// The lines.
-const (
-	NoLine Line = iota
-	Solid
-	Dashed
-)
-
-func (l Line) style(color Color) Style { return Style{Stroke: color, Width: 1.6, Dashed: l == Dashed} }
-
 // Region is a set of whole-numbered points, painted as unit cells around them.
 type Region struct {
 	Name string
@@ -62,8 +55,10 @@ type Region struct {
 var regionPalette = []Color{"#fcefcf", "#d3e9f7", "#b5e0cf", "#ead3e0"}
 
 const (
+	// Column is the width at which text stays legible in one column of a paper, and on a phone.
+	Column     = 420.0
 	chartWidth = 640.0
-	areaHeight = 280.0
+	areaHeight = 240.0
 	// inset keeps markers at the ends of a range off the frame.
 	inset = 10.0
 )
@@ -71,36 +66,61 @@ const (
 // WriteSVG draws the chart.
 func (ch Chart) WriteSVG(w io.Writer) error {
 	var c Canvas
+	width := cmp.Or(ch.Width, chartWidth)
+	below := ch.draw(&c, XY{0, c.heading(ch.Title, width)}, width)
+	below = legend(&c, []Chart{ch}, below, width)
+	below = nameEvents(&c, ch.Events, below, width)
+	return c.WriteSVG(w, XY{width, below + margin/2}, cmp.Or(ch.Title, ch.Y.Label+" against "+ch.X.Label))
+}
+
+// draw draws the axes and the data from a top left corner, and returns the bottom edge.
+func (ch Chart) draw(c *Canvas, corner XY, width float64) float64 {
 	x, y := ch.scales()
-	top := c.heading(ch.Title, chartWidth)
-	left, right, bottom := margin+y.roomBeside(), chartWidth-max(margin, x.overhang()), top+areaHeight
-	gap := inset
+	top, gap := corner.Y, inset
+	if len(ch.Events) > 0 {
+		top += eventFont.leading()
+	}
 	if len(ch.Regions) > 0 {
 		gap = 0
 	}
+	left, right, bottom := corner.X+margin/2+y.roomBeside(), corner.X+width-max(margin, x.overhang()), top+areaHeight
 	x.from, x.to, y.from, y.to = left+gap, right-gap, bottom-gap, top+gap
-
-	var regionKeys, keys []Key
 	for i, region := range ch.Regions {
-		region.Color = cmp.Or(region.Color, regionPalette[i%len(regionPalette)])
-		region.draw(&c, x, y)
-		regionKeys = append(regionKeys, Key{Name: region.Name, Color: region.Color, Patch: true})
+		region.withDefaults(i).draw(c, x, y)
 	}
-	y.drawBeside(&c, left, right)
-	below := x.drawBelow(&c, top, bottom)
+	y.drawBeside(c, left, right)
+	below := x.drawBelow(c, top, bottom)
 	c.Box(XY{left, top}, XY{right, bottom}, Style{Stroke: Grey})
-	limits := false
+	markEvents(c, ch.Events, x, top, bottom)
 	for i, series := range ch.Series {
-		series = series.withDefaults(i)
-		limits = series.draw(&c, x, y) || limits
-		keys = append(keys, Key{Name: series.Name, Color: series.Color, Line: series.Line, Marker: series.Marker})
+		series.withDefaults(i).draw(c, x, y)
 	}
-	if limits {
-		keys = append(keys, Key{Name: "upper limit", Color: Grey, Marker: limitMark})
+	return below
+}
+
+// legend names the series and regions of charts that share them, and returns its bottom edge.
+func legend(c *Canvas, charts []Chart, top, width float64) float64 {
+	var keys, limits, regions []Key
+	add := func(keys []Key, key Key) []Key {
+		if slices.ContainsFunc(keys, func(k Key) bool { return k.Name == key.Name && k.Color == key.Color }) {
+			return keys
+		}
+		return append(keys, key)
 	}
-	below = c.Legend(keys, XY{left, below}, right)
-	below = c.Legend(regionKeys, XY{left, below}, right)
-	return c.WriteSVG(w, XY{chartWidth, below + margin/2}, cmp.Or(ch.Title, ch.Y.Label+" against "+ch.X.Label))
+	for _, ch := range charts {
+		for i, s := range ch.Series {
+			s = s.withDefaults(i)
+			keys = add(keys, Key{Name: s.Name, Color: s.Color, Line: s.Line, Marker: s.Marker})
+			if slices.ContainsFunc(s.Points, func(p Point) bool { return p.Limit && ch.Y.shows(p.Y) }) {
+				limits = []Key{{Name: "upper limit", Color: Grey, Marker: limitMark}}
+			}
+		}
+		for i, r := range ch.Regions {
+			regions = add(regions, Key{Name: r.Name, Color: r.withDefaults(i).Color, Patch: true})
+		}
+	}
+	top = c.Legend(append(keys, limits...), XY{margin, top}, width-margin)
+	return c.Legend(regions, XY{margin, top}, width-margin)
 }
 
 // scales fits the axes to the series, and to the regions unless an axis has
@@ -114,6 +134,9 @@ func (ch Chart) scales() (x, y *scale) {
 				ys = append(ys, p.Low, p.High)
 			}
 		}
+	}
+	for _, event := range ch.Events {
+		xs = append(xs, event.X)
 	}
 	for _, region := range ch.Regions {
 		xs, ys = append(xs, -0.5), append(ys, -0.5)
@@ -130,6 +153,11 @@ func (ch Chart) scales() (x, y *scale) {
 		ch.X.Integer, ch.Y.Integer = true, true
 	}
 	return ch.X.fit(xs), ch.Y.fit(ys)
+}
+
+func (r Region) withDefaults(position int) Region {
+	r.Color = cmp.Or(r.Color, regionPalette[position%len(regionPalette)])
+	return r
 }
 
 func (r Region) draw(c *Canvas, x, y *scale) {
@@ -157,8 +185,7 @@ func (s Series) withDefaults(position int) Series {
 	return s
 }
 
-// draw reports whether it drew an upper limit.
-func (s Series) draw(c *Canvas, x, y *scale) (limits bool) {
+func (s Series) draw(c *Canvas, x, y *scale) {
 	s.drawLine(c, x, y)
 	for _, p := range s.Points {
 		if !x.shows(p.X) || !y.shows(p.Y) {
@@ -166,13 +193,12 @@ func (s Series) draw(c *Canvas, x, y *scale) (limits bool) {
 		}
 		at, marker := XY{x.pixel(p.X), y.pixel(p.Y)}, s.Marker
 		if p.Limit {
-			marker, limits = limitMark, true
+			marker = limitMark
 		} else if p.Low < p.High {
 			c.errorBar(at.X, y.pixel(p.Low), y.pixel(p.High), s.Color)
 		}
 		c.Mark(marker, at, cmp.Or(p.Radius, markerRadius), s.Color, p.Tip)
 	}
-	return limits
 }
 
 func (s Series) drawLine(c *Canvas, x, y *scale) {

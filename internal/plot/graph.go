@@ -179,7 +179,7 @@ func (d *graphDrawing) edge(e Edge, places []XY, arrives bool) {
 		middle := (from.X + to.X) / 2
 		fmt.Fprintf(&path, "C%v %v %v", XY{middle, from.Y}, XY{middle, to.Y}, to)
 	}
-	d.Path(path.String(), Style{Stroke: e.Color, Width: width, Opacity: 0.7, Dashed: e.Dashed, Tip: e.Tip})
+	d.Path(path.String(), Style{Stroke: e.Color, Width: width, Opacity: 0.7, Line: map[bool]Line{true: Dashed}[e.Dashed], Tip: e.Tip})
 }
 
 // edgeLabel takes the first free place near the middle of the edge, if there is one.

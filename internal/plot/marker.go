@@ -12,6 +12,7 @@ const (
 	Triangle
 	Cross
 	Ring
+	Plus
 	// limitMark points down, towards where the value lies.
 	limitMark
 )
@@ -19,7 +20,7 @@ const (
 const markerRadius = 3.5
 
 // NthMarker returns the marker of the series at that position.
-func NthMarker(position int) Marker { return Circle + Marker(position%int(Cross)) }
+func NthMarker(position int) Marker { return Circle + Marker(position%int(Plus)) }
 
 // Mark draws a marker.
 func (c *Canvas) Mark(marker Marker, at XY, r float64, color Color, tip string) {
@@ -37,6 +38,8 @@ func (c *Canvas) Mark(marker Marker, at XY, r float64, color Color, tip string) 
 		c.Polygon(solid, from(0, -1.3), from(1.2, 0.9), from(-1.2, 0.9))
 	case Cross:
 		c.Path(segments([]XY{from(-1, -1), from(1, 1)})+segments([]XY{from(-1, 1), from(1, -1)}), outline)
+	case Plus:
+		c.Path(segments([]XY{from(-1.3, 0), from(1.3, 0)})+segments([]XY{from(0, -1.3), from(0, 1.3)}), outline)
 	case Ring:
 		c.Circle(at, r, outline)
 	case limitMark:

@@ -61,6 +61,28 @@ func TestPointsStandAtTheirTicks(t *testing.T) {
 	assert.InDelta(t, (p.Circles[0].Y+p.Circles[2].Y)/2, p.Circles[1].Y, 0.11)
 }
 
+func TestDoublingTicksAreEvenlySpacedAcrossTheChart(t *testing.T) {
+	p := drawn(t, Chart{X: Axis{Log: true, Ticks: []float64{8, 2, 4, 16}}}.WriteSVG)
+	step := p.text(t, "4").X - p.text(t, "2").X
+	assert.InDelta(t, p.text(t, "8").X+step, p.text(t, "16").X, 0.21)
+	assert.Greater(t, 3*step, 0.8*chartWidth)
+}
+
+func TestEventsStandAtTheirTimesAndShareALabelWhenClose(t *testing.T) {
+	p := drawn(t, Chart{X: Axis{Ticks: []float64{100, 200, 300}}, Events: []Event{{200, "a dies"}, {290, "b dies"}, {291, "b returns"}}}.WriteSVG)
+	assert.Equal(t, p.text(t, "200").X, p.text(t, "(1)").X)
+	p.text(t, "(2–3)")
+	p.text(t, "(3) b returns")
+}
+
+func TestPanelsShareOneLegend(t *testing.T) {
+	chart := Chart{Series: []Series{{Name: "routing", Points: []Point{{Y: math.NaN()}}}, {Name: "lilrs", Points: []Point{{Y: 1}}}}}
+	var svg strings.Builder
+	require.NoError(t, Panels{Charts: []Chart{chart, chart, chart}}.WriteSVG(&svg))
+	assert.Equal(t, 1, strings.Count(svg.String(), ">routing<"))
+	assert.Equal(t, 1, strings.Count(svg.String(), "<circle"), "routing's marker stands in the legend alone")
+}
+
 func TestLegendIsBelowTheDataAndOnThePage(t *testing.T) {
 	var chart Chart
 	for i := range 30 {

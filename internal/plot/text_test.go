@@ -3,6 +3,7 @@ package plot
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"testing"
 
@@ -52,6 +53,8 @@ func wordyFigures(name string) []func(io.Writer) error {
 	return []func(io.Writer) error{
 		Chart{Title: name, X: Axis{Label: name, Include: []float64{123456789}}, Y: Axis{Label: name}, Series: series}.WriteSVG,
 		Chart{X: Axis{Categories: []string{name, "b", name}}, Y: Axis{Log: true}, Series: series}.WriteSVG,
+		Chart{Width: Column, X: Axis{Log: true, Ticks: []float64{1, 1.01, 2, 4096}}, Events: slices.Repeat([]Event{{1, name}, {1.2, name}, {4096, name}}, 5)}.WriteSVG,
+		Panels{Title: name, Note: name, Charts: slices.Repeat([]Chart{{Title: name, X: Axis{Categories: []string{name, name}}, Series: series}}, 3)}.WriteSVG,
 		Bars{Title: name, Label: name, Parts: []Part{{Name: name}}, Rows: []Row{{name, []float64{1e7}}, {name, []float64{1}}}}.WriteSVG,
 	}
 }
