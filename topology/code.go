@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"go.yaml.in/yaml/v4"
+
 	"github.com/multishot-net/multishot/field"
 	"github.com/multishot-net/multishot/lilrs"
 )
@@ -33,22 +35,49 @@ func (p partialCode) code() Code {
 	return p.Code
 }
 
-func decodeCode(s setting) partialCode {
-	s.allow(codeKeys)
-	p := partialCode{shots: s.key("shots").whole(0, 1, maxShots), Code: Code{
-		Q:             s.key("q").whole(0, 2, 256),
-		M:             s.key("m").whole(0, 1, math.MaxInt32),
-		S:             s.key("s").whole(0, 1, math.MaxInt32),
-		R:             s.key("r").whole(1, 1, math.MaxInt32),
-		Nt:            decodeCounts(s.key("nt"), maxShots),
-		K:             decodeCounts(s.key("k"), maxCodeList),
-		Modulus:       decodeSymbols(s.key("modulus")),
-		A:             decodeElements(s.key("a")),
-		Complementary: s.key("complementary").truth(),
-	}}
-	for _, shot := range s.key("beta").items(maxShots) {
-		p.Beta = append(p.Beta, decodeElements(shot))
+var codeKeys = keys[partialCode]{
+	scalarKey("q", func(p *partialCode) *int { return &p.Q }, func(s setting) int { return s.whole(0, 2, 256) }),
+	scalarKey("m", func(p *partialCode) *int { return &p.M }, func(s setting) int { return s.whole(0, 1, math.MaxInt32) }),
+	scalarKey("s", func(p *partialCode) *int { return &p.S }, func(s setting) int { return s.whole(0, 1, math.MaxInt32) }),
+	scalarKey("shots", func(p *partialCode) *int { return &p.shots }, func(s setting) int { return s.whole(0, 1, maxShots) }),
+	countsKey("nt", func(p *partialCode) *[]int { return &p.Nt }, maxShots),
+	countsKey("k", func(p *partialCode) *[]int { return &p.K }, maxCodeList),
+	optionalKey("complementary", func(p *partialCode) *bool { return &p.Complementary }, setting.truth, plain),
+	{
+		name:  "r",
+		read:  func(s setting, p *partialCode) { p.R = s.whole(1, 1, math.MaxInt32) },
+		write: func(p *partialCode) *yaml.Node { return onlyIf(p.R > 1, plain(p.R)) },
+	},
+	listKey("modulus", func(p *partialCode) *[]byte { return &p.Modulus }, decodeSymbols, encodeSymbols),
+	listKey("a", func(p *partialCode) *[]field.Element { return &p.A }, decodeElements, encodeElements),
+	listKey("beta", func(p *partialCode) *[][]field.Element { return &p.Beta }, each(decodeElements),
+		func(beta [][]field.Element) *yaml.Node { return flowList(beta, encodeElements) }),
+}
+
+func countsKey(name string, field func(*partialCode) *[]int, most int) key[partialCode] {
+	return key[partialCode]{
+		name:  name,
+		read:  func(s setting, p *partialCode) { *field(p) = decodeCounts(s, most) },
+		write: func(p *partialCode) *yaml.Node { return oneOrList(*field(p), plain) },
 	}
+}
+
+func encodeCode(c Code) *yaml.Node {
+	p := partialCode{c, len(c.Nt)}
+	if uniform(p.Nt) {
+		p.Nt = p.Nt[:1]
+	}
+	return codeKeys.flow(p)
+}
+
+func encodeSymbols(symbols []byte) *yaml.Node { return flowList(symbols, plain) }
+
+func encodeElements(elements []field.Element) *yaml.Node {
+	return flowList(elements, func(element field.Element) *yaml.Node { return encodeSymbols(element) })
+}
+
+func decodeCode(s setting) (p partialCode) {
+	codeKeys.decode(s, &p)
 	if nt := s.key("nt"); nt.isList() {
 		if p.shots > 0 && p.shots != len(p.Nt) {
 			nt.fail("lists %s, but shots is %d; give one number per shot, or one for all", count(len(p.Nt), "shot"), p.shots)

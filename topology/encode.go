@@ -3,39 +3,62 @@ package topology
 import (
 	"fmt"
 	"regexp"
-	"slices"
 
 	"go.yaml.in/yaml/v4"
 
-	"github.com/multishot-net/multishot/field"
 	"github.com/multishot-net/multishot/topology/internal/units"
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
 
 // YAML returns a topology file that loads again to the same value, but for Notes.
+// It has the oldest format that holds the topology.
 func (t *Topology) YAML() ([]byte, error) {
-	nodes, links := &yaml.Node{Kind: yaml.MappingNode}, &yaml.Node{Kind: yaml.SequenceNode}
+	root := &yaml.Node{Kind: yaml.MappingNode}
+	put(root, "format", plain(t.format()))
+	return yaml.Dump(topologyKeys.encode(root, draft{Topology: t}), yaml.WithLineWidth(-1), yaml.WithCompactSeqIndent(false))
+}
+
+func (t *Topology) format() int {
+	format := topologyKeys.format(draft{Topology: t})
 	for _, node := range t.Nodes {
-		nodes.Content = append(nodes.Content, encodeText(node.Name), encodeNode(flowMap(), node))
+		format = max(format, nodeKeys.format(node))
+		for _, attack := range node.Attacks {
+			format = max(format, attackKeys.format(attack), attack.Kind.rule().format)
+		}
 	}
 	for _, link := range t.Links {
-		links.Content = append(links.Content, encodeLink(link))
+		format = max(format, linkKeys.format(link))
 	}
-	root := &yaml.Node{Kind: yaml.MappingNode}
-	put(root, "format", plain(fileFormat))
-	put(root, "name", encodeText(t.Name))
-	put(root, "seed", plain(t.Seed))
-	put(root, "code", encodeCode(t.Code))
-	put(root, "decoder", plain(t.Decoder))
-	put(root, "transport", plain(t.Transport))
-	put(root, "retries", plain(t.Retries))
-	put(root, "timeout", plain(t.Timeout))
-	put(root, "deadline", plain(t.Deadline))
-	put(root, "window", plain(t.Window))
-	put(root, "nodes", nodes)
-	put(root, "links", links)
-	return yaml.Dump(root, yaml.WithLineWidth(-1), yaml.WithCompactSeqIndent(false))
+	return format
 }
+
+func encodeNodes(nodes []Node) *yaml.Node {
+	mapping := &yaml.Node{Kind: yaml.MappingNode}
+	for _, node := range nodes {
+		mapping.Content = append(mapping.Content, encodeText(node.Name), nodeKeys.flow(node))
+	}
+	return mapping
+}
+
+func encodeLinks(links []Link) *yaml.Node {
+	list := &yaml.Node{Kind: yaml.SequenceNode}
+	for _, link := range links {
+		list.Content = append(list.Content, linkKeys.flow(link))
+	}
+	return list
+}
+
+func encodeLoad(load OfferedLoad) *yaml.Node {
+	switch {
+	case load.Max:
+		return plain("max")
+	case load.Rate != 0:
+		return plain(units.FormatRate(load.Rate))
+	}
+	return encodeShare(load.Share)
+}
+
+func encodeShare(share float64) *yaml.Node { return plain(units.FormatShare(share)) }
 
 func plain[T any](value T) *yaml.Node {
 	return &yaml.Node{Kind: yaml.ScalarNode, Value: fmt.Sprint(value)}
@@ -61,10 +84,11 @@ func put(mapping *yaml.Node, key string, value *yaml.Node) {
 	mapping.Content = append(mapping.Content, plain(key), value)
 }
 
-func putIf(wanted bool, mapping *yaml.Node, key string, value *yaml.Node) {
-	if wanted {
-		put(mapping, key, value)
+func onlyIf(wanted bool, value *yaml.Node) *yaml.Node {
+	if !wanted {
+		return nil
 	}
+	return value
 }
 
 func flowList[T any](items []T, encode func(T) *yaml.Node) *yaml.Node {
@@ -82,78 +106,6 @@ func oneOrList[T any](items []T, encode func(T) *yaml.Node) *yaml.Node {
 	return flowList(items, encode)
 }
 
-func encodeCode(c Code) *yaml.Node {
-	nt := c.Nt
-	if uniform(nt) {
-		nt = nt[:1]
-	}
-	node := flowMap()
-	put(node, "q", plain(c.Q))
-	put(node, "m", plain(c.M))
-	put(node, "s", plain(c.S))
-	put(node, "shots", plain(len(c.Nt)))
-	put(node, "nt", oneOrList(nt, plain))
-	put(node, "k", oneOrList(c.K, plain))
-	putIf(c.Complementary, node, "complementary", plain(true))
-	putIf(c.R > 1, node, "r", plain(c.R))
-	putIf(len(c.Modulus) > 0, node, "modulus", flowList(c.Modulus, plain))
-	putIf(len(c.A) > 0, node, "a", encodeElements(c.A))
-	putIf(len(c.Beta) > 0, node, "beta", flowList(c.Beta, encodeElements))
-	return node
-}
-
-func encodeElements(elements []field.Element) *yaml.Node {
-	return flowList(elements, func(element field.Element) *yaml.Node { return flowList(element, plain) })
-}
-
-func encodeNode(node *yaml.Node, n Node) *yaml.Node {
-	put(node, "role", plain(n.Role))
-	putIf(len(n.Attacks) > 0, node, "attack", oneOrList(n.Attacks, encodeAttack))
-	if n.Dies != nil {
-		put(node, "dies", encodeMoment(*n.Dies))
-	}
-	return node
-}
-
-func encodeAttack(a Attack) *yaml.Node {
-	node := flowMap()
-	put(node, "kind", plain(a.Kind))
-	putIf(a.Kind != Mute, node, "dimensions", plain(a.Dimensions))
-	putIf(a.Shots != nil, node, "shots", flowList(a.Shots, plain))
-	putIf(a.Probability != 1, node, "probability", plain(units.FormatShare(a.Probability)))
-	return node
-}
-
-func encodeLink(l Link) *yaml.Node {
-	node := flowMap()
-	put(node, "from", encodeText(l.From))
-	put(node, "to", encodeText(l.To))
-	put(node, "capacity", plain(l.Capacity))
-	putIf(l.Loss != 0, node, "loss", plain(units.FormatShare(l.Loss)))
-	putIf(l.Burst != 0, node, "burst", plain(units.FormatNumber(l.Burst)))
-	putIf(l.Delay != 0, node, "delay", plain(l.Delay))
-	putIf(l.Jitter != 0, node, "jitter", plain(l.Jitter))
-	putIf(l.Rate != 0, node, "rate", plain(units.FormatRate(l.Rate)))
-	putIf(len(l.Outages) > 0, node, "outage", oneOrList(l.Outages, encodeOutage))
-	return node
-}
-
-func encodeOutage(o Outage) *yaml.Node {
-	node := flowMap()
-	put(node, "from", encodeMoment(o.From))
-	if o.Until != nil {
-		put(node, "until", encodeMoment(*o.Until))
-	}
-	return node
-}
-
-func encodeMoment(m Moment) *yaml.Node {
-	node := flowMap()
-	putIf(m.After > 0, node, "after", plain(m.After))
-	putIf(m.After <= 0, node, "codeword", plain(m.Codeword))
-	return node
-}
-
 // MarshalYAML writes the code as a topology file does.
 func (c Code) MarshalYAML() (any, error) { return encodeCode(c), nil }
 
@@ -161,14 +113,14 @@ func (c Code) MarshalYAML() (any, error) { return encodeCode(c), nil }
 func (n Node) MarshalYAML() (any, error) {
 	node := flowMap()
 	put(node, "name", encodeText(n.Name))
-	return encodeNode(node, n), nil
+	return nodeKeys.encode(node, n), nil
 }
 
 // MarshalYAML writes the link as a topology file does.
-func (l Link) MarshalYAML() (any, error) { return encodeLink(l), nil }
+func (l Link) MarshalYAML() (any, error) { return linkKeys.flow(l), nil }
 
 // MarshalYAML writes the moment as a topology file does.
-func (m Moment) MarshalYAML() (any, error) { return encodeMoment(m), nil }
+func (m Moment) MarshalYAML() (any, error) { return momentKeys.flow(m), nil }
 
 // UnmarshalYAML strictly reads a code that leaves nothing to the planner.
 func (c *Code) UnmarshalYAML(node *yaml.Node) error {
@@ -184,8 +136,9 @@ func (c *Code) UnmarshalYAML(node *yaml.Node) error {
 // UnmarshalYAML strictly reads a node with its name.
 func (n *Node) UnmarshalYAML(node *yaml.Node) error {
 	return unmarshal(n, node, "node", func(s setting) Node {
-		s.allow(slices.Concat([]string{"name"}, nodeKeys))
-		return decodeNode(s, s.name("name"))
+		node := decodeNode(s, s.key("name").name(), "name")
+		s.needName("name", node.Name)
+		return node
 	})
 }
 

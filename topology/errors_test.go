@@ -20,7 +20,7 @@ links:
 
 func TestErrorsNameThePlaceTheCauseAndTheMend(t *testing.T) {
 	for _, c := range []struct{ old, new, want string }{
-		{"code:", "format: 2\ncode:", "net.yaml:1:9: format is 2, but this version of Multishot reads format 1; use a newer one"},
+		{"code:", "format: 3\ncode:", "net.yaml:1:9: format is 3, but this version of Multishot reads formats up to 2; use a newer one"},
 		{"code:", "cod:", "net.yaml:1:1: the topology has an unknown key cod; did you mean code?"},
 		{"capacity: 17", "capcity: 17", "net.yaml:8:26: links.1 has an unknown key capcity; did you mean capacity?"},
 		{"capacity: 17", "capacity:17", "net.yaml:8:26: links.1 has an unknown key capacity:17; put a space after the colon"},
@@ -52,7 +52,7 @@ func TestErrorsNameThePlaceTheCauseAndTheMend(t *testing.T) {
 		{"{from: s, to: relay,", "{from: s, to: t,", "net.yaml:4:3: nodes.relay is a relay that receives nothing; add a link to it, or remove it"},
 		{"{role: sink}", "{}", "net.yaml:3:3: nodes has no sink; give a node {role: sink}"},
 		{"{role: sink}", "{role: source}", "net.yaml:5:3: nodes.t is a second source, after s; a network has one, so make the other a relay"},
-		{"{role: sink}", "sink", "net.yaml:5:3: nodes.t must be a mapping, like {role: ...}; its keys are role, attack, dies"},
+		{"{role: sink}", "sink", "net.yaml:5:3: nodes.t must be a mapping, like {role: ...}; its keys are role, attack, dies, returns"},
 		{"{role: sink}", "{role: sink}\n  T: {}", "net.yaml:6:3: nodes.T differs from t only in letter case, which some file systems ignore; rename one"},
 		{"{role: sink}", "{role: sink, dies: {after: 1s}}", "net.yaml:5:25: nodes.t.dies is on a sink, but only a relay can die; give its links an outage instead"},
 		{"inject", "injection", "net.yaml:4:26: nodes.relay.attack.kind is injection, which is unknown; did you mean inject?"},

@@ -1,6 +1,7 @@
 package topology
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/multishot-net/multishot/lilrs"
@@ -27,9 +28,13 @@ func (t *Topology) MinCut(sink string) int {
 func (d *draft) checkAttackedShots() {
 	shots := len(d.Code.Nt)
 	for i, node := range d.Nodes {
+		declared := d.nodes[i].key("attack")
+		if len(declared.items(maxListed)) == 0 {
+			declared = d.root.key("adversaries").key("attack")
+		}
 		for j, attack := range node.Attacks {
 			if attack.Shots != nil && slices.Max(attack.Shots) >= shots {
-				d.nodes[i].key("attack").items(maxListed)[j].key("shots").fail(
+				declared.items(maxListed)[j].key("shots").fail(
 					"names shot %d, but the code has %s, counted from 0; name an earlier one or add shots", slices.Max(attack.Shots), count(shots, "shot"))
 			}
 		}
@@ -74,21 +79,34 @@ func (d *draft) checkCuts(code *lilrs.Code) {
 	}
 }
 
+// packetExtra is what a packet carries beside the code's symbols: the check's,
+// and a route's number.
+func (t *Topology) packetExtra() int {
+	const routeNumber = 2
+	if t.Routing {
+		return t.Check.Symbols + routeNumber
+	}
+	return t.Check.Symbols
+}
+
 func (d *draft) checkDatagram() {
-	length := d.Code.longestPacket()
+	length := d.Code.longestPacket() + d.packetExtra()
 	if d.Transport != Datagram || length <= maxDatagramSymbols {
 		return
 	}
-	const problem = "makes a packet %d symbols long, but a datagram holds %d; "
+	problem := "makes a packet %d symbols long, but a datagram holds %d; "
+	if extra := d.packetExtra(); extra > 0 {
+		problem = fmt.Sprintf("makes a packet %%d symbols long, with the %d that check and routing add, but a datagram holds %%d; ", extra)
+	}
 	s := d.root.key("code").key("s")
-	if largest := (maxDatagramSymbols - slices.Max(d.Code.Nt)) / d.Code.M; largest > 0 {
+	if largest := (maxDatagramSymbols - d.packetExtra() - slices.Max(d.Code.Nt)) / d.Code.M; largest > 0 {
 		s.fail(problem+"the largest s that fits is %d, or use the stream transport", length, maxDatagramSymbols, largest)
 	}
 	s.fail(problem+"no s fits, so lower m or use the stream transport", length, maxDatagramSymbols)
 }
 
 func (d *draft) checkShotBytes() {
-	length := d.Code.longestPacket()
+	length := d.Code.longestPacket() + d.packetExtra()
 	for i, link := range d.Links {
 		if link.Capacity*length > maxLinkShotBytes {
 			d.links[i].key("capacity").fail("is %d, but a link carries at most %d MiB per shot, which is %d packets of this code; lower it or s",

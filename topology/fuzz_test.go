@@ -10,12 +10,12 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-var samples = append([]string{frozenSample}, rings...)
+var samples = append([]string{frozenSample, frozenSample2}, rings...)
 
 // checkParse holds that any input gives an error with a place, or a topology that saves and loads.
 func checkParse(t *testing.T, sample, text, set string) {
 	o := Options{}
-	if sample != frozenSample {
+	if !strings.HasSuffix(sample, ".yaml") {
 		o = Options{Source: ringEnds.Source, Sinks: ringEnds.Sinks, Set: []string{"code={s: 2, shots: 2}"}}
 	}
 	if set != "" {
@@ -58,8 +58,9 @@ func TestMangledFilesAreRefusedOrWhole(t *testing.T) {
 
 func TestMangledSettingsAreRefusedOrWhole(t *testing.T) {
 	random, text := rand.New(rand.NewPCG(2, 2)), readText(t, frozenSample)
-	steps := slices.Concat(topologyKeys, nodeKeys, attackKeys, linkKeys, momentKeys, []string{"*", "0", "9", "-1", "Zürich", "[", `"`, ""})
-	starts := []string{"", "code.", "nodes.", "nodes.Zürich.", "nodes.*.attack.", "links.", "links.*.", "links.2.outage."}
+	steps := slices.Concat(topologyKeys.names(), nodeKeys.names(), attackKeys.names(), linkKeys.names(), momentKeys.names(), checkKeys.names(), adversariesKeys.names(),
+		[]string{"*", "0", "9", "-1", "Zürich", "[", `"`, ""})
+	starts := []string{"", "code.", "nodes.", "nodes.Zürich.", "nodes.*.attack.", "links.", "links.*.", "links.2.outage.", "links.0.changes.", "check.", "adversaries."}
 	values := []string{"", "0", "2", "1s", "5%", "[1]", "{}", "{after: 1s}", "sink", "t", "[", "*a"}
 	pick := func(from []string) string { return from[random.IntN(len(from))] }
 	for range 1000 {

@@ -27,7 +27,7 @@ func TestEachFormatGivesTheSameNetwork(t *testing.T) {
 			got := mustParse(t, strings.ToUpper(path), text, ringEnds)
 			assert.Equal(t, []Node{
 				{Name: "Zürich", Role: Source}, {Name: "AT&T #1", Role: Relay},
-				{Name: "NO", Role: Relay, Attacks: []Attack{{Inject, 1, nil, 1}}}, {Name: "Windsor/Detroit", Role: Sink},
+				{Name: "NO", Role: Relay, Attacks: []Attack{{Kind: Inject, Dimensions: 1, Probability: 1}}}, {Name: "Windsor/Detroit", Role: Sink},
 			}, got.Nodes, path)
 			assert.Equal(t, []Link{
 				{From: "Zürich", To: "AT&T #1", Capacity: 3, Loss: 0.01, Delay: 10 * time.Millisecond},

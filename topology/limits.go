@@ -12,7 +12,7 @@ const (
 	maxNameBytes = 200
 	// maxPackets bounds a link's capacity and an attack's dimensions.
 	maxPackets = 16_384
-	// maxListed bounds the attacks of a node and the outages of a link.
+	// maxListed bounds the attacks of a node and the outages and the changes of a link.
 	maxListed = 256
 	// A shot's packets on one link, and all that one node holds of a shot.
 	maxLinkShotBytes = 16 << 20
@@ -22,6 +22,10 @@ const (
 	maxShots           = 255
 	maxRetries         = 100
 	maxWindow          = 4096
+	maxQueue           = 65_536
+	maxCheckSymbols    = 64
+	minLoad            = 1e-4
+	minGrace           = time.Millisecond
 	maxBurst           = 1e6
 	minRate            = 1e3
 	maxDelay           = time.Minute
@@ -31,11 +35,15 @@ const (
 
 // The defaults.
 const (
-	defaultSeed     = 1
-	defaultCapacity = 8
-	defaultTimeout  = 4 * time.Second
-	defaultDeadline = 30 * time.Second
+	defaultSeed         = 1
+	defaultCapacity     = 8
+	defaultCheckSymbols = 8
+	defaultTimeout      = 4 * time.Second
+	defaultDeadline     = 30 * time.Second
 )
 
-// fileFormat is the version of topology files that this package reads and writes.
-const fileFormat = 1
+// The versions of topology files. Any key is read under any of them.
+const (
+	firstFormat  = 1
+	newestFormat = 2
+)

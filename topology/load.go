@@ -128,6 +128,8 @@ func parseYAML(name, text string) (*yamltree.Value, error) {
 
 // settleCode completes the code and builds it.
 func (d *draft) settleCode() (code *lilrs.Code) {
+	d.drawAdversaries()
+	d.checkCombinations()
 	var err error
 	if d.given.complete() {
 		code, err = lilrs.New(lilrs.Params(d.given.code()))

@@ -54,7 +54,7 @@ func TestFormat1StillLoads(t *testing.T) {
 		},
 		Nodes: []Node{
 			{Name: "s", Role: Source},
-			{Name: "Zürich", Role: Relay, Attacks: []Attack{{Drop, 1, []int{0}, 1}, {Inject, 2, nil, 0.25}}},
+			{Name: "Zürich", Role: Relay, Attacks: []Attack{{Kind: Drop, Dimensions: 1, Shots: []int{0}, Probability: 1}, {Kind: Inject, Dimensions: 2, Probability: 0.25}}},
 			{Name: "010", Role: Relay, Dies: &Moment{After: 2 * time.Second}},
 			{Name: "t", Role: Sink},
 		},
@@ -78,7 +78,7 @@ func assertRoundTrip(t testing.TB, original *Topology) {
 }
 
 func TestYAMLLoadsToTheSameTopology(t *testing.T) {
-	for _, name := range append(topologies.Names(), frozenSample) {
+	for _, name := range append(topologies.Names(), frozenSample, frozenSample2) {
 		assertRoundTrip(t, mustLoad(t, name))
 	}
 }
@@ -149,8 +149,8 @@ func TestSetReachesEveryKey(t *testing.T) {
 		{From: "s", To: "b", Capacity: 8, Loss: 0.01, Outages: []Outage{{From: Moment{After: 2 * time.Second}}}},
 		{From: "a", To: "t1", Capacity: 8, Loss: 0.01, Delay: 3 * time.Millisecond},
 	}, got.Links[:3])
-	assert.Equal(t, []Attack{{Inject, 3, nil, 1}, {Mute, 0, []int{1}, 1}}, got.Nodes[3].Attacks)
-	assert.Equal(t, []Attack{{Flood, 0, nil, 1}}, got.Nodes[1].Attacks)
+	assert.Equal(t, []Attack{{Kind: Inject, Dimensions: 3, Probability: 1}, {Kind: Mute, Shots: []int{1}, Probability: 1}}, got.Nodes[3].Attacks)
+	assert.Equal(t, []Attack{{Kind: Flood, Probability: 1}}, got.Nodes[1].Attacks)
 	assert.Equal(t, 16, got.MinCut("t3"))
 }
 
@@ -158,7 +158,7 @@ func TestFlagsReplaceCapacitiesAndAttacks(t *testing.T) {
 	got, err := Load("butterfly", Options{Capacity: 9, Attacks: []string{"c=drop:1", "C=mute"}})
 	require.NoError(t, err)
 	assert.Equal(t, 18, got.MinCut("t1"))
-	assert.Equal(t, []Attack{{Drop, 1, nil, 1}, {Mute, 0, nil, 1}}, got.Nodes[3].Attacks)
+	assert.Equal(t, []Attack{{Kind: Drop, Dimensions: 1, Probability: 1}, {Kind: Mute, Probability: 1}}, got.Nodes[3].Attacks)
 }
 
 func TestAFileWinsOverAShippedNameButAFolderDoesNot(t *testing.T) {

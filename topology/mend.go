@@ -9,17 +9,26 @@ import (
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
 
-// nestedKeys says which keys lie under which, and the path that leads to them.
-var nestedKeys = []struct {
+// A nesting says which keys lie under another, and the path that leads to them.
+type nesting struct {
 	under, path string
 	keys        []string
-}{
-	{"code", "code.", codeKeys},
-	{"links", "links.*.", linkKeys},
-	{"nodes", "nodes.NAME.", nodeKeys},
-	{"nodes", "nodes.NAME.attack.", attackKeys},
-	{"attack", "attack.", attackKeys},
-	{"dies", "dies.", momentKeys},
+}
+
+var nestings []nesting
+
+// The tables of keys lead to mendKey, so no initializer can refer to them.
+func init() {
+	nestings = []nesting{
+		{"code", "code.", codeKeys.names()},
+		{"links", "links.*.", linkKeys.names()},
+		{"nodes", "nodes.NAME.", nodeKeys.names()},
+		{"nodes", "nodes.NAME.attack.", attackKeys.names()},
+		{"attack", "attack.", attackKeys.names()},
+		{"dies", "dies.", momentKeys.names()},
+		{"check", "check.", checkKeys.names()},
+		{"adversaries", "adversaries.", adversariesKeys.names()},
+	}
 }
 
 // mendKey says what to write in place of an unknown key.
@@ -32,14 +41,17 @@ func mendKey(entry yamltree.Entry, keys []string) string {
 		return "write decimals with a point, and lists in [brackets]"
 	}
 	key := strings.ToLower(entry.Key)
-	for _, nested := range nestedKeys {
+	for _, nested := range nestings {
 		// No key of the code holds a mapping, so such an r or s is a node's name.
 		isNode := nested.under == "code" && entry.Value.Kind == yamltree.Map
 		if !isNode && slices.Contains(keys, nested.under) && slices.Contains(nested.keys, key) {
 			return "did you mean " + nested.path + key + "?"
 		}
 	}
-	return suggest(entry.Key, keys)
+	if near := nearest(entry.Key, keys); near != "" {
+		return "did you mean " + near + "?"
+	}
+	return "its keys are " + strings.Join(keys, ", ")
 }
 
 var (

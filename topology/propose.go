@@ -116,7 +116,7 @@ func (s *search) isFast(p partialCode) bool {
 
 // interleavings fills a datagram, so that both transports get the same code.
 func (s *search) interleavings(p partialCode, cut int) []int {
-	fits := max(1, (maxDatagramSymbols-slices.Max(p.Nt))/p.M)
+	fits := max(1, (maxDatagramSymbols-s.packetExtra()-slices.Max(p.Nt))/p.M)
 	switch {
 	case p.S > 0:
 		return []int{p.S}

@@ -30,11 +30,18 @@ func readSchema(t *testing.T) schemaNode {
 	return root
 }
 
+// mappings holds each mapping's keys, under its name in the schema.
+func mappings() map[string][]string {
+	return map[string][]string{
+		"topology": append(topologyKeys.names(), "format"), "code": codeKeys.names(), "check": checkKeys.names(), "adversaries": adversariesKeys.names(),
+		"node": nodeKeys.names(), "attack": attackKeys.names(), "link": linkKeys.names(), "outage": outageKeys.names(), "change": changeKeys.names(),
+		"moment": momentKeys.names(),
+	}
+}
+
 func TestSchemaHasTheParsersKeysAndWords(t *testing.T) {
 	definitions := readSchema(t).Definitions
-	for name, keys := range map[string][]string{
-		"topology": topologyKeys, "code": codeKeys, "node": nodeKeys, "attack": attackKeys, "link": linkKeys, "outage": outageKeys, "moment": momentKeys,
-	} {
+	for name, keys := range mappings() {
 		assert.ElementsMatch(t, keys, slices.Collect(maps.Keys(definitions[name].Properties)), name)
 		for key, property := range definitions[name].Properties {
 			assert.True(t, property.Description != "" || key == "code", "%s.%s has no description", name, key)
@@ -49,7 +56,7 @@ func TestSchemaHasTheParsersKeysAndWords(t *testing.T) {
 
 func TestSchemaHasTheParsersRanges(t *testing.T) {
 	definitions := readSchema(t).Definitions
-	for name, prefix := range map[string]string{"topology": "", "code": "code.", "attack": "nodes.r.attack.", "link": "links.0."} {
+	for name, prefix := range map[string]string{"topology": "", "code": "code.", "attack": "nodes.r.attack.", "link": "links.0.", "check": "check."} {
 		for key, property := range definitions[name].Properties {
 			refused := func(value int) bool {
 				small := []string{"code={q: 256, m: 1, s: 1, shots: 1, nt: 1, k: 1}", "nodes.r.attack={kind: flood}", fmt.Sprint(prefix, key, "=", value)}
@@ -80,13 +87,20 @@ func TestSchemaAndParserAgreeOnFiles(t *testing.T) {
 		require.NoError(t, yaml.Unmarshal([]byte(text), &value))
 		return compiled.Validate(value)
 	}
-	for _, name := range append(topologies.Names(), frozenSample) {
+	for _, name := range append(topologies.Names(), frozenSample, frozenSample2) {
 		data, err := readTopology(name)
 		require.NoError(t, err)
 		assert.NoError(t, validate(string(data)), name)
 		data, err = mustLoad(t, name).YAML()
 		require.NoError(t, err)
 		assert.NoError(t, validate(string(data)), name)
+	}
+	for _, kind := range attackKinds {
+		for _, size := range []string{"", ", dimensions: 1", ", delay: 1s"} {
+			text := strings.Replace(goodFile, "inject, dimensions: 2", string(kind)+size, 1)
+			_, err := Parse("net.yaml", []byte(text), Options{})
+			assert.Equal(t, err == nil, validate(text) == nil, "%s%s: %v", kind, size, err)
+		}
 	}
 	for old, wrong := range map[string]string{
 		"seed:": "sed:", "burst:": "bursts:", "5ms": "5", "0.7%": "7", "100Mbit": "100", "kind: drop": "kind: steal",

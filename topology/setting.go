@@ -187,15 +187,19 @@ func (s setting) truth() bool {
 	})
 }
 
-// name reads the node's name under a key as it was typed, even if that is null.
-func (s setting) name(key string) string {
-	child := s.key(key)
-	if child.value != nil && child.value.Kind == yamltree.Null && child.value.Text != "" {
-		child.value = yamltree.Text(child.place, child.value.Text)
-	} else {
+// name reads a node's name as it was typed, even if that is null.
+func (s setting) name() string {
+	if s.value != nil && s.value.Kind == yamltree.Null && s.value.Text != "" {
+		s.value = yamltree.Text(s.place, s.value.Text)
+	}
+	return read(s, "", parseName)
+}
+
+// needName asks for the key if no name was read from it.
+func (s setting) needName(key, name string) {
+	if name == "" {
 		s.need(key, "NODE")
 	}
-	return read(child, "", parseName)
 }
 
 func parseName(text string) (string, error) {

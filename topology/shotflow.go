@@ -110,7 +110,7 @@ func (c *conduct) add(attack Attack) {
 		c.forged, c.thins = max(c.forged, attack.Dimensions), true
 	case Pollute:
 		c.polluted += attack.Dimensions
-	case Mute, Garble:
+	case Mute, Garble, Lag, Stall:
 		c.silent = true
 	}
 }

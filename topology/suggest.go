@@ -8,6 +8,14 @@ import (
 
 // suggest proposes the nearest candidate to a mistyped word, or lists them.
 func suggest(word string, candidates []string) string {
+	if near := nearest(word, candidates); near != "" {
+		return fmt.Sprintf("did you mean %s?", quote(near))
+	}
+	return "choose from " + listNames(candidates)
+}
+
+// nearest returns the candidate that a word may be a slip for, or "".
+func nearest(word string, candidates []string) string {
 	typed := []rune(fold(clip(word)))
 	best, least := "", max(1, len(typed)/3)+1
 	for _, candidate := range candidates {
@@ -20,10 +28,7 @@ func suggest(word string, candidates []string) string {
 			best, least = candidate, distance
 		}
 	}
-	if best != "" {
-		return fmt.Sprintf("did you mean %s?", quote(best))
-	}
-	return "choose from " + listNames(candidates)
+	return best
 }
 
 // editDistance counts insertions, deletions, changes and swaps of neighbours.

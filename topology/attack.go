@@ -1,0 +1,184 @@
+package topology
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"go.yaml.in/yaml/v4"
+
+	"github.com/multishot-net/multishot/internal/seed"
+	"github.com/multishot-net/multishot/topology/internal/planner"
+	"github.com/multishot-net/multishot/topology/internal/units"
+)
+
+// An attackRule is all that this package knows of one kind of attack.
+type attackRule struct {
+	kind AttackKind
+	// sizeKey is the key that says how strong the attack is, if it has one, and
+	// exampleSize a value for it, if it must be given.
+	sizeKey, exampleSize string
+	// effect is how the planner sees it.
+	effect planner.Effect
+	// format is the file format that brought the kind, if not the first.
+	format int
+}
+
+var attackRules = []attackRule{
+	{kind: Inject, sizeKey: "dimensions", exampleSize: "2", effect: planner.Inject},
+	{kind: Drop, sizeKey: "dimensions", exampleSize: "2", effect: planner.Drop},
+	{kind: Pollute, sizeKey: "dimensions", exampleSize: "2", effect: planner.Pollute},
+	{kind: Aligned, sizeKey: "dimensions", exampleSize: "2", effect: planner.Align},
+	{kind: Forge, sizeKey: "dimensions", exampleSize: "2", effect: planner.Forge},
+	{kind: Replay, sizeKey: "dimensions", exampleSize: "2", effect: planner.Replay},
+	{kind: Flood, sizeKey: "dimensions", effect: planner.Harmless},
+	{kind: Garble, sizeKey: "dimensions", effect: planner.Silence},
+	{kind: Mute, effect: planner.Silence},
+	{kind: Lag, sizeKey: "delay", exampleSize: "300ms", effect: planner.Silence, format: 2},
+	{kind: Stall, effect: planner.Silence, format: 2},
+}
+
+var attackKinds = func() (kinds []AttackKind) {
+	for _, rule := range attackRules {
+		kinds = append(kinds, rule.kind)
+	}
+	return kinds
+}()
+
+// rule gives an unknown kind no size and no effect.
+func (k AttackKind) rule() attackRule {
+	if i := slices.Index(attackKinds, k); i >= 0 {
+		return attackRules[i]
+	}
+	return attackRule{kind: k}
+}
+
+// bareFloodCapacities is the capacities that a flood adds unless it names its dimensions.
+const bareFloodCapacities = 3
+
+// ExtraPackets returns the packets that the attack sends in a shot beyond a
+// link's capacity: a flood's dimensions, or three times the capacity if it has
+// none. Other kinds send none.
+func (a Attack) ExtraPackets(capacity int) int {
+	if a.Kind != Flood {
+		return 0
+	}
+	return cmp.Or(a.Dimensions, bareFloodCapacities*capacity)
+}
+
+var attackKeys = keys[Attack]{
+	scalarKey("kind", func(a *Attack) *AttackKind { return &a.Kind }, func(s setting) AttackKind { return word(s, attackKinds) }),
+	{
+		name: "dimensions",
+		read: func(s setting, a *Attack) { a.Dimensions = s.whole(0, 0, maxPackets) },
+		write: func(a *Attack) *yaml.Node {
+			return onlyIf(a.Kind.rule().sizeKey == "dimensions", plain(a.Dimensions))
+		},
+	},
+	optionalKey("delay", func(a *Attack) *time.Duration { return &a.Delay },
+		func(s setting) time.Duration { return s.duration(0, time.Microsecond, maxWait) }, plain).since(2),
+	{
+		name:  "shots",
+		read:  func(s setting, a *Attack) { a.Shots = decodeShots(s) },
+		write: func(a *Attack) *yaml.Node { return onlyIf(a.Shots != nil, flowList(a.Shots, plain)) },
+	},
+	{
+		name:  "probability",
+		read:  func(s setting, a *Attack) { a.Probability = read(s, 1, units.Share) },
+		write: func(a *Attack) *yaml.Node { return onlyIf(a.Probability != 1, encodeShare(a.Probability)) },
+	},
+	momentKey("from", func(a *Attack) **Moment { return &a.From }).since(2),
+	momentKey("until", func(a *Attack) **Moment { return &a.Until }).since(2),
+}
+
+func decodeAttack(s setting) (attack Attack) {
+	if kind := s.key("kind"); kind.matches(wordForNothing) {
+		kind.path = s.path
+		kind.refuseNone()
+	}
+	attackKeys.decode(s, &attack)
+	s.need("kind", "inject")
+	rule := attack.Kind.rule()
+	if attack.Dimensions > 0 && rule.sizeKey != "dimensions" {
+		s.key("dimensions").fail("means nothing to %s; remove it", attack.Kind)
+	}
+	if attack.Delay > 0 && rule.sizeKey != "delay" {
+		s.key("delay").fail("means nothing to %s; remove it, or use the kind lag", attack.Kind)
+	}
+	if rule.exampleSize != "" {
+		s.need(rule.sizeKey, rule.exampleSize)
+	}
+	if attack.Until != nil && !attack.Until.mayFollow(*cmp.Or(attack.From, &Moment{})) {
+		s.key("until").fail("does not come after from, or the start; make it later, or remove it for an attack that never ends")
+	}
+	return attack
+}
+
+func decodeShots(s setting) (shots []int) {
+	for _, item := range s.items(maxShots) {
+		shot := item.whole(0, 0, maxShots-1)
+		if slices.Contains(shots, shot) {
+			item.fail("repeats shot %d; list it once", shot)
+		}
+		shots = append(shots, shot)
+	}
+	if s.given() && shots == nil {
+		s.fail("is empty; list the attacked shots, or remove the key to attack all")
+	}
+	return shots
+}
+
+// adversaries is a request for adversaries at places that the seed chooses. A
+// topology keeps the places and not the request, so its keys are never written.
+type adversaries struct {
+	count   int
+	attacks []Attack
+}
+
+var adversariesKeys = keys[adversaries]{
+	{name: "count", read: func(s setting, a *adversaries) { a.count = s.whole(0, 0, maxNodes) }},
+	{name: "attack", read: func(s setting, a *adversaries) { a.attacks = each(decodeAttack)(s) }},
+}
+
+func decodeAdversaries(s setting) (a adversaries) {
+	if adversariesKeys.decode(s, &a); s.given() {
+		s.need("count", "2")
+	}
+	return a
+}
+
+// drawAdversaries turns honest relays into adversaries. Each relay's lot depends
+// on the seed and its name alone, so a larger count keeps a smaller one's places.
+func (d *draft) drawAdversaries() {
+	wanted, honest, lots := d.wanted, d.honestRelays(), map[int]uint64{}
+	if wanted.count > len(honest) {
+		d.root.key("adversaries").key("count").fail("is %d, but the network has %s; lower it", wanted.count, count(len(honest), "honest relay"))
+	}
+	if *d.root.err != nil || wanted.count == 0 {
+		return
+	}
+	if wanted.attacks == nil {
+		wanted.attacks = []Attack{{Kind: Inject, Dimensions: 1, Probability: 1}}
+		d.note("adversaries names no attack, so each has {kind: inject, dimensions: 1}")
+	}
+	for _, i := range honest {
+		lots[i] = seed.Derive(d.Seed, "adversaries", d.Nodes[i].Name)
+	}
+	slices.SortStableFunc(honest, func(a, b int) int { return cmp.Compare(lots[a], lots[b]) })
+	var names []string
+	for _, i := range slices.Sorted(slices.Values(honest[:wanted.count])) {
+		d.Nodes[i].Attacks = slices.Clone(wanted.attacks)
+		names = append(names, d.Nodes[i].Name)
+	}
+	d.note("the seed placed the adversaries at %s", listNames(names))
+}
+
+// honestRelays returns indices into Nodes.
+func (t *Topology) honestRelays() (honest []int) {
+	for i, node := range t.Nodes {
+		if node.Role == Relay && len(node.Attacks) == 0 {
+			honest = append(honest, i)
+		}
+	}
+	return honest
+}

@@ -1,0 +1,47 @@
+package topology
+
+import (
+	"slices"
+
+	"github.com/multishot-net/multishot/lilrs"
+	"github.com/multishot-net/multishot/topology/internal/units"
+)
+
+// checkCombinations refuses top-level keys that cannot work with the rest. One
+// that only has no effect gets a note, so that a sweep may vary the other.
+func (d *draft) checkCombinations() {
+	d.checkLoad()
+	if queues := len(slices.DeleteFunc(slices.Clone(d.Links), func(l Link) bool { return l.Queue == 0 })); queues > 0 && !d.BelowQUIC {
+		d.note("ignored the queue of %s, which counts only with impairment: below-quic", count(queues, "link"))
+	}
+	if d.Incremental && d.Retries == 0 {
+		d.note("repair: incremental has no effect while retries is 0; allow some, as with --retries 5")
+	}
+	if d.Check.AtRelays && d.honestRelays() == nil {
+		d.note("check.at is relays, but no relay is honest, so only the sinks apply the check")
+	}
+	if d.HalfRadius && d.Decoder == lilrs.List {
+		d.note("with radius: half, the list decoder corrects no more than the others")
+	}
+}
+
+func (d *draft) checkLoad() {
+	rated := slices.ContainsFunc(d.Links, Link.alwaysHasRate)
+	unset := d.Load == OfferedLoad{}
+	unpaced := d.Load.Max || unset && (d.BelowQUIC || !rated)
+	switch {
+	case d.Load.Share > 0 && !rated:
+		d.root.key("load").fail("is %s of what the links' rates allow, but no link has a rate at all times; give one a rate, or write a payload rate like 20Mbit",
+			units.FormatShare(d.Load.Share))
+	case d.Poisson && unpaced:
+		d.root.key("arrivals").fail("is poisson, but the source is not paced; give a load below 100%%, like load: 80%% or load: 20Mbit")
+	case d.Poisson && (unset || d.Load.Share == 1):
+		d.root.key("arrivals").fail("is poisson, but at a load of 100%% the source's queue grows without end; give a lower one, like load: 80%%")
+	case d.Grace > 0 && unpaced:
+		d.note("ignored grace, since the source is not paced and no shot has a due time; give a load, like load: 20Mbit")
+	}
+}
+
+func (l Link) alwaysHasRate() bool {
+	return l.Rate > 0 && !slices.ContainsFunc(l.Changes, func(c Change) bool { return c.Rate != nil && *c.Rate == 0 })
+}

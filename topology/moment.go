@@ -1,0 +1,88 @@
+package topology
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"go.yaml.in/yaml/v4"
+)
+
+var momentKeys = keys[Moment]{
+	{
+		name:  "codeword",
+		read:  func(s setting, m *Moment) { m.Codeword = s.whole(0, 0, math.MaxInt32) },
+		write: func(m *Moment) *yaml.Node { return onlyIf(m.After <= 0, plain(m.Codeword)) },
+	},
+	{
+		name:  "after",
+		read:  func(s setting, m *Moment) { m.After = s.duration(0, 0, math.MaxInt64) },
+		write: func(m *Moment) *yaml.Node { return onlyIf(m.After > 0, plain(m.After)) },
+	},
+}
+
+func decodeMoment(s setting) (moment Moment) {
+	momentKeys.decode(s, &moment)
+	if s.key("codeword").given() == s.key("after").given() {
+		s.fail("must be either {codeword: 100} or {after: 2s}")
+	}
+	return moment
+}
+
+// momentKey is a key whose absence means never.
+func momentKey[T any](name string, field func(*T) **Moment) key[T] {
+	return pointerKey(name, field, decodeMoment, momentKeys.flow)
+}
+
+// startKey is the moment that a mapping must have. Its decoder asks for it.
+func startKey[T any](name string, field func(*T) *Moment) key[T] {
+	k := optionalKey(name, field, decodeMoment, momentKeys.flow)
+	k.write = func(from *T) *yaml.Node { return momentKeys.flow(*field(from)) }
+	return k
+}
+
+// mayFollow is false if m cannot come later than the other. How codewords and
+// time line up is not known.
+func (m Moment) mayFollow(other Moment) bool {
+	return m.After > other.After || m.After == 0 && m.Codeword > other.Codeword
+}
+
+// An instant is how far a run has come by both measures of a [Moment].
+type instant struct {
+	codeword int
+	after    time.Duration
+}
+
+func (i instant) reached(m Moment) bool { return m.Codeword <= i.codeword && m.After <= i.after }
+
+// within takes nil for the start and for the end.
+func (i instant) within(from, until *Moment) bool {
+	return (from == nil || i.reached(*from)) && (until == nil || !i.reached(*until))
+}
+
+// turningPoints are the codewords and times at which something changes.
+type turningPoints struct {
+	codewords []int
+	times     []time.Duration
+}
+
+func newTurningPoints(moments []Moment) turningPoints {
+	codewords, times := []int{0}, []time.Duration{0}
+	for _, m := range moments {
+		codewords, times = append(codewords, m.Codeword), append(times, m.After)
+	}
+	slices.Sort(codewords)
+	slices.Sort(times)
+	return turningPoints{slices.Compact(codewords), slices.Compact(times)}
+}
+
+// instants yields each pairing of a codeword and a time, from the start on.
+func (p turningPoints) instants(yield func(instant) bool) {
+	for _, codeword := range p.codewords {
+		for _, after := range p.times {
+			if !yield(instant{codeword, after}) {
+				return
+			}
+		}
+	}
+}
