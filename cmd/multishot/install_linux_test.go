@@ -3,6 +3,7 @@
 package main
 
 import (
+	"debug/buildinfo"
 	"debug/elf"
 	"os"
 	"path/filepath"
@@ -48,6 +49,15 @@ func TestInstallFromAnArchive(t *testing.T) {
 	require.NoError(t, err)
 	defer binary.Close()
 	assert.Nil(t, binary.Section(".interp"), "the program is static")
+
+	built, err := buildinfo.ReadFile(program)
+	require.NoError(t, err)
+	require.NotEmpty(t, built.Deps)
+	notices := f.read(name + "/THIRD-PARTY-NOTICES.txt")
+	assert.True(t, strings.Contains(notices, "==== Go "+built.GoVersion+": LICENSE\n\nCopyright"), "Go has no notice")
+	for _, module := range built.Deps {
+		assert.True(t, strings.Contains(notices, "==== "+module.Path+" "+module.Version+": "), "%s has no notice", module.Path)
+	}
 	runsTheButterflyWithoutRoot(t, program)
 }
 

@@ -20,7 +20,19 @@ import (
 	"strings"
 )
 
-const allTargets = "linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64"
+const (
+	allTargets = "linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64"
+	programs   = "./cmd/..."
+)
+
+// A target is a system and a processor to build for.
+type target struct{ system, arch string }
+
+func (t target) goCommand(args ...string) *exec.Cmd {
+	command := exec.Command("go", args...)
+	command.Env, command.Stderr = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+t.system, "GOARCH="+t.arch), os.Stderr
+	return command
+}
 
 func main() {
 	log.SetFlags(0)
@@ -38,10 +50,11 @@ func release(out, version string, targets []string) error {
 		return err
 	}
 	var sums []byte
-	for _, target := range targets {
-		name, archive, err := build(version, target)
+	for _, pair := range targets {
+		system, arch, _ := strings.Cut(pair, "/")
+		name, archive, err := build(version, target{system, arch})
 		if err != nil {
-			return fmt.Errorf("%s: %w", target, err)
+			return fmt.Errorf("%s: %w", pair, err)
 		}
 		if err := os.WriteFile(filepath.Join(out, name), archive, 0o666); err != nil {
 			return err
@@ -53,20 +66,17 @@ func release(out, version string, targets []string) error {
 }
 
 // build returns the archive of one target, which unpacks to a folder of the same name.
-func build(version, target string) (name string, archive []byte, err error) {
-	system, arch, _ := strings.Cut(target, "/")
+func build(version string, t target) (name string, archive []byte, err error) {
 	stage, err := os.MkdirTemp("", "multishot-dist")
 	if err != nil {
 		return "", nil, err
 	}
 	defer os.RemoveAll(stage)
-	name = fmt.Sprintf("multishot-%s-%s-%s", version, system, arch)
+	name = fmt.Sprintf("multishot-%s-%s-%s", version, t.system, t.arch)
 	top := filepath.Join(stage, name)
 
-	compile := exec.Command("go", "build", "-trimpath", "-o", top+string(filepath.Separator),
-		"-ldflags", "-s -w -X github.com/multishot-net/multishot/internal/cli.version="+version, "./cmd/...")
-	compile.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+arch)
-	compile.Stderr = os.Stderr
+	compile := t.goCommand("build", "-trimpath", "-o", top+string(filepath.Separator),
+		"-ldflags", "-s -w -X github.com/multishot-net/multishot/internal/cli.version="+version, programs)
 	if err := compile.Run(); err != nil {
 		return "", nil, err
 	}
@@ -74,13 +84,20 @@ func build(version, target string) (name string, archive []byte, err error) {
 	if err != nil {
 		return "", nil, err
 	}
-	err = errors.Join(os.WriteFile(filepath.Join(top, "README.md"), readme, 0o644), os.CopyFS(filepath.Join(top, "docs"), os.DirFS("docs")))
+	licences, err := notices(t)
+	if err != nil {
+		return "", nil, err
+	}
+	err = errors.Join(
+		os.WriteFile(filepath.Join(top, "README.md"), readme, 0o644),
+		os.WriteFile(filepath.Join(top, noticesFile), licences, 0o644),
+		os.CopyFS(filepath.Join(top, "docs"), os.DirFS("docs")))
 	if err != nil {
 		return "", nil, err
 	}
 
 	pack, ending := packTar, ".tar.gz"
-	if system == "windows" {
+	if t.system == "windows" {
 		pack, ending = packZip, ".zip"
 	}
 	var packed bytes.Buffer
