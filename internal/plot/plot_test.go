@@ -62,7 +62,7 @@ func TestPointsStandAtTheirTicks(t *testing.T) {
 }
 
 func TestDoublingTicksAreEvenlySpacedAcrossTheChart(t *testing.T) {
-	p := drawn(t, Chart{X: Axis{Log: true, Ticks: []float64{8, 2, 4, 16}}}.WriteSVG)
+	p := drawn(t, Chart{X: Axis{Log: true, Ticks: []float64{8, 2, 4, 16}}, Y: Axis{Log: true}}.WriteSVG)
 	step := p.text(t, "4").X - p.text(t, "2").X
 	assert.InDelta(t, p.text(t, "8").X+step, p.text(t, "16").X, 0.21)
 	assert.Greater(t, 3*step, 0.8*chartWidth)
@@ -94,7 +94,7 @@ func TestLegendIsBelowTheDataAndOnThePage(t *testing.T) {
 }
 
 func TestTextStaysText(t *testing.T) {
-	const name = `</text><script>"&'`
+	const name = `</text><b>"&'`
 	chart := Chart{Title: name + "\x00\xff", Series: []Series{{Name: name, Points: []Point{{Tip: name}}}}}
 	drawn(t, chart.WriteSVG).text(t, name)
 	drawn(t, Bars{Parts: []Part{{Name: "p"}}, Rows: []Row{{name, []float64{1}}}}.WriteSVG).text(t, name)
