@@ -47,7 +47,7 @@ bench: ## every ratio of docs/performance.md
 	cd bench && go run .
 
 paper: ## the paper's three figures, in docs/figures/
-	go run ./internal/paperfigures
+	go run -tags tools ./cmd/internal/paperfigures/draw
 
 dist: ## static archives with checksums, in dist/
 	go run ./internal/dist -version $(VERSION)

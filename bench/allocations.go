@@ -6,14 +6,14 @@ import (
 	"os"
 	"runtime"
 	"strings"
-	"time"
 
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/multishot-net/multishot/internal/rundir"
-	"github.com/multishot-net/multishot/internal/setup"
+	"github.com/multishot-net/multishot/emulation"
+	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/node"
+	"github.com/multishot-net/multishot/node/rundir"
 	"github.com/multishot-net/multishot/topology"
 )
 
@@ -62,37 +62,39 @@ func butterflyOverQUIC(codewords int) error {
 	if err != nil {
 		return err
 	}
-	network, err := setup.New(butterfly)
-	if err != nil {
-		return err
-	}
 	folder, err := os.MkdirTemp("", "multishot-bench")
 	if err != nil {
 		return err
 	}
 	defer os.RemoveAll(folder)
-	ctx, dir := context.Background(), rundir.Dir(folder)
-	if err := errors.Join(network.Choose(ctx, setup.Workload{Codewords: codewords}, dir), os.Mkdir(dir.Nodes(), 0o777)); err != nil {
+	code, err := lilrs.New(lilrs.Params(butterfly.Code))
+	if err != nil {
 		return err
 	}
-	configs, nodes := network.Configs(dir, setup.Traces{}, time.Minute), map[string]*node.Node{}
-	for _, c := range configs {
-		n, err := node.New(c, network.Code, nil, zap.NewNop())
+	ctx := context.Background()
+	paths, err := emulation.Prepare(ctx, butterfly, emulation.Options{Dir: folder, Codewords: codewords}, nil)
+	if err = errors.Join(err, os.Mkdir(rundir.Dir(folder).Nodes(), 0o777)); err != nil {
+		return err
+	}
+	var nodes []*node.Node
+	for _, path := range paths {
+		config, err := rundir.ReadConfig(path)
+		if err != nil {
+			return err
+		}
+		n, err := node.New(config, code, nil, zap.NewNop())
 		if err != nil {
 			return err
 		}
 		if err := n.Listen(); err != nil {
 			return err
 		}
-		nodes[c.Node.Name] = n
+		nodes = append(nodes, n)
 	}
 	var running errgroup.Group
-	for _, c := range configs {
-		for i, out := range c.Outgoing {
-			c.Outgoing[i].Address = nodes[out.Link.To].Report().Address
-		}
+	for _, n := range nodes {
 		running.Go(func() error {
-			if last := nodes[c.Node.Name].Run(ctx); last.End != rundir.Finished {
+			if last := n.Run(ctx); last.End != rundir.Finished {
 				return errors.New(last.Error)
 			}
 			return nil

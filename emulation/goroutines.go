@@ -4,9 +4,9 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/node"
+	"github.com/multishot-net/multishot/node/rundir"
 )
 
 // goroutines is a fleet within this process.

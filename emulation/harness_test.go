@@ -1,8 +1,10 @@
 package emulation_test
 
 import (
+	"context"
 	"encoding/csv"
 	"fmt"
+	"log"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -14,7 +16,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/multishot-net/multishot/emulation"
-	"github.com/multishot-net/multishot/internal/cli"
+	"github.com/multishot-net/multishot/node/rundir"
 	"github.com/multishot-net/multishot/report"
 	"github.com/multishot-net/multishot/topology"
 )
@@ -22,7 +24,14 @@ import (
 // TestMain lets the test program stand in for multishot as a node.
 func TestMain(m *testing.M) {
 	if slices.Contains(os.Args, "--supervised") {
-		os.Exit(cli.Main())
+		config, err := rundir.ReadConfig(os.Args[len(os.Args)-1])
+		if err == nil {
+			err = emulation.ServeRunner(context.Background(), config, os.Stdin, os.Stdout)
+		}
+		if err != nil {
+			log.Fatal(err)
+		}
+		return
 	}
 	goleak.VerifyTestMain(m)
 }

@@ -10,8 +10,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/multishot-net/multishot/internal/daemon"
-	"github.com/multishot-net/multishot/internal/rundir"
+	"github.com/multishot-net/multishot/emulation/internal/daemon"
+	"github.com/multishot-net/multishot/node/rundir"
 )
 
 // startLimit is how long a process may take to give its first report.

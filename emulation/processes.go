@@ -9,9 +9,9 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/multishot-net/multishot/internal/daemon"
-	"github.com/multishot-net/multishot/internal/rundir"
-	"github.com/multishot-net/multishot/internal/setup"
+	"github.com/multishot-net/multishot/emulation/internal/daemon"
+	"github.com/multishot-net/multishot/emulation/internal/setup"
+	"github.com/multishot-net/multishot/node/rundir"
 )
 
 // processes is a fleet with one OS process per node.

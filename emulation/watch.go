@@ -4,8 +4,8 @@ import (
 	"context"
 	"time"
 
-	"github.com/multishot-net/multishot/internal/rundir"
-	"github.com/multishot-net/multishot/internal/setup"
+	"github.com/multishot-net/multishot/emulation/internal/setup"
+	"github.com/multishot-net/multishot/node/rundir"
 	"github.com/multishot-net/multishot/topology"
 )
 

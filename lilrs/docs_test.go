@@ -56,7 +56,7 @@ func receiverOf(function *ast.FuncDecl) string {
 func TestThePaperMapIsWholeAndNamesWhatExists(t *testing.T) {
 	page, err := os.ReadFile("../docs/paper.md")
 	require.NoError(t, err)
-	declared := declaredNames(t, ".", "skew", "internal/*", "../field", "../internal/sim")
+	declared := declaredNames(t, ".", "skew", "internal/*", "../field", "../cmd/internal/sim")
 	// A quoted word with a capital or a dot in it is a Go name.
 	quoted := regexp.MustCompile("`(\\w*[A-Z.][\\w.]*)`").FindAllSubmatch(page, -1)
 	require.NotEmpty(t, quoted)

@@ -6,7 +6,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/multishot-net/multishot/internal/rundir"
+	"github.com/multishot-net/multishot/node/rundir"
 	"github.com/multishot-net/multishot/transport"
 )
 

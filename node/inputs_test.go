@@ -10,8 +10,8 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.uber.org/zap"
 
-	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/lilrs"
+	"github.com/multishot-net/multishot/node/rundir"
 	"github.com/multishot-net/multishot/topology"
 	"github.com/multishot-net/multishot/transport"
 )

@@ -16,9 +16,9 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/multishot-net/multishot/coding"
-	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/internal/seed"
 	"github.com/multishot-net/multishot/lilrs"
+	"github.com/multishot-net/multishot/node/rundir"
 	"github.com/multishot-net/multishot/topology"
 	"github.com/multishot-net/multishot/transport"
 	"github.com/multishot-net/multishot/transport/capture"

@@ -6,7 +6,7 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/multishot-net/multishot/internal/rundir"
+	"github.com/multishot-net/multishot/node/rundir"
 )
 
 // The kinds of frame. Downstream, passes and shots are numbered from 0 without

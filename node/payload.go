@@ -11,9 +11,9 @@ import (
 	"time"
 
 	"github.com/multishot-net/multishot/coding"
-	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/internal/seed"
 	"github.com/multishot-net/multishot/lilrs"
+	"github.com/multishot-net/multishot/node/rundir"
 )
 
 // payload gives any block of the stream on demand, so repeats need no memory.

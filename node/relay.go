@@ -1,6 +1,6 @@
 package node
 
-import "github.com/multishot-net/multishot/internal/rundir"
+import "github.com/multishot-net/multishot/node/rundir"
 
 // relay mixes what it receives and sends it on. It never decodes.
 type relay struct {

@@ -11,9 +11,8 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/multishot-net/multishot/coding"
-	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/lilrs"
-	"github.com/multishot-net/multishot/report"
+	"github.com/multishot-net/multishot/node/rundir"
 )
 
 // sink decodes each codeword, and records what became of it.
@@ -186,13 +185,13 @@ func (s *sink) decode(r round) (rundir.Entry, error) {
 	}
 	switch {
 	case err == nil:
-		entry.Outcome = report.Decoded
+		entry.Outcome = rundir.Decoded
 		entry.Insertions, entry.Deletions = damage.Total()
 		return entry, s.deliver(block)
 	case errors.Is(err, lilrs.ErrFailure):
-		entry.Outcome = report.Failed
+		entry.Outcome = rundir.Failed
 	case errors.Is(err, coding.ErrWrong):
-		entry.Outcome = report.Wrong
+		entry.Outcome = rundir.Wrong
 	default:
 		return entry, err
 	}

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/multishot-net/multishot/coding"
-	"github.com/multishot-net/multishot/internal/rundir"
+	"github.com/multishot-net/multishot/node/rundir"
 )
 
 // source encodes the payload and sends it, batch by batch.

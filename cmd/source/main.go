@@ -4,7 +4,7 @@ package main
 import (
 	"os"
 
-	"github.com/multishot-net/multishot/internal/cli"
+	"github.com/multishot-net/multishot/cmd/internal/cli"
 	"github.com/multishot-net/multishot/topology"
 )
 

@@ -76,7 +76,7 @@ func build(version string, t target) (name string, archive []byte, err error) {
 	top := filepath.Join(stage, name)
 
 	compile := t.goCommand("build", "-trimpath", "-o", top+string(filepath.Separator),
-		"-ldflags", "-s -w -X github.com/multishot-net/multishot/internal/cli.version="+version, programs)
+		"-ldflags", "-s -w -X github.com/multishot-net/multishot/cmd/internal/cli.version="+version, programs)
 	if err := compile.Run(); err != nil {
 		return "", nil, err
 	}

@@ -1,0 +1,120 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+	"golang.org/x/term"
+
+	"github.com/multishot-net/multishot/emulation"
+	"github.com/multishot-net/multishot/internal/shell"
+)
+
+// runFlags are the flags that say what a network sends, and how it runs.
+type runFlags struct {
+	command   *cobra.Command
+	input     string
+	size      string
+	codewords wholeNumber
+	inProcess bool
+
+	capture, qlog, keyLog bool
+}
+
+func (f *runFlags) addPayload(command *cobra.Command) {
+	f.command = command
+	flags := command.Flags()
+	flags.StringVar(&f.input, "input", "", "deliver this `FILE` to every sink; - is standard input")
+	flags.StringVar(&f.size, "size", "", "send seeded data of this `SIZE`, such as 64MiB")
+	flags.Var(&f.codewords, "codewords", "send seeded data of `N` codewords (default: up to 1000)")
+	command.MarkFlagsMutuallyExclusive("input", "size", "codewords")
+}
+
+func (f *runFlags) addWorkload(command *cobra.Command) {
+	f.addPayload(command)
+	command.Flags().BoolVar(&f.inProcess, "in-process", false, "run all nodes in this process, on links in memory: the same outcomes, faster")
+}
+
+func (f *runFlags) addTraces(command *cobra.Command) {
+	flags := command.Flags()
+	flags.BoolVar(&f.capture, "capture", false, "keep every coded packet, in capture.pcapng")
+	flags.BoolVar(&f.qlog, "qlog", false, "keep a qlog trace of every QUIC connection, in qlog/")
+	flags.BoolVar(&f.keyLog, "key-log", false, "keep the TLS secrets for Wireshark, in tls-keys.log")
+}
+
+func (f *runFlags) options() (o emulation.Options, err error) {
+	flags := f.command.Flags()
+	o = emulation.Options{
+		Input: f.input, Stdin: f.command.InOrStdin(), Codewords: f.codewords.int(), InProcess: f.inProcess,
+		Capture: f.capture, Qlog: f.qlog, KeyLog: f.keyLog,
+	}
+	switch {
+	case flags.Changed("input") && f.input == "":
+		err = errors.New("--input is empty; name a file, or - for standard input")
+	case flags.Changed("codewords") && f.codewords < 1:
+		err = fmt.Errorf("--codewords is %d; send at least 1", f.codewords)
+	case flags.Changed("size"):
+		o.Size, err = parseSize(f.size)
+	case f.input == "-" && o.Stdin == os.Stdin && term.IsTerminal(int(os.Stdin.Fd())):
+		fmt.Fprintln(f.command.ErrOrStderr(), "Reading the input from the terminal; end it with Ctrl-D.")
+	}
+	if err != nil {
+		return o, badInput(err)
+	}
+	o.Program, err = os.Executable()
+	return o, err
+}
+
+var sizePattern = regexp.MustCompile(`^(\d+(?:\.\d+)?) *(?:([kmgt])(i?))?(b?)$`)
+
+// parseSize reads 64MiB and 64M as powers of 1,024, and 64MB as powers of 1,000.
+func parseSize(text string) (int64, error) {
+	parts := sizePattern.FindStringSubmatch(strings.ToLower(strings.TrimSpace(text)))
+	if parts == nil {
+		return 0, fmt.Errorf("--size is %q, which is not a size; write it like 1000, 500kB or 64MiB", text)
+	}
+	size, _ := strconv.ParseFloat(parts[1], 64) // too many digits give infinity, which is refused below
+	base := 1024.0
+	if parts[3] == "" && parts[4] != "" {
+		base = 1000
+	}
+	if parts[2] != "" {
+		size *= math.Pow(base, float64(1+strings.Index("kmgt", parts[2])))
+	} else if strings.Contains(parts[1], ".") {
+		return 0, fmt.Errorf("--size is %q; write whole bytes in digits alone, or add a unit such as MiB", text)
+	}
+	if size < 1 || size > 1<<53 {
+		return 0, fmt.Errorf("--size is %q; it must be from 1 byte to 8192TiB", text)
+	}
+	return int64(math.Round(size)), nil
+}
+
+// repeatCommand returns the run command with the flags that were given, but
+// for those that say where the output goes or where the nodes run.
+func repeatCommand(command *cobra.Command, topology string) string {
+	words := []string{"multishot", "run", topology}
+	command.Flags().Visit(func(flag *pflag.Flag) {
+		name := "--" + flag.Name
+		list, isList := flag.Value.(pflag.SliceValue)
+		switch {
+		case slices.Contains([]string{"out", "json", "host", "image", "program"}, flag.Name):
+		case isList:
+			for _, value := range list.GetSlice() {
+				words = append(words, name, value)
+			}
+		case flag.Value.Type() != "bool":
+			words = append(words, name, flag.Value.String())
+		case flag.Value.String() == "true":
+			words = append(words, name)
+		}
+	})
+	return shell.Join(words)
+}

@@ -1,0 +1,102 @@
+package cli
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/multishot-net/multishot/cmd/internal/sim"
+)
+
+// A simView prints each point's row as it ends, and progress in between.
+type simView struct {
+	stdout, stderr io.Writer
+	asJSON         bool
+	// width is that of the terminal that shows progress, or 0 without one.
+	width int
+	// started is when the point began, and shown when piped progress last printed.
+	started, shown time.Time
+}
+
+func newSimView(command *cobra.Command, asJSON bool) *simView {
+	v := &simView{stdout: command.OutOrStdout(), stderr: command.ErrOrStderr(), asJSON: asJSON, started: time.Now(), shown: time.Now()}
+	if file, ok := v.stderr.(*os.File); ok && os.Getenv("TERM") != "dumb" {
+		v.width, _, _ = term.GetSize(int(file.Fd()))
+	}
+	return v
+}
+
+const simColumns = "%10v %9v %11v %8v  %-9v %-20v %-9v  %v\n"
+
+func (v *simView) header(study sim.Study, shard sim.Shard) error {
+	if v.asJSON {
+		return nil
+	}
+	title := fmt.Sprintf("%s, decoder %s, seed %d", sim.Describe(study.Code.Params()), study.Decoder, study.Seed)
+	if shard != sim.Whole {
+		title += ", shard " + shard.String()
+	}
+	_, err := fmt.Fprintf(v.stdout, "%s\n"+simColumns, title, "insertions", "deletions", "trials", "failures", "rate", "95% interval", "bound", "region")
+	return err
+}
+
+func (v *simView) row(row sim.Row) error {
+	v.endProgress()
+	v.started = time.Now()
+	if v.asJSON {
+		return json.NewEncoder(v.stdout).Encode(row)
+	}
+	rate, interval := fmt.Sprintf("%.2e", row.Rate), fmt.Sprintf("%.2e to %.2e", row.Low, row.High)
+	if row.Failures == 0 {
+		rate, interval = "-", fmt.Sprintf("at most %.2e", row.High)
+	}
+	if row.Stop == sim.Interrupted {
+		row.Region += " (interrupted)"
+	}
+	_, err := fmt.Fprintf(v.stdout, simColumns,
+		row.Insertions, row.Deletions, row.Trials, row.Failures, rate, interval, fmt.Sprintf("%.2e", row.Bound), row.Region)
+	return err
+}
+
+func (v *simView) table(result *sim.Result) error {
+	err := v.header(result.Study, result.Shard)
+	for _, row := range result.Rows() {
+		if err == nil {
+			err = v.row(row)
+		}
+	}
+	return err
+}
+
+func (v *simView) progress(p sim.Progress) {
+	const pipedInterval = 5 * time.Second
+	if v.width == 0 && time.Since(v.shown) < pipedInterval {
+		return
+	}
+	v.shown = time.Now()
+	elapsed := v.shown.Sub(v.started).Seconds()
+	line := fmt.Sprintf("insertions %d, deletions %d: %d failures in %d trials, %.0f%%", p.Insertions, p.Deletions, p.Failures, p.Trials, 100*p.Done)
+	if left := elapsed * (1/p.Done - 1); left < 1e9 {
+		estimate := "about"
+		if p.MaxFailures > 0 && p.Failures == 0 {
+			estimate = "at most"
+		}
+		line += fmt.Sprintf(", %s %v left", estimate, time.Duration(left)*time.Second)
+	}
+	if v.width == 0 {
+		fmt.Fprintln(v.stderr, line)
+		return
+	}
+	fmt.Fprintf(v.stderr, "\r%s\x1b[K", line[:min(len(line), v.width-1)])
+}
+
+func (v *simView) endProgress() {
+	if v.width > 0 {
+		fmt.Fprint(v.stderr, "\r\x1b[K")
+	}
+}

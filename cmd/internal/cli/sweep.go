@@ -1,0 +1,265 @@
+package cli
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/multishot-net/multishot/cmd/internal/sim"
+	"github.com/multishot-net/multishot/cmd/internal/sweep"
+	"github.com/multishot-net/multishot/emulation"
+	"github.com/multishot-net/multishot/internal/human"
+	"github.com/multishot-net/multishot/internal/shell"
+	"github.com/multishot-net/multishot/report"
+	"github.com/multishot-net/multishot/topology"
+)
+
+type sweepFlags struct {
+	topology      topologyFlags
+	workload      runFlags
+	output        sweepOutput
+	varies, cases []string
+	repeats       wholeNumber
+	shard         string
+	example       bool
+}
+
+func sweepCommand() *cobra.Command {
+	f := sweepFlags{repeats: 3}
+	command := &cobra.Command{
+		Use:   "sweep TOPOLOGY --vary PATH=V1,V2,...",
+		Short: "Run a grid of emulations, with a table and plots",
+		Long: `Sweep runs the topology at every combination of the varied values, several times
+each, with the seed rising by one from repeat to repeat. The first --vary is the
+plots' horizontal axis; further ones, and the cases, make the curves.
+
+The folder gets sweep.csv (a row per point and sink, with 95% intervals),
+runs.csv (a row per run and sink), plots/SINK/*.svg, and each run in runs/N.
+To resume a sweep, or to add repeats, run it again with the same --out.`,
+		Example: `  multishot sweep --example --in-process
+  multishot sweep butterfly --vary code.k=52-56 --in-process
+  multishot sweep butterfly --vary 'links.*.loss=0%,1%,2%' --vary retries=0,2 --out loss
+  multishot sweep butterfly --vary nodes.c.attack.dimensions=0-3 --case 'RLNC:code.k=64' --case LILRS
+  multishot sweep butterfly --vary code.k=44-60 --repeats 20 --shard 2/8 --out shards/2`,
+		Args: func(_ *cobra.Command, args []string) error {
+			if f.example && len(args) > 0 || !f.example && len(args) != 1 {
+				return errors.New("name one topology, or else give --example")
+			}
+			return nil
+		},
+		RunE: func(command *cobra.Command, args []string) error {
+			if f.example {
+				return f.run(command, f.chooseExample(command.ErrOrStderr()))
+			}
+			return f.run(command, args[0])
+		},
+	}
+	flags := command.Flags()
+	flags.StringArrayVar(&f.varies, "vary", nil, "try each value of any key of the topology: `PATH=V1,V2`, or ranges such as 2-4, 48-56:4 and 0-3% (repeatable)")
+	flags.StringArrayVar(&f.cases, "case", nil, "compare named sets of keys: `NAME:PATH=VALUE,PATH=VALUE`, or a NAME that changes nothing (repeatable)")
+	flags.Var(&f.repeats, "repeats", "run each point `N` times")
+	flags.StringVar(&f.shard, "shard", "1/1", "run part `I/N` of the sweep, counted from 1, for sweep merge")
+	flags.BoolVar(&f.example, "example", false, "compare plain RLNC, s = 1 and LILRS on the butterfly as the attack grows")
+	command.MarkFlagsMutuallyExclusive("example", "vary")
+	command.MarkFlagsMutuallyExclusive("example", "case")
+	f.topology.add(command)
+	f.workload.addWorkload(command)
+	f.output.add(command, "`DIR` for the results: an empty or new one, or that of the sweep to resume (default results/sweep-N)")
+	command.AddCommand(sweepMergeCommand())
+	return command
+}
+
+// chooseExample sets the example's flags, shows them, and returns its topology.
+func (f *sweepFlags) chooseExample(w io.Writer) string {
+	const network = "butterfly"
+	f.varies = []string{"nodes.c.attack.dimensions=0-4"}
+	f.cases = []string{"plain RLNC:code.k=64", "s = 1:code.s=1", "LILRS, s = 64:code.s=64"}
+	words := []string{"multishot", "sweep", network, "--vary", f.varies[0]}
+	for _, named := range f.cases {
+		words = append(words, "--case", named)
+	}
+	fmt.Fprintln(w, "The example is:", shell.Join(words))
+	return network
+}
+
+func (f *sweepFlags) run(command *cobra.Command, arg string) error {
+	options, err := f.workload.options()
+	if err != nil {
+		return err
+	}
+	study, err := f.study(arg, options)
+	if err != nil {
+		return badInput(err)
+	}
+	dir := f.output.dir
+	if dir == "" || !sweep.Started(dir) {
+		if dir, err = freshDir(dir, "sweep"); err != nil {
+			return err
+		}
+	}
+	s, err := sweep.Open(dir, study)
+	if err != nil {
+		return badInput(err)
+	}
+	defer s.Close()
+	for _, note := range study.Notes() {
+		fmt.Fprintln(command.ErrOrStderr(), "Note:", note)
+	}
+	err = runSweep(command.Context(), s, options, command.ErrOrStderr())
+	if _, refused := errors.AsType[*emulation.InputError](err); refused {
+		err = badInput(err)
+	} else if err != nil {
+		done, total := s.Progress()
+		err = fmt.Errorf("%w\n%d of %d runs are done; to resume, give the same flags with %s", err, done, total, shell.Join([]string{"--out", dir}))
+	}
+	return errors.Join(err, f.output.write(command, s.Result, dir))
+}
+
+func (f *sweepFlags) study(arg string, o emulation.Options) (*sweep.Study, error) {
+	grid, err := sweep.ParseGrid(f.varies, f.cases)
+	if err != nil {
+		return nil, err
+	}
+	if err := f.checkNothingIsOverridden(grid); err != nil {
+		return nil, err
+	}
+	shard, err := sim.ParseShard(f.shard)
+	if err != nil {
+		return nil, fmt.Errorf("--%w", err)
+	}
+	workload := sweep.Workload{Size: o.Size, Codewords: o.Codewords, InProcess: o.InProcess}
+	if o.Input != "" {
+		if workload.InputSHA256, err = digestOfInput(o.Input); err != nil {
+			return nil, fmt.Errorf("--input: %w", err)
+		}
+	}
+	load := func(sets ...string) (*topology.Topology, error) { return f.topology.load(arg, sets...) }
+	return sweep.NewStudy(grid, load, workload, f.repeats.int(), shard)
+}
+
+// checkNothingIsOverridden refuses a flag that no point of the grid would heed.
+func (f *sweepFlags) checkNothingIsOverridden(grid sweep.Grid) error {
+	for _, key := range keyFlags {
+		if f.topology.command.Flags().Changed(key) && grid.Varies(key) {
+			return fmt.Errorf("--%s and --vary %[1]s exclude each other; leave out one", key)
+		}
+	}
+	for _, set := range f.topology.given.Set {
+		if path, _, _ := strings.Cut(set, "="); grid.Varies(path) {
+			return fmt.Errorf("--set %s and --vary %s exclude each other; leave out one", set, path)
+		}
+	}
+	return nil
+}
+
+func digestOfInput(path string) (string, error) {
+	if info, err := os.Stat(path); path == "-" || err == nil && !info.Mode().IsRegular() {
+		return "", fmt.Errorf("every run reads the input again, so it must be a regular file, which %s is not", path)
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close()
+	digest := sha256.New()
+	_, err = io.Copy(digest, file)
+	return fmt.Sprintf("%x", digest.Sum(nil)), err
+}
+
+func runSweep(ctx context.Context, s *sweep.Sweep, options emulation.Options, progress io.Writer) error {
+	start := time.Now()
+	resumed, total := s.Progress()
+	if resumed > 0 {
+		fmt.Fprintf(progress, "Resuming after %d of %d runs.\n", resumed, total)
+	}
+	err := s.Run(ctx, func(ctx context.Context, job sweep.Job) (*report.Summary, error) {
+		done, _ := s.Progress()
+		line := fmt.Sprintf("[%d/%d] %s", done+1, total, job.Label)
+		if done > resumed {
+			left := time.Since(start) / time.Duration(done-resumed) * time.Duration(total-done)
+			line += fmt.Sprintf(" (%v left)", max(left.Round(time.Second), time.Second))
+		}
+		fmt.Fprintln(progress, line)
+		options.Dir = job.Dir
+		summary, err := emulation.Run(ctx, job.Topology, options)
+		if errors.Is(err, emulation.ErrIncomplete) {
+			err = nil // in a sweep that is a measurement
+		}
+		return summary, err
+	})
+	if errors.Is(err, context.Canceled) {
+		return errors.New("interrupted")
+	}
+	return err
+}
+
+func sweepMergeCommand() *cobra.Command {
+	var output sweepOutput
+	command := &cobra.Command{
+		Use:   "merge DIR...",
+		Short: "Join the shards of a sweep into the result of a single one",
+		Long: `Merge takes the folders of all shards of a sweep, in any order. It prints and
+writes the tables and plots that one sweep without --shard would have. Only the
+measured times can differ. Each run's own folder stays with its shard.`,
+		Example: `  multishot sweep merge shards/* --out merged`,
+		Args:    shardFolders,
+		RunE: func(command *cobra.Command, dirs []string) error {
+			result, err := sweep.Merge(dirs)
+			if err != nil {
+				return badInput(err)
+			}
+			dir, err := freshDir(output.dir, "sweep")
+			if err != nil {
+				return err
+			}
+			if err := result.SaveRuns(dir); err != nil {
+				return err
+			}
+			return output.write(command, result, dir)
+		},
+	}
+	output.add(command, "an empty or new `DIR` for the results (default results/sweep-N)")
+	return command
+}
+
+// sweepOutput holds the flags that sweep and sweep merge share.
+type sweepOutput struct {
+	dir  string
+	json bool
+}
+
+func (o *sweepOutput) add(command *cobra.Command, dirUsage string) {
+	command.Flags().StringVar(&o.dir, "out", "", dirUsage)
+	command.Flags().BoolVar(&o.json, "json", false, "print one line of JSON per point and sink")
+}
+
+func (o sweepOutput) write(command *cobra.Command, result *sweep.Result, dir string) error {
+	if done, _ := result.Progress(); done == 0 {
+		return nil
+	}
+	if err := result.Save(dir); err != nil {
+		return fmt.Errorf("saving the results: %w", err)
+	}
+	if runs := result.Unrepeatable(); runs > 0 {
+		fmt.Fprintf(command.ErrOrStderr(), "Note: timing may have changed the outcomes of %s; see repeatable in runs.csv.\n", human.Plural(runs, "run"))
+	}
+	defer fmt.Fprintln(command.ErrOrStderr(), "Results are in", dir)
+	if !o.json {
+		return result.WriteTable(command.OutOrStdout())
+	}
+	encoder := json.NewEncoder(command.OutOrStdout())
+	for _, row := range result.Rows() {
+		if err := encoder.Encode(row); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,125 @@
+package sweep
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/multishot-net/multishot/cmd/internal/sim"
+	"github.com/multishot-net/multishot/topology"
+)
+
+// format is the version of a sweep's folder, and of its CSV and JSON.
+const format = 1
+
+// A Study is all that decides a sweep's results. It is the content of sweep.json.
+type Study struct {
+	Format int    `json:"format"`
+	Name   string `json:"name"`
+	Grid   Grid   `json:"grid"`
+	// Topologies holds the SHA-256 of each point's topology, with its defaults.
+	Topologies []string  `json:"topologies"`
+	Workload   Workload  `json:"workload"`
+	Repeats    int       `json:"repeats"`
+	Shard      sim.Shard `json:"shard"`
+
+	// points is nil in a study that was read from a folder.
+	points []*topology.Topology
+}
+
+// Workload is what every run sends, and how.
+type Workload struct {
+	// InputSHA256 is empty for generated data.
+	InputSHA256 string `json:"input_sha256"`
+	Size        int64  `json:"size"`
+	Codewords   int    `json:"codewords"`
+	InProcess   bool   `json:"in_process"`
+}
+
+// Loader returns the topology with some PATH=VALUE settings.
+type Loader func(sets ...string) (*topology.Topology, error)
+
+// NewStudy loads every point, so that a bad one is refused before any runs.
+func NewStudy(grid Grid, load Loader, workload Workload, repeats int, shard sim.Shard) (*Study, error) {
+	s := &Study{Format: format, Grid: grid, Workload: workload, Repeats: repeats, Shard: shard}
+	if !s.hasSaneSize() {
+		return nil, fmt.Errorf("--repeats is %d, but must be from 1 to %d for %d points", repeats, maxRuns/grid.Points(), grid.Points())
+	}
+	for point := range grid.Points() {
+		t, err := load(grid.settings(point)...)
+		if err != nil {
+			return nil, fmt.Errorf("at %s: %w", grid.Label(point), err)
+		}
+		text, err := t.YAML()
+		if err != nil {
+			return nil, err
+		}
+		s.Name, s.points, s.Topologies = t.Name, append(s.points, t), append(s.Topologies, fmt.Sprintf("%x", sha256.Sum256(text)))
+		if workload.InProcess && t.Transport != s.points[0].Transport {
+			return nil, errors.New("the points differ in their transport, but --in-process uses none; leave out one of the two")
+		}
+	}
+	return s, nil
+}
+
+func (s *Study) hasSaneSize() bool {
+	points := s.Grid.Points()
+	return len(s.Grid) > 0 && 0 < points && points <= maxPoints && 0 < s.Repeats && s.Repeats <= maxRuns/points
+}
+
+// Notes tell what was decided for the user, such as a code that the planner
+// chose. A note that does not hold for every point names its point.
+func (s *Study) Notes() (notes []string) {
+	const mostOwn = 6
+	holders := map[string]int{}
+	for _, t := range s.points {
+		for _, note := range t.Notes {
+			holders[note]++
+		}
+	}
+	var own []string
+	for point, t := range s.points {
+		for _, note := range t.Notes {
+			if holders[note] < len(s.points) {
+				own = append(own, fmt.Sprintf("at %s, %s", s.Grid.Label(point), note))
+			} else if point == 0 {
+				notes = append(notes, note)
+			}
+		}
+	}
+	if len(own) > mostOwn {
+		own = append(own[:mostOwn], fmt.Sprintf("and %d more; code_used in sweep.csv has each point's code", len(own)-mostOwn))
+	}
+	return append(notes, own...)
+}
+
+// Runs are numbered from 1, repeat by repeat. So a slow spell of the machine
+// spreads over the points, and more repeats leave the earlier numbers alone.
+func (s *Study) runs() int { return s.Grid.Points() * s.Repeats }
+
+// place returns a run's point and repeat, both counted from 0.
+func (s *Study) place(run int) (point, repeat int) {
+	return (run - 1) % s.Grid.Points(), (run - 1) / s.Grid.Points()
+}
+
+// share returns the runs of the study's shard.
+func (s *Study) share() (runs []int) {
+	for run := s.Shard.Index; run <= s.runs(); run += s.Shard.Count {
+		runs = append(runs, run)
+	}
+	return runs
+}
+
+// differsIn names something other than the shard and the repeats in which two studies differ.
+func (s *Study) differsIn(other *Study) string {
+	switch {
+	case !slices.EqualFunc(s.Grid, other.Grid, func(a, b Axis) bool { return a.Path == b.Path && slices.Equal(a.Values, b.Values) }):
+		return "--vary or --case"
+	case !slices.Equal(s.Topologies, other.Topologies):
+		return "the topology or its settings"
+	case s.Workload != other.Workload:
+		return "--input, --size, --codewords or --in-process"
+	}
+	return ""
+}

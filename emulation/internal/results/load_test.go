@@ -1,0 +1,94 @@
+package results
+
+import (
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/report"
+)
+
+// stored copies a run of format 1, which stands for what users have kept and never changes.
+func stored(t *testing.T) rundir.Dir {
+	dir := t.TempDir()
+	require.NoError(t, os.CopyFS(dir, os.DirFS("testdata/format1")))
+	return rundir.Dir(dir)
+}
+
+func read(t *testing.T, path string) string {
+	data, err := os.ReadFile(path)
+	require.NoError(t, err)
+	return string(data)
+}
+
+func edit(t *testing.T, path, from, to string) {
+	require.Contains(t, read(t, path), from)
+	require.NoError(t, os.WriteFile(path, []byte(strings.Replace(read(t, path), from, to, 1)), 0o600))
+}
+
+func TestFormat1ResultsOpenAndMergeAgain(t *testing.T) {
+	dir := stored(t)
+	var want report.Summary
+	decoder := json.NewDecoder(strings.NewReader(read(t, dir.Path(summaryFile))))
+	decoder.DisallowUnknownFields()
+	require.NoError(t, decoder.Decode(&want))
+
+	run, err := Load(dir)
+	require.NoError(t, err)
+	got, err := run.Gather()
+	require.NoError(t, err)
+	assert.Equal(t, want.Links, got.Links)
+	assert.Equal(t, want.Nodes, got.Nodes)
+	assert.Equal(t, want.Sinks["t"].Ledger, got.Sinks["t"].Ledger)
+	assert.Equal(t, want.Sinks["t"].Latency.P50, got.Sinks["t"].Latency.P50)
+	assert.Equal(t, read(t, filepath.Join("testdata/format1", codewordsFile)), read(t, dir.Path(codewordsFile)))
+}
+
+func TestDamagedResultsAreNamed(t *testing.T) {
+	for _, c := range []struct{ file, from, to, want string }{
+		{"run.json", `"format":1`, `"format":2`, "run.json has format 2"},
+		{"nodes/t.json", `"payload_bytes":240`, `"payload_bytes":7`, "prepared for 240"},
+		{"nodes/r.json", `"run":"`, `"run":"0`, "r.json is from another prepared run"},
+		{"nodes/t.json", `"bytes":240`, `"bytes":240,"output":"output"`, "output is missing"},
+		{"nodes/t.json", `"name":"t"`, `"name":"r"`, `the report of "r"`},
+		{"nodes/t.csv", ",failed", ",fine", "t.csv:3: this is not a line"},
+		{"nodes/t.csv", "\n2,1,", "\n3,1,", "t.csv does not belong to this run"},
+		{"nodes/t.csv", "\n2,1,", "\n0,1,", "t.csv does not belong to this run"},
+		{"nodes/t.csv", "decoded\n", "decoded", "t.csv:2"},
+		{"nodes/t.json", `"first_attempts":3`, `"first_attempts":4`, "t.csv is cut short"},
+		{"nodes/r.json", `"finished"`, `"running"`, `relay "r" died: it was killed`},
+	} {
+		dir := stored(t)
+		edit(t, dir.Path(c.file), c.from, c.to)
+		run, err := Load(dir)
+		if err == nil {
+			_, err = run.Gather()
+		}
+		assert.ErrorContains(t, err, c.want, c.to)
+	}
+}
+
+func TestRetransmissionsAreToldFromQUICsHeaders(t *testing.T) {
+	const datagrams = 1000
+	share := func(quic int64) float64 {
+		ledger := report.Ledger{QUIC: quic, UDPIP: 28 * datagrams, Total: 1480 * datagrams}
+		return resentShare(&report.Summary{Links: []report.Link{{To: "t"}}, Sinks: map[string]report.Sink{"t": {Ledger: ledger}}})
+	}
+	assert.Zero(t, share(3000+30*datagrams))
+	assert.InDelta(t, 0.08, share(3000+30*datagrams+100*1450), 0.01, "a tenth was sent twice")
+}
+
+func TestPercentilesAreNearestRanks(t *testing.T) {
+	var times []time.Duration
+	for i := 20; i > 0; i-- {
+		times = append(times, time.Duration(i)*time.Second)
+	}
+	assert.Equal(t, &report.Percentiles{P50: 10, P90: 18, P99: 20, Max: 20, Mean: 10.5}, percentiles(times))
+}

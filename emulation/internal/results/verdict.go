@@ -1,0 +1,93 @@
+package results
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/topology"
+)
+
+// ErrIncomplete means that the input did not reach every sink whole.
+var ErrIncomplete = errors.New("the input did not reach every sink whole")
+
+// mostListed keeps a fault that hits a whole network from filling the screen.
+const mostListed = 8
+
+func shorten(lines []string) []string {
+	if len(lines) <= mostListed {
+		return lines
+	}
+	return append(lines[:mostListed:mostListed], fmt.Sprintf("... and %d more of that kind.", len(lines)-mostListed))
+}
+
+// breakage names the nodes that died, and the sinks that were cut off for no planned reason.
+func (r *Run) breakage() error {
+	var died, cutOff []string
+	for _, node := range r.Topology.Nodes {
+		switch last := r.Reports[node.Name]; {
+		case last.End == rundir.Died:
+			died = append(died, fmt.Sprintf("%s %q died: %s", node.Role, node.Name, last.Error))
+		case last.End == rundir.CutOff && node.Role == topology.Sink && !r.Interrupted:
+			cutOff = append(cutOff, fmt.Sprintf("sink %q was %s", node.Name, last.Error))
+		}
+	}
+	if len(died) == 0 && (len(cutOff) == 0 || len(r.linksGivenUp()) == 0) {
+		return nil
+	}
+	return errors.New(strings.Join(slices.Concat(shorten(died), shorten(cutOff)), "\n"))
+}
+
+// incomplete lists what each sink lacks of the input.
+func (r *Run) incomplete() error {
+	if !r.Manifest.IsFile || r.Interrupted {
+		return nil
+	}
+	var lines []string
+	for _, name := range r.sinks() {
+		if d := r.delivery(name); d.Output != rundir.WholeOutput {
+			lines = append(lines, fmt.Sprintf("sink %q lacks %s", name, r.describeGaps(name, d)))
+		}
+	}
+	if len(lines) == 0 {
+		return nil
+	}
+	return fmt.Errorf("%w:\n  %s", ErrIncomplete, strings.Join(shorten(lines), "\n  "))
+}
+
+func (r *Run) describeGaps(sink string, d rundir.Delivery) string {
+	if d.MissingRanges == 0 || r.Manifest.PayloadBytes == 0 {
+		return "all of it"
+	}
+	var gaps []string
+	for _, gap := range d.Missing {
+		gaps = append(gaps, fmt.Sprintf("%d to %d", gap.Start, gap.End))
+	}
+	if more := d.MissingRanges - int64(len(gaps)); more > 0 {
+		gaps = append(gaps, fmt.Sprintf("and %d more ranges", more))
+	}
+	return fmt.Sprintf("bytes %s; see %s and %s beside it", strings.Join(gaps, ", "), r.Dir.Sink(sink, d.Output), rundir.MissingRanges)
+}
+
+// linksGivenUp describes the links that ended other than as the topology planned.
+func (r *Run) linksGivenUp() (lines []string) {
+	if r.Interrupted {
+		return nil
+	}
+	mute := map[string]bool{}
+	for _, node := range r.Topology.Nodes {
+		mute[node.Name] = rundir.IsAlwaysMute(node)
+	}
+	for _, link := range r.Topology.Links {
+		receiver, sender := r.Reports[link.To].Incoming[link.From].GivenUp, r.Reports[link.From].Outgoing[link.To].GivenUp
+		if receiver != "" && !mute[link.From] {
+			lines = append(lines, fmt.Sprintf("%q gave up its link from %q: %s.", link.To, link.From, receiver))
+		}
+		if receiver != "" && sender != "" && !mute[link.From] {
+			lines = append(lines, fmt.Sprintf("%q gave up its link to %q: %s.", link.From, link.To, sender))
+		}
+	}
+	return lines
+}

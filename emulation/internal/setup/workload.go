@@ -1,0 +1,178 @@
+package setup
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/multishot-net/multishot/coding"
+	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/topology"
+)
+
+// Workload is what the user asked to send. At most one of Input, Size and
+// Codewords is set.
+type Workload struct {
+	// Input is a file, or "-" for Stdin.
+	Input     string
+	Stdin     io.Reader
+	Size      int64
+	Codewords int
+}
+
+// InputError is the fault of what the user gave, found before any node started.
+type InputError struct{ Err error }
+
+func (e *InputError) Error() string { return e.Err.Error() }
+func (e *InputError) Unwrap() error { return e.Err }
+
+func refuse(err error) error { return &InputError{err} }
+
+// SpooledInput is the name of the copy that is made of an input that can be read only once.
+const SpooledInput = "input"
+
+// The default workload is the most codewords within all of these.
+const (
+	defaultCodewords = 1000
+	defaultBytes     = 64 << 20
+	defaultTraffic   = 1 << 30
+	defaultDuration  = 10 * time.Second
+	fewestCodewords  = 4
+)
+
+// Choose settles the payload. An input that is not a regular file is copied into dir.
+func (n *Network) Choose(ctx context.Context, w Workload, dir rundir.Dir) (err error) {
+	perCodeword, most := int64(coding.PayloadSize(n.Code)), n.mostCodewords()
+	tooLong := refuse(fmt.Errorf("a run of this network has at most %d codewords, which with this code carry %d bytes; send less, or raise code.s",
+		most, most*perCodeword))
+	switch {
+	case w.Size < 0 || w.Codewords < 0:
+		return refuse(errors.New("the size and the number of codewords cannot be negative"))
+	case w.Input != "" && (w.Size > 0 || w.Codewords > 0) || w.Size > 0 && w.Codewords > 0:
+		return refuse(errors.New("give only one of an input, a size and a number of codewords"))
+	case perCodeword == 0:
+		return refuse(fmt.Errorf("a message of %d symbols of F_%d holds less than a byte; raise code.k, code.s or code.m",
+			n.Code.MessageLength(), n.Topology.Code.Q))
+	case w.Input != "" && !coding.Tagged(n.Code):
+		return refuse(fmt.Errorf("a message of this code holds %d bytes, too few for the tag that keeps a file right; "+
+			"raise code.s, or send generated data with --size", perCodeword))
+	case int64(w.Codewords) > most:
+		return tooLong
+	case w.Input != "":
+		err = n.chooseInput(ctx, w, dir, most*perCodeword)
+	case w.Size > 0:
+		n.size = w.Size
+	case w.Codewords > 0:
+		n.size = int64(w.Codewords) * perCodeword
+	default:
+		n.size = n.defaultCodewords() * perCodeword
+	}
+	if err == nil && n.Codewords() > most {
+		return errors.Join(tooLong, n.RemoveSpooled())
+	}
+	return err
+}
+
+// Codewords returns how many the payload takes.
+func (n *Network) Codewords() int64 { return coding.Blocks(n.Code, n.size) }
+
+// mostCodewords bounds the journals of the source and the sinks together, which
+// the runner holds at the end.
+func (n *Network) mostCodewords() int64 {
+	var journals int64
+	for _, node := range n.Topology.Nodes {
+		if node.Role != topology.Relay {
+			journals++
+		}
+	}
+	return rundir.MaxCodewords / journals
+}
+
+func (n *Network) defaultCodewords() int64 {
+	var traffic int64
+	for _, link := range n.Topology.Links {
+		traffic += int64(n.frameBytes(link) * n.Code.Shots())
+	}
+	count := min(defaultCodewords, defaultBytes/int64(coding.PayloadSize(n.Code)), defaultTraffic/traffic)
+	if each := n.slowestShot() * time.Duration(n.Code.Shots()); each > 0 {
+		count = min(count, int64(defaultDuration/each))
+	}
+	return max(count, fewestCodewords)
+}
+
+func (n *Network) chooseInput(ctx context.Context, w Workload, dir rundir.Dir, limit int64) error {
+	if w.Input == "-" {
+		if w.Stdin == nil {
+			return refuse(errors.New(`the input is "-", but there is no standard input`))
+		}
+		return n.spool(ctx, dir, limit, func() (io.ReadCloser, error) { return io.NopCloser(w.Stdin), nil })
+	}
+	info, err := os.Stat(w.Input)
+	switch {
+	case err != nil:
+		return refuse(fmt.Errorf("the input: %w", err))
+	case info.IsDir():
+		return refuse(fmt.Errorf("the input %s is a folder; send one file, such as an archive of it", w.Input))
+	case info.Mode()&os.ModeDevice != 0 && w.Input != os.DevNull && w.Input != "/dev/stdin":
+		return refuse(fmt.Errorf("the input %s is a device, which may never end; pipe a part of it to --input -", w.Input))
+	}
+	path, err := filepath.EvalSymlinks(w.Input)
+	// Files under /proc claim to be empty, and other processes cannot open a pipe again.
+	if err != nil || !info.Mode().IsRegular() || info.Size() == 0 {
+		return n.spool(ctx, dir, limit, func() (io.ReadCloser, error) { return os.Open(w.Input) })
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return refuse(fmt.Errorf("the input: %w", err))
+	}
+	n.size = info.Size()
+	n.file, err = filepath.Abs(path)
+	return errors.Join(err, file.Close())
+}
+
+// spool copies a stream, so that the source can repeat it and the sinks can measure their damage.
+func (n *Network) spool(ctx context.Context, dir rundir.Dir, limit int64, open func() (io.ReadCloser, error)) error {
+	path, err := filepath.Abs(dir.Path(SpooledInput))
+	if err != nil {
+		return err
+	}
+	spooled, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	var size int64
+	copied := make(chan error, 1)
+	// Nothing can interrupt the opening or reading of a pipe, so it may be left waiting.
+	go func() {
+		stream, err := open()
+		if err != nil {
+			copied <- refuse(err)
+			return
+		}
+		size, err = io.Copy(spooled, io.LimitReader(stream, limit+1))
+		copied <- errors.Join(err, stream.Close())
+	}()
+	select {
+	case err = <-copied:
+		n.size = size
+	case <-ctx.Done():
+		err = context.Cause(ctx)
+	}
+	if err = errors.Join(err, spooled.Close()); err != nil {
+		return errors.Join(fmt.Errorf("reading the input: %w", err), os.Remove(path))
+	}
+	n.file, n.spooled = path, true
+	return nil
+}
+
+// RemoveSpooled removes the copy of the input, if one was made.
+func (n *Network) RemoveSpooled() error {
+	if !n.spooled {
+		return nil
+	}
+	return os.Remove(n.file)
+}

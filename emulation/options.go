@@ -1,0 +1,114 @@
+package emulation
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/multishot-net/multishot/emulation/internal/results"
+	"github.com/multishot-net/multishot/emulation/internal/setup"
+	"github.com/multishot-net/multishot/internal/shell"
+	"github.com/multishot-net/multishot/node"
+	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/topology"
+)
+
+// Options say what a run sends, how it runs and what it keeps.
+type Options struct {
+	// Dir receives the results. It is made if need be, and must be empty.
+	Dir string
+
+	// Input is a file to deliver, or "-" for Stdin. Without one the source sends
+	// seeded data: Size bytes, or Codewords full codewords, or by default up
+	// to 1,000 codewords.
+	Input     string
+	Stdin     io.Reader
+	Size      int64
+	Codewords int
+
+	// InProcess runs the nodes as goroutines. Otherwise each is a process of
+	// Program, the path of the multishot program.
+	InProcess bool
+	Program   string
+	// Attacks are run by the relays that they name, after the topology's own.
+	// They need InProcess, and each is called by its relay's goroutine.
+	Attacks map[string]node.Attack
+
+	// Capture keeps every coded packet. Qlog and KeyLog keep QUIC's traces and
+	// TLS secrets, so they exclude InProcess.
+	Capture, Qlog, KeyLog bool
+	// Command is recorded as the command that repeats the run. The default
+	// names the topology that is saved in Dir.
+	Command string
+	// Progress, if not nil, is called a few times a second, on Run's goroutine.
+	Progress func(Progress)
+}
+
+func (o Options) checkRun(t *topology.Topology) error {
+	switch {
+	case !o.InProcess && o.Program == "":
+		return errors.New("set Options.InProcess, or give the multishot program's path in Options.Program")
+	case !o.InProcess && len(o.Attacks) > 0:
+		return errors.New("Options.Attacks needs Options.InProcess")
+	case o.InProcess && (o.Qlog || o.KeyLog):
+		return errors.New("a run in one process uses no QUIC, so it has no qlog and no key log")
+	}
+	for name := range o.Attacks {
+		if t != nil && !slices.ContainsFunc(t.Nodes, func(n topology.Node) bool { return n.Name == name && n.Role == topology.Relay }) {
+			return fmt.Errorf("Options.Attacks names %q, which is not a relay of the topology", name)
+		}
+	}
+	return nil
+}
+
+// settle checks the topology, makes the folder and chooses the payload.
+func (o Options) settle(ctx context.Context, t *topology.Topology) (*setup.Network, error) {
+	network, err := setup.New(t)
+	if err != nil {
+		return nil, err
+	}
+	if err := o.makeDir(); err != nil {
+		return nil, &InputError{Err: err}
+	}
+	workload := setup.Workload{Input: o.Input, Stdin: o.Stdin, Size: o.Size, Codewords: o.Codewords}
+	return network, network.Choose(ctx, workload, rundir.Dir(o.Dir))
+}
+
+func (o Options) makeDir() error {
+	if o.Dir == "" {
+		return errors.New("Options.Dir is empty; name a folder for the results")
+	}
+	if err := os.MkdirAll(o.Dir, 0o777); err != nil {
+		return err
+	}
+	entries, err := os.ReadDir(o.Dir)
+	if len(entries) > 0 {
+		return fmt.Errorf("%s is not empty; name another folder for the results", o.Dir)
+	}
+	return err
+}
+
+func (o Options) traces() setup.Traces {
+	return setup.Traces{Capture: o.Capture, Qlog: o.Qlog, KeyLog: o.KeyLog}
+}
+
+// command returns the command that repeats the run.
+func (o Options) command(network *setup.Network) string {
+	if o.Command != "" {
+		return o.Command
+	}
+	m := network.Manifest("")
+	words := []string{"multishot", "run", rundir.Dir(o.Dir).Path(results.TopologyFile), "--size", fmt.Sprint(m.PayloadBytes)}
+	if m.IsFile {
+		words = append(words[:3], "--input", o.Input)
+	}
+	for i, flag := range []string{"--in-process", "--capture", "--qlog", "--key-log"} {
+		if [...]bool{o.InProcess, o.Capture, o.Qlog, o.KeyLog}[i] {
+			words = append(words, flag)
+		}
+	}
+	return shell.Join(words)
+}
