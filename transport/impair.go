@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/internal/seed"
 )
 
@@ -21,48 +22,74 @@ type Impairment struct {
 	Seed uint64
 }
 
-type shaper struct {
-	Impairment
-	source rand.PCG
-	random *rand.Rand
+// A Shaper applies an Impairment to one link's frames, in their order. It never
+// waits, so its caller may keep any clock.
+type Shaper struct {
+	impairment Impairment
+	source     rand.PCG
+	random     *rand.Rand
 	// The Gilbert model: the chance of a loss after a loss, and after an arrival.
 	afterLoss, afterArrival float64
 	lossChance              float64
-	// idle is when the link has sent all that came so far.
-	idle time.Time
+	line                    nettime.Line
+}
+
+// Set gives the link an impairment from now on.
+func (s *Shaper) Set(i Impairment) {
+	if s.random == nil {
+		s.random = rand.New(&s.source)
+	}
+	if i.Loss != s.impairment.Loss || i.Burst != s.impairment.Burst {
+		s.afterLoss, s.afterArrival, s.lossChance = i.Loss, i.Loss, i.Loss
+		if i.Burst > 0 && i.Loss < 1 {
+			s.afterLoss = 1 - 1/i.Burst
+			s.afterArrival = i.Loss / (i.Burst * (1 - i.Loss))
+		}
+	}
+	s.impairment = i
+}
+
+// Carry takes the lost packets out of a frame that was sent at some time, and
+// returns when it arrives. A frame that would come after the limit is of no
+// use, and so does not hold up the next.
+func (s *Shaper) Carry(f *Frame, sent, limit time.Duration) (arrival time.Duration) {
+	i, bytes := &s.impairment, len(f.Body)
+	delay := i.Delay
+	if i.Loss > 0 || i.Jitter > 0 {
+		seed.Set(&s.source, i.Seed, f.Number)
+		if i.Loss > 0 {
+			s.lose(f)
+		}
+		delay = nettime.Jittered(i.Delay, i.Jitter, s.random.Float64())
+	}
+	line := s.line
+	if arrival = line.Carry(sent, bytes, i.Rate, delay); arrival <= limit {
+		s.line = line
+	}
+	return arrival
+}
+
+// shaper is the Shaper of a link that waits for its frames itself, in real time.
+type shaper struct {
+	Shaper
+	epoch time.Time
 }
 
 func newShaper(i Impairment) *shaper {
-	if i.Loss == 0 && i.Delay == 0 && i.Jitter == 0 && i.Rate == 0 {
+	if i == (Impairment{Seed: i.Seed}) {
 		return nil
 	}
-	s := &shaper{Impairment: i, afterLoss: i.Loss, afterArrival: i.Loss, lossChance: i.Loss}
-	s.random = rand.New(&s.source)
-	if i.Burst > 0 && i.Loss < 1 {
-		s.afterLoss = 1 - 1/i.Burst
-		s.afterArrival = i.Loss / (i.Burst * (1 - i.Loss))
-	}
+	s := &shaper{epoch: time.Now()}
+	s.Set(i)
 	return s
 }
 
 // apply takes the lost packets out of a frame and returns when it is due.
 func (s *shaper) apply(f *Frame) time.Time {
-	seed.Set(&s.source, s.Seed, f.Number)
-	due := f.arrived
-	if s.Rate > 0 {
-		if s.idle.After(due) {
-			due = s.idle
-		}
-		due = due.Add(time.Duration(float64(8*len(f.Body)) / s.Rate * float64(time.Second)))
-		s.idle = due
-	}
-	if s.Loss > 0 {
-		s.lose(f)
-	}
-	return due.Add(s.Delay + time.Duration((2*s.random.Float64()-1)*float64(s.Jitter)))
+	return s.epoch.Add(s.Carry(f, f.arrived.Sub(s.epoch), nettime.Never))
 }
 
-func (s *shaper) lose(f *Frame) {
+func (s *Shaper) lose(f *Frame) {
 	size := packetSize(f.Count, len(f.Body))
 	if size == 0 {
 		return
