@@ -81,6 +81,8 @@ func releasedScenarios() map[string]string {
 		both[name], both[name+" with rates"] = flags, rates+flags
 	}
 	both["jitter with rates"] = rates + lossy + " --set links.*.jitter=4ms"
+	// The planner's codewords are long.
+	both["planner's code with rates"] = lossy + " --set code={} --set links.*.rate=200Mbit"
 	return both
 }
 
