@@ -8,10 +8,13 @@ type Network struct {
 	out  [][]int
 	// level and next are the scratch space of one phase.
 	level, next []int
+	// barred marks the arcs that AugmentCheapest keeps out of a phase.
+	barred []bool
 }
 
 type arc struct {
 	to, capacity, flow int
+	cost               int64
 }
 
 // New returns a network with n nodes and no arcs.
@@ -50,6 +53,10 @@ func (n *Network) Augment(source, sink int) int {
 	return total
 }
 
+func (n *Network) open(id int) bool {
+	return n.arcs[id].flow < n.arcs[id].capacity && (n.barred == nil || !n.barred[id])
+}
+
 // layer numbers the nodes by their distance to the sink over arcs with room.
 func (n *Network) layer(source, sink int) bool {
 	clear(n.level)
@@ -57,7 +64,7 @@ func (n *Network) layer(source, sink int) bool {
 	queue := append(n.next[:0], sink)
 	for i := 0; i < len(queue) && n.level[source] == 0; i++ {
 		for _, id := range n.out[queue[i]] {
-			if from, in := n.arcs[id].to, n.arcs[id^1]; n.level[from] == 0 && in.flow < in.capacity {
+			if from := n.arcs[id].to; n.level[from] == 0 && n.open(id^1) {
 				n.level[from] = n.level[queue[i]] + 1
 				queue = append(queue, from)
 			}
@@ -73,7 +80,7 @@ func (n *Network) push(node, sink, amount int) int {
 	for ; n.next[node] < len(n.out[node]); n.next[node]++ {
 		id := n.out[node][n.next[node]]
 		a := &n.arcs[id]
-		if a.flow == a.capacity || n.level[a.to] != n.level[node]-1 {
+		if !n.open(id) || n.level[a.to] != n.level[node]-1 {
 			continue
 		}
 		if pushed := n.push(a.to, sink, min(amount, a.capacity-a.flow)); pushed > 0 {
