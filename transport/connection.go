@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -17,8 +16,8 @@ import (
 const (
 	codeClosed  quic.ApplicationErrorCode = 0
 	codeRefused quic.ApplicationErrorCode = 1
+	codeSilent  quic.ApplicationErrorCode = 2
 
-	heartbeatsPerTimeout = 5
 	// batchBytes is what a sender gathers for one write. Small writes are three times slower.
 	batchBytes = 64 << 10
 	// sendQueue is the most frames that wait for the next write.
@@ -28,44 +27,57 @@ const (
 // connection moves a link's frames over one QUIC stream, with a goroutine for
 // each direction.
 type connection struct {
-	link    *Link
-	conn    *quic.Conn
-	stream  *quic.Stream
-	timeout time.Duration
+	*Endpoint
+	pulse
+	conn   *quic.Conn
+	stream *quic.Stream
+	link   *Link
+	life   context.Context
+	end    context.CancelCauseFunc
 	// meter is nil at the downstream end.
 	meter *meter
 	// At most one of these is set, and only with the datagram transport.
 	scatter *scatterer
 	gather  *gatherer
+	// greeted is closed once the peer's first frame is read.
+	greeted chan struct{}
 
 	writing sync.Mutex
 	framing atomic.Int64
-	hushed  atomic.Bool
+	marks   atomic.Uint64
 	pumps   sync.WaitGroup
 }
 
-func (e *Endpoint) upstreamEnd(conn *quic.Conn, stream *quic.Stream, meter *meter) *Link {
-	c := &connection{conn: conn, stream: stream, timeout: e.config.Timeout, meter: meter}
-	if e.config.Datagrams {
-		c.scatter = &scatterer{connection: c, credited: make(chan struct{}, 1)}
+func (e *Endpoint) newConnection(conn *quic.Conn, meter *meter) *connection {
+	c := &connection{Endpoint: e, conn: conn, meter: meter, greeted: make(chan struct{})}
+	c.life, c.end = context.WithCancelCause(context.Background())
+	if e.config.Datagrams && c.isUpstream() {
+		c.scatter = newScatterer(c)
 	}
-	return c.start(min(e.config.Queue, sendQueue), answerQueue, Inbound{Limits: answerLimits})
+	if e.config.Timed && !c.isUpstream() {
+		c.excuse(4 * conn.ConnectionStats().SmoothedRTT)
+	}
+	e.watch.add(c)
+	return c
 }
 
-func (e *Endpoint) downstreamEnd(conn *quic.Conn, stream *quic.Stream, inbound Inbound) *Link {
-	c := &connection{conn: conn, stream: stream, timeout: e.config.Timeout}
-	if e.config.Datagrams {
-		c.gather = &gatherer{connection: c, window: datagramWindow(e.socket.receiveBuffer(), len(e.slots))}
+func (c *connection) upstreamEnd(stream *quic.Stream) *Link {
+	return c.start(stream, min(c.config.Queue, sendQueue), answerQueue, Inbound{Limits: answerLimits})
+}
+
+func (c *connection) downstreamEnd(stream *quic.Stream, inbound Inbound) *Link {
+	if c.config.Datagrams {
+		c.gather = newGatherer(c)
+		c.pumps.Go(c.gather.receive)
 	}
-	return c.start(answerQueue, e.config.Queue, inbound)
+	return c.start(stream, answerQueue, c.config.Queue, inbound)
 }
 
 func (c *connection) isUpstream() bool { return c.meter != nil }
 
-func (c *connection) start(outQueue, inQueue int, inbound Inbound) *Link {
-	life, end := context.WithCancelCause(context.Background())
+func (c *connection) start(stream *quic.Stream, outQueue, inQueue int, inbound Inbound) *Link {
 	out, in := make(chan *Frame, outQueue), make(chan *Frame, inQueue)
-	c.link = newLink(life, end, out, in, inbound)
+	c.stream, c.link = stream, newLink(c.life, c.end, out, in, inbound)
 	c.link.carrier = c
 	// A failed write means a closed connection or a peer that reads no more.
 	// The reader finds the first after it has delivered what came before.
@@ -75,43 +87,52 @@ func (c *connection) start(outQueue, inQueue int, inbound Inbound) *Link {
 		if errors.Is(err, io.EOF) {
 			close(in)
 		}
-		end(explain(err))
+		c.end(explain(err))
 		// Only the reader may close: QUIC then discards whatever is unread.
-		_ = c.conn.CloseWithError(codeClosed, "")
+		if !c.cut.Load() {
+			_ = c.conn.CloseWithError(codeClosed, "")
+		}
 	})
 	return c.link
 }
 
+// batch is what goes out in one write, and the frames whose packets then follow as datagrams.
+type batch struct {
+	bytes     []byte
+	scattered []*Frame
+}
+
 // writeFrames sends what is queued in large writes, and closes the stream after the last.
 func (c *connection) writeFrames(out <-chan *Frame) error {
-	var beats <-chan time.Time
-	if c.isUpstream() {
-		ticker := time.NewTicker(c.timeout / heartbeatsPerTimeout)
-		defer ticker.Stop()
-		beats = ticker.C
-		// The peer learns of the stream from its first bytes.
+	// The receiver learns of the stream from its first bytes, and greets in turn.
+	if c.isUpstream() || c.config.Timed {
 		if err := c.writeHeader(header{kind: kindHeartbeat}); err != nil {
 			return err
 		}
 	}
-	var batch []byte
-	for {
+	var beats <-chan time.Time
+	if c.isUpstream() && !c.config.Timed {
+		ticker := time.NewTicker(c.config.Heartbeat)
+		defer ticker.Stop()
+		beats = ticker.C
+	}
+	for b := new(batch); ; {
 		var err error
 		select {
 		case f, open := <-out:
 			if !open {
-				return errors.Join(c.write(batch), c.stream.Close())
+				return errors.Join(c.flush(b), c.stream.Close())
 			}
-			batch, err = c.add(batch, f)
+			err = c.add(b, f)
 		case <-beats:
 			if !c.hushed.Load() {
-				batch = c.addHeader(batch, header{kind: kindHeartbeat})
+				b.bytes = c.addHeader(b.bytes, header{kind: kindHeartbeat})
 			}
-		case <-c.link.life.Done():
+		case <-c.life.Done():
 			return nil
 		}
-		if err == nil && (len(out) == 0 || len(batch) >= batchBytes) {
-			batch, err = batch[:0], c.write(batch)
+		if err == nil && (len(out) == 0 || len(b.bytes) >= batchBytes || len(b.scattered) == sendQueue/2) {
+			err = c.flush(b)
 		}
 		if err != nil {
 			return err
@@ -119,35 +140,49 @@ func (c *connection) writeFrames(out <-chan *Frame) error {
 	}
 }
 
-func (c *connection) add(batch []byte, f *Frame) ([]byte, error) {
-	defer f.Release()
+func (c *connection) add(b *batch, f *Frame) error {
 	h := f.header()
 	size := packetSize(h.count, h.length)
 	if c.scatter != nil && 0 < size && size <= MaxDatagramPacket {
 		h.kind |= asDatagrams
-		if err := c.write(c.addHeader(batch, h)); err != nil {
-			return batch, err
+		b.bytes, b.scattered = c.addHeader(b.bytes, h), append(b.scattered, f)
+		return nil
+	}
+	defer f.Release()
+	// The receiver reads no further until it has the datagrams.
+	if len(b.scattered) > 0 {
+		if err := c.flush(b); err != nil {
+			return err
 		}
-		return batch[:0], c.scatter.send(f.Body, size)
 	}
 	if size == 0 {
 		c.framing.Add(int64(h.length))
 	}
-	return append(c.addHeader(batch, h), f.Body...), nil
+	b.bytes = append(c.addHeader(b.bytes, h), f.Body...)
+	return nil
 }
 
-func (c *connection) addHeader(batch []byte, h header) []byte {
-	longer := h.append(batch)
-	c.framing.Add(int64(len(longer) - len(batch)))
+func (c *connection) flush(b *batch) error {
+	err := c.write(b.bytes)
+	if err == nil && len(b.scattered) > 0 {
+		err = c.scatter.send(b.scattered)
+	}
+	b.bytes, b.scattered = b.bytes[:0], b.scattered[:0]
+	return err
+}
+
+func (c *connection) addHeader(bytes []byte, h header) []byte {
+	longer := h.append(bytes, c.config.Timed)
+	c.framing.Add(int64(len(longer) - len(bytes)))
 	return longer
 }
 
 func (c *connection) writeHeader(h header) error { return c.write(c.addHeader(nil, h)) }
 
-func (c *connection) write(batch []byte) error {
+func (c *connection) write(bytes []byte) error {
 	c.writing.Lock()
 	defer c.writing.Unlock()
-	_, err := c.stream.Write(batch)
+	_, err := c.stream.Write(bytes)
 	return err
 }
 
@@ -161,6 +196,11 @@ func (c *connection) readFrames(in chan<- *Frame) error {
 	}
 	// A small buffer: bodies are read past it, straight into their frames.
 	reader := bufio.NewReaderSize(watchedStream{c}, 512)
+	if _, err := reader.Peek(1); err != nil {
+		return err
+	}
+	c.excuse(0)
+	close(c.greeted)
 	for {
 		f, err := c.readFrame(reader)
 		if err != nil {
@@ -172,7 +212,7 @@ func (c *connection) readFrames(in chan<- *Frame) error {
 		f.arrived = time.Now()
 		select {
 		case in <- f:
-		case <-c.link.life.Done():
+		case <-c.life.Done():
 			return ErrClosed
 		}
 	}
@@ -180,7 +220,7 @@ func (c *connection) readFrames(in chan<- *Frame) error {
 
 // readFrame returns nil for a frame that is the link's own.
 func (c *connection) readFrame(reader *bufio.Reader) (*Frame, error) {
-	h, err := readHeader(reader)
+	h, err := readHeader(reader, c.config.Timed)
 	switch {
 	case err != nil:
 		return nil, err
@@ -189,39 +229,40 @@ func (c *connection) readFrame(reader *bufio.Reader) (*Frame, error) {
 	case c.scatter != nil && h == header{kind: kindCredit, number: h.number}:
 		c.scatter.credit(h.number)
 		return nil, nil
+	case c.scatter != nil && c.config.Timed && h == header{kind: kindRepeat, number: h.number, count: h.count}:
+		return nil, c.scatter.repeat(h.number, h.count)
 	case c.gather != nil && h.kind&asDatagrams != 0:
 		return c.gather.collect(h)
 	}
 	return readBody(reader, h, c.link.limits)
 }
 
-// watchedStream fails a read at the downstream end when not even a heartbeat comes.
+// watchedStream shows the watch whether a read is waiting.
 type watchedStream struct{ *connection }
 
 func (w watchedStream) Read(p []byte) (int, error) {
-	if !w.isUpstream() {
-		if err := w.stream.SetReadDeadline(time.Now().Add(w.timeout)); err != nil {
-			return 0, err
-		}
-	}
+	w.reads.Add(1)
+	defer w.reads.Add(1)
 	return w.stream.Read(p)
 }
 
 // explain puts QUIC's errors in the link's terms.
 func explain(err error) error {
-	if _, idle := errors.AsType[*quic.IdleTimeoutError](err); idle || errors.Is(err, os.ErrDeadlineExceeded) {
+	closed, isClosed := errors.AsType[*quic.ApplicationError](err)
+	if _, idle := errors.AsType[*quic.IdleTimeoutError](err); idle || isClosed && closed.ErrorCode == codeSilent {
 		return ErrSilent
 	}
-	if closed, ok := errors.AsType[*quic.ApplicationError](err); ok && closed.ErrorCode == codeClosed {
+	if isClosed && closed.ErrorCode == codeClosed {
 		return ErrClosed
 	}
-	if refusal, ok := errors.AsType[*quic.TransportError](err); ok && refusal.ErrorCode.IsCryptoError() {
-		return fmt.Errorf("it does not know this node's key: %w", err)
+	if _, reset := errors.AsType[*quic.StatelessResetError](err); reset {
+		return fmt.Errorf("%w: the neighbour no longer knows it, as after a restart", ErrClosed)
+	}
+	if refused := refusal(err); refused != nil {
+		return refused
 	}
 	return err
 }
-
-func (c *connection) hush() { c.hushed.Store(true) }
 
 // flushed relies on the receiver, which closes the connection once it has read to the end.
 func (c *connection) flushed() <-chan struct{} { return c.conn.Context().Done() }
@@ -232,8 +273,14 @@ func (c *connection) shutDown() {
 }
 
 func (c *connection) traffic() Traffic {
-	if !c.isUpstream() {
-		return Traffic{Framing: c.framing.Load(), Wire: int64(c.conn.ConnectionStats().BytesSent)}
+	stats := c.conn.ConnectionStats()
+	t := Traffic{Framing: c.framing.Load(), Wire: int64(stats.BytesSent), Retransmitted: int64(stats.BytesLost)}
+	if c.isUpstream() {
+		t.Wire, t.Headers = c.meter.payload.Load(), c.meter.headers.Load()
 	}
-	return Traffic{Framing: c.framing.Load(), Wire: c.meter.payload.Load(), Headers: c.meter.headers.Load()}
+	if c.scatter != nil {
+		// QUIC counts lost datagrams too, which it does not send again.
+		t.Retransmitted = c.scatter.repeated.Load()
+	}
+	return t
 }

@@ -1,15 +1,14 @@
 package transport
 
 import (
+	"cmp"
 	"context"
 	"crypto/ed25519"
 	"crypto/tls"
 	"errors"
-	"fmt"
 	"io"
 	"net"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/quic-go/quic-go"
@@ -24,11 +23,22 @@ type Config struct {
 	Upstream []Peer
 	// Datagrams sends packets as RFC 9221 datagrams instead of on the stream.
 	Datagrams bool
-	// Timeout is the silence after which a link ends.
+	// Timed speaks the second wire format, in which frames carry Frame.Sent and a
+	// neighbour may connect again. Both ends of a link must agree on it.
+	Timed bool
+	// Timeout is the silence after which a link ends, 30 s if 0. Time in which
+	// this process does not run is left out.
 	Timeout time.Duration
+	// Heartbeat is how often an idle peer is heard from, a fifth of Timeout if 0.
+	Heartbeat time.Duration
 	// Queue is the frames that a link holds at its receiver, and Window the
-	// bytes that QUIC may have under way besides.
+	// bytes that QUIC may have under way besides. Up to 256 KiB, the receiver can
+	// take a whole window at once. A larger one fills a long path, and a burst may
+	// then be dropped on arrival.
 	Queue, Window int
+	// Refused, if set, is told when either end refuses a handshake: once for each
+	// caller and each Dial, from any goroutine.
+	Refused func(address string, err error)
 	// KeyLog, if set, receives the TLS secrets, and QlogDir a trace of each connection.
 	KeyLog  io.Writer
 	QlogDir string
@@ -48,20 +58,28 @@ type Endpoint struct {
 	quic        *quic.Transport
 	traces      *traces
 	slots       map[string]*slot
-	accepting   sync.WaitGroup
-	// callers counts incoming handshakes, less those that became links.
-	callers atomic.Int64
+	callers     callers
+	watch       watch
+
+	// life ends when the endpoint is closed, which then waits for its workers.
+	life    context.Context
+	end     context.CancelCauseFunc
+	workers sync.WaitGroup
+
+	mutex sync.Mutex
+	// paths has the neighbours that are impaired below QUIC.
+	paths map[string]*path
 }
 
-// slot admits one connection from an upstream neighbour.
-type slot struct {
-	inbound Inbound
-	taken   atomic.Bool
-	link    chan *Link
-}
+const (
+	defaultTimeout       = 30 * time.Second
+	heartbeatsPerTimeout = 5
+)
 
 // Listen binds the socket and starts to admit the upstream neighbours.
 func Listen(config Config) (*Endpoint, error) {
+	config.Timeout = cmp.Or(config.Timeout, defaultTimeout)
+	config.Heartbeat = cmp.Or(config.Heartbeat, config.Timeout/heartbeatsPerTimeout)
 	certificate, err := certify(config.Key)
 	if err != nil {
 		return nil, err
@@ -70,42 +88,61 @@ func Listen(config Config) (*Endpoint, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &Endpoint{config: config, certificate: certificate, socket: socket, slots: map[string]*slot{}}
-	e.traces = &traces{dir: config.QlogDir}
-	e.quic = &quic.Transport{Conn: socket, ConnContext: func(ctx context.Context, _ *quic.ClientInfo) (context.Context, error) {
-		e.callers.Add(1)
-		return ctx, nil
-	}}
+	e := &Endpoint{
+		config: config, certificate: certificate, socket: socket, traces: &traces{dir: config.QlogDir},
+		slots: map[string]*slot{}, paths: map[string]*path{},
+	}
+	e.quic = &quic.Transport{Conn: socket, ConnContext: e.noteCaller}
+	if config.Timed {
+		e.quic.StatelessResetKey = resetKey(config.Key)
+	}
 	for _, peer := range config.Upstream {
 		e.slots[string(peer.Key)] = &slot{inbound: peer.Inbound, link: make(chan *Link, 1)}
 	}
 	isUpstream := func(key ed25519.PublicKey) bool { return e.slots[string(key)] != nil }
-	listener, err := e.quic.Listen(pinnedTLS(certificate, config.KeyLog, isUpstream), e.quicConfig(socket.local().IP))
+	listener, err := e.quic.Listen(e.pinnedTLS(isUpstream), &quic.Config{GetConfigForClient: e.receiverConfig})
 	if err != nil {
 		return nil, errors.Join(err, socket.Close())
 	}
-	e.accepting.Go(func() { e.admit(listener) })
+	e.life, e.end = context.WithCancelCause(context.Background())
+	e.workers.Go(func() { e.admit(listener) })
+	e.workers.Go(func() { e.watch.run(e.life, max(time.Millisecond, min(config.Heartbeat/2, config.Timeout/10))) })
 	return e, nil
 }
 
-// loopbackPacketSize is the largest that quic-go sends. Loopback needs no path discovery.
-const loopbackPacketSize = 1452
+const (
+	// never stands for QUIC's idle timeout, which would count a pause of the machine as silence.
+	never = 365 * 24 * time.Hour
+	// handshakePatience is for a handshake that makes no progress, on a path without declared delay.
+	handshakePatience = 10 * time.Second
 
-func (e *Endpoint) quicConfig(path net.IP) *quic.Config {
-	window := uint64(e.config.Window)
+	// smallestPacket is QUIC's, and loopbackPacketSize the largest that quic-go sends.
+	smallestPacket     = 1200
+	loopbackPacketSize = 1452
+	// datagramPacket holds MaxDatagramPacket, and fits IPv6's least MTU.
+	datagramPacket = leastMTU - udpIPv6Header
+	leastMTU       = 1280
+
+	// burstWindow is within the 256 packets that quic-go queues for a connection.
+	burstWindow    = 256 << 10
+	smallestWindow = 8 << 10
+)
+
+func (e *Endpoint) quicConfig(window int) *quic.Config {
 	config := &quic.Config{
-		MaxIdleTimeout:                 e.config.Timeout,
-		KeepAlivePeriod:                e.config.Timeout / heartbeatsPerTimeout,
-		InitialStreamReceiveWindow:     window,
-		MaxStreamReceiveWindow:         window,
-		InitialConnectionReceiveWindow: 2 * window,
-		MaxConnectionReceiveWindow:     2 * window,
+		MaxIdleTimeout:                 never,
+		InitialStreamReceiveWindow:     uint64(window),
+		MaxStreamReceiveWindow:         uint64(window),
+		InitialConnectionReceiveWindow: 2 * uint64(window),
+		MaxConnectionReceiveWindow:     2 * uint64(window),
 		MaxIncomingStreams:             1,
 		MaxIncomingUniStreams:          -1,
-		EnableDatagrams:                e.config.Datagrams,
+		InitialPacketSize:              smallestPacket,
+		// Timed heartbeats are datagrams, which flow control does not hold back.
+		EnableDatagrams: e.config.Datagrams || e.config.Timed,
 	}
-	if path.IsLoopback() {
-		config.InitialPacketSize, config.DisablePathMTUDiscovery = loopbackPacketSize, true
+	if !e.config.Timed {
+		config.KeepAlivePeriod = e.config.Heartbeat
 	}
 	if e.config.QlogDir != "" {
 		config.Tracer = e.traces.start
@@ -113,107 +150,60 @@ func (e *Endpoint) quicConfig(path net.IP) *quic.Config {
 	return config
 }
 
-func (e *Endpoint) admit(listener *quic.Listener) {
-	for {
-		conn, err := listener.Accept(context.Background())
-		if err != nil {
-			return
-		}
-		slot := e.slots[string(peerKey(conn.ConnectionState().TLS))]
-		if slot.taken.Swap(true) {
-			_ = conn.CloseWithError(codeRefused, "this neighbour has connected before")
-			continue
-		}
-		e.callers.Add(-1)
-		e.accepting.Go(func() {
-			defer close(slot.link)
-			if stream, err := conn.AcceptStream(context.Background()); err == nil {
-				slot.link <- e.downstreamEnd(conn, stream, slot.inbound)
-			}
-		})
+func (e *Endpoint) receiverConfig(caller *quic.ClientInfo) (*quic.Config, error) {
+	window := e.config.Window
+	if window <= burstWindow && caller.RemoteAddr.(*net.UDPAddr).IP.IsLoopback() {
+		// The kernel charges a datagram up to twice its length.
+		window = min(window, max(smallestWindow, e.bufferShare()/2))
 	}
+	config := e.quicConfig(window)
+	// Only the caller knows how long its path is.
+	config.HandshakeIdleTimeout = max(6*handshakePatience, e.config.Timeout)
+	config.DisablePathMTUDiscovery = true
+	return config, nil
 }
 
-// Accept waits for the link from one of Config.Upstream.
-func (e *Endpoint) Accept(ctx context.Context, peer ed25519.PublicKey) (*Link, error) {
-	slot := e.slots[string(peer)]
-	if slot == nil {
-		return nil, errStranger
+func (e *Endpoint) senderConfig(remote net.IP, roundTrip time.Duration) *quic.Config {
+	config := e.quicConfig(e.config.Window)
+	config.HandshakeIdleTimeout = handshakePatience + 8*roundTrip
+	if remote.IsLoopback() {
+		config.InitialPacketSize = uint16(max(smallestPacket, min(loopbackPacketSize, loopbackMTU()-udpIPv6Header)))
+		config.DisablePathMTUDiscovery = true
+	} else if e.config.Datagrams {
+		config.InitialPacketSize = datagramPacket
 	}
-	select {
-	case link, ok := <-slot.link:
-		if !ok {
-			return nil, ErrClosed
-		}
-		return link, nil
-	case <-ctx.Done():
-		return nil, context.Cause(ctx)
-	}
+	return config
 }
 
-const (
-	// dialAttempt is short because QUIC backs off within an attempt, and the
-	// neighbour may start at any time.
-	dialAttempt = 3 * time.Second
-	dialPause   = 100 * time.Millisecond
-)
+var loopbackMTU = sync.OnceValue(func() int {
+	interfaces, _ := net.Interfaces()
+	for _, i := range interfaces {
+		if i.Flags&net.FlagLoopback != 0 && i.MTU > 0 {
+			return i.MTU
+		}
+	}
+	return loopbackPacketSize + udpIPv6Header
+})
 
-// Dial connects to a downstream neighbour, and keeps trying until ctx ends.
-func (e *Endpoint) Dial(ctx context.Context, address string, peer ed25519.PublicKey) (*Link, error) {
-	for {
-		link, err := e.dialOnce(ctx, address, peer)
-		if err == nil {
-			return link, nil
-		}
-		if refusal, ok := errors.AsType[*quic.TransportError](err); ok && refusal.ErrorCode.IsCryptoError() {
-			return nil, fmt.Errorf("%s: %w", address, err)
-		}
-		select {
-		case <-ctx.Done():
-			return nil, fmt.Errorf("%s: %w (%w)", address, context.Cause(ctx), err)
-		case <-time.After(dialPause):
-		}
-	}
-}
+// bufferShare is each incoming link's part of the socket's receive buffer.
+func (e *Endpoint) bufferShare() int { return e.socket.receiveBuffer() / max(1, len(e.slots)) }
 
-func (e *Endpoint) dialOnce(ctx context.Context, address string, peer ed25519.PublicKey) (*Link, error) {
-	remote, err := net.ResolveUDPAddr(e.socket.network, address)
-	if err != nil {
-		return nil, err
+func (e *Endpoint) refused(address string, err error) {
+	if e.config.Refused != nil {
+		e.config.Refused(address, err)
 	}
-	meter := e.socket.meter(remote)
-	config := e.quicConfig(remote.IP)
-	config.HandshakeIdleTimeout = max(dialAttempt, e.config.Timeout)
-	isPeer := func(key ed25519.PublicKey) bool { return key.Equal(peer) }
-	conn, err := e.quic.Dial(ctx, remote, pinnedTLS(e.certificate, e.config.KeyLog, isPeer), config)
-	if err != nil {
-		return nil, err
-	}
-	stream, err := conn.OpenStream()
-	if err != nil {
-		return nil, errors.Join(err, conn.CloseWithError(codeRefused, "no stream"))
-	}
-	return e.upstreamEnd(conn, stream, meter), nil
 }
 
 // Address returns the host and port that the endpoint has bound.
 func (e *Endpoint) Address() string { return e.socket.local().String() }
 
-// Strangers counts the incoming connections that did not become links.
-func (e *Endpoint) Strangers() int64 { return e.callers.Load() }
-
 // Close ends every connection and releases the socket.
 func (e *Endpoint) Close() error {
-	err := errors.Join(e.quic.Close(), e.socket.Close())
-	e.accepting.Wait()
+	e.end(ErrClosed)
+	err := errors.Join(e.quic.Close(), e.socket.Close(), e.closePaths())
+	e.workers.Wait()
 	for _, slot := range e.slots {
-		select {
-		case unclaimed := <-slot.link:
-			if unclaimed != nil {
-				unclaimed.Close()
-			}
-		default:
-		}
+		slot.discard()
 	}
 	return errors.Join(err, e.traces.wait())
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"sync"
 	"time"
@@ -21,9 +22,15 @@ type Frame struct {
 	// Excess counts the packets that the receiver cut off at its Limits, and
 	// Missing those that the real network lost.
 	Excess, Missing int
+	// Sent is a time, not negative, that means nothing to the link. Pipes and
+	// Timed endpoints carry it, and others deliver 0.
+	Sent time.Duration
 
 	arrived time.Time
 }
+
+// Arrived returns when the frame reached this end of its link, before any impairment above QUIC.
+func (f *Frame) Arrived() time.Time { return f.arrived }
 
 // MaxKind is the largest Frame.Kind. The link keeps the others for itself.
 const MaxKind = 0x3f
@@ -31,6 +38,7 @@ const MaxKind = 0x3f
 const (
 	kindHeartbeat = 0x00
 	kindCredit    = 0x40
+	kindRepeat    = 0x41
 	// asDatagrams is set on a kind when the frame's packets follow as datagrams.
 	asDatagrams = 0x80
 
@@ -86,28 +94,37 @@ type header struct {
 	kind          byte
 	number        uint64
 	count, length int
+	sent          time.Duration
 }
 
-func (f *Frame) header() header { return header{f.Kind, f.Number, f.Count, len(f.Body)} }
+func (f *Frame) header() header { return header{f.Kind, f.Number, f.Count, len(f.Body), f.Sent} }
 
-func (h header) append(dst []byte) []byte {
+func (h header) append(dst []byte, timed bool) []byte {
 	dst = append(dst, h.kind)
 	dst = binary.AppendUvarint(dst, h.number)
 	dst = binary.AppendUvarint(dst, uint64(h.count))
-	return binary.AppendUvarint(dst, uint64(h.length))
+	dst = binary.AppendUvarint(dst, uint64(h.length))
+	if timed {
+		dst = binary.AppendUvarint(dst, uint64(h.sent))
+	}
+	return dst
 }
 
 // ErrMalformed ends a link whose stream can no longer be split into frames.
 var ErrMalformed = errors.New("its stream cannot be read as frames")
 
 // readHeader returns io.EOF only at a frame's boundary.
-func readHeader(r io.ByteReader) (header, error) {
+func readHeader(r io.ByteReader, timed bool) (header, error) {
 	kind, err := r.ReadByte()
 	if err != nil {
 		return header{}, err
 	}
-	var fields [3]uint64
-	for i := range fields {
+	var fields [4]uint64
+	present := fields[:3]
+	if timed {
+		present = fields[:]
+	}
+	for i := range present {
 		if fields[i], err = readUvarint(r); err != nil {
 			return header{}, cutShort(err)
 		}
@@ -115,7 +132,10 @@ func readHeader(r io.ByteReader) (header, error) {
 	if fields[1] > maxField || fields[2] > maxField {
 		return header{}, fmt.Errorf("%w: one declares %d packets in %d bytes", ErrMalformed, fields[1], fields[2])
 	}
-	return header{kind, fields[0], int(fields[1]), int(fields[2])}, nil
+	if fields[3] > math.MaxInt64 {
+		return header{}, fmt.Errorf("%w: one has a negative time", ErrMalformed)
+	}
+	return header{kind, fields[0], int(fields[1]), int(fields[2]), time.Duration(fields[3])}, nil
 }
 
 // readUvarint is binary.ReadUvarint with an overflow that callers can tell
@@ -139,7 +159,7 @@ func readUvarint(r io.ByteReader) (uint64, error) {
 func readBody(r io.Reader, h header, limits Limits) (*Frame, error) {
 	packets, bytes := limits.fit(h.count, h.length)
 	f := NewFrame(h.kind, h.number, packets, bytes)
-	f.Excess = h.count - packets
+	f.Excess, f.Sent = h.count-packets, h.sent
 	_, err := io.ReadFull(r, f.Body)
 	if err == nil && bytes < h.length {
 		_, err = io.CopyN(io.Discard, r, int64(h.length-bytes))

@@ -3,16 +3,22 @@ package transport
 import (
 	"crypto/ed25519"
 	"crypto/rand"
+	"crypto/sha256"
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
-	"io"
+	"fmt"
 	"time"
+
+	"github.com/quic-go/quic-go"
 )
 
-// protocol names the version of the wire format in the TLS handshake, so that
-// ends which would misread each other never connect.
-const protocol = "multishot/1"
+// The TLS handshake names the version of the wire format, so that ends which
+// would misread each other never connect.
+const (
+	untimedProtocol = "multishot/1"
+	timedProtocol   = "multishot/2"
+)
 
 var errStranger = errors.New("its key is not a neighbour's in this run")
 
@@ -24,9 +30,13 @@ func certify(key ed25519.PrivateKey) (tls.Certificate, error) {
 }
 
 // pinnedTLS serves both ends: each shows its own key and accepts only the known ones.
-func pinnedTLS(own tls.Certificate, keyLog io.Writer, known func(ed25519.PublicKey) bool) *tls.Config {
+func (e *Endpoint) pinnedTLS(known func(ed25519.PublicKey) bool) *tls.Config {
+	protocol := untimedProtocol
+	if e.config.Timed {
+		protocol = timedProtocol
+	}
 	return &tls.Config{
-		Certificates: []tls.Certificate{own},
+		Certificates: []tls.Certificate{e.certificate},
 		NextProtos:   []string{protocol},
 		MinVersion:   tls.VersionTLS13,
 		// The default post-quantum exchange would slow the start of large networks.
@@ -34,7 +44,7 @@ func pinnedTLS(own tls.Certificate, keyLog io.Writer, known func(ed25519.PublicK
 		ServerName:             "multishot",
 		ClientAuth:             tls.RequireAnyClientCert,
 		SessionTicketsDisabled: true,
-		KeyLogWriter:           keyLog,
+		KeyLogWriter:           e.config.KeyLog,
 		InsecureSkipVerify:     true, // there is no authority: VerifyConnection pins the key
 		VerifyConnection: func(state tls.ConnectionState) error {
 			if key := peerKey(state); key == nil || !known(key) {
@@ -51,4 +61,27 @@ func peerKey(state tls.ConnectionState) ed25519.PublicKey {
 	}
 	key, _ := state.PeerCertificates[0].PublicKey.(ed25519.PublicKey)
 	return key
+}
+
+// resetKey is the same after a restart, so that the new process can end the
+// connections of the old one (RFC 9000, section 10.3).
+func resetKey(key ed25519.PrivateKey) *quic.StatelessResetKey {
+	return new(quic.StatelessResetKey(sha256.Sum256(append([]byte("multishot stateless reset\x00"), key.Seed()...))))
+}
+
+// noCommonProtocol is the TLS alert no_application_protocol as a QUIC error.
+const noCommonProtocol quic.TransportErrorCode = 0x100 + 120
+
+// refusal explains an error by which either end refused a handshake, and is nil for any other.
+func refusal(err error) error {
+	alert, ok := errors.AsType[*quic.TransportError](err)
+	switch {
+	case !ok || !alert.ErrorCode.IsCryptoError():
+		return nil
+	case alert.ErrorCode == noCommonProtocol:
+		return fmt.Errorf("it speaks another wire format; give all nodes the configs of one prepare: %w", err)
+	case alert.Remote:
+		return fmt.Errorf("it does not know this node's key: %w", err)
+	}
+	return err
 }

@@ -23,14 +23,14 @@ type Inbound struct {
 	Impairment Impairment
 }
 
-// answerLimits and answerQueue bound the few frames that travel upstream.
-var answerLimits = Limits{Bytes: 8 << 10}
+// answerLimits and answerQueue bound the frames that travel upstream.
+var answerLimits = Limits{Bytes: 64 << 10}
 
-const answerQueue = 2
+const answerQueue = 512
 
 // Link is one end of a link. Packets go downstream; frames without packets go
-// either way. Close and Traffic may be called at any time, and the other
-// methods by one goroutine.
+// either way. One goroutine may send and Finish while another receives. The
+// other methods may be called at any time.
 type Link struct {
 	out chan<- *Frame
 	in  <-chan *Frame
@@ -41,9 +41,10 @@ type Link struct {
 
 	limits  Limits
 	shaper  *shaper
-	timer   *time.Timer
 	carrier carrier
 	closing sync.Once
+
+	sendTimer, receiveTimer *time.Timer
 }
 
 // carrier is what differs between a QUIC connection and a pipe.
@@ -52,6 +53,7 @@ type carrier interface {
 	// flushed is closed once the peer holds everything that was sent.
 	flushed() <-chan struct{}
 	shutDown()
+	silence() time.Duration
 	traffic() Traffic
 }
 
@@ -62,20 +64,37 @@ type Traffic struct {
 	// Wire is the UDP payload, and Headers the UDP and IP headers around it.
 	Wire    int64 `json:"wire"`
 	Headers int64 `json:"headers"`
+	// Retransmitted is the part of Wire that was found lost and sent again.
+	Retransmitted int64 `json:"retransmitted,omitempty"`
 }
 
 func newLink(life context.Context, end context.CancelCauseFunc, out chan<- *Frame, in <-chan *Frame, inbound Inbound) *Link {
-	timer := time.NewTimer(time.Hour)
-	timer.Stop()
 	return &Link{
 		out: out, in: in, life: life, end: end, closed: make(chan struct{}),
-		limits: inbound.Limits, shaper: newShaper(inbound.Impairment), timer: timer,
+		limits: inbound.Limits, shaper: newShaper(inbound.Impairment),
+		sendTimer: stoppedTimer(), receiveTimer: stoppedTimer(),
 	}
+}
+
+func stoppedTimer() *time.Timer {
+	timer := time.NewTimer(time.Hour)
+	timer.Stop()
+	return timer
 }
 
 // Send takes the frame over. It waits while the receiver is behind, for at
 // most the given time.
 func (l *Link) Send(f *Frame, patience time.Duration) error {
+	err := l.Offer(f, patience)
+	if errors.Is(err, ErrDeadline) {
+		f.Release()
+	}
+	return err
+}
+
+// Offer is Send, except that the caller keeps the frame after ErrDeadline.
+// With no patience it never waits.
+func (l *Link) Offer(f *Frame, patience time.Duration) error {
 	if l.life.Err() != nil {
 		f.Release()
 		return context.Cause(l.life)
@@ -86,22 +105,25 @@ func (l *Link) Send(f *Frame, patience time.Duration) error {
 		return nil
 	default:
 	}
-	l.timer.Reset(patience)
-	defer l.timer.Stop()
+	if patience <= 0 {
+		return ErrDeadline
+	}
+	l.sendTimer.Reset(patience)
+	defer l.sendTimer.Stop()
 	select {
 	case l.out <- f:
 		return nil
 	case <-l.life.Done():
 		f.Release()
 		return context.Cause(l.life)
-	case <-l.timer.C:
-		f.Release()
+	case <-l.sendTimer.C:
 		return ErrDeadline
 	}
 }
 
 // Receive returns the next frame as the link's limits and impairment leave it.
-// Frames that came before the link ended are still returned.
+// Frames that came before the link ended are still returned. With no patience
+// it does not wait for a frame to come.
 func (l *Link) Receive(patience time.Duration) (*Frame, error) {
 	f, err := l.next(patience)
 	if err != nil {
@@ -114,10 +136,10 @@ func (l *Link) Receive(patience time.Duration) (*Frame, error) {
 		return f, nil
 	}
 	if wait := time.Until(l.shaper.apply(f)); wait > 0 {
-		l.timer.Reset(wait)
-		defer l.timer.Stop()
+		l.receiveTimer.Reset(wait)
+		defer l.receiveTimer.Stop()
 		select {
-		case <-l.timer.C:
+		case <-l.receiveTimer.C:
 		case <-l.closed:
 			f.Release()
 			return nil, ErrClosed
@@ -132,13 +154,18 @@ func (l *Link) next(patience time.Duration) (*Frame, error) {
 		return orEOF(f)
 	default:
 	}
-	l.timer.Reset(patience)
-	defer l.timer.Stop()
+	if patience <= 0 && l.life.Err() == nil {
+		return nil, ErrDeadline
+	}
+	l.receiveTimer.Reset(patience)
+	defer l.receiveTimer.Stop()
 	select {
 	case f := <-l.in:
 		return orEOF(f)
-	case <-l.timer.C:
-		return nil, ErrDeadline
+	case <-l.receiveTimer.C:
+		if l.life.Err() == nil {
+			return nil, ErrDeadline
+		}
 	case <-l.life.Done():
 	}
 	select {
@@ -163,12 +190,12 @@ func (l *Link) Hush() { l.carrier.hush() }
 // has gone. Send must not follow.
 func (l *Link) Finish(patience time.Duration) error {
 	close(l.out)
-	l.timer.Reset(patience)
-	defer l.timer.Stop()
+	l.sendTimer.Reset(patience)
+	defer l.sendTimer.Stop()
 	select {
 	case <-l.carrier.flushed():
 		return nil
-	case <-l.timer.C:
+	case <-l.sendTimer.C:
 		return ErrDeadline
 	}
 }
@@ -181,6 +208,11 @@ func (l *Link) Close() {
 		l.carrier.shutDown()
 	})
 }
+
+// Silence returns for how long no QUIC packet has come from the peer, in steps
+// of half a heartbeat. Time in which this process did not run is left out. A
+// pipe is never silent.
+func (l *Link) Silence() time.Duration { return l.carrier.silence() }
 
 // Traffic returns what this end has written so far. A pipe writes nothing.
 func (l *Link) Traffic() Traffic { return l.carrier.traffic() }

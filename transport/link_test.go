@@ -2,6 +2,7 @@ package transport
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/ed25519"
 	"io"
@@ -32,7 +33,7 @@ func newKey(t *testing.T) (ed25519.PublicKey, ed25519.PrivateKey) {
 }
 
 func listen(t *testing.T, config Config) *Endpoint {
-	config.Queue, config.Window = 4, 256<<10
+	config.Queue, config.Window = 4, cmp.Or(config.Window, burstWindow)
 	if config.Address == "" {
 		config.Address = "127.0.0.1:0"
 	}
@@ -47,19 +48,9 @@ func listen(t *testing.T, config Config) *Endpoint {
 
 // connect joins two endpoints, through whatever route puts in front of the receiver.
 func connect(t *testing.T, config Config, inbound Inbound, route func(address string) string) (up, down *Link) {
-	sender, receiver := config, config
-	var senderKey, receiverKey ed25519.PublicKey
-	senderKey, sender.Key = newKey(t)
-	receiverKey, receiver.Key = newKey(t)
-	receiver.Upstream = []Peer{{senderKey, inbound}}
-	far := listen(t, receiver)
-	up, err := listen(t, sender).Dial(t.Context(), route(far.Address()), receiverKey)
-	require.NoError(t, err)
-	t.Cleanup(up.Close)
-	down, err = far.Accept(t.Context(), senderKey)
-	require.NoError(t, err)
-	t.Cleanup(down.Close)
-	return up, down
+	p := newPair(t, config, inbound)
+	far := listen(t, p.receiver)
+	return p.join(t, listen(t, p.sender), far, route(far.Address()))
 }
 
 func direct(address string) string { return address }
@@ -70,9 +61,13 @@ func eachCarrier(t *testing.T, inbound Inbound, timeout time.Duration, test func
 		defer up.Close()
 		test(t, up, down)
 	})
-	for name, datagrams := range map[string]bool{"stream": false, "datagram": true} {
+	for name, config := range map[string]Config{
+		"stream": {}, "datagram": {Datagrams: true}, "timed stream": {Timed: true}, "timed datagram": {Timed: true, Datagrams: true},
+	} {
 		t.Run(name, func(t *testing.T) {
-			up, down := connect(t, Config{Datagrams: datagrams, Timeout: timeout}, inbound, direct)
+			t.Parallel()
+			config.Timeout = timeout
+			up, down := connect(t, config, inbound, direct)
 			test(t, up, down)
 		})
 	}
@@ -223,6 +218,7 @@ type proxy struct {
 	t                *testing.T
 	dropEvery        int64
 	bytes, datagrams atomic.Int64
+	cut              atomic.Bool
 }
 
 func (p *proxy) route(address string) string {
@@ -238,6 +234,9 @@ func (p *proxy) route(address string) string {
 			n, from, err := conn.ReadFromUDP(buffer)
 			if err != nil {
 				return
+			}
+			if p.cut.Load() {
+				continue
 			}
 			to := sender
 			if from.Port != receiver.Port {

@@ -21,11 +21,11 @@ func Pipe(inbound Inbound, queue int, timeout time.Duration) (upstream, downstre
 type pipe struct {
 	end     context.CancelCauseFunc
 	timeout time.Duration
-	silence atomic.Pointer[time.Timer]
+	muted   atomic.Pointer[time.Timer]
 }
 
 func (p *pipe) hush() {
-	p.silence.Store(time.AfterFunc(p.timeout, func() { p.end(ErrSilent) }))
+	p.muted.Store(time.AfterFunc(p.timeout, func() { p.end(ErrSilent) }))
 }
 
 func (*pipe) flushed() <-chan struct{} {
@@ -35,9 +35,11 @@ func (*pipe) flushed() <-chan struct{} {
 }
 
 func (p *pipe) shutDown() {
-	if silence := p.silence.Load(); silence != nil {
-		silence.Stop()
+	if muted := p.muted.Load(); muted != nil {
+		muted.Stop()
 	}
 }
+
+func (*pipe) silence() time.Duration { return 0 }
 
 func (*pipe) traffic() Traffic { return Traffic{} }

@@ -1,10 +1,12 @@
 package transport
 
 import (
+	"errors"
 	"net"
 	"net/netip"
 	"sync"
 	"sync/atomic"
+	"syscall"
 )
 
 // socket is a UDP socket that counts what it sends to each downstream
@@ -30,6 +32,8 @@ type messenger interface {
 type meter struct {
 	headerSize       int64
 	payload, headers atomic.Int64
+	// failure is why the last datagram that was dropped here could not be sent.
+	failure atomic.Pointer[error]
 }
 
 const (
@@ -59,24 +63,42 @@ func (s *socket) local() *net.UDPAddr { return s.LocalAddr().(*net.UDPAddr) }
 
 // meter starts counting for an address, from zero.
 func (s *socket) meter(remote *net.UDPAddr) *meter {
-	m := &meter{headerSize: udpIPv6Header}
-	if remote.IP.To4() != nil {
-		m.headerSize = udpIPv4Header
-	}
+	m := &meter{headerSize: headerSize(plainAddress(remote))}
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	s.meters[plainAddress(remote)] = m
 	return m
 }
 
-func (s *socket) count(remote *net.UDPAddr, bytes, datagrams int) {
+func (m *meter) count(bytes, datagrams int) {
+	m.payload.Add(int64(bytes))
+	m.headers.Add(int64(datagrams) * m.headerSize)
+}
+
+// sent counts a write, and returns what QUIC should hear of its error. QUIC ends
+// a connection at any error but a datagram's size, while a route, a firewall or
+// a buffer may be back in a moment: those are lost packets.
+func (s *socket) sent(remote netip.AddrPort, bytes, datagrams int, err error) error {
+	if err != nil && !isPassing(err, datagrams) {
+		return err
+	}
 	s.mutex.Lock()
-	m := s.meters[plainAddress(remote)]
+	m := s.meters[remote]
 	s.mutex.Unlock()
 	if m != nil {
-		m.payload.Add(int64(bytes))
-		m.headers.Add(int64(datagrams) * m.headerSize)
+		m.count(bytes, datagrams)
+		if err != nil {
+			m.failure.Store(new(err))
+		}
 	}
+	return nil
+}
+
+func isPassing(err error, datagrams int) bool {
+	const windowsMessageSize = 10040
+	errno, ok := errors.AsType[syscall.Errno](err)
+	// With EIO a device refuses joined datagrams, and QUIC then sends them singly.
+	return ok && errno != syscall.EMSGSIZE && errno != windowsMessageSize && (errno != syscall.EIO || datagrams == 1)
 }
 
 func plainAddress(address *net.UDPAddr) netip.AddrPort {
@@ -85,16 +107,15 @@ func plainAddress(address *net.UDPAddr) netip.AddrPort {
 
 func (s *socket) WriteMsgUDP(b, oob []byte, remote *net.UDPAddr) (n, oobn int, err error) {
 	// WriteMsgUDP would allocate for the address.
-	if n, oobn, err = s.messenger.WriteMsgUDPAddrPort(b, oob, plainAddress(remote)); err == nil {
-		s.count(remote, n, datagramsIn(n, oob))
+	to := plainAddress(remote)
+	_, _, err = s.messenger.WriteMsgUDPAddrPort(b, oob, to)
+	if err = s.sent(to, len(b), datagramsIn(len(b), oob), err); err != nil {
+		return 0, 0, err
 	}
-	return n, oobn, err
+	return len(b), len(oob), nil
 }
 
 func (s *socket) WriteTo(b []byte, remote net.Addr) (int, error) {
-	n, err := s.UDPConn.WriteTo(b, remote)
-	if udp, ok := remote.(*net.UDPAddr); ok && err == nil {
-		s.count(udp, n, 1)
-	}
+	n, _, err := s.WriteMsgUDP(b, nil, remote.(*net.UDPAddr))
 	return n, err
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"net"
 	"net/netip"
+	"unsafe"
 
 	"golang.org/x/net/ipv4"
 	"golang.org/x/sys/unix"
@@ -40,6 +41,17 @@ func (s *socket) receiveBuffer() (size int) {
 	return size
 }
 
+// overflows counts the datagrams that the kernel dropped because the receive buffer was full.
+func (s *socket) overflows() uint32 {
+	var info [unix.SK_MEMINFO_VARS]uint32
+	size := uint32(unsafe.Sizeof(info))
+	s.control(func(fd int) {
+		_, _, _ = unix.Syscall6(unix.SYS_GETSOCKOPT, uintptr(fd), unix.SOL_SOCKET, unix.SO_MEMINFO,
+			uintptr(unsafe.Pointer(&info)), uintptr(unsafe.Pointer(&size)), 0)
+	})
+	return info[unix.SK_MEMINFO_DROPS]
+}
+
 func (s *socket) control(use func(fd int)) {
 	if raw, err := s.SyscallConn(); err == nil {
 		_ = raw.Control(func(fd uintptr) { use(int(fd)) })
@@ -55,7 +67,7 @@ func (s *socket) ReadBatch(messages []ipv4.Message, _ int) (int, error) {
 			return 0, err
 		}
 		r.unread, r.unreadControl, r.from = r.buffer[:n], r.control[:controlLength], r.address(from)
-		r.segment = segmentSize(n, r.unreadControl, unix.UDP_GRO)
+		r.segment = receivedSize(n, r.unreadControl)
 	}
 	filled := 0
 	for ; filled < len(messages) && len(r.unread) > 0; filled++ {
@@ -78,6 +90,9 @@ func (r *coalescedReader) address(from netip.AddrPort) *net.UDPAddr {
 	}
 	return address
 }
+
+// receivedSize is the length of the datagrams that the kernel joined for one read.
+func receivedSize(length int, control []byte) int { return segmentSize(length, control, unix.UDP_GRO) }
 
 // datagramsIn counts the datagrams that the kernel makes of one write.
 func datagramsIn(length int, control []byte) int {

@@ -11,3 +11,7 @@ func datagramsIn(int, []byte) int { return 1 }
 
 // receiveBuffer is a size that systems grant without being tuned.
 func (*socket) receiveBuffer() int { return 256 << 10 }
+
+func (*socket) overflows() uint32 { return 0 }
+
+func receivedSize(length int, _ []byte) int { return length }

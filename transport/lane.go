@@ -1,0 +1,125 @@
+package transport
+
+import (
+	"math/rand/v2"
+	"net/netip"
+	"sync"
+	"time"
+
+	"github.com/multishot-net/multishot/internal/seed"
+)
+
+const (
+	smallestQueue = 32
+	// laneDatagrams bounds a lane's memory. It is twice quic-go's largest congestion window.
+	laneDatagrams = 20000
+)
+
+// lane is one direction of an impaired path: a drop-tail queue, then a wire with
+// a rate, on which a datagram may be lost and is delayed.
+type lane struct {
+	mutex sync.Mutex
+	Impairment
+	queue  int
+	random *rand.Rand
+	// lost is the state of the Gilbert model.
+	lost bool
+	// starts has the times at which the waiting datagrams get the wire, and idle is when the last is sent.
+	starts   []time.Time
+	idle     time.Time
+	underWay []datagram
+
+	entered chan struct{}
+	timer   *time.Timer
+}
+
+type datagram struct {
+	bytes []byte
+	peer  netip.AddrPort
+	due   time.Time
+}
+
+func newLane(runSeed, direction uint64) *lane {
+	source := new(rand.PCG)
+	seed.Set(source, runSeed, direction)
+	return &lane{random: rand.New(source), entered: make(chan struct{}, 1), timer: stoppedTimer()}
+}
+
+func (l *lane) set(i Impairment, queue int) {
+	if queue == 0 {
+		const fullDatagram = 8 * (loopbackPacketSize + udpIPv4Header)
+		queue = max(smallestQueue, int(min(laneDatagrams, i.Rate*2*i.Delay.Seconds()/fullDatagram)))
+	}
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	l.Impairment, l.queue = i, queue
+}
+
+func (l *lane) enter(bytes []byte, peer netip.AddrPort, now time.Time) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	due := now
+	if l.Rate > 0 {
+		for len(l.starts) > 0 && !l.starts[0].After(now) {
+			l.starts = l.starts[1:]
+		}
+		if len(l.starts) >= l.queue {
+			return
+		}
+		if l.idle.After(now) {
+			due, l.starts = l.idle, append(l.starts, l.idle)
+		}
+		bits := float64(8 * (int64(len(bytes)) + headerSize(peer)))
+		due = due.Add(time.Duration(bits / l.Rate * float64(time.Second)))
+		l.idle = due
+	}
+	if l.lost = l.random.Float64() < l.lossChance(); l.lost || len(l.underWay) == laneDatagrams {
+		return
+	}
+	due = due.Add(l.Delay + time.Duration((2*l.random.Float64()-1)*float64(l.Jitter)))
+	if l.underWay = append(l.underWay, datagram{bytes, peer, due}); len(l.underWay) == 1 {
+		signal(l.entered)
+	}
+}
+
+func (l *lane) lossChance() float64 {
+	switch {
+	case l.Burst == 0 || l.Loss == 0 || l.Loss == 1:
+		return l.Loss
+	case l.lost:
+		return 1 - 1/l.Burst
+	}
+	return l.Loss / (l.Burst * (1 - l.Loss))
+}
+
+// leave waits until the first datagram is due, or for stop. It is for one goroutine.
+func (l *lane) leave(stop <-chan struct{}) (datagram, bool) {
+	for {
+		d, wait := l.first(time.Now())
+		if wait <= 0 {
+			return d, true
+		}
+		l.timer.Reset(wait)
+		select {
+		case <-l.timer.C:
+		case <-l.entered:
+		case <-stop:
+			l.timer.Stop()
+			return datagram{}, false
+		}
+	}
+}
+
+// first takes the first datagram if it is due, and otherwise says how long to wait.
+func (l *lane) first(now time.Time) (d datagram, wait time.Duration) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	if len(l.underWay) == 0 {
+		return d, never
+	}
+	if wait = l.underWay[0].due.Sub(now); wait <= 0 {
+		d, l.underWay[0] = l.underWay[0], datagram{}
+		l.underWay = l.underWay[1:]
+	}
+	return d, wait
+}
