@@ -86,20 +86,15 @@ func (d *draft) decodeLinks(s setting) {
 		capacity = slices.Max(d.given.Nt)
 	}
 	d.links = s.items(maxLinks)
-	unsized, wholeLosses := 0, 0
+	wholeLosses := 0
 	for _, link := range d.links {
-		if d.Links = append(d.Links, decodeLink(link, capacity)); !link.key("capacity").given() {
-			unsized++
-		}
+		d.Links = append(d.Links, decodeLink(link, capacity))
 		if slices.ContainsFunc(append(link.key("changes").items(maxListed), link), hasBareLossOfOne) {
 			wholeLosses++
 		}
 	}
 	if wholeLosses > 0 {
 		d.note(wholeLossNote, count(wholeLosses, "link"))
-	}
-	if unsized > 0 {
-		d.note("gave %s without a capacity %d packets per shot", count(unsized, "link"), capacity)
 	}
 }
 

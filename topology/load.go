@@ -81,6 +81,7 @@ func parseDraft(name string, data []byte, o Options) (*draft, *lilrs.Code, error
 	if err := d.checkNetwork(); err != nil {
 		return nil, nil, o.blame(err)
 	}
+	d.settleCapacities()
 	code := d.settleCode()
 	return d, code, o.blame(*d.root.err)
 }

@@ -74,7 +74,7 @@ func (g Graph) useful(arcs []int) []int {
 	for _, i := range arcs {
 		before[g.Arcs[i].To] = append(before[g.Arcs[i].To], g.Arcs[i].From)
 	}
-	fed, feeds := reach(g.successors(arcs), g.Source), reach(before, g.Sinks...)
+	fed, feeds := flow.Reach(g.successors(arcs), g.Source), flow.Reach(before, g.Sinks...)
 	return slices.DeleteFunc(arcs, func(i int) bool { return !fed[g.Arcs[i].From] || !feeds[g.Arcs[i].To] })
 }
 
@@ -84,18 +84,6 @@ func (g Graph) successors(arcs []int) [][]int {
 		next[g.Arcs[i].From] = append(next[g.Arcs[i].From], g.Arcs[i].To)
 	}
 	return next
-}
-
-func reach(next [][]int, starts ...int) []bool {
-	reached := make([]bool, len(next))
-	for stack := slices.Clone(starts); len(stack) > 0; {
-		node := stack[len(stack)-1]
-		if stack = stack[:len(stack)-1]; !reached[node] {
-			reached[node] = true
-			stack = append(stack, next[node]...)
-		}
-	}
-	return reached
 }
 
 // order sorts the nodes along the arcs, and leaves out those on or behind a cycle.
@@ -155,7 +143,7 @@ func (g Graph) route(arcs, sinks []int) []int {
 		}
 		taken = g.connect(taken, arcs, sink)
 	}
-	onFlow := reach(g.successors(taken), g.Source)
+	onFlow := flow.Reach(g.successors(taken), g.Source)
 	return slices.DeleteFunc(g.order(taken), func(node int) bool { return !onFlow[node] })
 }
 
@@ -174,7 +162,7 @@ func (g Graph) take(taken, path []int) (_ []int, closing *Arc) {
 // connect joins a sink whose every detour was blocked, by a path through nodes
 // that no flow uses.
 func (g Graph) connect(taken, arcs []int, sink int) []int {
-	onFlow := reach(g.successors(taken), g.Source)
+	onFlow := flow.Reach(g.successors(taken), g.Source)
 	into := make([][]int, g.Nodes)
 	for _, i := range arcs {
 		into[g.Arcs[i].To] = append(into[g.Arcs[i].To], i)

@@ -7,6 +7,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/multishot-net/multishot/topology/internal/flow"
 )
 
 func (g *Graph) join(a, b, capacity int, directed bool) {
@@ -53,7 +55,7 @@ func TestRandomGraphs(t *testing.T) {
 		if directedShare == 0 {
 			want := make([]bool, g.Nodes)
 			g.onSimplePaths([]int{g.Source}, want)
-			require.Equal(t, want, reach(g.successors(kept), g.Source), g)
+			require.Equal(t, want, flow.Reach(g.successors(kept), g.Source), g)
 		}
 	}
 }

@@ -56,6 +56,8 @@ type Value struct {
 	Text    string
 	Items   []*Value
 	Entries []Entry
+	// Assumed marks a value that stands in for one which the file does not give.
+	Assumed bool
 	// removed marks the empty value that Set leaves.
 	removed bool
 }
