@@ -2,6 +2,7 @@
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
 MODULES := . bench field/internal/kernelgen
 GOLANGCI_LINT ?= golangci-lint
+TAGS := docker,install,release,tools
 FUZZ_TIME ?= 10s
 
 .PHONY: build test race test-arm64 test-install test-docker test-release fuzz lint generate bench paper dist clean
@@ -36,7 +37,7 @@ fuzz: ## every parser, for FUZZ_TIME each
 
 lint: ## needs golangci-lint; Windows stands for the other systems, which dist compiles
 	@set -e; for module in $(MODULES); do \
-		(cd $$module && go build -o /dev/null ./... && go vet -tags docker,install,release ./... && $(GOLANGCI_LINT) run --build-tags docker,install,release ./...); \
+		(cd $$module && go build -o /dev/null ./... && go vet -tags $(TAGS) ./... && $(GOLANGCI_LINT) run --build-tags $(TAGS) ./...); \
 	done
 	GOOS=windows GOARCH=amd64 go vet ./...
 

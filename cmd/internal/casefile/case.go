@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/internal/human"
 	"github.com/multishot-net/multishot/lilrs"
 )
 
@@ -31,7 +32,7 @@ func (c *Case) Message() (lilrs.Message, error) {
 		k := p.K[min(row, len(p.K)-1)]
 		coefficients, err := v.elements(p.Q, p.M)
 		if err == nil && len(coefficients) > k {
-			return nil, fmt.Errorf("%s has %d coefficients, but k is %d; drop some or raise k", v.path, len(coefficients), k)
+			return nil, fmt.Errorf("%s has %s, but k is %d; drop some or raise k", v.path, human.Plural(len(coefficients), "coefficient"), k)
 		}
 		for err == nil && row < p.S && len(coefficients) < k {
 			coefficients = append(coefficients, make(field.Element, p.M))
@@ -39,7 +40,7 @@ func (c *Case) Message() (lilrs.Message, error) {
 		return coefficients, err
 	})
 	if err == nil && len(message) != p.S {
-		err = fmt.Errorf("message has %d polynomials, but s is %d; give one per interleaved row", len(message), p.S)
+		err = fmt.Errorf("message has %s, but s is %d; give one per interleaved row", human.Plural(len(message), "polynomial"), p.S)
 	}
 	return message, c.Locate(err)
 }
@@ -51,14 +52,14 @@ func (c *Case) Received() (lilrs.Word, error) {
 		return list(v, "packets", func(_ int, v value) ([]byte, error) {
 			packet, err := v.symbols(p.Q)
 			if err == nil && shot < len(p.Nt) && len(packet) != c.Code.PacketLength(shot) {
-				err = fmt.Errorf("%s has %d symbols, but a packet of this shot has nt + s*m = %d",
-					v.path, len(packet), c.Code.PacketLength(shot))
+				err = fmt.Errorf("%s has %s, but a packet of this shot has nt + s*m = %d",
+					v.path, human.Plural(len(packet), "symbol"), c.Code.PacketLength(shot))
 			}
 			return packet, err
 		})
 	})
 	if err == nil && len(word) != len(p.Nt) {
-		err = fmt.Errorf("received has %d shots, but the code has %d; write [] for a shot in which nothing arrived", len(word), len(p.Nt))
+		err = fmt.Errorf("received has %s, but the code has %d; write [] for a shot in which nothing arrived", human.Plural(len(word), "shot"), len(p.Nt))
 	}
 	return word, c.Locate(err)
 }
@@ -68,7 +69,7 @@ func (v value) elements(q, m int) ([]field.Element, error) {
 	return list(v, "field elements", func(_ int, v value) (field.Element, error) {
 		element, err := v.symbols(q)
 		if err == nil && len(element) != m {
-			err = fmt.Errorf("%s has %d symbols, but an element has m = %d, lowest power first", v.path, len(element), m)
+			err = fmt.Errorf("%s has %s, but an element has m = %d, lowest power first", v.path, human.Plural(len(element), "symbol"), m)
 		}
 		return element, err
 	})

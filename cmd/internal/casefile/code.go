@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/internal/human"
 	"github.com/multishot-net/multishot/lilrs"
 )
 
@@ -94,11 +95,11 @@ func readSizes(p *lilrs.Params, keys map[string]value) (err error) {
 func PerShot(nt []int, shots int) ([]int, error) {
 	switch {
 	case shots < 1 || shots >= maxOrder:
-		return nil, fmt.Errorf("shots is %d, but a code has from 1 to q - 1 shots", shots)
+		return nil, fmt.Errorf("shots is %d, but a code has from 1 to q - 1 shots; use a number in that range", shots)
 	case len(nt) == 1:
 		return slices.Repeat(nt, shots), nil
 	case len(nt) != shots:
-		return nil, fmt.Errorf("shots is %d, but nt lists %d shots; leave shots out, or give one nt", shots, len(nt))
+		return nil, fmt.Errorf("shots is %d, but nt lists %s; leave shots out, or give one nt", shots, human.Plural(len(nt), "shot"))
 	}
 	return nt, nil
 }

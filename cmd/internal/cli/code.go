@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"sort"
 	"text/tabwriter"
 
@@ -12,6 +13,7 @@ import (
 
 	"github.com/multishot-net/multishot/cmd/internal/casefile"
 	"github.com/multishot-net/multishot/cmd/internal/sim"
+	"github.com/multishot-net/multishot/internal/human"
 	"github.com/multishot-net/multishot/lilrs"
 )
 
@@ -132,8 +134,12 @@ func (f *codeFigures) addPoints(damage *damageFlags) {
 func (f *codeFigures) writeText(w io.Writer) error {
 	out, p := bufio.NewWriter(w), f.Code.Params()
 	fmt.Fprintf(out, "code          %s\n", sim.Describe(p))
-	fmt.Fprintf(out, "message       %d symbols\n", f.MessageSymbols)
-	fmt.Fprintf(out, "each shot     %s packets of %s symbols\n", sim.JoinNumbers(f.Packets, ","), sim.JoinNumbers(f.PacketSymbols, ","))
+	fmt.Fprintf(out, "message       %s\n", human.Plural(f.MessageSymbols, "symbol"))
+	packets := sim.JoinNumbers(f.Packets, ",") + " packets"
+	if slices.Max(f.Packets) == 1 {
+		packets = "1 packet"
+	}
+	fmt.Fprintf(out, "each shot     %s of %s symbols\n", packets, sim.JoinNumbers(f.PacketSymbols, ","))
 	fmt.Fprintf(out, "rate          %.4f (Singleton-like bound %.4f)\n", f.Rate, f.SingletonRate)
 	fmt.Fprintf(out, "min distance  %d (normalized %.4f)\n\n", f.MinDistance, f.NormalizedDistance)
 

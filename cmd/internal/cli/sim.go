@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/multishot-net/multishot/cmd/internal/casefile"
+	"github.com/multishot-net/multishot/cmd/internal/shard"
 	"github.com/multishot-net/multishot/cmd/internal/sim"
 	"github.com/multishot-net/multishot/lilrs"
 )
@@ -94,10 +95,8 @@ func (f *simFlags) options() (o sim.Options, err error) {
 	if o.Workers = f.workers.int(); o.Workers == 0 {
 		o.Workers = runtime.GOMAXPROCS(0)
 	}
-	if o.Shard, err = sim.ParseShard(f.shard); err != nil {
-		return o, badFlag(err)
-	}
-	return o, nil
+	o.Shard, err = shard.Parse(f.shard)
+	return o, badInput(err)
 }
 
 func (f *simFlags) run(command *cobra.Command) error {

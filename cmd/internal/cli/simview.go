@@ -10,7 +10,9 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/multishot-net/multishot/cmd/internal/shard"
 	"github.com/multishot-net/multishot/cmd/internal/sim"
+	"github.com/multishot-net/multishot/internal/human"
 )
 
 // A simView prints each point's row as it ends, and progress in between.
@@ -33,13 +35,13 @@ func newSimView(command *cobra.Command, asJSON bool) *simView {
 
 const simColumns = "%10v %9v %11v %8v  %-9v %-20v %-9v  %v\n"
 
-func (v *simView) header(study sim.Study, shard sim.Shard) error {
+func (v *simView) header(study sim.Study, part shard.Shard) error {
 	if v.asJSON {
 		return nil
 	}
 	title := fmt.Sprintf("%s, decoder %s, seed %d", sim.Describe(study.Code.Params()), study.Decoder, study.Seed)
-	if shard != sim.Whole {
-		title += ", shard " + shard.String()
+	if part != shard.Whole {
+		title += ", shard " + part.String()
 	}
 	_, err := fmt.Fprintf(v.stdout, "%s\n"+simColumns, title, "insertions", "deletions", "trials", "failures", "rate", "95% interval", "bound", "region")
 	return err
@@ -80,7 +82,8 @@ func (v *simView) progress(p sim.Progress) {
 	}
 	v.shown = time.Now()
 	elapsed := v.shown.Sub(v.started).Seconds()
-	line := fmt.Sprintf("insertions %d, deletions %d: %d failures in %d trials, %.0f%%", p.Insertions, p.Deletions, p.Failures, p.Trials, 100*p.Done)
+	line := fmt.Sprintf("insertions %d, deletions %d: %s in %s, %.0f%%", p.Insertions, p.Deletions,
+		human.Plural(p.Failures, "failure"), human.Plural(p.Trials, "trial"), 100*p.Done)
 	if left := elapsed * (1/p.Done - 1); left < 1e9 {
 		estimate := "about"
 		if p.MaxFailures > 0 && p.Failures == 0 {

@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/multishot-net/multishot/cmd/internal/sim"
+	"github.com/multishot-net/multishot/cmd/internal/shard"
 	"github.com/multishot-net/multishot/cmd/internal/sweep"
 	"github.com/multishot-net/multishot/emulation"
 	"github.com/multishot-net/multishot/internal/human"
@@ -118,7 +118,7 @@ func (f *sweepFlags) run(command *cobra.Command, arg string) error {
 		err = badInput(err)
 	} else if err != nil {
 		done, total := s.Progress()
-		err = fmt.Errorf("%w\n%d of %d runs are done; to resume, give the same flags with %s", err, done, total, shell.Join([]string{"--out", dir}))
+		err = fmt.Errorf("%w\nFinished %d of %s; to resume, give the same flags with %s", err, done, human.Plural(total, "run"), shell.Join([]string{"--out", dir}))
 	}
 	return errors.Join(err, f.output.write(command, s.Result, dir))
 }
@@ -131,9 +131,9 @@ func (f *sweepFlags) study(arg string, o emulation.Options) (*sweep.Study, error
 	if err := f.checkNothingIsOverridden(grid); err != nil {
 		return nil, err
 	}
-	shard, err := sim.ParseShard(f.shard)
+	part, err := shard.Parse(f.shard)
 	if err != nil {
-		return nil, fmt.Errorf("--%w", err)
+		return nil, err
 	}
 	workload := sweep.Workload{Size: o.Size, Codewords: o.Codewords, InProcess: o.InProcess}
 	if o.Input != "" {
@@ -142,7 +142,7 @@ func (f *sweepFlags) study(arg string, o emulation.Options) (*sweep.Study, error
 		}
 	}
 	load := func(sets ...string) (*topology.Topology, error) { return f.topology.load(arg, sets...) }
-	return sweep.NewStudy(grid, load, workload, f.repeats.int(), shard)
+	return sweep.NewStudy(grid, load, workload, f.repeats.int(), part)
 }
 
 // checkNothingIsOverridden refuses a flag that no point of the grid would heed.
@@ -178,7 +178,7 @@ func runSweep(ctx context.Context, s *sweep.Sweep, options emulation.Options, pr
 	start := time.Now()
 	resumed, total := s.Progress()
 	if resumed > 0 {
-		fmt.Fprintf(progress, "Resuming after %d of %d runs.\n", resumed, total)
+		fmt.Fprintf(progress, "Resuming after %d of %s.\n", resumed, human.Plural(total, "run"))
 	}
 	err := s.Run(ctx, func(ctx context.Context, job sweep.Job) (*report.Summary, error) {
 		done, _ := s.Progress()

@@ -6,6 +6,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/multishot-net/multishot/cmd/internal/shard"
 	"github.com/multishot-net/multishot/lilrs"
 )
 
@@ -32,7 +33,7 @@ func TestNoRateExceedsTheStrictBound(t *testing.T) {
 		if p.Complementary {
 			study.Insertions, study.Deletions = study.Deletions, study.Insertions
 		}
-		row := run(t, study, Whole, 2).Rows()[0]
+		row := run(t, study, shard.Whole, 2).Rows()[0]
 		assert.LessOrEqual(t, row.Low, row.Bound, "%+v: %+v", p, row)
 		if row.Region == "guaranteed" {
 			assert.Zero(t, row.Failures, "%+v: %+v", p, row)

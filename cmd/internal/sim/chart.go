@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/multishot-net/multishot/internal/human"
 	"github.com/multishot-net/multishot/internal/plot"
 )
 
@@ -74,7 +75,7 @@ func boundPoint(x int, bound, floor float64) plot.Point {
 
 // Plotted returns the rate with its interval, or the upper limit if nothing failed.
 func (row Row) Plotted(x float64) plot.Point {
-	tip := fmt.Sprintf("%d failures in %d trials", row.Failures, row.Trials)
+	tip := human.Plural(row.Failures, "failure") + " in " + human.Plural(row.Trials, "trial")
 	if row.Failures == 0 {
 		return plot.Point{X: x, Y: row.High, Limit: true, Tip: tip}
 	}

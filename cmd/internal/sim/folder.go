@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"bufio"
 	"encoding/csv"
 	"encoding/json"
 	"errors"
@@ -14,6 +13,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/multishot-net/multishot/cmd/internal/shard"
+	"github.com/multishot-net/multishot/internal/atomicfile"
 	"github.com/multishot-net/multishot/internal/textfile"
 )
 
@@ -38,21 +39,8 @@ func (r *Result) Save(dir string) error {
 	return writeFile(dir, failuresFile, r.writeFailures)
 }
 
-// writeFile gives the file its name only once it is whole.
 func writeFile(dir, name string, write func(io.Writer) error) error {
-	path := filepath.Join(dir, name)
-	file, err := os.Create(path + ".part")
-	if err != nil {
-		return err
-	}
-	buffered := bufio.NewWriter(file)
-	if err = write(buffered); err == nil {
-		err = buffered.Flush()
-	}
-	if err = errors.Join(err, file.Close()); err != nil {
-		return errors.Join(err, os.Remove(file.Name()))
-	}
-	return os.Rename(file.Name(), path)
+	return atomicfile.Write(filepath.Join(dir, name), atomicfile.Public, write)
 }
 
 // writeCSV repeats the code in each row, so that tables of several studies can be joined.
@@ -83,7 +71,7 @@ func (r *Result) writeFailures(w io.Writer) error {
 		left := r.Study.Save
 		for position, lane := range o.Lanes {
 			for _, index := range lane.Failed[:min(left, len(lane.Failed))] {
-				record, err := worker.record(r.Shard.lane(o.Point, position), index)
+				record, err := worker.record(o.lane(r.Shard, position), index)
 				if err != nil {
 					return err
 				}
@@ -127,7 +115,7 @@ func parseResult(data []byte) (*Result, error) {
 		return nil, damaged(err)
 	}
 	if version.Format != format {
-		return nil, fmt.Errorf("the file has format %d, but this program reads format %d; merge with the version that wrote it", version.Format, format)
+		return nil, fmt.Errorf("the file has format %d, but this program reads format %d; merge with the release that wrote it", version.Format, format)
 	}
 	var r Result
 	if err := json.Unmarshal([]byte(text), &r); err != nil {
@@ -145,7 +133,7 @@ func (r *Result) check() error {
 		return err
 	}
 	points := r.Study.Points()
-	if !r.Shard.valid() || len(r.Outcomes) > len(points) {
+	if !r.Shard.Valid() || len(r.Outcomes) > len(points) {
 		return fmt.Errorf("shard %s with %d of %d points", r.Shard, len(r.Outcomes), len(points))
 	}
 	for i, o := range r.Outcomes {
@@ -157,8 +145,8 @@ func (r *Result) check() error {
 }
 
 // finishes reports whether the lanes are a whole share of the point.
-func (o Outcome) finishes(shard Shard) bool {
-	lanes, _, left := shard.share(o.Point)
+func (o Outcome) finishes(part shard.Shard) bool {
+	lanes, _, left := o.share(part)
 	for _, lane := range o.Lanes {
 		if lane.Trials < 1 || lane.Trials > left || lane.Failures > lane.Trials ||
 			lane.Wrong < 0 || lane.Wrong > lane.Failures || int64(len(lane.Failed)) > lane.Failures {

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+
+	"github.com/multishot-net/multishot/cmd/internal/shard"
 )
 
 // A Tally counts consecutive trials.
@@ -53,7 +55,7 @@ type batch struct {
 // their results back in order.
 type schedule struct {
 	point   Point
-	shard   Shard
+	shard   shard.Shard
 	save    int
 	workers int64
 	// first is the index of the shard's first trial in each of its lanes.
@@ -69,9 +71,9 @@ type schedule struct {
 	allowed int64
 }
 
-func newSchedule(p Point, shard Shard, save, workers int) *schedule {
-	s := &schedule{point: p, shard: shard, save: save, workers: int64(workers)}
-	s.unopened, s.first, s.allowed = shard.share(p)
+func newSchedule(p Point, part shard.Shard, save, workers int) *schedule {
+	s := &schedule{point: p, shard: part, save: save, workers: int64(workers)}
+	s.unopened, s.first, s.allowed = p.share(part)
 	return s
 }
 
@@ -109,7 +111,7 @@ func (s *schedule) choose() *lane {
 	if s.unopened == 0 || s.sum.Trials == s.allowed {
 		return crowded
 	}
-	l := &lane{number: s.shard.lane(s.point, len(s.closed)+len(s.open))}
+	l := &lane{number: s.point.lane(s.shard, len(s.closed)+len(s.open))}
 	l.end.Store(math.MaxInt64)
 	s.open, s.unopened = append(s.open, l), s.unopened-1
 	return l
@@ -162,7 +164,7 @@ func (s *schedule) progress() Progress {
 		sum.add(s.open[0].tally, 0)
 	}
 	done := float64(sum.Trials) / float64(max(s.allowed, 1))
-	if lanes, _, _ := s.shard.share(s.point); s.point.MaxFailures > 0 {
+	if lanes, _, _ := s.point.share(s.shard); s.point.MaxFailures > 0 {
 		done = max(done, float64(sum.Failures)/float64(max(lanes, 1)))
 	}
 	return Progress{s.point, sum, done}

@@ -3,6 +3,7 @@ package sim
 import (
 	"slices"
 
+	"github.com/multishot-net/multishot/cmd/internal/shard"
 	"github.com/multishot-net/multishot/internal/stats"
 	"github.com/multishot-net/multishot/lilrs"
 )
@@ -13,10 +14,10 @@ const format = 1
 
 // A Result is what one shard of a study has measured.
 type Result struct {
-	Format   int       `json:"format"`
-	Study    Study     `json:"study"`
-	Shard    Shard     `json:"shard"`
-	Outcomes []Outcome `json:"points"`
+	Format   int         `json:"format"`
+	Study    Study       `json:"study"`
+	Shard    shard.Shard `json:"shard"`
+	Outcomes []Outcome   `json:"points"`
 }
 
 // An Outcome holds a shard's lanes of a point, in order.
@@ -90,7 +91,7 @@ func (r *Result) row(o Outcome) Row {
 	}
 	row.Low, row.High = stats.Proportion(sum.Failures, sum.Trials)
 	row.Bound, row.HeuristicBound = r.Study.bounds(o.Point)
-	if lanes, _, _ := r.Shard.share(o.Point); o.MaxFailures > 0 && sum.Failures == lanes {
+	if lanes, _, _ := o.share(r.Shard); o.MaxFailures > 0 && sum.Failures == lanes {
 		row.Stop = AtFailures
 	}
 	if o.Interrupted {

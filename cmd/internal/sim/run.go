@@ -6,11 +6,13 @@ import (
 	"time"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/multishot-net/multishot/cmd/internal/shard"
 )
 
 // Options say how a study runs. Only Shard changes the result.
 type Options struct {
-	Shard Shard
+	Shard shard.Shard
 	// Workers is the number of goroutines that run trials.
 	Workers int
 	// Progress, if set, gets the running point's counts several times a second.

@@ -15,6 +15,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/multishot-net/multishot/cmd/internal/casefile"
+	"github.com/multishot-net/multishot/cmd/internal/shard"
 	"github.com/multishot-net/multishot/lilrs"
 )
 
@@ -30,9 +31,9 @@ func paperStudy(tb testing.TB, insertions ...int) Study {
 	return studyOf(tb, lilrs.Params{Q: 3, M: 3, S: 3, Nt: []int{3, 3}, K: []int{3}}, insertions...)
 }
 
-func run(t *testing.T, study Study, shard Shard, workers int) *Result {
+func run(t *testing.T, study Study, part shard.Shard, workers int) *Result {
 	require.NoError(t, study.Check())
-	result, err := Run(t.Context(), study, Options{Shard: shard, Workers: workers})
+	result, err := Run(t.Context(), study, Options{Shard: part, Workers: workers})
 	require.NoError(t, err)
 	require.True(t, result.Complete())
 	return result
@@ -80,13 +81,13 @@ func TestCountsDoNotDependOnTheWorkers(t *testing.T) {
 	for _, rule := range stoppingRules {
 		study := paperStudy(t, 5, 6, 7)
 		study.Failures, study.Trials = rule.failures, rule.trials
-		one := run(t, study, Whole, 1).Rows()
+		one := run(t, study, shard.Whole, 1).Rows()
 		for i, point := range study.Points() {
 			trials, failures := countPlainly(t, study, point)
 			assert.Equal(t, [2]int64{trials, failures}, [2]int64{one[i].Trials, one[i].Failures}, point)
 		}
 		for _, workers := range []int{2, 7, 64} {
-			assert.Equal(t, one, run(t, study, Whole, workers).Rows(), "%d workers, %+v", workers, rule)
+			assert.Equal(t, one, run(t, study, shard.Whole, workers).Rows(), "%d workers, %+v", workers, rule)
 		}
 	}
 }
@@ -95,12 +96,12 @@ func TestShardsMergeIntoTheSingleRun(t *testing.T) {
 	for _, rule := range stoppingRules {
 		study := paperStudy(t, 2, 5, 6, 7)
 		study.Failures, study.Trials, study.Save = rule.failures, rule.trials, 4
-		want := filesIn(t, saved(t, run(t, study, Whole, 2)))
+		want := filesIn(t, saved(t, run(t, study, shard.Whole, 2)))
 		require.Len(t, want, 4)
 		for _, count := range []int{1, 2, 5} {
 			var dirs []string
 			for index := count; index > 0; index-- {
-				dirs = append(dirs, saved(t, run(t, study, Shard{index, count}, index)))
+				dirs = append(dirs, saved(t, run(t, study, shard.Shard{Index: index, Count: count}, index)))
 			}
 			merged, err := Merge(dirs)
 			require.NoError(t, err)
@@ -111,9 +112,9 @@ func TestShardsMergeIntoTheSingleRun(t *testing.T) {
 
 func TestTheSeedChangesTheCounts(t *testing.T) {
 	study := paperStudy(t, 6)
-	first := run(t, study, Whole, 2).Rows()[0]
+	first := run(t, study, shard.Whole, 2).Rows()[0]
 	study.Seed++
-	assert.NotEqual(t, first.Trials, run(t, study, Whole, 2).Rows()[0].Trials)
+	assert.NotEqual(t, first.Trials, run(t, study, shard.Whole, 2).Rows()[0].Trials)
 }
 
 func TestFailureRateIsThatOfThePaper(t *testing.T) {
@@ -121,7 +122,7 @@ func TestFailureRateIsThatOfThePaper(t *testing.T) {
 	for _, decoder := range []lilrs.Decoder{lilrs.LO, lilrs.Unique} {
 		study := paperStudy(t, 6)
 		study.Decoder, study.Failures = decoder, 1500
-		row := run(t, study, Whole, 2).Rows()[0]
+		row := run(t, study, shard.Whole, 2).Rows()[0]
 		assert.InEpsilon(t, want, row.Rate, 0.1)
 		assert.Less(t, row.High, row.Bound)
 		assert.Equal(t, AtFailures, row.Stop)
@@ -131,7 +132,7 @@ func TestFailureRateIsThatOfThePaper(t *testing.T) {
 func TestAListFailsOnlyOutsideItsRegion(t *testing.T) {
 	study := paperStudy(t, 8, 12)
 	study.Decoder, study.Trials = lilrs.List, 100
-	rows := run(t, study, Whole, 2).Rows()
+	rows := run(t, study, shard.Whole, 2).Rows()
 	assert.Zero(t, rows[0].Failures)
 	assert.Greater(t, rows[1].Failures, int64(50))
 	assert.Equal(t, []float64{0, 1}, []float64{rows[0].Bound, rows[1].Bound})
@@ -142,7 +143,7 @@ func TestAWrongMessageIsAFailure(t *testing.T) {
 	for _, q := range []int{3, 256} {
 		study := studyOf(t, lilrs.Params{Q: q, M: 2, S: 1, Nt: []int{2}, K: []int{2}}, 1)
 		study.Trials = 100
-		row := run(t, study, Whole, 2).Rows()[0]
+		row := run(t, study, shard.Whole, 2).Rows()[0]
 		assert.EqualValues(t, 100, row.Failures)
 		assert.Greater(t, row.Wrong, int64(30))
 	}
@@ -190,7 +191,7 @@ func TestTrialsGiveTheSameVerdictAsCases(t *testing.T) {
 func TestSavedCasesFailAgain(t *testing.T) {
 	study := paperStudy(t, 5, 6)
 	study.Failures, study.Save = 5, 3
-	file, err := os.Open(filepath.Join(saved(t, run(t, study, Whole, 2)), failuresFile))
+	file, err := os.Open(filepath.Join(saved(t, run(t, study, shard.Whole, 2)), failuresFile))
 	require.NoError(t, err)
 	defer file.Close()
 	cases := casefile.NewReader(failuresFile, file)
@@ -213,7 +214,7 @@ func TestAnInterruptedRunKeepsAPrefixOfItsTrials(t *testing.T) {
 	study.Failures = 500
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	result, err := Run(ctx, study, Options{Shard: Whole, Workers: 3, Progress: func(p Progress) {
+	result, err := Run(ctx, study, Options{Shard: shard.Whole, Workers: 3, Progress: func(p Progress) {
 		if p.Insertions == 4 && p.Trials > 0 {
 			cancel()
 		}
@@ -232,7 +233,7 @@ func TestAnInterruptedRunKeepsAPrefixOfItsTrials(t *testing.T) {
 
 func TestAnErrorInPrintingKeepsTheCounts(t *testing.T) {
 	closed := errors.New("closed")
-	result, err := Run(t.Context(), paperStudy(t, 6, 7), Options{Shard: Whole, Workers: 1, Finished: func(Row) error { return closed }})
+	result, err := Run(t.Context(), paperStudy(t, 6, 7), Options{Shard: shard.Whole, Workers: 1, Finished: func(Row) error { return closed }})
 	assert.ErrorIs(t, err, closed)
 	assert.Len(t, result.Rows(), 1)
 }
@@ -240,14 +241,14 @@ func TestAnErrorInPrintingKeepsTheCounts(t *testing.T) {
 func TestMergeRefusesWhatIsNotOneWholeStudy(t *testing.T) {
 	study := paperStudy(t, 6)
 	study.Failures = 4
-	first, second := saved(t, run(t, study, Shard{1, 2}, 1)), saved(t, run(t, study, Shard{2, 2}, 1))
-	ofThree := saved(t, run(t, study, Shard{2, 3}, 1))
+	first, second := saved(t, run(t, study, shard.Shard{Index: 1, Count: 2}, 1)), saved(t, run(t, study, shard.Shard{Index: 2, Count: 2}, 1))
+	ofThree := saved(t, run(t, study, shard.Shard{Index: 2, Count: 3}, 1))
 	study.Seed++
 	for want, dirs := range map[string][]string{
 		"missing 1 of 2 shards (2/2)":    {first},
 		"both hold shard 1/2":            {first, second, first},
 		"differ in the number of shards": {first, ofThree},
-		"differ in seed":                 {first, saved(t, run(t, study, Shard{2, 2}, 1))},
+		"differ in seed":                 {first, saved(t, run(t, study, shard.Shard{Index: 2, Count: 2}, 1))},
 		"holds no sim.json":              {first, t.TempDir()},
 	} {
 		_, err := Merge(dirs)
@@ -261,7 +262,7 @@ func TestFrozenShardsMergeIntoWhatARunGivesToday(t *testing.T) {
 		merged, err := Merge([]string{"testdata/format1/" + name + "-1", "testdata/format1/" + name + "-2"})
 		require.NoError(t, err)
 		want := filesIn(t, saved(t, merged))
-		assert.Equal(t, want, filesIn(t, saved(t, run(t, merged.Study, Whole, 2))))
+		assert.Equal(t, want, filesIn(t, saved(t, run(t, merged.Study, shard.Whole, 2))))
 		frozen, err := os.ReadFile("testdata/format1/" + name + ".csv")
 		require.NoError(t, err)
 		assert.Equal(t, string(frozen), want[tableFile])
@@ -310,7 +311,7 @@ func BenchmarkTrial(b *testing.B) {
 		for _, point := range study.Points() {
 			b.Run(fmt.Sprintf("q=%d/insertions=%d", study.Code.Params().Q, point.Insertions), func(b *testing.B) {
 				point.MaxFailures, point.MaxTrials = 0, int64(b.N)
-				require.NoError(b, work(b.Context(), study, newSchedule(point, Whole, 0, 1)))
+				require.NoError(b, work(b.Context(), study, newSchedule(point, shard.Whole, 0, 1)))
 			})
 		}
 	}

@@ -33,7 +33,6 @@ const (
 	maxFailures = 1_000_000
 	maxTrials   = 1_000_000_000_000_000
 	maxSaved    = 10_000
-	maxShards   = 100_000
 	// maxSymbols limits a received word, of which each core holds a few.
 	maxSymbols = 1 << 26
 )

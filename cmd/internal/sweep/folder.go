@@ -10,9 +10,8 @@ import (
 	"path/filepath"
 	"strconv"
 
-	"github.com/multishot-net/multishot/cmd/internal/sim"
+	"github.com/multishot-net/multishot/internal/atomicfile"
 	"github.com/multishot-net/multishot/internal/textfile"
-	"github.com/multishot-net/multishot/node/rundir"
 	"github.com/multishot-net/multishot/report"
 )
 
@@ -58,7 +57,7 @@ func writeFile(path string, write func(io.Writer) error) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return err
 	}
-	return rundir.WriteFile(path, write)
+	return atomicfile.Write(path, atomicfile.Public, write)
 }
 
 func writeJSON[T Study | record](path string, value *T) error {
@@ -90,15 +89,15 @@ func readStudy(dir string) (*Study, error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, err := sim.ParseShard(s.Shard.String()); err != nil || s.Format != format || !s.hasSaneSize() || len(s.Topologies) != s.Grid.Points() {
+	if !s.Shard.Valid() || s.Format != format || !s.hasSaneSize() || len(s.Topologies) != s.Grid.Points() {
 		return nil, fmt.Errorf("%s is damaged: it does not describe a sweep", path)
 	}
 	return s, nil
 }
 
 // readRecords adds the finished runs of a shard's folder.
-func (r *Result) readRecords(dir string, shard *Study) error {
-	for _, run := range shard.share() {
+func (r *Result) readRecords(dir string) error {
+	for _, run := range r.share() {
 		var found record
 		path := runDir(dir, run) + ".json"
 		err := readJSON(path, &found)

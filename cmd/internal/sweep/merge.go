@@ -4,59 +4,54 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"path/filepath"
 
-	"github.com/multishot-net/multishot/cmd/internal/sim"
+	"github.com/multishot-net/multishot/cmd/internal/shard"
+	"github.com/multishot-net/multishot/internal/human"
 )
 
 // Merge joins all the shards of a study, given their folders, into the result of a single sweep.
 func Merge(dirs []string) (*Result, error) {
-	var merged *Result
-	var origins []string
-	for _, dir := range dirs {
-		shard, err := readStudy(dir)
-		if errors.Is(err, fs.ErrNotExist) {
-			err = fmt.Errorf("%s holds no %s; name the --out folders of the shards", dir, studyFile)
-		}
-		if err != nil {
-			return nil, err
-		}
-		if merged == nil {
-			whole := *shard
-			whole.Shard = sim.Whole
-			merged, origins = &Result{&whole, map[int]record{}}, make([]string, shard.Shard.Count)
-		}
-		if err := merged.addShard(dir, shard, dirs[0], origins); err != nil {
-			return nil, err
-		}
+	parts, err := shard.Gather(dirs, readResult)
+	if err != nil {
+		return nil, err
 	}
-	for i, origin := range origins {
-		if origin == "" {
-			return nil, fmt.Errorf("missing %d of %d shards, first %d/%[2]d; name the folders of all of them", len(origins)-len(dirs), len(origins), i+1)
-		}
+	merged := parts[0]
+	merged.Shard = shard.Whole
+	for _, part := range parts[1:] {
+		maps.Copy(merged.records, part.records)
 	}
 	return merged, nil
 }
 
-// addShard notes the shard's folder in origins.
-func (r *Result) addShard(dir string, shard *Study, firstDir string, origins []string) error {
-	difference := r.differsIn(shard)
-	if shard.Repeats != r.Repeats || shard.Shard.Count != len(origins) {
-		difference = "--repeats or the number of shards"
+func readResult(dir string) (*Result, error) {
+	study, err := readStudy(dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		err = fmt.Errorf("%s holds no %s; name the --out folders of the shards", dir, studyFile)
 	}
-	if difference != "" {
-		return fmt.Errorf("%s and %s are of different sweeps: they differ in %s; run every shard with the same flags", firstDir, dir, difference)
+	if err != nil {
+		return nil, err
 	}
-	if other := origins[shard.Shard.Index-1]; other != "" {
-		return fmt.Errorf("%s and %s both hold shard %s; name each shard once", other, dir, shard.Shard)
+	r := &Result{study, map[int]record{}}
+	return r, r.readRecords(dir)
+}
+
+// Place returns the result's shard.
+func (r *Result) Place() shard.Shard { return r.Shard }
+
+// DiffersIn names a setting in which two shards' studies differ, if there is one.
+func (r *Result) DiffersIn(other *Result) string {
+	if r.Repeats != other.Repeats {
+		return "--repeats"
 	}
-	origins[shard.Shard.Index-1] = dir
-	before := len(r.records)
-	if err := r.readRecords(dir, shard); err != nil {
-		return err
-	}
-	if done, total := len(r.records)-before, len(shard.share()); done < total {
-		return fmt.Errorf("%s holds %d of the %d runs of shard %s; run that shard again with the same --out to finish it", dir, done, total, shard.Shard)
+	return r.differsIn(other.Study)
+}
+
+// Unfinished refuses a result that lacks runs.
+func (r *Result) Unfinished() error {
+	if done, total := r.Progress(); done < total {
+		return fmt.Errorf("only %d of its %s; run that shard again with the same --out to finish it", done, human.Plural(total, "run"))
 	}
 	return nil
 }

@@ -48,7 +48,7 @@ func (s *Sweep) resume() error {
 	case s.Repeats < earlier.Repeats:
 		return fmt.Errorf("%s holds a sweep of %d repeats; resume it with at least that --repeats, or name another --out", s.dir, earlier.Repeats)
 	}
-	if err := s.readRecords(s.dir, s.Study); err != nil {
+	if err := s.readRecords(s.dir); err != nil {
 		return err
 	}
 	return writeJSON(filepath.Join(s.dir, studyFile), s.Study)

@@ -6,7 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/multishot-net/multishot/cmd/internal/sim"
+	"github.com/multishot-net/multishot/cmd/internal/shard"
+	"github.com/multishot-net/multishot/internal/human"
 	"github.com/multishot-net/multishot/topology"
 )
 
@@ -19,10 +20,10 @@ type Study struct {
 	Name   string `json:"name"`
 	Grid   Grid   `json:"grid"`
 	// Topologies holds the SHA-256 of each point's topology, with its defaults.
-	Topologies []string  `json:"topologies"`
-	Workload   Workload  `json:"workload"`
-	Repeats    int       `json:"repeats"`
-	Shard      sim.Shard `json:"shard"`
+	Topologies []string    `json:"topologies"`
+	Workload   Workload    `json:"workload"`
+	Repeats    int         `json:"repeats"`
+	Shard      shard.Shard `json:"shard"`
 
 	// points is nil in a study that was read from a folder.
 	points []*topology.Topology
@@ -41,10 +42,10 @@ type Workload struct {
 type Loader func(sets ...string) (*topology.Topology, error)
 
 // NewStudy loads every point, so that a bad one is refused before any runs.
-func NewStudy(grid Grid, load Loader, workload Workload, repeats int, shard sim.Shard) (*Study, error) {
-	s := &Study{Format: format, Grid: grid, Workload: workload, Repeats: repeats, Shard: shard}
+func NewStudy(grid Grid, load Loader, workload Workload, repeats int, part shard.Shard) (*Study, error) {
+	s := &Study{Format: format, Grid: grid, Workload: workload, Repeats: repeats, Shard: part}
 	if !s.hasSaneSize() {
-		return nil, fmt.Errorf("--repeats is %d, but must be from 1 to %d for %d points", repeats, maxRuns/grid.Points(), grid.Points())
+		return nil, fmt.Errorf("--repeats is %d, but must be from 1 to %d for %s", repeats, maxRuns/grid.Points(), human.Plural(grid.Points(), "point"))
 	}
 	for point := range grid.Points() {
 		t, err := load(grid.settings(point)...)

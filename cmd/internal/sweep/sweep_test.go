@@ -12,18 +12,18 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/multishot-net/multishot/cmd/internal/sim"
+	"github.com/multishot-net/multishot/cmd/internal/shard"
 	"github.com/multishot-net/multishot/report"
 	"github.com/multishot-net/multishot/topology"
 )
 
-func newStudy(t *testing.T, repeats int, shard sim.Shard, sets ...string) *Study {
+func newStudy(t *testing.T, repeats int, part shard.Shard, sets ...string) *Study {
 	t.Helper()
 	grid, err := ParseGrid([]string{"code.k=50,52"}, []string{"=once:", "again:retries=1"})
 	require.NoError(t, err)
 	study, err := NewStudy(grid, func(own ...string) (*topology.Topology, error) {
 		return topology.Load("butterfly", topology.Options{Set: append(own, sets...)})
-	}, Workload{Codewords: 100}, repeats, shard)
+	}, Workload{Codewords: 100}, repeats, part)
 	require.NoError(t, err)
 	return study
 }
@@ -71,12 +71,12 @@ func saved(t *testing.T, result *Result) map[string]string {
 
 func single(t *testing.T) map[string]string {
 	t.Helper()
-	result, _ := finish(t, t.TempDir(), newStudy(t, 3, sim.Whole))
+	result, _ := finish(t, t.TempDir(), newStudy(t, 3, shard.Whole))
 	return saved(t, result)
 }
 
 func TestIntervalsMatchTheTables(t *testing.T) {
-	result, _ := finish(t, t.TempDir(), newStudy(t, 3, sim.Whole))
+	result, _ := finish(t, t.TempDir(), newStudy(t, 3, shard.Whole))
 	row := result.Rows()[0]
 	// 11, 12 and 13 have a deviation of 1, and Student's t is 4.3027 at 2 degrees of freedom.
 	assert.InDelta(t, 12, *row.Goodput.Value, 1e-12)
@@ -86,12 +86,12 @@ func TestIntervalsMatchTheTables(t *testing.T) {
 	assert.Equal(t, Estimate{}, row.Overhead)
 	assert.InDelta(t, 0.02, *result.Rows()[1].FailureRate.Value, 1e-12)
 
-	result, _ = finish(t, t.TempDir(), newStudy(t, 1, sim.Whole))
+	result, _ = finish(t, t.TempDir(), newStudy(t, 1, shard.Whole))
 	assert.Nil(t, result.Rows()[0].Goodput.High, "one repeat has no interval")
 }
 
 func TestNotesNameTheirPointUnlessAllShareThem(t *testing.T) {
-	study := newStudy(t, 1, sim.Whole)
+	study := newStudy(t, 1, shard.Whole)
 	for _, point := range study.points {
 		point.Notes = []string{"shared"}
 	}
@@ -110,7 +110,7 @@ func TestNamesStayTextAndInTheFolder(t *testing.T) {
 func TestResumingRunsOnlyWhatIsLeft(t *testing.T) {
 	dir := t.TempDir()
 	for _, failure := range []error{nil, errors.New("a node died")} {
-		s, err := Open(dir, newStudy(t, 2, sim.Whole))
+		s, err := Open(dir, newStudy(t, 2, shard.Whole))
 		require.NoError(t, err)
 		runs := 0
 		require.Error(t, s.Run(t.Context(), func(ctx context.Context, job Job) (*report.Summary, error) {
@@ -123,23 +123,23 @@ func TestResumingRunsOnlyWhatIsLeft(t *testing.T) {
 		assert.NotEmpty(t, saved(t, s.Result))
 		require.NoError(t, s.Close())
 	}
-	result, runs := finish(t, dir, newStudy(t, 3, sim.Whole))
+	result, runs := finish(t, dir, newStudy(t, 3, shard.Whole))
 	assert.Equal(t, 12-4, runs)
 	assert.Equal(t, single(t), saved(t, result))
 }
 
 func TestAFolderServesOneSweep(t *testing.T) {
 	dir := t.TempDir()
-	s, err := Open(dir, newStudy(t, 2, sim.Whole))
+	s, err := Open(dir, newStudy(t, 2, shard.Whole))
 	require.NoError(t, err)
-	_, err = Open(dir, newStudy(t, 2, sim.Whole))
+	_, err = Open(dir, newStudy(t, 2, shard.Whole))
 	assert.ErrorContains(t, err, "another sweep is running")
 	require.NoError(t, s.Close())
-	larger := newStudy(t, 2, sim.Whole)
+	larger := newStudy(t, 2, shard.Whole)
 	larger.Workload.Codewords++
 	for want, study := range map[string]*Study{
-		"the topology": newStudy(t, 2, sim.Whole, "seed=5"), "--codewords": larger,
-		"of 2 repeats": newStudy(t, 1, sim.Whole), "shard 1/1, not 1/2": newStudy(t, 2, sim.Shard{Index: 1, Count: 2}),
+		"the topology": newStudy(t, 2, shard.Whole, "seed=5"), "--codewords": larger,
+		"of 2 repeats": newStudy(t, 1, shard.Whole), "shard 1/1, not 1/2": newStudy(t, 2, shard.Shard{Index: 1, Count: 2}),
 	} {
 		_, err := Open(dir, study)
 		assert.ErrorContains(t, err, want)
@@ -150,7 +150,7 @@ func shards(t *testing.T, count int, sets ...string) (dirs []string) {
 	t.Helper()
 	for index := count; index > 0; index-- {
 		dirs = append(dirs, t.TempDir())
-		finish(t, dirs[len(dirs)-1], newStudy(t, 3, sim.Shard{Index: index, Count: count}, sets...))
+		finish(t, dirs[len(dirs)-1], newStudy(t, 3, shard.Shard{Index: index, Count: count}, sets...))
 	}
 	return dirs
 }
@@ -162,7 +162,7 @@ func TestShardsMergeIntoTheSingleSweep(t *testing.T) {
 		assert.Equal(t, single(t), saved(t, merged))
 		dir := t.TempDir()
 		require.NoError(t, merged.SaveRuns(dir))
-		_, runs := finish(t, dir, newStudy(t, 4, sim.Whole))
+		_, runs := finish(t, dir, newStudy(t, 4, shard.Whole))
 		assert.Equal(t, 4, runs, "a merged sweep can be given more repeats")
 	}
 }
@@ -172,13 +172,13 @@ func TestMergeRefusesWhatIsNotOneWholeSweep(t *testing.T) {
 	require.NoError(t, os.Remove(runDir(unfinished, 3)+".json"))
 	require.NoError(t, os.WriteFile(runDir(damaged, 3)+".json", []byte(`{"run": 3`), 0o600))
 	for want, second := range map[string][]string{
-		"missing 1 of 2 shards, first 1/2": nil,
-		"both hold shard 2/2":              {dirs[0]},
-		"differ in the topology":           shards(t, 2, "seed=2")[1:],
-		"the number of shards":             shards(t, 3)[:1],
-		"holds 5 of the 6 runs":            {unfinished},
-		"3.json is damaged":                {damaged},
-		"holds no sweep.json":              {t.TempDir()},
+		"missing 1 of 2 shards (1/2)": nil,
+		"both hold shard 2/2":         {dirs[0]},
+		"differ in the topology":      shards(t, 2, "seed=2")[1:],
+		"the number of shards":        shards(t, 3)[:1],
+		"only 5 of its 6 runs":        {unfinished},
+		"3.json is damaged":           {damaged},
+		"holds no sweep.json":         {t.TempDir()},
 	} {
 		_, err := Merge(append(dirs[:1:1], second...))
 		assert.ErrorContains(t, err, want)
