@@ -13,13 +13,13 @@ import (
 type kernel uint8
 
 const (
-	plain kernel = iota
-	gfni
+	plain  kernel = iota
+	avx512        // with GFNI
 	avx2
 	neon
 )
 
-var kernelNames = [...]string{plain: "plain", gfni: "gfni", avx2: "avx2", neon: "neon"}
+var kernelNames = [...]string{plain: "plain", avx512: "gfni", avx2: "avx2", neon: "neon"}
 
 const kernelVariable = "MULTISHOT_KERNEL"
 
@@ -43,6 +43,9 @@ func chooseKernel() (kernel, error) {
 // Kernel names the arithmetic that MulRows uses for this field: "gfni" (AVX-512
 // with GFNI), "avx2", "neon" or "plain".
 func (f *Field) Kernel() string { return kernelNames[f.kernel] }
+
+// hasMultiplier reports whether the kernels of package gfni serve this field.
+func (f *Field) hasMultiplier() bool { return f.kernel == avx512 && f.order == maxOrder }
 
 // vectorTables describes multiplication by each symbol, which in characteristic
 // 2 is linear on the bits of a byte.

@@ -4,8 +4,8 @@ import "golang.org/x/sys/cpu"
 
 // vectorKernels lists the kernels that this CPU can run, fastest first.
 func vectorKernels() (kernels []kernel) {
-	if cpu.X86.HasAVX512BW && cpu.X86.HasAVX512GFNI && cpu.X86.HasBMI2 {
-		kernels = append(kernels, gfni)
+	if x := &cpu.X86; x.HasAVX512BW && x.HasAVX512VL && x.HasAVX512VBMI && x.HasAVX512GFNI && x.HasBMI1 && x.HasBMI2 {
+		kernels = append(kernels, avx512)
 	}
 	if cpu.X86.HasAVX2 {
 		kernels = append(kernels, avx2)
@@ -13,27 +13,37 @@ func vectorKernels() (kernels []kernel) {
 	return kernels
 }
 
-// wideSize is the number of bytes of a row that mulGFNIWide takes per step.
-const wideSize = 4 * vectorSize
-
 // mulVector runs the field's kernel on the bytes from..to of each row. Nothing
-// may be empty, and only gfni takes a range that is not a multiple of vectorSize.
+// may be empty, and only GFNI takes a range that is not a multiple of vectorSize.
 func (f *Field) mulVector(p *product, from, to int) {
 	if f.kernel == avx2 {
 		mulAVX2(&f.vector.nibbles, p, from, to)
 		return
 	}
-	rest := to - (to-from)&(wideSize-1)
-	if from < rest {
-		mulGFNIWide(&f.vector.affine, p, from, rest)
+	// Single vectors are slowest, so 17 are taken as 4 + 4 + 3 + 3 + 3.
+	vectors := (to - from) / vectorSize
+	threes := -vectors & 3
+	if 3*threes > vectors {
+		threes = 0
 	}
-	if rest < to {
-		mulGFNI(&f.vector.affine, p, rest, to)
+	if end := from + (vectors-3*threes)&^3*vectorSize; from < end {
+		mulGFNI4(&f.vector.affine, p, from, end)
+		from = end
+	}
+	if end := from + 3*threes*vectorSize; from < end {
+		mulGFNI3(&f.vector.affine, p, from, end)
+		from = end
+	}
+	if from < to {
+		mulGFNI(&f.vector.affine, p, from, to)
 	}
 }
 
 //go:noescape
-func mulGFNIWide(table *[256]uint64, p *product, from, to int)
+func mulGFNI4(table *[256]uint64, p *product, from, to int)
+
+//go:noescape
+func mulGFNI3(table *[256]uint64, p *product, from, to int)
 
 //go:noescape
 func mulGFNI(table *[256]uint64, p *product, from, to int)

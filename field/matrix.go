@@ -1,10 +1,14 @@
 package field
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+
+	"github.com/multishot-net/multishot/internal/gfni"
+)
 
 // Echelon brings rows, all of one length, into reduced row echelon form in
-// place. The basis is rows[:rank], and the other rows are zero. It reorders the
-// slices in rows, and does not allocate.
+// place. The basis is rows[:rank], and the other rows are zero. It may reorder
+// the slices in rows, and does not allocate.
 func (f *Field) Echelon(rows [][]byte) (rank int) {
 	if len(rows) == 0 {
 		return 0
@@ -12,6 +16,9 @@ func (f *Field) Echelon(rows [][]byte) (rank int) {
 	length := len(rows[0])
 	if !haveLength(rows, length) {
 		panic("field: the rows differ in length")
+	}
+	if f.hasMultiplier() && len(rows) <= gfni.MaxRows && length <= gfni.MaxLength {
+		return gfni.Echelon(rows)
 	}
 	for column := 0; rank < len(rows) && column < length; {
 		found := rank

@@ -53,8 +53,11 @@ func TestEchelonAndNullSpace(t *testing.T) {
 	for _, q := range []int{2, 3, 16, 27, 256} {
 		eachKernel(t, q, func(t *testing.T, f *Field) {
 			random := rand.New(rand.NewPCG(4, uint64(q)))
-			for trial := range 60 {
+			for trial := range 100 {
 				count, length := 1+random.IntN(20), 1+random.IntN(400)
+				if trial%2 == 0 {
+					length = 1 + length%vectorSize // fits a register
+				}
 				if trial%15 == 0 {
 					count += 60 // more than one batch
 				}

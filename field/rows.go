@@ -58,7 +58,7 @@ func (f *Field) mulRange(p *product, from, to int) {
 		return
 	}
 	end := to
-	if f.kernel != gfni {
+	if f.kernel != avx512 {
 		end -= (to - from) & (vectorSize - 1)
 	}
 	if from < end {

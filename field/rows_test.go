@@ -77,7 +77,7 @@ func TestMulRowsAtEveryLengthAndAlignment(t *testing.T) {
 				checkProduct(t, f, source, 1+(length+offset)%15, 3, length, offset)
 			}
 		}
-		for _, length := range []int{511, 512, 513, 1088, 1104, 6161} {
+		for _, length := range []int{384, 448, 511, 512, 513, 576, 640, 704, 1088, 1104, 6161} {
 			checkProduct(t, f, source, 15, 5, length, 1)
 		}
 	})

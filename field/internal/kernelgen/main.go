@@ -23,7 +23,8 @@ const (
 )
 
 func main() {
-	generate("mulGFNIWide", "*[256]uint64", &gfni{vectors: 4}, 4, 1)
+	generate("mulGFNI4", "*[256]uint64", &gfni{vectors: 4}, 4, 1)
+	generate("mulGFNI3", "*[256]uint64", &gfni{vectors: 3}, 4, 1)
 	generate("mulGFNI", "*[256]uint64", &gfni{vectors: 1, masked: true}, 8, 4, 1)
 	generate("mulAVX2", "*[256][32]byte", &avx2{}, 4, 1)
 	Generate()

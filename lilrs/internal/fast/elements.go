@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/internal/gfni"
 )
 
 // elements does arithmetic on single elements of F_(q^m). Unlike
@@ -14,8 +15,7 @@ type elements struct {
 	ext  *field.Extension
 	base *field.Field
 	m    int
-	unit int  // rows are padded to a multiple of this
-	wide bool // the kernel takes four vectors in less time than three
+	unit int // rows are padded to a multiple of this
 
 	binomial  bool     // z^m lies in F_q
 	overflow  [][]byte // z^(m+j)
@@ -26,17 +26,22 @@ type elements struct {
 	operand, shifts [][]byte
 	frobenius       [][][]byte // see powerMap
 	product, spare  [][]byte   // lists of one window's length
+
+	inverter *gfni.Inverter // nil unless the field and the kernel allow one
 }
 
 func newElements(ext *field.Extension) *elements {
 	m := ext.Degree()
-	e := &elements{ext: ext, base: ext.Base(), m: m, unit: lineSize, wide: ext.Base().Kernel() == "gfni", frobenius: make([][][]byte, m)}
+	e := &elements{ext: ext, base: ext.Base(), m: m, unit: lineSize, frobenius: make([][][]byte, m)}
 	if e.base.Kernel() == "plain" {
 		e.unit = 1
 	}
 	power := field.Element(ext.Modulus()[:m])
 	ext.Neg(power, power)
 	e.binomial = power[1:].IsZero()
+	if e.binomial && e.base.Kernel() == "gfni" && e.base.Order() == 256 && 255%m == 0 && m > 1 && m <= gfni.MaxDegree {
+		e.inverter = gfni.NewInverter(m, power[0])
+	}
 	window := roundUp(2*m-1, e.unit)
 	if e.binomial {
 		window = roundUp(m, e.unit)
@@ -101,6 +106,10 @@ func (e *elements) timesConjugate(a []byte, i int) {
 // minusInverse returns -1/a, which is valid until the next call. After Itoh and
 // Tsujii, 1/a is the product of a's other conjugates, over its norm.
 func (e *elements) minusInverse(a []byte) []byte {
+	if e.inverter != nil {
+		e.inverter.Inv(e.product[0], a)
+		return e.product[0]
+	}
 	if e.m == 1 {
 		e.product[0][0] = e.base.Neg(e.base.Inv(a[0]))
 		return e.product[0]

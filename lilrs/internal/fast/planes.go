@@ -20,13 +20,7 @@ type matrix struct {
 	width int
 }
 
-func (a *algebra) span(width int) int {
-	length := roundUp(a.m*width, a.unit)
-	if a.wide && length%(4*lineSize) == 3*lineSize {
-		length += lineSize
-	}
-	return length
-}
+func (a *algebra) span(width int) int { return roundUp(a.m*width, a.unit) }
 
 func (a *algebra) matrix(height, width int) matrix {
 	return matrix{a.rows(height, a.span(width)), width}

@@ -1,0 +1,10 @@
+package gfni
+
+//go:noescape
+func echelon(rows [][]byte, length int) int
+
+//go:noescape
+func innerProducts(sums *[16]byte, a, b *[4]*byte, length int)
+
+//go:noescape
+func inverse(v *Inverter, dst, a *byte)
