@@ -1,0 +1,81 @@
+package topology
+
+import (
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/multishot-net/multishot/internal/nettime"
+)
+
+// medianLatencies sends codewords through the recurrence of package nettime,
+// evenly, and adds the median wait that Poisson arrivals have at the source.
+func (m *timeModel) medianLatencies() map[string]time.Duration {
+	var (
+		table     nettime.Timetable
+		random    = rand.New(rand.NewPCG(1, 1))
+		lines     = make([]nettime.Line, len(m.hops))
+		lags      = m.standingLags()
+		closes    = make([]time.Duration, len(m.Nodes))
+		ready     = make([]time.Duration, len(m.Nodes))
+		latencies = map[int][]time.Duration{}
+	)
+	for i, node := range m.Nodes {
+		if closes[i] = m.Close[node.Name]; node.Role == Sink {
+			latencies[i] = nil
+		}
+	}
+	for codeword := range m.sampleSize() {
+		due := table.Admit(codeword, 1e9*m.Interval)
+		for shot, period := range m.shotPeriods {
+			left := table.Send(period)
+			for i, hop := range m.hops {
+				leave := nettime.Add(max(left, ready[hop.from]), lags[hop.from])
+				arrival := lines[i].Carry(leave, hop.packets*m.packetBytes[shot], hop.Rate, nettime.Jittered(hop.Delay, hop.Jitter, random.Float64()))
+				ready[hop.to] = max(ready[hop.to], min(arrival, nettime.Add(left, closes[hop.to])))
+			}
+		}
+		for sink := range latencies {
+			latencies[sink] = append(latencies[sink], ready[sink]-due)
+		}
+	}
+	var wait time.Duration
+	if m.Poisson && m.Period < m.Interval {
+		wait = nettime.Round(1e9 * m.Period * nettime.MedianWait(m.Period/m.Interval))
+	}
+	medians := map[string]time.Duration{}
+	for sink, all := range latencies {
+		slices.Sort(all)
+		medians[m.Nodes[sink].Name] = nettime.Add(wait, all[len(all)/2])
+	}
+	return medians
+}
+
+// sampleSize is the codewords that settle a median, as far as that is quick.
+func (m *timeModel) sampleSize() int {
+	const steady, jittery, steps = 3, 4001, 4_000_000
+	if !slices.ContainsFunc(m.hops, func(hop timedHop) bool { return hop.Jitter > 0 }) {
+		return steady
+	}
+	return max(steady, min(jittery, steps/(len(m.hops)*len(m.shotPeriods))))
+}
+
+// standingLags returns by how much each node is late in every shot.
+func (m *timeModel) standingLags() []time.Duration {
+	lags := make([]time.Duration, len(m.Nodes))
+	for i, node := range m.Nodes {
+		for _, a := range node.Attacks {
+			switch {
+			case a.Probability < 1 || a.Shots != nil || a.From != nil || a.Until != nil:
+			case a.Kind == Mute || a.Kind == Stall:
+				lags[i] = nettime.Never
+			case a.Kind == Lag:
+				lags[i] = nettime.Add(lags[i], a.Delay)
+			}
+		}
+		if lags[i].Seconds()*float64(len(m.shotPeriods)) > m.Interval {
+			lags[i] = nettime.Never // it falls ever further behind
+		}
+	}
+	return lags
+}
