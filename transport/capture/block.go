@@ -11,16 +11,21 @@ import (
 	"io"
 )
 
-// The pcapng block types. The last two are ours, from the range for local use,
-// which other programs skip. Each of them is sealed: its body ends with the
-// CRC-32 of all the file's bytes before that place.
+// The pcapng block types. The last three are ours, from the range for local use,
+// which other programs skip. The description and the end are sealed: the body ends
+// with the CRC-32 of all the file's bytes before that place.
 const (
 	sectionBlock     = 0x0a0d0d0a
 	interfaceBlock   = 1
 	packetBlock      = 6
 	descriptionBlock = 0x804d5301
 	endBlock         = 0x804d5302
+	// restBlock follows a record that was cut at maxRecord, and holds the rest.
+	restBlock = 0x804d5303
 )
+
+// maxRecord is the longest record that Wireshark does not call corrupt.
+const maxRecord = 256 << 10
 
 // maxBlock is far above the description of the largest code and network.
 const maxBlock = 128 << 20

@@ -16,8 +16,12 @@ import (
 	"github.com/multishot-net/multishot/lilrs"
 )
 
-// Format is the version of the captures that this release writes and reads.
+// Format is the first version of captures, which is written wherever it can hold
+// one. [Reader.Format] says which version a capture has.
 const Format = 1
+
+// extendedFormat adds the check, incremental repair, half radius and records too long for Wireshark.
+const extendedFormat = 2
 
 // Info describes a capture.
 type Info struct {
@@ -27,6 +31,26 @@ type Info struct {
 	Links []Link
 	// Sinks names the nodes that decode.
 	Sinks []string
+	// CheckSymbols counts the symbols of the keyed check, which end each packet.
+	// CheckKey is its key, or nil if the node that captured does not hold it.
+	CheckSymbols int
+	CheckKey     []byte
+	// Incremental says that sinks keep their packets from one attempt to the next.
+	Incremental bool
+	// HalfRadius says that sinks correct only up to half the minimum distance.
+	HalfRadius bool
+}
+
+// format is the first that holds the capture.
+func (i Info) format(code *lilrs.Code) int {
+	longest := 0
+	for shot := range code.Shots() {
+		longest = max(longest, code.PacketLength(shot))
+	}
+	if i.CheckSymbols > 0 || i.Incremental || i.HalfRadius || ipv6Length+jumboLength+udpLength+layerLength+longest > maxRecord {
+		return extendedFormat
+	}
+	return Format
 }
 
 // Link names the two ends of a link.
@@ -42,11 +66,15 @@ type Record struct {
 	Time time.Time
 	// Index is the packet's position among those that arrived on its link in the shot.
 	Codeword, Attempt, Shot, Index int
-	Packet                         []byte
+	// Packet is a symbol per byte, as it arrived: the code's and then the check's.
+	Packet []byte
+	// Partial says that the attempt is an incremental repair, and not the whole codeword.
+	Partial bool
 }
 
 // check refuses a record that cannot belong to the capture.
-func (r Record) check(code *lilrs.Code, links int) error {
+func (r Record) check(code *lilrs.Code, info *Info) error {
+	links := len(info.Links)
 	switch {
 	case r.Link < 0 || r.Link >= links:
 		return fmt.Errorf("link %d is not one of the capture's %d", r.Link, links)
@@ -54,8 +82,10 @@ func (r Record) check(code *lilrs.Code, links int) error {
 		return fmt.Errorf("shot %d is not one of the code's %d", r.Shot, code.Shots())
 	case min(r.Codeword, r.Attempt, r.Index) < 0 || max(r.Attempt, r.Index) > math.MaxInt32:
 		return fmt.Errorf("codeword %d, attempt %d or index %d is out of range", r.Codeword, r.Attempt, r.Index)
-	case len(r.Packet) != code.PacketLength(r.Shot):
-		return fmt.Errorf("a packet has %d symbols, but those of shot %d have %d", len(r.Packet), r.Shot, code.PacketLength(r.Shot))
+	case r.Partial && !info.Incremental:
+		return errors.New("a packet is of an incremental repair, but the capture has none")
+	case len(r.Packet) != code.PacketLength(r.Shot)+info.CheckSymbols:
+		return fmt.Errorf("a packet has %d symbols, but those of shot %d have %d", len(r.Packet), r.Shot, code.PacketLength(r.Shot)+info.CheckSymbols)
 	}
 	if q := code.Field().Order(); q < 256 && int(slices.Max(r.Packet)) >= q {
 		return fmt.Errorf("a packet holds a symbol outside F_%d", q)
@@ -70,6 +100,11 @@ type description struct {
 	Key    []byte     `json:"key"`
 	Links  []Link     `json:"links"`
 	Sinks  []string   `json:"sinks"`
+
+	CheckSymbols int    `json:"check_symbols,omitempty"`
+	CheckKey     []byte `json:"check_key,omitempty"`
+	Incremental  bool   `json:"incremental,omitempty"`
+	HalfRadius   bool   `json:"half_radius,omitempty"`
 }
 
 type storedCode struct {
@@ -88,6 +123,9 @@ type storedCode struct {
 func (i Info) newCode() (*lilrs.Code, error) {
 	if len(i.Links) == 0 {
 		return nil, errors.New("a capture needs a link")
+	}
+	if i.CheckSymbols < 0 || i.CheckSymbols > math.MaxUint16 {
+		return nil, fmt.Errorf("a check cannot have %d symbols", i.CheckSymbols)
 	}
 	code, err := lilrs.New(i.Code)
 	if err != nil {

@@ -29,9 +29,9 @@ func sampleInfo() Info {
 
 func sampleRecords() []Record {
 	return []Record{
-		{0, time.Unix(1700000000, 1), 0, 1, 0, 0, []byte{1, 0, 0, 2, 2, 1, 0, 0, 1, 2, 0, 1}},
-		{1, time.Unix(1700000000, 2), 0, 1, 1, 4, []byte{0, 1, 1, 1, 1, 2, 2, 2, 0, 0, 0}},
-		{1, time.Unix(1700000001, 0), 1 << 30, 2, 0, 1, make([]byte, 12)},
+		{0, time.Unix(1700000000, 1), 0, 1, 0, 0, []byte{1, 0, 0, 2, 2, 1, 0, 0, 1, 2, 0, 1}, false},
+		{1, time.Unix(1700000000, 2), 0, 1, 1, 4, []byte{0, 1, 1, 1, 1, 2, 2, 2, 0, 0, 0}, false},
+		{1, time.Unix(1700000001, 0), 1 << 30, 2, 0, 1, make([]byte, 12), false},
 	}
 }
 
@@ -77,6 +77,32 @@ func TestFormat1SampleIsReadAndWrittenAgain(t *testing.T) {
 	assert.Equal(t, sample, written(t, info, records))
 }
 
+func extendedSample() (Info, []Record) {
+	info, records := sampleInfo(), sampleRecords()
+	info.CheckSymbols, info.CheckKey, info.Incremental, info.HalfRadius = 2, []byte("check key"), true, true
+	for i := range records {
+		records[i].Packet, records[i].Partial = append(records[i].Packet, 2, 1), records[i].Attempt > 1
+	}
+	return info, records
+}
+
+func TestFormat2SampleIsReadWrittenAndMergedAgain(t *testing.T) {
+	want, wantRecords := extendedSample()
+	sample, err := os.ReadFile("testdata/format2.pcapng")
+	require.NoError(t, err)
+	info, records, err := readAll(sample)
+	require.NoError(t, err)
+	want.Code = info.Code
+	assert.Equal(t, want, info)
+	assert.Equal(t, wantRecords, records)
+	assert.Equal(t, sample, written(t, info, records))
+
+	relay := Info{Code: info.Code, Links: info.Links, CheckSymbols: info.CheckSymbols}
+	var merged bytes.Buffer
+	require.NoError(t, Merge(&merged, saved(t, written(t, relay, nil), sample)))
+	assert.Equal(t, sample, merged.Bytes())
+}
+
 func TestEveryCutIsNamed(t *testing.T) {
 	file := written(t, sampleInfo(), sampleRecords())
 	for length := range len(file) {
@@ -109,9 +135,9 @@ func TestNewerFormatIsNamed(t *testing.T) {
 	var file bytes.Buffer
 	w := blockWriter{w: bufio.NewWriter(&file)}
 	require.NoError(t, w.writeSealed(sectionBlock, nil))
-	require.NoError(t, w.writeSealed(descriptionBlock, []byte(`{"code": "other", "format": 2}`)))
+	require.NoError(t, w.writeSealed(descriptionBlock, []byte(`{"code": "other", "format": 3}`)))
 	_, err := NewReader(&file)
-	assert.ErrorContains(t, err, "has format 2")
+	assert.ErrorContains(t, err, "has format 3")
 }
 
 func TestWriterRefusesRecordsThatDoNotFit(t *testing.T) {
@@ -153,7 +179,7 @@ func TestMergeAgreesWithAStableSort(t *testing.T) {
 		for codeword := range 50 {
 			link := random.IntN(2)
 			clock[link] += random.Int64N(3)
-			record := Record{link, time.Unix(0, clock[link]), codeword, 1, 0, node, make([]byte, 12)}
+			record := Record{link, time.Unix(0, clock[link]), codeword, 1, 0, node, make([]byte, 12), false}
 			records = append(records, record)
 			record.Link += 2 * node
 			want = append(want, record)

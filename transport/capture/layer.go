@@ -35,6 +35,10 @@ type Layer struct {
 	Index    uint32
 	// HeaderLength counts the symbols of the lifting header, which starts the payload.
 	HeaderLength uint32
+	// CheckLength counts the symbols of the keyed check, which ends the payload.
+	CheckLength uint16
+	// Partial says that the attempt is an incremental repair.
+	Partial bool
 
 	contents, payload []byte
 }
@@ -42,6 +46,9 @@ type Layer struct {
 const (
 	checksumAt  = 28
 	layerLength = checksumAt + 4
+	// A layer has the extended format, and is this long, if it has a check or is partial.
+	extendedLength = layerLength + 4
+	partialFlag    = 1
 )
 
 // LayerType returns [LayerType].
@@ -69,28 +76,45 @@ func (l *Layer) DecodeFromBytes(data []byte, feedback gopacket.DecodeFeedback) e
 	if be.Uint32(data[checksumAt:]) != layerChecksum(data) {
 		return errors.New("a record does not match its checksum")
 	}
-	if format := be.Uint16(data); format != Format {
-		return fmt.Errorf("a record has format %d, not %d", format, Format)
+	format := be.Uint16(data)
+	if format != Format && (format != extendedFormat || len(data) < extendedLength) {
+		return fmt.Errorf("a record of %d bytes has format %d, not %d or %d", len(data), format, Format, extendedFormat)
 	}
 	*l = Layer{
 		contents: data[:layerLength], payload: data[layerLength:],
 		Shot: be.Uint16(data[2:]), Link: be.Uint32(data[4:]), Codeword: be.Uint64(data[8:]),
 		Attempt: be.Uint32(data[16:]), Index: be.Uint32(data[20:]), HeaderLength: be.Uint32(data[24:]),
 	}
-	if int64(l.HeaderLength) > int64(len(l.payload)) {
-		return errors.New("a record's lifting header is longer than its packet")
+	if format == extendedFormat {
+		l.contents, l.payload = data[:extendedLength], data[extendedLength:]
+		l.CheckLength, l.Partial = be.Uint16(data[layerLength:]), be.Uint16(data[layerLength+2:])&partialFlag != 0
+	}
+	if int64(l.HeaderLength)+int64(l.CheckLength) > int64(len(l.payload)) {
+		return errors.New("a record's lifting header and check are longer than its packet")
 	}
 	return nil
 }
 
 // SerializeTo puts the layer before the coded packet in b. It always computes the checksum.
 func (l *Layer) SerializeTo(b gopacket.SerializeBuffer, _ gopacket.SerializeOptions) error {
-	data, err := b.PrependBytes(layerLength)
+	format, length := uint16(Format), layerLength
+	if l.CheckLength > 0 || l.Partial {
+		format, length = extendedFormat, extendedLength
+	}
+	data, err := b.PrependBytes(length)
 	if err != nil {
 		return err
 	}
 	be := binary.BigEndian
-	be.PutUint16(data, Format)
+	if format == extendedFormat {
+		var flags uint16
+		if l.Partial {
+			flags = partialFlag
+		}
+		be.PutUint16(data[layerLength:], l.CheckLength)
+		be.PutUint16(data[layerLength+2:], flags)
+	}
+	be.PutUint16(data, format)
 	be.PutUint16(data[2:], l.Shot)
 	be.PutUint32(data[4:], l.Link)
 	be.PutUint64(data[8:], l.Codeword)

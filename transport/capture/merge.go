@@ -12,7 +12,7 @@ import (
 )
 
 // Merge joins the captures of a run's nodes into a whole one, in time order.
-// It has the links and sinks of all parts, and the key of those that have one.
+// It has the links and sinks of all parts, and the keys of those that have them.
 // Each link keeps its own order, even if the clock stepped back. A part need
 // not be closed, and of one that was cut short the whole records are kept.
 //
@@ -86,12 +86,19 @@ func (m *merger) addPart(path string) error {
 
 func (m *merger) addInfo(part Info) error {
 	if m.info.Links == nil {
-		m.info.Code = part.Code
+		m.info.Code, m.info.CheckSymbols = part.Code, part.CheckSymbols
 	}
 	if m.info.Key == nil {
 		m.info.Key = part.Key
 	}
-	if !reflect.DeepEqual(m.info.Code, part.Code) || part.Key != nil && !slices.Equal(m.info.Key, part.Key) {
+	if m.info.CheckKey == nil {
+		m.info.CheckKey = part.CheckKey
+	}
+	// Only sinks need to know these.
+	m.info.Incremental, m.info.HalfRadius = m.info.Incremental || part.Incremental, m.info.HalfRadius || part.HalfRadius
+	differs := func(known, key []byte) bool { return key != nil && !slices.Equal(known, key) }
+	if !reflect.DeepEqual(m.info.Code, part.Code) || m.info.CheckSymbols != part.CheckSymbols ||
+		differs(m.info.Key, part.Key) || differs(m.info.CheckKey, part.CheckKey) {
 		return errors.New("its code or key differs from that of the other parts; merge the captures of one run only")
 	}
 	for _, link := range part.Links {

@@ -1,8 +1,10 @@
--- Wireshark dissector for Multishot captures, format 1.
+-- Wireshark dissector for Multishot captures, formats 1 and 2.
 -- Put it in Wireshark's personal plug-in folder, or run
 --   tshark -X lua_script:multishot.lua -r capture.pcapng
 
-local PORT, FORMAT, LENGTH = 0x4d53, 1, 32
+local PORT = 0x4d53
+-- The bytes before the packet, by format.
+local LENGTHS = { 32, 36 }
 
 local multishot = Proto("multishot", "Multishot coded packet")
 
@@ -18,10 +20,13 @@ local numbers = {
 }
 local header = ProtoField.bytes("multishot.header", "Lifting header")
 local payload = ProtoField.bytes("multishot.payload", "Payload")
-local malformed = ProtoExpert.new("multishot.malformed", "Not a whole record of format 1",
+local check = ProtoField.bytes("multishot.check", "Keyed check")
+local check_length = ProtoField.uint16("multishot.check_length", "Check length")
+local partial = ProtoField.bool("multishot.partial", "Incremental repair", 16, nil, 1)
+local malformed = ProtoExpert.new("multishot.malformed", "Not a whole record of format 1 or 2",
 	expert.group.MALFORMED, expert.severity.ERROR)
 
-local fields = { header, payload }
+local fields = { header, payload, check, check_length, partial }
 for _, number in ipairs(numbers) do
 	table.insert(fields, number[3])
 end
@@ -31,16 +36,31 @@ multishot.experts = { malformed }
 function multishot.dissector(data, packet, root)
 	packet.cols.protocol = "Multishot"
 	local tree = root:add(multishot, data())
-	if data:len() < LENGTH or data(0, 2):uint() ~= FORMAT or LENGTH + data(24, 4):uint() >= data:len() then
+	local length = data:len() >= 2 and LENGTHS[data(0, 2):uint()]
+	if not length or data:len() < length then
+		tree:add_proto_expert_info(malformed)
+		return
+	end
+	local extended = length > LENGTHS[1]
+	-- A very long record is stored only up to Wireshark's limit.
+	local payload_at = length + data(24, 4):uint()
+	local check_at = data:reported_len() - (extended and data(32, 2):uint() or 0)
+	if payload_at >= math.min(check_at, data:len()) then
 		tree:add_proto_expert_info(malformed)
 		return
 	end
 	for _, number in ipairs(numbers) do
 		tree:add(number[3], data(number[1], number[2]))
 	end
-	local header_length = data(24, 4):uint()
-	tree:add(header, data(LENGTH, header_length))
-	tree:add(payload, data(LENGTH + header_length))
+	if extended then
+		tree:add(check_length, data(32, 2))
+		tree:add(partial, data(34, 2))
+	end
+	tree:add(header, data(length, payload_at - length))
+	tree:add(payload, data(payload_at, math.min(check_at, data:len()) - payload_at))
+	if check_at < data:len() then
+		tree:add(check, data(check_at))
+	end
 	packet.cols.info = string.format("codeword %s, attempt %d, shot %d, packet %d",
 		tostring(data(8, 8):uint64()), data(16, 4):uint(), data(2, 2):uint(), data(20, 4):uint())
 end

@@ -19,7 +19,10 @@ type Reader struct {
 	blocks blockReader
 	info   Info
 	code   *lilrs.Code
+	format int
 	err    error
+	// joined holds a record that was stored in two blocks.
+	joined []byte
 }
 
 // NewReader reads a capture's description.
@@ -46,10 +49,11 @@ func (r *Reader) describe(text []byte) error {
 	var d description
 	// Unmarshal goes on past a field of the wrong type, so Format is set even then.
 	err := json.Unmarshal(text, &d)
-	if d.Format > Format {
-		return fmt.Errorf("the capture has format %d, but this release reads format %d; use a newer release", d.Format, Format)
+	if d.Format > extendedFormat {
+		return fmt.Errorf("the capture has format %d, but this release reads up to format %d; use a newer release", d.Format, extendedFormat)
 	}
-	r.info = Info{lilrs.Params(d.Code), d.Key, d.Links, d.Sinks}
+	r.format = d.Format
+	r.info = Info{lilrs.Params(d.Code), d.Key, d.Links, d.Sinks, d.CheckSymbols, d.CheckKey, d.Incremental, d.HalfRadius}
 	if err == nil {
 		r.code, err = r.info.newCode()
 	}
@@ -61,6 +65,9 @@ func (r *Reader) describe(text []byte) error {
 
 // Info returns the capture's description.
 func (r *Reader) Info() Info { return r.info }
+
+// Format returns the version of the capture.
+func (r *Reader) Format() int { return r.format }
 
 // Read returns the next record, whose packet is valid until the next call.
 // At the end of a whole capture it returns io.EOF.
@@ -82,9 +89,15 @@ func (r *Reader) read() (Record, error) {
 	case kind != packetBlock:
 		return Record{}, r.blocks.damaged(fmt.Errorf("a block of type %#x stands among the records", kind))
 	}
+	if len(body) < recordHead || int64(binary.LittleEndian.Uint32(body[12:])) > int64(len(body)-recordHead) {
+		return Record{}, r.blocks.damaged(errors.New("a record is longer than its block"))
+	}
+	if body, err = r.join(body); err != nil {
+		return Record{}, err
+	}
 	record, err := parseRecord(body)
 	if err == nil {
-		err = record.check(r.code, len(r.info.Links))
+		err = record.check(r.code, &r.info)
 	}
 	if err != nil {
 		return Record{}, r.blocks.damaged(err)
@@ -92,14 +105,30 @@ func (r *Reader) read() (Record, error) {
 	return record, nil
 }
 
-// parseRecord reads the body of an enhanced packet block.
-func parseRecord(body []byte) (Record, error) {
-	const fixed = 20
-	le := binary.LittleEndian
-	if len(body) < fixed || int64(le.Uint32(body[12:])) > int64(len(body)-fixed) {
-		return Record{}, errors.New("a record is longer than its block")
+// recordHead is what precedes the frame in an enhanced packet block: the
+// interface, the time in two halves, and the stored and the whole length.
+const recordHead = 20
+
+// join returns a packet block's head and its whole frame, without padding.
+func (r *Reader) join(body []byte) ([]byte, error) {
+	stored, whole := int64(binary.LittleEndian.Uint32(body[12:])), int64(binary.LittleEndian.Uint32(body[16:]))
+	if body = body[:recordHead+stored]; stored != maxRecord || whole <= stored {
+		return body, nil
 	}
-	frame := body[fixed:][:le.Uint32(body[12:])]
+	r.joined = append(r.joined[:0], body...)
+	kind, rest, err := r.blocks.next()
+	if err != nil {
+		return nil, err
+	}
+	if kind != restBlock || int64(len(rest)) < whole-stored {
+		return nil, r.blocks.damaged(errors.New("the rest of a long record is missing"))
+	}
+	r.joined = append(r.joined, rest[:whole-stored]...)
+	return r.joined, nil
+}
+
+func parseRecord(body []byte) (Record, error) {
+	le, frame := binary.LittleEndian, body[recordHead:]
 	var layer Layer
 	if err := layer.DecodeFromBytes(undress(frame), gopacket.NilDecodeFeedback); err != nil {
 		return Record{}, err
@@ -110,6 +139,6 @@ func parseRecord(body []byte) (Record, error) {
 	return Record{
 		Link: int(layer.Link), Time: time.Unix(0, int64(le.Uint32(body[4:]))<<32|int64(le.Uint32(body[8:]))),
 		Codeword: int(layer.Codeword), Attempt: int(layer.Attempt), Shot: int(layer.Shot), Index: int(layer.Index),
-		Packet: layer.payload,
+		Packet: layer.payload, Partial: layer.Partial,
 	}, nil
 }

@@ -19,7 +19,7 @@ const bufferSize = 64 << 10
 type Writer struct {
 	blocks blockWriter
 	code   *lilrs.Code
-	nt     []int
+	info   Info
 	// ends holds the addresses of each link's sender and receiver.
 	ends  [][2]net.IP
 	frame gopacket.SerializeBuffer
@@ -31,13 +31,16 @@ func NewWriter(w io.Writer, info Info) (*Writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	params := code.Params()
-	text, err := json.Marshal(description{Format, storedCode(params), info.Key, info.Links, info.Sinks})
+	info.Code = code.Params()
+	text, err := json.Marshal(description{
+		info.format(code), storedCode(info.Code), info.Key, info.Links, info.Sinks,
+		info.CheckSymbols, info.CheckKey, info.Incremental, info.HalfRadius,
+	})
 	if err != nil {
 		return nil, err
 	}
 	writer := &Writer{
-		blocks: blockWriter{w: bufio.NewWriterSize(w, bufferSize)}, code: code, nt: params.Nt,
+		blocks: blockWriter{w: bufio.NewWriterSize(w, bufferSize)}, code: code, info: info,
 		ends: addresses(info.Links), frame: gopacket.NewSerializeBuffer(),
 	}
 	if err := writer.writeHead(info.Links); err != nil {
@@ -82,12 +85,13 @@ func addresses(links []Link) [][2]net.IP {
 
 // Write adds a record, and does not keep its packet.
 func (w *Writer) Write(r Record) error {
-	if err := r.check(w.code, len(w.ends)); err != nil {
+	if err := r.check(w.code, &w.info); err != nil {
 		return err
 	}
 	layer := Layer{
 		Shot: uint16(r.Shot), Link: uint32(r.Link), Codeword: uint64(r.Codeword),
-		Attempt: uint32(r.Attempt), Index: uint32(r.Index), HeaderLength: uint32(w.nt[r.Shot]),
+		Attempt: uint32(r.Attempt), Index: uint32(r.Index), HeaderLength: uint32(w.info.Code.Nt[r.Shot]),
+		CheckLength: uint16(w.info.CheckSymbols), Partial: r.Partial,
 	}
 	if err := gopacket.SerializeLayers(w.frame, gopacket.SerializeOptions{}, &layer, gopacket.Payload(r.Packet)); err != nil {
 		return err
@@ -96,11 +100,15 @@ func (w *Writer) Write(r Record) error {
 		return err
 	}
 	frame, at := w.frame.Bytes(), r.Time.UnixNano()
-	var head [20]byte
-	for i, field := range [...]uint32{uint32(r.Link), uint32(at >> 32), uint32(at), uint32(len(frame)), uint32(len(frame))} {
+	stored := min(len(frame), maxRecord)
+	var head [recordHead]byte
+	for i, field := range [...]uint32{uint32(r.Link), uint32(at >> 32), uint32(at), uint32(stored), uint32(len(frame))} {
 		binary.LittleEndian.PutUint32(head[4*i:], field)
 	}
-	return w.blocks.write(packetBlock, head[:], frame)
+	if err := w.blocks.write(packetBlock, head[:], frame[:stored]); err != nil || stored == len(frame) {
+		return err
+	}
+	return w.blocks.write(restBlock, frame[stored:])
 }
 
 // Flush writes out what is buffered.
