@@ -26,6 +26,8 @@ type Keys struct {
 	Identity Key `yaml:"identity"`
 	// Tag is held by the source and the sinks alone.
 	Tag Key `yaml:"tag,omitempty"`
+	// Check is held by the source, the sinks and the honest relays that apply the check.
+	Check Key `yaml:"check,omitempty"`
 }
 
 // Private returns the key that the node proves its name with.
