@@ -87,7 +87,7 @@ func TestErrorsNameTheFlag(t *testing.T) {
 		{Options{Set: []string{"code.k"}}, "--set code.k: write it as PATH=VALUE, like code.k=48"},
 		{Options{Set: []string{"code.kk=3"}}, "--set code.kk=3: code has an unknown key kk; did you mean k?"},
 		{Options{Set: []string{"code.k=70"}}, "--set code.k=70: code.k is 70, but 4 shots of 16 packets carry at most 64; lower k or add a shot"},
-		{Options{Set: []string{"code.shots=2"}}, "net.yaml:1:51: code.k is 52, but 2 shots of 16 packets carry at most 32; lower k or add a shot (with --set code.shots=2)"},
+		{Options{Set: []string{"code.shots=2"}}, "net.yaml:1:51: after --set code.shots=2, code.k is 52, but 2 shots of 16 packets carry at most 32; lower k or add a shot"},
 		{Options{Set: []string{"code.k.x=2"}}, "--set code.k.x=2: code.k is a single value, with nothing inside it; set code.k as a whole"},
 		{Options{Set: []string{"links.7.loss=1%"}}, "--set links.7.loss=1%: links is a list of 2, which has no item \"7\"; count from 0, or use * for all"},
 		{Options{Set: []string{"nodes.relai.role=sink"}}, "--set nodes.relai.role=sink: there is no node relai; did you mean relay?"},

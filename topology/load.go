@@ -16,6 +16,9 @@ import (
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
 
+// maxRereadBytes bounds the files that are read again to explain an error.
+const maxRereadBytes = 1 << 20
+
 // Load reads a topology file or a graph file, or else the shipped topology of
 // that name.
 func Load(pathOrShippedName string, o Options) (*Topology, error) {
@@ -64,26 +67,40 @@ func stem(path string) string { return strings.TrimSuffix(filepath.Base(path), f
 
 // parseDraft returns a checked network and a possible code, which may not fit it.
 func parseDraft(name string, data []byte, o Options) (*draft, *lilrs.Code, error) {
+	d, code, err := buildDraft(name, data, o)
+	if err == nil || o.assignments() == nil || len(data) > maxRereadBytes {
+		return d, code, o.blame(err)
+	}
+	// An error that the file has by itself is not blamed on a flag.
+	unchanged := o
+	unchanged.Set, unchanged.later = nil, nil
+	if _, _, own := buildDraft(name, data, unchanged); own != nil && own.Error() == err.Error() {
+		return nil, nil, err
+	}
+	return nil, nil, o.blame(err)
+}
+
+func buildDraft(name string, data []byte, o Options) (*draft, *lilrs.Code, error) {
 	root, decided, err := parseTree(name, data, o)
 	if err != nil {
 		return nil, nil, err
 	}
-	for _, assignment := range o.Set {
-		if err := applySet(root, assignment); err != nil {
+	for _, a := range o.assignments() {
+		if err := a.apply(root); err != nil {
 			return nil, nil, err
 		}
 	}
 	d, err := decodeDraft(root, safeName(stem(name)))
 	if err != nil {
-		return nil, nil, o.blame(err)
+		return nil, nil, err
 	}
 	d.Notes = append(decided, d.Notes...)
 	if err := d.checkNetwork(); err != nil {
-		return nil, nil, o.blame(err)
+		return nil, nil, err
 	}
 	d.settleCapacities()
 	code := d.settleCode()
-	return d, code, o.blame(*d.root.err)
+	return d, code, *d.root.err
 }
 
 // parseTree gives any format the shape of a topology file.

@@ -1,8 +1,7 @@
 package topology
 
 import (
-	"fmt"
-	"regexp"
+	"cmp"
 	"strconv"
 	"strings"
 
@@ -11,15 +10,18 @@ import (
 
 // Options change a topology as it is loaded. Errors name each by its flag.
 type Options struct {
-	// Set holds PATH=VALUE for any key of the file. They apply in order, last of all.
+	// Set holds PATH=VALUE for any key of the file. They apply in order, after the other fields.
 	Set []string
 	// Source and Sinks choose the ends of an imported graph, by label or as id:7.
 	Source string
 	Sinks  []string
 	// Capacity, if positive, replaces that of every edge or link.
 	Capacity int
-	// Attacks holds NODE=KIND:DIMENSIONS. They replace a node's attacks in the file.
+	// Attacks holds NODE=KIND:DIMENSIONS, or NODE=lag:DELAY. They replace a node's attacks in the file.
 	Attacks []string
+
+	// later apply after Set.
+	later []assignment
 }
 
 // applyFlags gives a topology file the Capacity and Attacks of the options.
@@ -63,18 +65,18 @@ func parseAttackFlag(flag string) (node string, attack *yamltree.Value, err erro
 	if equals < 1 {
 		return "", nil, place.Errorf("write it as NODE=KIND:DIMENSIONS, like Denver=inject:2")
 	}
-	kind, dimensions, sized := strings.Cut(flag[equals+1:], ":")
+	kind, size, sized := strings.Cut(flag[equals+1:], ":")
 	if wordForNothing.MatchString(kind) {
 		return "", nil, place.Errorf("that is no attack; an empty value removes a node's attacks: --set nodes.%s.attack=", clip(flag[:equals]))
 	}
 	attack = &yamltree.Value{Place: place}
 	attack.Put("kind", yamltree.Text(place, kind))
-	if sized {
-		attack.Put("dimensions", yamltree.Text(place, dimensions))
-	}
 	s := newSetting("attack", attack)
-	if known := word(s.key("kind"), attackKinds); !sized && known != Mute && known != Flood && known != Garble {
-		s.fail("has no dimensions; write it like %s:2", flag)
+	switch rule := word(s.key("kind"), attackKinds).rule(); {
+	case sized:
+		attack.Put(cmp.Or(rule.sizeKey, "dimensions"), yamltree.Text(place, size))
+	case rule.exampleSize != "":
+		s.fail("has no %s; write it like %s:%s", rule.sizeKey, flag, rule.exampleSize)
 	}
 	decodeAttack(s)
 	return strings.TrimSpace(flag[:equals]), attack, *s.err
@@ -88,36 +90,4 @@ func nodeNames(root *yamltree.Value) []string {
 		}
 	}
 	return names
-}
-
-// assignmentParts splits at the first = that is not part of a quoted name.
-var assignmentParts = regexp.MustCompile(`(?s)^((?:"[^"]*"|[^=])*?)=(.*)$`)
-
-func applySet(root *yamltree.Value, assignment string) error {
-	place := yamltree.Place{Origin: "--set " + clip(assignment)}
-	parts := assignmentParts.FindStringSubmatch(assignment)
-	if parts == nil {
-		return place.Errorf("write it as PATH=VALUE, like code.k=48")
-	}
-	path, value := parts[1], parts[2]
-	before := nodeNames(root)
-	if err := root.Set(place, path, value); err != nil {
-		return err
-	}
-	// A path that leads through a new node is a slip; nodes.NAME={} adds one.
-	if after := nodeNames(root); len(after) == len(before)+1 {
-		if name := after[len(before)]; strings.Contains(path, name+".") && !strings.HasSuffix(strings.TrimRight(path, `]" `), name) {
-			return place.Errorf("there is no node %s; %s", quote(name), suggest(name, before))
-		}
-	}
-	return nil
-}
-
-// blame names the flags beside an error that is placed in the file, since they
-// may be what made the file's value wrong.
-func (o Options) blame(err error) error {
-	if err == nil || len(o.Set) == 0 || strings.HasPrefix(err.Error(), "--") {
-		return err
-	}
-	return fmt.Errorf("%w (with --set %s)", err, clip(strings.Join(o.Set, " --set ")))
 }

@@ -66,8 +66,8 @@ func (f *topologyFlags) add(command *cobra.Command) {
 	flags.Var(new(wholeNumber), "retries", "let a sink ask for a failed codeword up to `N` more times (default: the topology's, or 0)")
 	flags.Var((*sourceName)(&f.given.Source), "source", "the source `NODE` of a graph file: a label, or id:7")
 	flags.StringArrayVar(&f.given.Sinks, "sink", nil, "a sink `NODE` of a graph file (repeatable)")
-	flags.Var(&f.capacity, "capacity", "give every edge `N` packets per shot (default: the file's, or 8)")
-	flags.StringArrayVar(&f.given.Attacks, "attack", nil, "make a relay an adversary: `NODE=KIND:DIMENSIONS`, such as Denver=inject:2 (repeatable)")
+	flags.Var(&f.capacity, "capacity", "give every edge `N` packets per shot (default: the file's, else by the rates, else 8)")
+	flags.StringArrayVar(&f.given.Attacks, "attack", nil, "make a relay an adversary: `NODE=KIND:DIMENSIONS`, such as Denver=inject:2 or Denver=lag:300ms (repeatable)")
 
 	// Registering fails only for a flag that does not exist.
 	_ = command.RegisterFlagCompletionFunc("decoder", cobra.FixedCompletions([]string{"lo", "unique", "list"}, cobra.ShellCompDirectiveNoFileComp))
@@ -81,30 +81,37 @@ func completeTopology(_ *cobra.Command, _ []string, typed string) ([]string, cob
 	return names, cobra.ShellCompDirectiveDefault
 }
 
+// options returns the flags as the options of loading.
+func (f *topologyFlags) options() (topology.Options, error) {
+	flags, options := f.command.Flags(), f.given
+	if options.Capacity = f.capacity.int(); flags.Changed("capacity") && f.capacity == 0 {
+		return options, badInput(errors.New("--capacity is 0, but a link carries at least 1 packet per shot"))
+	}
+	for _, key := range keyFlags {
+		if flags.Changed(key) {
+			value := flags.Lookup(key).Value.String()
+			options = options.With("--"+key+" "+value, key+"="+strconv.Quote(value))
+		}
+	}
+	return options, nil
+}
+
 // load reads a topology. The extra PATH=VALUE settings win over every flag.
 func (f *topologyFlags) load(arg string, extraSets ...string) (*topology.Topology, error) {
 	return loadWith(f, topology.Load, arg, extraSets)
 }
 
 func loadWith[T any](f *topologyFlags, load func(string, topology.Options) (*T, error), arg string, extraSets []string) (*T, error) {
-	flags := f.command.Flags()
-	if flags.Changed("capacity") && f.capacity == 0 {
-		return nil, badInput(errors.New("--capacity is 0, but a link carries at least 1 packet per shot"))
+	options, err := f.options()
+	if err != nil {
+		return nil, err
 	}
-	options := f.given
-	options.Set, options.Capacity = slices.Clone(options.Set), f.capacity.int()
-	var asTyped []string
-	for _, key := range keyFlags {
-		if flags.Changed(key) {
-			value := flags.Lookup(key).Value.String()
-			options.Set = append(options.Set, fmt.Sprintf("%s=%q", key, value))
-			asTyped = append(asTyped, fmt.Sprintf("--set %s=%q", key, value), fmt.Sprintf("--%s %s", key, value))
-		}
+	for _, set := range extraSets {
+		options = options.With("--vary "+set, set)
 	}
-	options.Set = append(options.Set, extraSets...)
 	loaded, err := load(arg, options)
 	if err != nil {
-		return nil, badInput(errors.New(strings.NewReplacer(asTyped...).Replace(err.Error())))
+		return nil, badInput(err)
 	}
 	return loaded, nil
 }

@@ -38,7 +38,7 @@ func (v *Value) set(rest, done string, value *Value) error {
 	index, notIndex := strconv.Atoi(step)
 	switch {
 	case v.Kind == List && notIndex != nil && step != "*" && len(v.Items) == 1:
-		// One attack or outage may be written with or without its list.
+		// One attack, outage or change may be written with or without its list.
 		return v.Items[0].set(rest, done, value)
 	case v.Kind == Map && (step == "*" || notIndex == nil && v.Get(step) == nil) && v.isOneItem():
 		single := *v
@@ -56,10 +56,11 @@ func (v *Value) set(rest, done string, value *Value) error {
 	return nil
 }
 
-// isOneItem tells an attack or an outage from a mapping of names.
+// isOneItem tells an attack, an outage or a change from a mapping of names.
 func (v *Value) isOneItem() bool {
 	kind := v.Get("kind")
-	return kind != nil && kind.Kind == Scalar || v.Get("from").Get("codeword") != nil || v.Get("from").Get("after") != nil
+	isMoment := func(v *Value) bool { return v.Get("codeword") != nil || v.Get("after") != nil }
+	return kind != nil && kind.Kind == Scalar || isMoment(v.Get("from")) || isMoment(v.Get("at"))
 }
 
 // children returns the values that a step selects, and makes a missing one.

@@ -5,17 +5,12 @@ package yamltree
 import (
 	"errors"
 	"fmt"
+	"io"
 	"regexp"
 	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v4"
-)
-
-// The limits of a document, with its aliases expanded.
-const (
-	maxValues = 2_000_000
-	maxDepth  = 32
 )
 
 // Kind is the shape of a value.
@@ -35,18 +30,34 @@ type Place struct {
 	Line, Column int
 }
 
-// Errorf returns an error that starts with the place.
-func (p Place) Errorf(format string, args ...any) error {
+func (p Place) describe() string {
 	where := p.Origin
 	for _, n := range []int{p.Line, p.Column} {
 		if n > 0 {
 			where += fmt.Sprintf(":%d", n)
 		}
 	}
-	if where == "" {
-		return fmt.Errorf(format, args...)
+	return strings.TrimPrefix(where, ":")
+}
+
+// An Error is a problem at a place.
+type Error struct {
+	At      Place
+	Problem error
+}
+
+func (e *Error) Error() string {
+	if where := e.At.describe(); where != "" {
+		return where + ": " + e.Problem.Error()
 	}
-	return fmt.Errorf("%s: %w", strings.TrimPrefix(where, ":"), fmt.Errorf(format, args...))
+	return e.Problem.Error()
+}
+
+func (e *Error) Unwrap() error { return e.Problem }
+
+// Errorf returns an [Error] at the place.
+func (p Place) Errorf(format string, args ...any) error {
+	return &Error{p, fmt.Errorf(format, args...)}
 }
 
 // A Value is a scalar, a list or a mapping.
@@ -102,12 +113,21 @@ func (v *Value) index(key string) int {
 
 // Parse reads one YAML document. The origin names it in errors.
 func Parse(origin, text string) (*Value, error) {
-	var documents []yaml.Node
-	if err := yaml.Load([]byte(text), &documents, yaml.WithAllDocuments()); err != nil {
-		return nil, syntaxError(origin, text, err)
+	if err := checkText(origin, text); err != nil {
+		return nil, err
+	}
+	loader, err := yaml.NewLoader(strings.NewReader(text))
+	if err != nil {
+		return nil, err
 	}
 	root := &Value{Place: Place{Origin: origin}}
-	for _, document := range documents {
+	for {
+		var document yaml.Node
+		if err := loader.Load(&document); errors.Is(err, io.EOF) {
+			return root, nil
+		} else if err != nil {
+			return nil, syntaxError(origin, text, err)
+		}
 		value, err := FromNode(origin, &document)
 		switch {
 		case err != nil:
@@ -118,7 +138,6 @@ func Parse(origin, text string) (*Value, error) {
 			root = value
 		}
 	}
-	return root, nil
 }
 
 var tabIndent = regexp.MustCompile(`(?m)^ *\t`)
@@ -145,36 +164,28 @@ func syntaxError(origin, text string, err error) error {
 
 // FromNode converts what the YAML library parsed, and expands aliases and merges.
 func FromNode(origin string, node *yaml.Node) (*Value, error) {
-	return (&converter{origin: origin}).convert(node, 0)
+	if err := (&census{origin: origin}).check(node, 0); err != nil {
+		return nil, err
+	}
+	return convert(origin, node)
 }
 
-type converter struct {
-	origin string
-	values int
-}
-
-func (c *converter) convert(node *yaml.Node, depth int) (*Value, error) {
-	v := &Value{Place: Place{c.origin, node.Line, node.Column}, Text: node.Value}
-	if c.values++; c.values > maxValues {
-		return nil, v.Errorf("the file holds more than %d values once its aliases are expanded; use fewer", maxValues)
-	}
-	if depth > maxDepth {
-		return nil, v.Errorf("values or aliases are nested more than %d deep; no alias may contain itself", maxDepth)
-	}
+func convert(origin string, node *yaml.Node) (*Value, error) {
+	v := &Value{Place: Place{origin, node.Line, node.Column}, Text: node.Value}
 	switch node.Kind {
 	case yaml.DocumentNode:
 		if len(node.Content) > 0 {
-			return c.convert(node.Content[0], depth)
+			return convert(origin, node.Content[0])
 		}
 	case yaml.AliasNode:
-		return c.convert(node.Alias, depth+1)
+		return convert(origin, node.Alias)
 	case yaml.MappingNode:
 		v.Kind = Map
-		return v, c.fillMap(v, node.Content, depth+1)
+		return v, v.fill(node.Content)
 	case yaml.SequenceNode:
 		v.Kind = List
 		for _, child := range node.Content {
-			item, err := c.convert(child, depth+1)
+			item, err := convert(origin, child)
 			if err != nil {
 				return nil, err
 			}
@@ -188,14 +199,14 @@ func (c *converter) convert(node *yaml.Node, depth int) (*Value, error) {
 	return v, nil
 }
 
-func (c *converter) fillMap(v *Value, content []*yaml.Node, depth int) error {
+func (v *Value) fill(content []*yaml.Node) error {
 	var merged []*Value
 	for pair := range slices.Chunk(content, 2) {
-		key, err := c.convert(pair[0], depth)
+		key, err := convert(v.Origin, pair[0])
 		if err != nil {
 			return err
 		}
-		value, err := c.convert(pair[1], depth)
+		value, err := convert(v.Origin, pair[1])
 		switch {
 		case err != nil:
 			return err
