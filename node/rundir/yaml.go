@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"reflect"
 	"regexp"
 	"strings"
 
@@ -13,9 +14,17 @@ import (
 	"github.com/multishot-net/multishot/internal/textfile"
 )
 
-const maxYAMLBytes = 16 << 20
+const (
+	maxYAMLBytes = 16 << 20
+	// maxYAMLValues bounds the parser's memory, and is far above what a node's links need.
+	maxYAMLValues = 500_000
+	mendYAML      = "mend it, or run multishot prepare again"
+)
 
-var tabIndent = regexp.MustCompile(`(?m)^ *\t+ *[^\s#]`)
+var (
+	tabIndent = regexp.MustCompile(`(?m)^ *\t+ *[^\s#]`)
+	formatKey = regexp.MustCompile(`(?m)^format *:`)
+)
 
 // readYAML refuses unknown keys, and any format but this release's.
 func readYAML[T Config | Keys](path, what string, into *T) error {
@@ -45,22 +54,44 @@ func parseYAML[T Config | Keys](data []byte, what string, into *T) error {
 	if at := tabIndent.FindStringIndex(text); at != nil {
 		return fmt.Errorf("line %d is indented with a tab, which YAML forbids; use spaces", 1+strings.Count(text[:at[0]], "\n"))
 	}
+	if strings.Count(text, ",")+strings.Count(text, "\n")+strings.Count(text, "- ") > maxYAMLValues {
+		return fmt.Errorf("this has too many values for a %s; multishot prepare writes them from a topology", what)
+	}
+	var document yaml.Node
+	if err := yaml.Unmarshal([]byte(text), &document); err != nil {
+		return syntaxError(err)
+	}
 	var head struct {
 		Format int       `yaml:"format"`
 		Links  yaml.Node `yaml:"links"`
 	}
-	if err := yaml.Unmarshal([]byte(text), &head); err != nil {
-		return err
-	}
+	// Whatever is wrong beside these two keys is named below.
+	_ = document.Decode(&head)
 	switch {
 	case head.Format > Format:
 		return fmt.Errorf("this %s has format %d, and this release reads up to %d; use a newer multishot", what, head.Format, Format)
-	case head.Format < 1 || !head.Links.IsZero():
+	case head.Format < 1 && !formatKey.MatchString(text) || !head.Links.IsZero() || len(document.Content) == 0:
 		return fmt.Errorf("this is not a %s; multishot prepare writes them from a topology", what)
 	}
-	decoder := yaml.NewDecoder(strings.NewReader(text))
-	decoder.KnownFields(true)
-	return decoder.Decode(into)
+	if err := decodeValue(document.Content[0], reflect.ValueOf(into).Elem(), ""); err != nil {
+		return err
+	}
+	if head.Format < 1 {
+		return fmt.Errorf("format must be from 1 to %d; %s", Format, mendYAML)
+	}
+	return nil
+}
+
+func syntaxError(err error) error {
+	const problem = "this is not valid YAML; check the indentation, brackets and quotes"
+	failure, ok := errors.AsType[*yaml.LoadError](err)
+	switch {
+	case !ok || failure.Mark.Line == 0:
+		return errors.New(problem)
+	case failure.ContextMark.Line > 0 && failure.ContextMark.Line < failure.Mark.Line:
+		return fmt.Errorf("line %d: %s from line %d on", failure.Mark.Line, problem, failure.ContextMark.Line)
+	}
+	return fmt.Errorf("line %d: %s", failure.Mark.Line, problem)
 }
 
 func writeYAML[T Config | Keys](path string, mode os.FileMode, comment string, value *T) error {
