@@ -6,12 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"os/signal"
 	"regexp"
 	"strings"
 	"syscall"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -45,21 +42,6 @@ func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
 		command.GroupID = title
 		root.AddCommand(command)
 	}
-}
-
-// sameInterrupt is how long further signals count as the first. Programs such
-// as timeout signal both a process and its group.
-const sameInterrupt = time.Second
-
-// executeProcess cancels the command's context on the first interrupt. A
-// later one ends the process.
-func executeProcess(command *cobra.Command) int {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	defer stop()
-	context.AfterFunc(ctx, func() { time.AfterFunc(sameInterrupt, stop) })
-	// A closed pipe then comes back as a write error, which names the cause.
-	signal.Ignore(syscall.SIGPIPE)
-	return execute(ctx, command, os.Args[1:], os.Stdin, os.Stdout, os.Stderr)
 }
 
 func execute(ctx context.Context, root *cobra.Command, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
