@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strings"
 )
 
 const dockerfile = `FROM scratch
@@ -19,12 +20,25 @@ ENV GODEBUG=netdns=go
 ENTRYPOINT ["` + containerProgram + `"]
 `
 
-var imageName = regexp.MustCompile(`^[a-z0-9][A-Za-z0-9_./:-]*$`)
+// Docker's grammar of a name that a build can be tagged with: [REGISTRY/]PATH[:TAG].
+const (
+	hostLabel = `[A-Za-z0-9]([A-Za-z0-9-]*[A-Za-z0-9])?`
+	registry  = `(` + hostLabel + `(\.` + hostLabel + `)*|\[[0-9A-Fa-f:]+\])(:[0-9]+)?`
+	pathPart  = `[a-z0-9]+(([._]|__|-+)[a-z0-9]+)*`
+	// longestImage leaves room for the "docker.io/library/" that Docker puts before a short name.
+	longestImage = 255 - 18
+)
+
+func isImageName(name string) bool {
+	parts := regexp.MustCompile(`^((` + registry + `/)?` + pathPart + `(/` + pathPart + `)*)(:\w[\w.-]{0,127})?$`).FindStringSubmatch(name)
+	isID := regexp.MustCompile(`^[0-9a-f]{64}$`).MatchString(name)
+	return parts != nil && len(parts[1]) <= longestImage && !isID && name != "scratch" && !strings.HasPrefix(name, "scratch:")
+}
 
 // Check refuses an image name or a program that could not work.
 func (s Stack) Check() error {
-	if !imageName.MatchString(s.Image) {
-		return fmt.Errorf("--image is %q, which is not an image name such as multishot:trial", s.Image)
+	if !isImageName(s.Image) {
+		return fmt.Errorf("--image is %q, which Docker would refuse; write [REGISTRY/]NAME[:TAG] with NAME in lower case, such as multishot:trial", s.Image)
 	}
 	_, err := librariesOf(s.Program)
 	return err

@@ -77,6 +77,8 @@ func (n *Network) addresses(hosts map[string]string) (_ map[string]string, err e
 		}
 	}
 	addresses, loopback, taken := map[string]string{}, map[string]bool{}, map[string]string{}
+	// A node with a name listens on both IP versions, and has no entry.
+	version := map[string]string{}
 	for _, node := range n.Topology.Nodes {
 		host, port, splitErr := splitAddress(hosts[node.Name])
 		if splitErr != nil {
@@ -95,11 +97,20 @@ func (n *Network) addresses(hosts map[string]string) (_ map[string]string, err e
 		if other, ok := taken[address]; ok {
 			return nil, refuse(fmt.Errorf("--host: %q and %q would both listen on %s", other, node.Name, address))
 		}
+		if ip, err := netip.ParseAddr(host); err == nil {
+			version[node.Name] = map[bool]string{true: "IPv4", false: "IPv6"}[ip.Unmap().Is4()]
+		} else if isLoopback(host) {
+			version[node.Name] = "IPv4"
+		}
 		addresses[node.Name], loopback[node.Name], taken[address] = address, isLoopback(host), node.Name
 	}
 	for _, link := range n.Topology.Links {
 		if loopback[link.From] != loopback[link.To] {
 			return nil, refuse(fmt.Errorf("--host: only one of the neighbours %q and %q is on loopback, so they cannot meet; give both a host", link.From, link.To))
+		}
+		if from, to := version[link.From], version[link.To]; from != to && from != "" && to != "" {
+			return nil, refuse(fmt.Errorf("--host: %q is on %s and its neighbour %q on %s, so they cannot meet; "+
+				"give both addresses of one version, or give one a host name", link.From, from, link.To, to))
 		}
 	}
 	return addresses, nil

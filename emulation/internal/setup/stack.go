@@ -47,7 +47,6 @@ type Stack struct {
 }
 
 type composeFile struct {
-	Version  string                    `yaml:"version"`
 	Services map[string]composeService `yaml:"services"`
 	Secrets  map[string]composeSecret  `yaml:"secrets"`
 }
@@ -64,7 +63,6 @@ type composeService struct {
 }
 
 type composeDeploy struct {
-	EndpointMode  string            `yaml:"endpoint_mode"`
 	RestartPolicy map[string]string `yaml:"restart_policy"`
 }
 
@@ -113,7 +111,7 @@ func (n *Network) WriteStack(s Stack) error {
 
 // writeServices saves each node's config and keys, which reach its container as secrets.
 func (n *Network) writeServices(s Stack, folder string) (composeFile, error) {
-	file := composeFile{Version: "3.8", Services: map[string]composeService{}, Secrets: map[string]composeSecret{}}
+	file := composeFile{Services: map[string]composeService{}, Secrets: map[string]composeSecret{}}
 	services := serviceNames(n.Topology.Nodes)
 	for _, c := range n.Configs(containerResults, s.Traces, handWait) {
 		service := services[c.Node.Name]
@@ -141,8 +139,8 @@ func (n *Network) writeServices(s Stack, folder string) (composeFile, error) {
 			ReadOnly: true, CapDrop: []string{"ALL"},
 			Secrets: []mountedSecret{{service + "-config", containerConfig}, {service + "-key", containerKey}},
 			Volumes: []string{"./" + filepath.ToSlash(string(results)) + ":" + containerResults},
-			// Neighbours dial the container itself, and a node that has ended stays so.
-			Deploy: composeDeploy{EndpointMode: "dnsrr", RestartPolicy: map[string]string{"condition": "none"}},
+			// A node that has ended stays so.
+			Deploy: composeDeploy{RestartPolicy: map[string]string{"condition": "none"}},
 		}
 	}
 	return file, nil
