@@ -98,12 +98,15 @@ func (p *process) supervise(heard <-chan struct{}) {
 	p.latest.Store(&last)
 }
 
+// starvedPatience is how many times longer a node may be silent while it is starved.
+const starvedPatience = 50
+
 // killIfFrozen returns when the reports end. It counts silence in ticks, so
 // that time in which the runner itself was suspended does not count.
 func (p *process) killIfFrozen(heard <-chan struct{}) (froze bool) {
 	ticker := time.NewTicker(daemon.ReportInterval)
 	defer ticker.Stop()
-	for allowed := startLimit; ; {
+	for allowed, last := startLimit, time.Now(); ; {
 		select {
 		case _, open := <-heard:
 			if !open {
@@ -111,10 +114,15 @@ func (p *process) killIfFrozen(heard <-chan struct{}) (froze bool) {
 			}
 			allowed = frozenAfter(p.config)
 		case <-ticker.C:
-			if p.latest.Load().Address != "" && !p.told.Load() {
+			late := time.Since(last) > 3*daemon.ReportInterval/2
+			if last = time.Now(); p.latest.Load().Address != "" && !p.told.Load() {
 				continue
 			}
-			if allowed -= daemon.ReportInterval; allowed < 0 && !froze {
+			passed := daemon.ReportInterval
+			if overdue := allowed < daemon.StopGrace/2; late || overdue && awaitsMachine(p.command.Process.Pid) {
+				passed /= starvedPatience
+			}
+			if allowed -= passed; allowed < 0 && !froze {
 				froze = p.command.Process.Kill() == nil
 			}
 		}

@@ -6,3 +6,6 @@ import "syscall"
 func apart() *syscall.SysProcAttr {
 	return &syscall.SysProcAttr{CreationFlags: syscall.CREATE_NEW_PROCESS_GROUP}
 }
+
+// awaitsMachine cannot be known here, so only the runner's own lateness shows an overload.
+func awaitsMachine(int) bool { return false }
