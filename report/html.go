@@ -31,7 +31,6 @@ func WriteHTML(w io.Writer, s *Summary, t *topology.Topology, tallies []Tally) e
 	}
 	layout, err := template.New("report").Funcs(template.FuncMap{
 		"count": human.Count[int], "count64": human.Count[int64], "percent": human.Percent,
-		"bytes": human.Bytes[int64], "speed": human.Bytes[float64], "seconds": human.Seconds, "attacks": attacksLabel,
 	}).Parse(pageTemplate)
 	if err != nil {
 		return err
@@ -68,34 +67,6 @@ func (f pageFigure) SVG() (template.HTML, error) {
 	return template.HTML(svg.String()), err
 }
 
-// Undecoded counts the codewords that the sinks lack, once for each sink.
-func (p page) Undecoded() (count int) {
-	for _, sink := range p.SinkList {
-		count += sink.Failed + sink.Wrong + sink.Unreceived
-	}
-	return count
-}
-
-// Verdict is the run in one sentence.
-func (p page) Verdict() string {
-	decoded := 0
-	for _, sink := range p.SinkList {
-		decoded += sink.Decoded
-	}
-	sinks, sent := human.Plural(len(p.SinkList), "sink"), human.Plural(p.Codewords, "codeword")
-	verdict := fmt.Sprintf("%s decoded all of %s.", sinks, sent)
-	switch lacking := p.Undecoded(); {
-	case decoded == 0:
-		verdict = "No codeword was decoded."
-	case lacking > 0:
-		verdict = fmt.Sprintf("Of %s for %s, %s went undecoded.", sent, sinks, human.Percent(float64(lacking)/float64(lacking+decoded)))
-	}
-	if p.Interrupted {
-		return "The run was interrupted. " + verdict
-	}
-	return verdict
-}
-
 // chartedSinks is the most sinks that one chart tells apart.
 const chartedSinks = 6
 
@@ -106,10 +77,10 @@ func (p page) charted() (sinks []pageSink, caveat string) {
 		return p.SinkList, ""
 	}
 	ranked := slices.SortedStableFunc(slices.Values(p.SinkList), func(a, b pageSink) int {
-		return cmp.Compare(a.GoodputBytesPerSecond, b.GoodputBytesPerSecond)
+		return cmp.Compare(a.DeliveredBytes, b.DeliveredBytes)
 	})
 	for i := range chartedSinks {
 		sinks = append(sinks, ranked[i*(len(ranked)-1)/(chartedSinks-1)])
 	}
-	return sinks, fmt.Sprintf(" Shown are %d of the %s sinks, at even ranks from the lowest goodput to the highest.", chartedSinks, human.Count(len(ranked)))
+	return sinks, fmt.Sprintf(" Shown are %d of the %s sinks, at even ranks from the fewest bytes delivered to the most.", chartedSinks, human.Count(len(ranked)))
 }

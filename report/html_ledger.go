@@ -1,6 +1,8 @@
 package report
 
 import (
+	"slices"
+
 	"github.com/multishot-net/multishot/internal/human"
 	"github.com/multishot-net/multishot/internal/plot"
 )
@@ -11,6 +13,7 @@ var ledgerParts = []plot.Part{
 	{Name: "tag and padding", Color: plot.Yellow},
 	{Name: "parity", Color: plot.Blue},
 	{Name: "lifting header", Color: plot.Sky},
+	{Name: "check", Color: "#7a4f1d"},
 	{Name: "spare packets", Color: plot.Orange},
 	{Name: "repeats", Color: plot.Purple},
 	{Name: "framing", Color: plot.Ink},
@@ -26,7 +29,7 @@ type ledgerColumn struct {
 
 func newLedgerColumn(name string, l Ledger) ledgerColumn {
 	return ledgerColumn{name, []int64{
-		l.Payload, l.FailedPayload, l.TagAndPadding, l.Parity, l.LiftingHeader, l.SparePackets, l.Repeats, l.Framing, l.QUIC, l.UDPIP, l.Total,
+		l.Payload, l.FailedPayload, l.TagAndPadding, l.Parity, l.LiftingHeader, l.Check, l.SparePackets, l.Repeats, l.Framing, l.QUIC, l.UDPIP, l.Total,
 	}}
 }
 
@@ -38,34 +41,47 @@ func (c ledgerColumn) Share(row int) float64 {
 // ledgerTable sets the sinks' ledgers beside the paper's, which counts the
 // symbols of one codeword.
 type ledgerTable struct {
-	Rows   []string
+	Rows   []ledgerRow
 	Paper  ledgerColumn
 	Sinks  []ledgerColumn
 	Figure pageFigure
 }
 
-// Ledger returns the overhead, as numbers and as a figure.
+// ledgerRow names a position in the columns' Bytes.
+type ledgerRow struct {
+	Name string
+	Part int
+}
+
+// Ledger returns the overhead, as numbers and as a figure. It leaves out the parts that no column has.
 func (p page) Ledger() ledgerTable {
 	table := ledgerTable{Paper: newLedgerColumn("the paper's rate", p.codewordLedger())}
 	sinks, caveat := p.charted()
 	for _, sink := range sinks {
 		table.Sinks = append(table.Sinks, newLedgerColumn(sink.Name, sink.Ledger))
 	}
-	for _, part := range ledgerParts {
-		table.Rows = append(table.Rows, part.Name)
+	bars := plot.Bars{Title: "Where the bytes went", Label: "share of the bytes sent to the sink (%)", Width: plot.Column}
+	caption := "The paper's rate, " + human.Number(p.code.Rate()) + ", counts only parity and the lifting header. " +
+		"A sink's ledger divides all bytes sent on its incoming links."
+	if p.isInMemory() {
+		bars.Title += ", without QUIC"
+		caption += " " + withoutQUIC
 	}
-	table.Rows = append(table.Rows, "total")
-
-	bars := plot.Bars{Title: "Where the bytes went", Label: "share of the bytes sent to the sink (%)", Parts: ledgerParts}
-	for _, column := range append([]ledgerColumn{table.Paper}, table.Sinks...) {
-		row := plot.Row{Name: column.Name}
-		for part := range ledgerParts {
-			row.Values = append(row.Values, 100*column.Share(part))
+	columns := append([]ledgerColumn{table.Paper}, table.Sinks...)
+	for i, part := range ledgerParts {
+		if slices.ContainsFunc(columns, func(c ledgerColumn) bool { return c.Bytes[i] != 0 }) {
+			table.Rows, bars.Parts = append(table.Rows, ledgerRow{part.Name, i}), append(bars.Parts, part)
 		}
-		bars.Rows = append(bars.Rows, row)
 	}
-	table.Figure = pageFigure{"ledger", "The paper's rate, " + human.Number(p.code.Rate()) +
-		", counts only parity and the lifting header. A sink's ledger divides all bytes sent on its incoming links." + caveat, bars.WriteSVG}
+	for _, column := range columns {
+		bar := plot.Row{Name: column.Name}
+		for _, row := range table.Rows {
+			bar.Values = append(bar.Values, 100*column.Share(row.Part))
+		}
+		bars.Rows = append(bars.Rows, bar)
+	}
+	table.Rows = append(table.Rows, ledgerRow{"total", len(ledgerParts)})
+	table.Figure = pageFigure{"ledger", caption + caveat, bars.WriteSVG}
 	return table
 }
 

@@ -2,8 +2,8 @@ package report
 
 import (
 	"fmt"
+	"math"
 	"slices"
-	"strings"
 
 	"github.com/multishot-net/multishot/internal/human"
 	"github.com/multishot-net/multishot/internal/plot"
@@ -12,16 +12,52 @@ import (
 
 // The looks of the network's nodes and links, which are also its legend.
 var (
-	sourceKey    = plot.Key{Name: "source", Marker: plot.Square, Color: plot.Blue}
-	relayKey     = plot.Key{Name: "relay", Marker: plot.Circle, Color: plot.Grey}
-	adversaryKey = plot.Key{Name: "adversary", Marker: plot.Triangle, Color: plot.Vermilion}
-	deadKey      = plot.Key{Name: "stopped early", Marker: plot.Cross, Color: plot.Ink}
-	wholeKey     = plot.Key{Name: "sink with every codeword", Marker: plot.Diamond, Color: plot.Green}
-	lackingKey   = plot.Key{Name: "sink that lacks codewords", Marker: plot.Diamond, Color: plot.Purple}
-	cleanKey     = plot.Key{Name: "link", Line: plot.Solid, Color: plot.Grey}
-	taintedKey   = plot.Key{Name: "link after an adversary", Line: plot.Solid, Color: plot.Orange}
-	lossyKey     = plot.Key{Name: "lost packets", Line: plot.Dashed, Color: plot.Grey}
+	sourceKey     = plot.Key{Name: "source", Marker: plot.Square, Color: plot.Blue}
+	relayKey      = plot.Key{Name: "relay", Marker: plot.Circle, Color: plot.Grey}
+	adversaryKey  = plot.Key{Name: "adversary", Marker: plot.Triangle, Color: plot.Vermilion}
+	deadKey       = plot.Key{Name: "stopped early", Marker: plot.Cross, Color: plot.Ink}
+	wholeKey      = plot.Key{Name: "sink with every codeword", Marker: plot.Diamond, Color: plot.Green}
+	lackingKey    = plot.Key{Name: "sink that lacks codewords", Marker: plot.Plus, Color: plot.Purple}
+	unmeasuredKey = plot.Key{Name: "not measured", Line: plot.Solid, Width: 3, Color: "#909090"}
+
+	// Pollution darkens, so that it shows in black and white too.
+	pollutionScale = shareScale{
+		{0, plot.Key{Name: "none", Line: plot.Solid, Width: 3, Color: "#8ec3e6"}},
+		{1e-12, plot.Key{Name: "under 10%", Line: plot.Solid, Width: 3, Color: "#e8b024"}},
+		{0.1, plot.Key{Name: "10–50%", Line: plot.Solid, Width: 3, Color: "#e57a1a"}},
+		{0.5, plot.Key{Name: "50–90%", Line: plot.Solid, Width: 3, Color: "#cc3d14"}},
+		{0.9, plot.Key{Name: "90% or more", Line: plot.Solid, Width: 3, Color: "#851a1a"}},
+	}
+	// The bounds avoid the round losses that users set, around which equal links would look unlike.
+	lossScale = shareScale{
+		{0, plot.Key{Name: "under 0.3%", Line: plot.Solid, Color: plot.Ink}},
+		{0.003, plot.Key{Name: "0.3–3%", Line: plot.LongDashed, Color: plot.Ink}},
+		{0.03, plot.Key{Name: "3–15%", Line: plot.Dashed, Color: plot.Ink}},
+		{0.15, plot.Key{Name: "15% or more", Line: plot.Dotted, Color: plot.Ink}},
+	}
 )
+
+// shareScale gives each range of shares a look, in ascending order.
+type shareScale []struct {
+	from float64
+	key  plot.Key
+}
+
+func (s shareScale) key(share float64) (key plot.Key) {
+	for _, class := range s {
+		if share >= class.from {
+			key = class.key
+		}
+	}
+	return key
+}
+
+func (s shareScale) keys() (keys []plot.Key) {
+	for _, class := range s {
+		keys = append(keys, class.key)
+	}
+	return keys
+}
 
 // networkDrawing builds the graph of a run.
 type networkDrawing struct {
@@ -29,38 +65,39 @@ type networkDrawing struct {
 	page
 	positions map[string]int
 	used      map[plot.Key]bool
+	// lightest and heaviest are the fewest and the most coded bytes of a link.
+	lightest, heaviest int64
 }
 
-// Network draws the nodes, and the links by their load.
+// Network draws the nodes, and the links by their load, loss and pollution.
 func (p page) Network() pageFigure {
 	d := networkDrawing{page: p, positions: map[string]int{}, used: map[plot.Key]bool{}}
-	d.Title = fmt.Sprintf("%s: %v", p.Topology.Name, p.Topology.Code)
+	d.Title = p.Topology.Name
 	for position, name := range p.Topology.Order() {
 		d.positions[name] = position
 	}
 	d.Vertices = make([]plot.Vertex, len(d.positions))
-	tainted := make([]bool, len(d.positions))
 	for _, node := range p.Topology.Nodes {
 		d.Vertices[d.positions[node.Name]] = d.vertex(node)
-		tainted[d.positions[node.Name]] = len(node.Attacks) > 0
 	}
-	var heaviest int64
+	d.lightest = math.MaxInt64
 	for _, link := range p.Links {
-		heaviest = max(heaviest, link.CodedBytes)
+		d.lightest, d.heaviest = min(d.lightest, link.CodedBytes), max(d.heaviest, link.CodedBytes)
 	}
-	for _, link := range slices.SortedStableFunc(slices.Values(p.Links), func(a, b Link) int { return d.positions[a.From] - d.positions[b.From] }) {
-		from, to := d.positions[link.From], d.positions[link.To]
-		tainted[to] = tainted[to] || tainted[from]
-		d.Edges = append(d.Edges, d.edge(link, tainted[from], heaviest))
+	settings := p.linkSettings()
+	for _, link := range p.Links {
+		d.Edges = append(d.Edges, d.edge(link, settings[[2]string{link.From, link.To}]))
 	}
-	d.Keys = slices.DeleteFunc([]plot.Key{sourceKey, relayKey, adversaryKey, deadKey, wholeKey, lackingKey, cleanKey, taintedKey, lossyKey},
-		func(key plot.Key) bool { return !d.used[key] })
-	return pageFigure{"network", "A link's width shows the coded bytes offered to it; the widest had " + human.Bytes(heaviest) +
-		". Point at a node or a link for its figures.", d.WriteSVG}
+	d.Legends = d.legends()
+	caption := "A link's width shows the coded bytes offered to it, and its dashes the share of packets that it lost. "
+	if slices.ContainsFunc(p.Links, func(l Link) bool { return l.PollutedShare != nil }) {
+		caption += "Its colour shows the share outside the source's space, in a sample. "
+	}
+	return pageFigure{"network", caption + "Point at a node or a link for its figures.", d.WriteSVG}
 }
 
 func (d *networkDrawing) vertex(node topology.Node) plot.Vertex {
-	key, note := relayKey, attacksLabel(node.Attacks)
+	key, note := relayKey, joinGiven("\n", attacksLabel(node.Attacks), lifeLabel(node))
 	end, sink := d.Nodes[node.Name].End, d.Sinks[node.Name]
 	switch {
 	case node.Role == topology.Source:
@@ -75,47 +112,68 @@ func (d *networkDrawing) vertex(node topology.Node) plot.Vertex {
 		}
 	case len(node.Attacks) > 0:
 		key = adversaryKey
+	case end == "planned death":
+		key = deadKey
 	case end != "finished" && end != "interrupted":
 		key, note = deadKey, end
 	}
 	d.used[key] = true
-	tip := slices.Compact([]string{string(node.Role), note, end})
-	tip = slices.DeleteFunc(tip, func(part string) bool { return part == "" })
-	return plot.Vertex{Name: node.Name, Note: note, Marker: key.Marker, Color: key.Color, Tip: node.Name + ": " + strings.Join(tip, ", ")}
+	tip := joinGiven(", ", slices.Compact([]string{string(node.Role), note, end})...)
+	return plot.Vertex{Name: node.Name, Note: note, Marker: key.Marker, Color: key.Color, Tip: node.Name + ": " + tip}
 }
 
-func (d *networkDrawing) edge(link Link, tainted bool, heaviest int64) plot.Edge {
-	key := cleanKey
-	if tainted {
-		key = taintedKey
+func (d *networkDrawing) edge(link Link, settings topology.Link) plot.Edge {
+	pollution := unmeasuredKey
+	if link.PollutedShare != nil {
+		pollution = pollutionScale.key(*link.PollutedShare)
 	}
-	d.used[key] = true
-	load := human.Bytes(link.CodedBytes)
+	lost := float64(link.Lost) / float64(max(link.Packets, 1))
+	loss, load := lossScale.key(lost), human.Bytes(link.CodedBytes)
+	d.used[pollution], d.used[loss] = true, true
+	counts := fmt.Sprintf("%s → %s: capacity %d, %s, %s, %s lost", link.From, link.To, link.Capacity, load, human.Plural(link.Packets, "packet"), human.Count(link.Lost))
 	edge := plot.Edge{
-		From: d.positions[link.From], To: d.positions[link.To], Color: key.Color,
-		Weight: float64(link.CodedBytes) / float64(max(heaviest, 1)), Label: load,
-		Tip: fmt.Sprintf("%s → %s: capacity %d, %s, %s, %s lost", link.From, link.To, link.Capacity, load, human.Plural(link.Packets, "packet"), human.Count(link.Lost)),
+		From: d.positions[link.From], To: d.positions[link.To], Color: pollution.Color, Line: loss.Line, Width: d.width(link.CodedBytes), Label: load,
+		Tip: joinGiven("; ", counts, optional("late: ", unlessZero(link.Late), human.Count), optional("polluted: ", link.PollutedShare, human.Percent), linkLabel(settings)),
 	}
 	if link.Lost > 0 {
-		d.used[lossyKey], edge.Dashed = true, true
-		edge.Label += ", " + human.Percent(float64(link.Lost)/float64(link.Packets)) + " lost"
+		edge.Label += ", " + roughPercent(lost)
+		d.Note = "A link's label gives the bytes offered to it, and the share of packets lost."
 	}
 	return edge
 }
 
-func attacksLabel(attacks []topology.Attack) string {
-	labels := make([]string, len(attacks))
-	for i, attack := range attacks {
-		labels[i] = string(attack.Kind)
-		if attack.Dimensions > 0 {
-			labels[i] += fmt.Sprint(" ", attack.Dimensions)
-		}
-		if attack.Shots != nil {
-			labels[i] += fmt.Sprint(" in shots ", attack.Shots)
-		}
-		if attack.Probability < 1 {
-			labels[i] += " at " + human.Percent(attack.Probability)
+// roughPercent keeps labels short.
+func roughPercent(share float64) string {
+	if share < 0.1 {
+		return fmt.Sprintf("%.2g%%", 100*share)
+	}
+	return human.Percent(share)
+}
+
+// width grows with the root of the load, so that one heavy link does not turn all others into hairs.
+func (d *networkDrawing) width(bytes int64) float64 {
+	return max(plot.WidestEdge*math.Sqrt(float64(bytes)/float64(max(d.heaviest, 1))), 0.8)
+}
+
+func (d *networkDrawing) legends() []plot.Legend {
+	drawn := func(keys ...plot.Key) []plot.Key {
+		return slices.DeleteFunc(keys, func(key plot.Key) bool { return !d.used[key] })
+	}
+	var widths []plot.Key
+	for _, bytes := range []int64{min(d.lightest, d.heaviest), d.heaviest / 3, d.heaviest} {
+		if bytes >= d.lightest {
+			widths = append(widths, plot.Key{Name: human.Bytes(bytes), Line: plot.Solid, Color: plot.Ink, Width: d.width(bytes)})
 		}
 	}
-	return strings.Join(labels, " + ")
+	legends := []plot.Legend{
+		{Name: "Nodes", Keys: drawn(sourceKey, relayKey, adversaryKey, deadKey, wholeKey, lackingKey)},
+		{Name: "Offered", Keys: slices.Compact(widths)},
+	}
+	if len(drawn(lossScale[1:].keys()...)) > 0 {
+		legends = append(legends, plot.Legend{Name: "Lost", Keys: drawn(lossScale.keys()...)})
+	}
+	if len(drawn(pollutionScale.keys()...)) > 0 || slices.ContainsFunc(d.Topology.Nodes, func(n topology.Node) bool { return len(n.Attacks) > 0 }) {
+		legends = append(legends, plot.Legend{Name: "Polluted", Keys: drawn(append(pollutionScale.keys(), unmeasuredKey)...)})
+	}
+	return legends
 }

@@ -91,7 +91,11 @@ func (s *scale) fitDecades() {
 	s.low, s.high = math.Pow10(first), math.Pow10(last)
 	stride := (last-first)/10 + 1
 	for power := last; power >= first; power -= stride {
-		s.ticks = append(s.ticks, tick{math.Pow10(power), powerOfTen(power)})
+		label := powerOfTen(power)
+		if first >= -2 && last <= 4 {
+			label = number(math.Pow10(power))
+		}
+		s.ticks = append(s.ticks, tick{math.Pow10(power), label})
 		for digit := 2.0; digit < 10 && power > first && stride == 1; digit++ {
 			s.ticks = append(s.ticks, tick{value: digit * math.Pow10(power-1)})
 		}

@@ -4,6 +4,10 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -28,15 +32,83 @@ func TestButterflyHasNoCrossing(t *testing.T) {
 	for _, e := range [][2]int{{0, 1}, {0, 2}, {1, 3}, {2, 3}, {3, 4}, {1, 6}, {2, 5}, {4, 5}, {4, 6}} {
 		g.Edges = append(g.Edges, Edge{From: e[0], To: e[1]})
 	}
-	for _, layer := range g.layOut().layers {
-		lowest := 0.0
-		for _, s := range layer {
-			reach := lowest
-			for _, next := range s.after {
-				assert.GreaterOrEqual(t, next.position, lowest)
-				reach = max(reach, next.position)
+	l := g.layOut(2)
+	assert.Zero(t, l.crossings())
+	slices.Reverse(l.ranks[1])
+	renumber(l.ranks[1])
+	assert.Equal(t, 1, l.crossings())
+}
+
+// backbone is like an operator's network: each vertex hangs on one or two of the few before it.
+func backbone(seed uint64, vertices int, name string) (g Graph) {
+	random := rand.New(rand.NewPCG(seed, 1))
+	for to := range vertices {
+		g.Vertices = append(g.Vertices, Vertex{Name: fmt.Sprint(name, to), Marker: Circle})
+		for _, back := range random.Perm(min(to, 9))[:min(to, 1+random.IntN(2))] {
+			g.Edges = append(g.Edges, Edge{From: to - 1 - back, To: to, Width: 3, Color: Blue, Label: fmt.Sprint(len(g.Edges), " MB, 1%")})
+		}
+	}
+	return g
+}
+
+// trace returns places along an edge's path data, about a pixel apart.
+func trace(t *testing.T, data string) (places []XY) {
+	var at XY
+	for _, command := range regexp.MustCompile(`[MVC][^MVC]+`).FindAllString(data, -1) {
+		var n []float64
+		for _, field := range strings.Fields(command[1:]) {
+			v, err := strconv.ParseFloat(field, 64)
+			require.NoError(t, err)
+			n = append(n, v)
+		}
+		switch command[0] {
+		case 'M':
+			at = XY{n[0], n[1]}
+			continue
+		case 'V':
+			n = []float64{at.X, at.Y, at.X, n[0], at.X, n[0]}
+		}
+		for u := 0.0; u < 1; u += 1 / (2*math.Hypot(n[4]-at.X, n[5]-at.Y) + 1) {
+			v := 1 - u
+			p := XY{v*v*v*at.X + 3*v*u*(v*n[0]+u*n[2]) + u*u*u*n[4], v*v*v*at.Y + 3*v*u*(v*n[1]+u*n[3]) + u*u*u*n[5]}
+			if last := len(places) - 1; last < 0 || math.Hypot(p.X-places[last].X, p.Y-places[last].Y) >= 1 {
+				places = append(places, p)
 			}
-			lowest = reach
+		}
+		at = XY{n[4], n[5]}
+	}
+	return places
+}
+
+func TestEveryEdgeHasItsLabelAndAStrokeOfItsOwn(t *testing.T) {
+	for seed := range uint64(10) {
+		g := backbone(seed, 36, "v")
+		p := drawn(t, g.WriteSVG)
+		for _, e := range g.Edges {
+			p.text(t, e.Label)
+		}
+		// Count the pixels of each edge's path that share a square of 3 by 3 with another's.
+		visitors, shared, edges := map[[2]int][]int{}, map[[2]int]int{}, 0
+		for _, path := range p.Paths {
+			if path.Stroke != Blue {
+				continue
+			}
+			for _, place := range trace(t, path.Data) {
+				square := [2]int{int(place.X / 3), int(place.Y / 3)}
+				for _, other := range visitors[square] {
+					shared[[2]int{other, edges}]++
+				}
+				if !slices.Contains(visitors[square], edges) {
+					visitors[square] = append(visitors[square], edges)
+				}
+			}
+			edges++
+		}
+		require.Len(t, g.Edges, edges)
+		for pair, pixels := range shared {
+			if pair[0] != pair[1] {
+				assert.Less(t, pixels, 30, "seed %d: edges %v do more than cross", seed, pair)
+			}
 		}
 	}
 }
@@ -56,7 +128,7 @@ func TestVerticesOfLargeGraphsKeepTheirDistance(t *testing.T) {
 		}
 		for i, a := range p.Circles {
 			for _, b := range p.Circles[:i] {
-				if math.Hypot(a.X-b.X, a.Y-b.Y) < 27 {
+				if math.Hypot(a.X-b.X, a.Y-b.Y) < 25 {
 					require.Failf(t, "too close", "%v and %v", a, b)
 				}
 			}

@@ -1,5 +1,7 @@
 package plot
 
+import "cmp"
+
 // Key is one entry of a legend: a patch of colour, or else a line, a marker or both.
 type Key struct {
 	Name   string
@@ -7,6 +9,8 @@ type Key struct {
 	Patch  bool
 	Line   Line
 	Marker Marker
+	// Width is that of the line; zero is the usual one.
+	Width float64
 }
 
 const (
@@ -42,7 +46,9 @@ func (c *Canvas) swatch(key Key, left XY) {
 		return
 	}
 	if key.Line != NoLine {
-		c.Line(key.Line.style(key.Color), left, XY{left.X + swatchWidth, left.Y})
+		style := key.Line.style(key.Color)
+		style.Width = cmp.Or(key.Width, style.Width)
+		c.Line(style, left, XY{left.X + swatchWidth, left.Y})
 	}
 	centre := XY{left.X + swatchWidth/2, left.Y}
 	if key.Marker == limitMark {

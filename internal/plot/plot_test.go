@@ -23,8 +23,9 @@ type picture struct {
 		Y float64 `xml:"cy,attr"`
 	} `xml:"circle"`
 	Paths []struct {
-		Data string `xml:"d,attr"`
-		Fill Color  `xml:"fill,attr"`
+		Data   string `xml:"d,attr"`
+		Fill   Color  `xml:"fill,attr"`
+		Stroke Color  `xml:"stroke,attr"`
 	} `xml:"path"`
 }
 

@@ -50,7 +50,10 @@ document.body.appendChild(document.createElement("output")).textContent = JSON.s
 // wordyFigures are figures of every kind, with that name wherever one can stand.
 func wordyFigures(name string) []func(io.Writer) error {
 	series := []Series{{Name: name, Points: []Point{{X: 0, Y: 1e9}, {X: 1, Y: 2}}}, {Name: "short"}, {Name: name}}
+	graph := backbone(1, 14, name)
+	graph.Title, graph.Note, graph.Vertices[3].Note, graph.Legends = name, name, name, []Legend{{"Nodes", []Key{{Name: name}}}}
 	return []func(io.Writer) error{
+		graph.WriteSVG,
 		Chart{Title: name, X: Axis{Label: name, Include: []float64{123456789}}, Y: Axis{Label: name}, Series: series}.WriteSVG,
 		Chart{X: Axis{Categories: []string{name, "b", name}}, Y: Axis{Log: true}, Series: series}.WriteSVG,
 		Chart{Width: Column, X: Axis{Log: true, Ticks: []float64{1, 1.01, 2, 4096}}, Events: slices.Repeat([]Event{{1, name}, {1.2, name}, {4096, name}}, 5)}.WriteSVG,

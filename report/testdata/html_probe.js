@@ -22,10 +22,12 @@ const fonts = ["DejaVu Sans,sans-serif", "DejaVu Sans Condensed,Arial Narrow,san
 
 function checkTexts(svg) {
   const frame = svg.getBoundingClientRect(), slack = 2;
+  for (const text of svg.querySelectorAll("text")) {
+    if (parseFloat(getComputedStyle(text).fontSize) * frame.width / svg.getAttribute("width") < 8.75) view.faults.push("tiny: " + text.textContent);
+  }
   const boxes = [...svg.querySelectorAll("text")].map(text => [text.textContent, text.getBoundingClientRect()]);
   boxes.forEach(([text, a], i) => {
     if (a.left < frame.left || a.right > frame.right || a.top < frame.top || a.bottom > frame.bottom) view.faults.push("cut off: " + text);
-    if (Math.max(a.width, a.height) < 9) view.faults.push("tiny: " + text);
     for (const [other, b] of boxes.slice(0, i)) {
       const across = Math.min(a.right, b.right) - Math.max(a.left, b.left), down = Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top);
       if (across > slack && down > slack) view.faults.push(`overlap: ${text} and ${other}`);
@@ -42,6 +44,9 @@ addEventListener("load", () => {
     }
   }
   if (document.documentElement.scrollWidth > innerWidth) view.faults.push("the page scrolls sideways");
+  const sinks = document.querySelector("#sinks").parentElement;
+  if (sinks.scrollWidth > sinks.clientWidth) view.faults.push("the table of sinks scrolls sideways");
+  view.width = innerWidth;
   for (const link of document.querySelectorAll("a[download]:not([hidden])")) view.saved[link.download] = files[link.href];
   view.texts = [...document.querySelectorAll("h1, li, pre, th")].map(element => element.textContent);
   view.elements = [...new Set([...document.querySelectorAll("*")].map(element => element.localName))];

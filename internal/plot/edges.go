@@ -1,0 +1,116 @@
+package plot
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+)
+
+// reserve makes room for a label among an edge's inner slots. The label runs
+// along a long straight stretch if there is one, which keeps a large graph narrow.
+func (d *graphDrawing) reserve(label string, inner []*slot) []*slot {
+	const along, smallGraph = 5, 16
+	length := noteFont.Width(label)
+	for shift := range max(len(inner)-along+1, 0) {
+		first := ((len(inner)-along)/2 + shift) % (len(inner) - along + 1)
+		if stretch := inner[first : first+along]; len(d.Edges) > smallGraph && stretch[0].block == stretch[along-1].block {
+			for _, s := range stretch {
+				s.right, s.height = s.right+noteFont.leading(), (length-(along-1)*d.gap)/along
+			}
+			return stretch
+		}
+	}
+	// Slots at even positions lie between the ranks of the vertices.
+	s := inner[len(inner)/2&^1]
+	s.right, s.height = s.right+2+length, noteFont.leading()
+	return []*slot{s}
+}
+
+func (d *graphDrawing) label(text string, slots []*slot) {
+	if slots == nil {
+		return
+	}
+	first, last := slots[0], slots[len(slots)-1]
+	at := XY{first.x + first.left + 2, (d.middles[first.rank] - d.heights[first.rank]/2 + d.middles[last.rank] + d.heights[last.rank]/2) / 2}
+	if first == last {
+		d.Text(at, text, Font{Size: noteFont.Size})
+	} else {
+		d.Text(XY{at.X + 4, at.Y}, text, Font{Size: noteFont.Size, Anchor: Middle, Upwards: true})
+	}
+}
+
+// A bend is the part of an edge between two ranks.
+type bend struct{ from, to, width float64 }
+
+// roomFor returns the height at which the bends between two ranks stay apart.
+// The flatter two neighbours run, the closer they come.
+func roomFor(bends []bend) (height float64) {
+	const flattest, tallest, midSlope = 8, 200, 0.7
+	slices.SortFunc(bends, func(a, b bend) int { return cmp.Compare(a.from+a.to, b.from+b.to) })
+	for i, b := range bends {
+		run := math.Abs(b.to - b.from)
+		height = max(height, run/flattest)
+		for _, a := range bends[max(i-3, 0):i] {
+			apart := (math.Abs(b.from-a.from) + math.Abs(b.to-a.to)) / 2
+			sine := min(((a.width+b.width)/2+2.5)/apart, 0.7)
+			height = max(height, min(run, math.Abs(a.to-a.from))*math.Tan(math.Asin(sine))/midSlope)
+		}
+	}
+	return min(height, tallest)
+}
+
+// stack gives the ranks their heights, and returns the bottom edge.
+func (d *graphDrawing) stack(tracks [][]float64, top float64) float64 {
+	bends := make([][]bend, len(d.ranks))
+	for i, track := range tracks {
+		for j := 1; j < len(track); j++ {
+			rank := d.routes[i][j].rank
+			bends[rank] = append(bends[rank], bend{track[j-1], track[j], d.Edges[i].Width})
+		}
+	}
+	for i, rank := range d.ranks {
+		height := 0.0
+		for _, s := range rank {
+			height = max(height, s.height)
+		}
+		if i > 0 {
+			top += max(roomFor(bends[i]), d.gap) + d.arrowRoom(i)
+		}
+		d.middles, d.heights = append(d.middles, top+height/2), append(d.heights, height)
+		top += height
+	}
+	return top
+}
+
+// arrowRoom is the height above a rank in which all edges run straight.
+func (d *graphDrawing) arrowRoom(rank int) float64 {
+	if rank%d.stride == 0 {
+		return arrowLength
+	}
+	return 0
+}
+
+// edge runs straight through each rank and bends between them. Its white rim
+// shows which of two edges goes on where they cross.
+func (d *graphDrawing) edge(e Edge, route []*slot, track []float64) {
+	var path strings.Builder
+	at := XY{track[0], d.middles[route[0].rank] + route[0].height/2}
+	path.WriteString("M" + at.String())
+	for i, s := range route[1:] {
+		from, to := XY{at.X, d.middles[s.rank-1] + d.heights[s.rank-1]/2}, XY{track[i+1], d.middles[s.rank] - d.heights[s.rank]/2}
+		to.Y -= d.arrowRoom(s.rank)
+		if math.Abs(to.X-at.X) >= 0.1 {
+			reach := (to.Y - from.Y) * 0.45
+			fmt.Fprintf(&path, "V%sC%v %v %v", pixels(from.Y), XY{from.X, from.Y + reach}, XY{to.X, to.Y - reach}, to)
+			at = to
+		}
+	}
+	last := route[len(route)-1]
+	tip, half := XY{at.X, d.middles[last.rank] - last.height/2}, 2.5+e.Width/2
+	path.WriteString("V" + pixels(tip.Y-arrowLength))
+	d.Path(path.String(), Style{Stroke: White, Width: e.Width + 3})
+	d.Path(path.String(), Style{Stroke: e.Color, Width: e.Width, Line: e.Line, Tip: e.Tip})
+	d.Polygon(Style{Fill: e.Color}, tip, XY{tip.X - half, tip.Y - arrowLength}, XY{tip.X + half, tip.Y - arrowLength})
+}
