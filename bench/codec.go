@@ -53,13 +53,15 @@ type harm struct {
 	hopeless              bool // the decoder must give up
 }
 
-func decoding(s shape, h harm) loopMaker {
+func decoding(s shape, h harm) loopMaker { return decodingBy(lilrs.LO, s, h) }
+
+func decodingBy(decoder lilrs.Decoder, s shape, h harm) loopMaker {
 	return func() (loop, error) {
 		code, err := s.code()
 		if err != nil {
 			return loop{}, err
 		}
-		codec, random := code.NewCodec(lilrs.LO), seeded()
+		codec, random := code.NewCodec(decoder), seeded()
 		messages, got := randomRows(random, inputs, code.MessageLength()), make([]byte, code.MessageLength())
 		var words [inputs]lilrs.Word
 		for i, message := range messages {

@@ -1,6 +1,10 @@
 package main
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/multishot-net/multishot/lilrs"
+)
 
 var (
 	// butterfly is what each sink of the attacked butterfly faces.
@@ -9,6 +13,8 @@ var (
 	encode         = encoding(reference)
 	decodeClean    = decoding(reference, harm{})
 	decodeAttacked = decoding(reference, butterfly)
+	decodeUnique   = decodingBy(lilrs.Unique, reference, butterfly)
+	decodeList     = decodingBy(lilrs.List, reference, butterfly)
 )
 
 func codingTable() table {

@@ -11,6 +11,8 @@ func BenchmarkPeerRS(b *testing.B)         { benchmark(b, peerRS) }
 func BenchmarkEncode(b *testing.B)         { benchmark(b, encode) }
 func BenchmarkDecodeClean(b *testing.B)    { benchmark(b, decodeClean) }
 func BenchmarkDecodeAttacked(b *testing.B) { benchmark(b, decodeAttacked) }
+func BenchmarkDecodeUnique(b *testing.B)   { benchmark(b, decodeUnique) }
+func BenchmarkDecodeList(b *testing.B)     { benchmark(b, decodeList) }
 
 // The kernels' MB/s are millions of multiply-adds per second.
 func BenchmarkKernelGFNI(b *testing.B) { benchmark(b, kernel("gfni")) }

@@ -14,8 +14,6 @@ const (
 	slowWork = 3e11
 	// plainPenalty is roughly how much slower it is without them.
 	plainPenalty = 40
-	// wideInterleaving is the s from which a Codec's lo is far ahead.
-	wideInterleaving = 32
 	// longPerRow is the nt/s from which the plain lo is several times slower than
 	// Kötter interpolation.
 	longPerRow = 16
@@ -25,25 +23,20 @@ const (
 // that says why it is impractical. It judges the decoders as a [Codec] runs
 // them, by estimates that BenchmarkAdvice holds against the clock.
 func (c *Code) Advice(d Decoder) string {
+	if fast.Suits(c.base, c.params.M, c.nt) {
+		return ""
+	}
 	nt, m, s := float64(c.nt), float64(c.params.M), float64(c.params.S)
 	kotter := (s + 1) * nt * nt * m * m
 	if c.base.Kernel() == "plain" {
 		kotter *= plainPenalty
 	}
-	// On syndromes, lo is cubic in nt - k and not in nt.
-	onSyndromes, parity := fast.Suits(c.base, c.params.M, c.nt), nt-float64(c.kMax)
-	interpolates := d == Unique || d == List
 	switch {
-	case !onSyndromes && kotter > slowWork:
+	case kotter > slowWork:
 		return fmt.Sprintf("Every decoder needs seconds or more for a codeword of %d packets at m = %d and s = %d; use a smaller code.",
 			c.nt, c.params.M, c.params.S)
-	case d == LO && !onSyndromes && nt >= longPerRow*s:
+	case d == LO && nt >= longPerRow*s:
 		return fmt.Sprintf("The lo decoder is impractical for %d packets per codeword, because its cost grows with their cube; use unique.", c.nt)
-	case interpolates && c.workingBytes(d, c.nt) > maxWorkingBytes:
-		return fmt.Sprintf("The %s decoder cannot run at s = %d, because the memory of Kötter interpolation grows with s squared; use lo.", d, c.params.S)
-	case interpolates && onSyndromes && s >= wideInterleaving && s*nt*nt >= 4*parity*parity*parity:
-		return fmt.Sprintf("The %s decoder is impractical for carrying traffic at s = %d, because the cost of Kötter interpolation grows with up to s squared; "+
-			"lo has the same unique region, and carries it many times faster.", d, c.params.S)
 	}
 	return ""
 }

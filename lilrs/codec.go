@@ -1,6 +1,7 @@
 package lilrs
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/multishot-net/multishot/lilrs/internal/fast"
@@ -22,9 +23,10 @@ type Codec struct {
 	decoder Decoder
 
 	// The fast path is built on first use, unless the code is too long for it.
-	plain       bool
-	fastEncoder *fast.Encoder
-	fastDecoder *fast.Decoder
+	plain        bool
+	fastEncoder  *fast.Encoder
+	fastDecoder  *fast.Decoder
+	interpolator *fast.Interpolator
 
 	dual   Word // the last codeword, if the code is complementary
 	damage Damage
@@ -88,8 +90,12 @@ func (c *Codec) complement(word Word) Word {
 // PrepareDecoding builds the tables that the first Decode would otherwise
 // build, which is slow for a long code.
 func (c *Codec) PrepareDecoding() {
-	if c.decoder == LO && !c.plain && c.fastDecoder == nil {
+	switch {
+	case c.plain || c.fastDecoder != nil || c.interpolator != nil:
+	case c.decoder == LO:
 		c.fastDecoder = fast.NewDecoder(c.code.fastParams())
+	default:
+		c.interpolator = fast.NewInterpolator(c.code.fastParams())
 	}
 }
 
@@ -108,36 +114,19 @@ func (c *Codec) Decode(message []byte, received Word, accept func(message []byte
 	if err := c.code.checkReceived(received); err != nil {
 		return Damage{}, err
 	}
+	if c.decoder != LO && c.decoder != Unique && c.decoder != List {
+		return Damage{}, fmt.Errorf("%q is not a decoder; use lo, unique or list", c.decoder)
+	}
+	if onTables := c.decoder == Unique && c.code.tables != nil; !c.plain && !onTables {
+		if damage, err := c.decodeFast(message, received, accept); !errors.Is(err, errUndecided) {
+			return damage, err
+		}
+	}
 	switch c.decoder {
 	case LO:
-		if !c.plain {
-			return c.decodeFast(message, received)
-		}
 		return c.decodePlain(message, c.code.byElements(received), c.code.DecodeLO)
 	case Unique:
 		return c.decodePlain(message, c.code.byElements(received), c.code.DecodeUnique)
-	case List:
-		return c.decodeFromList(message, c.code.byElements(received), accept)
 	}
-	return Damage{}, fmt.Errorf("%q is not a decoder; use lo, unique or list", c.decoder)
-}
-
-func (c *Codec) decodeFast(message []byte, received Word) (Damage, error) {
-	code := c.code
-	c.PrepareDecoding()
-	if code.params.Complementary {
-		duals := make(Word, len(received))
-		for shot, packets := range received {
-			duals[shot] = code.primalBasis(shot, packets)
-		}
-		received = duals
-	}
-	if !c.fastDecoder.Decode(message, received) {
-		return Damage{}, ErrFailure
-	}
-	for shot := range received {
-		nr, intact := c.fastDecoder.Ranks(shot)
-		code.setDamage(c.damage, shot, nr, intact)
-	}
-	return c.damage, nil
+	return c.decodeFromList(message, c.code.byElements(received), accept)
 }

@@ -110,6 +110,15 @@ func attacked(code *Code, sent Word, altered, lost, added int, draw attack, rand
 	return received
 }
 
+// attackedAtRandom draws damage that is often near the edge of the unique region.
+func attackedAtRandom(code *Code, sent Word, draw attack, random *rand.Rand) Word {
+	spare := code.nt - code.kMax
+	lost := random.IntN(spare+1) * random.IntN(2)
+	altered := random.IntN(spare - lost + 1)
+	added := random.IntN((spare-lost-altered)*min(code.params.S, 4)+2) * random.IntN(2)
+	return attacked(code, sent, altered, lost, added, draw, random)
+}
+
 // checkFastAgainstPlain tries each attack, and counts the words that decoded
 // and those that did not.
 func checkFastAgainstPlain(t *testing.T, code *Code, random *rand.Rand, outcomes map[bool]int) {
@@ -122,12 +131,9 @@ func checkFastAgainstPlain(t *testing.T, code *Code, random *rand.Rand, outcomes
 	require.NoError(t, err)
 	require.Equal(t, want, word, "%+v", code.params)
 
-	sent, spare := code.byElements(word), code.nt-code.kMax
+	sent := code.byElements(word)
 	for _, draw := range attacks {
-		lost := random.IntN(spare+1) * random.IntN(2)
-		altered := random.IntN(spare - lost + 1)
-		added := random.IntN((spare-lost-altered)*min(code.params.S, 4)+2) * random.IntN(2)
-		outcomes[checkCodecAgrees(t, codec, attacked(code, sent, altered, lost, added, draw, random))]++
+		outcomes[checkCodecAgrees(t, codec, attackedAtRandom(code, sent, draw, random))]++
 	}
 	checkCodecAgrees(t, plain, sent)
 }
@@ -155,6 +161,9 @@ func TestFastCodecAtExtremeSizes(t *testing.T) {
 		code, err := New(p)
 		require.NoError(t, err)
 		checkFastAgainstPlain(t, code, random, outcomes)
+		sent, err := code.Encode(drawMessage(code, random))
+		require.NoError(t, err)
+		newTwins(code, map[twinOutcome]int{}).compare(t, attacked(code, sent, min(code.nt-code.kMax, 2), 0, 0, randomError, random))
 	}
 	assert.Greater(t, outcomes[true], 5)
 
@@ -166,6 +175,21 @@ func TestFastCodecAtExtremeSizes(t *testing.T) {
 	assert.True(t, checkCodecAgrees(t, code.NewCodec(LO), attacked(code, sent, 1, 66, 0, randomError, random)))
 }
 
+// referenceEdges lie just inside and outside what the reference code corrects.
+var referenceEdges = []struct {
+	altered, lost, added int
+	draw                 attack
+	decodes              bool
+}{
+	{0, 12, 0, randomError, true}, {0, 13, 0, randomError, false},
+	{11, 0, 0, randomError, true}, {12, 0, 0, randomError, false},
+	{8, 2, 100, randomError, true}, {8, 3, 100, randomError, false},
+	{6, 0, 0, alignedError, true}, {7, 0, 0, alignedError, false},
+	{2, 3, 5, alignedError, true}, {0, 0, 13, alignedError, false},
+	{11, 0, 0, hiddenError, true}, {5, 3, 20, hiddenError, true},
+	{11, 0, 0, decoyError, true}, {5, 3, 20, decoyError, true},
+}
+
 func TestFastCodecAtTheEdgesOfTheReferenceCode(t *testing.T) {
 	code, err := New(referenceParams())
 	require.NoError(t, err)
@@ -173,19 +197,7 @@ func TestFastCodecAtTheEdgesOfTheReferenceCode(t *testing.T) {
 	sent, err := code.Encode(drawMessage(code, random))
 	require.NoError(t, err)
 	codec := code.NewCodec(LO)
-	for _, c := range []struct {
-		altered, lost, added int
-		draw                 attack
-		decodes              bool
-	}{
-		{0, 12, 0, randomError, true}, {0, 13, 0, randomError, false},
-		{11, 0, 0, randomError, true}, {12, 0, 0, randomError, false},
-		{8, 2, 100, randomError, true}, {8, 3, 100, randomError, false},
-		{6, 0, 0, alignedError, true}, {7, 0, 0, alignedError, false},
-		{2, 3, 5, alignedError, true}, {0, 0, 13, alignedError, false},
-		{11, 0, 0, hiddenError, true}, {5, 3, 20, hiddenError, true},
-		{11, 0, 0, decoyError, true}, {5, 3, 20, decoyError, true},
-	} {
+	for _, c := range referenceEdges {
 		received := attacked(code, sent, c.altered, c.lost, c.added, c.draw, random)
 		assert.Equal(t, c.decodes, checkCodecAgrees(t, codec, received), "%+v", c)
 	}
@@ -194,11 +206,11 @@ func TestFastCodecAtTheEdgesOfTheReferenceCode(t *testing.T) {
 func TestFastCodecDoesNotAllocate(t *testing.T) {
 	general := Params{Q: 256, M: 8, S: 20, Nt: []int{8, 8, 8}, K: []int{12}}
 	onEachKernel(t, func(t *testing.T) {
-		for _, p := range []Params{referenceParams(), general} {
-			code, err := New(p)
+		for i := range 6 {
+			code, err := New([]Params{referenceParams(), general}[i%2])
 			require.NoError(t, err)
 			random := rand.New(rand.NewPCG(15, 1))
-			codec, message := code.NewCodec(LO), drawElement(code.base, code.MessageLength(), random)
+			codec, message := code.NewCodec([]Decoder{LO, Unique, List}[i/2]), drawElement(code.base, code.MessageLength(), random)
 			word, err := codec.Encode(message)
 			require.NoError(t, err)
 			words := []Word{word}
@@ -235,5 +247,6 @@ func FuzzCodec(f *testing.F) {
 			packet[int(edits[1])%len(packet)] = byte(int(edits[2]) % code.params.Q)
 		}
 		checkCodecAgrees(t, code.NewCodec(LO), received)
+		newTwins(code, map[twinOutcome]int{}).compare(t, received)
 	})
 }

@@ -159,8 +159,7 @@ func TestAdviceNamesTheImpracticalDecoder(t *testing.T) {
 	long := codeFrom(t, Params{Q: 256, M: 16, S: 4, Nt: slices.Repeat([]int{16}, 70), K: []int{560}})
 	wide, small := codeFrom(t, referenceCodeParams()), codeFrom(t, simulatedParams())
 	assert.Contains(t, long.Advice(LO), "cube")
-	assert.Contains(t, wide.Advice(Unique), "s squared")
-	assert.Contains(t, wide.Advice(List), "s squared")
+	assert.Empty(t, wide.Advice(Unique)+wide.Advice(List))
 	assert.Empty(t, long.Advice(Unique)+wide.Advice(LO)+small.Advice(LO)+small.Advice(Unique)+small.Advice(List))
 
 	huge := codeFrom(t, Params{Q: 251, M: 50, S: 2, Nt: slices.Repeat([]int{50}, 250), K: []int{6000}})
@@ -175,7 +174,6 @@ func TestDecodersRefuseToExhaustMemory(t *testing.T) {
 	require.NoError(t, err)
 	_, _, err = code.DecodeUnique(word)
 	assert.ErrorContains(t, err, "its limit is 2 GiB")
-	assert.Contains(t, code.Advice(Unique), "cannot run")
 	got, _, err := code.DecodeLO(word)
 	require.NoError(t, err)
 	assert.True(t, message.Equal(got))

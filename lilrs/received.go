@@ -9,11 +9,15 @@ import (
 func (c *Code) decodableBases(received Word, d Decoder) (Word, error) {
 	u := c.receivedBases(received)
 	nr := packetsIn(u)
-	if nr < c.kMax || nr-c.nt >= c.params.S*(c.nt+1)-c.kSum {
+	if !c.admits(nr) {
 		return nil, ErrFailure
 	}
 	return u, checkMemory(d, c.workingBytes(d, nr))
 }
+
+// admits reports whether a word of nr dimensions can be within the list region
+// of any message.
+func (c *Code) admits(nr int) bool { return nr >= c.kMax && nr-c.nt < c.params.S*(c.nt+1)-c.kSum }
 
 func packetsIn(word Word) int {
 	n := 0
@@ -42,6 +46,18 @@ func (c *Code) receivedBases(received Word) Word {
 		}
 	}
 	return bases
+}
+
+// primalWord returns received itself, or for the complementary code its dual.
+func (c *Code) primalWord(received Word) Word {
+	if !c.params.Complementary {
+		return received
+	}
+	duals := make(Word, len(received))
+	for shot, packets := range received {
+		duals[shot] = c.primalBasis(shot, packets)
+	}
+	return duals
 }
 
 // primalBasis returns a basis of the packets' span, or for the complementary

@@ -18,14 +18,7 @@ func tablesFor(c *Code) func() *tiny.Code {
 
 // decodeOnTables runs a unique decoder's table form.
 func (c *Code) decodeOnTables(d Decoder, received Word) (message Message, damage Damage, err error) {
-	if c.params.Complementary {
-		duals := make(Word, len(received))
-		for shot, packets := range received {
-			duals[shot] = c.primalBasis(shot, packets)
-		}
-		received = duals
-	}
-	err = ErrFailure
+	received, err = c.primalWord(received), ErrFailure
 	found := func(result tiny.Result) {
 		var symbols []byte
 		message, symbols = c.zeroMessage()

@@ -1,10 +1,12 @@
-// Package fast encodes LILRS codes systematically, and runs Algorithm 1 on
-// syndromes, with all long work on the F_q kernel of package field.
+// Package fast encodes LILRS codes systematically and decodes them, with all
+// long work on the F_q kernel of package field. Decoder runs Algorithm 1 on
+// syndromes, and Interpolator runs Algorithms 2 and 3 on a re-encoded word.
 //
-// Decoding takes four steps. Unmixing inverts the headers, and then passes over
-// the payloads once. Parity checks give the syndromes, and if they are zero that
-// is all. Locating finds the paper's vector h from as few of the s columns as it
-// can. Repairing solves for what is missing in every column, and checks them all.
+// Algorithm 1 takes four steps. Unmixing inverts the headers, and then passes
+// over the payloads once. Parity checks give the syndromes, and if they are zero
+// that is all. Locating finds the paper's vector h from as few of the s columns
+// as it can. Repairing solves for what is missing in every column, and checks
+// them all.
 //
 // A position is the index of a locator in the whole codeword, below n. Packets
 // have the layout of lilrs.Codec.
@@ -35,7 +37,7 @@ func Suits(base *field.Field, m, n int) bool {
 	return work <= 1<<31 || work <= 1<<38 && base.Kernel() != "plain"
 }
 
-// code is what the encoder and the decoder share.
+// code is what the encoder and the decoders share.
 type code struct {
 	algebra
 	Params
@@ -43,11 +45,6 @@ type code struct {
 	kMin, kMax int
 	starts     []int           // each shot's first position, and then n
 	locators   []field.Element // by position
-
-	// checks holds the vectors H_0, H_1, ..., element after element. The first
-	// n - k of them are parity checks for the dimension k, and
-	// H_j·D(u) = σ(H_(j+1)·u), where D(u) = σ(u)·a is the paper's operator.
-	checks [][]byte
 
 	// turns is nil unless the code is Reed–Solomon over F_q once each position
 	// is divided by its locator. That locator is then z^turns[position].
@@ -63,16 +60,6 @@ func newCode(p Params) code {
 	c.n = len(c.locators)
 	c.starts = append(c.starts, c.n)
 	c.turns = c.findTurns()
-	c.checks = [][]byte{c.firstCheck()}
-	for len(c.checks) < max(c.n-c.kMin, c.n-c.kMax+1) {
-		next := slices.Clone(c.checks[len(c.checks)-1])
-		for shot, a := range c.A {
-			part := next[c.starts[shot]*c.m : c.starts[shot+1]*c.m]
-			c.ext.Scale(part, a, part)
-		}
-		c.checks = append(c.checks, c.Ring.Twist(next, -1))
-	}
-	c.scratch = scratch{}
 	return c
 }
 
@@ -90,14 +77,39 @@ func (c *code) findTurns() []int {
 	return turns
 }
 
-// firstCheck returns the vector in the kernel of Λ_(n-1)(β) whose last element
-// is the inverse of the last locator. The code is MDS, so no pivot is zero.
-func (c *code) firstCheck() []byte {
+// power returns the j for which σ^i(a) = a^(q^j).
+func (c *code) power(i int) int { return (i*c.R%c.m + c.m) % c.m }
+
+// moore returns Λ_height(β): the values of 1, x, x², ... at every position.
+func (c *code) moore(height int) [][]byte {
 	var points []skew.Points
 	for shot, a := range c.A {
 		points = append(points, skew.Points{A: a, B: slices.Concat(c.Beta[shot]...)})
 	}
-	moore := c.matrixOf(c.Ring.Moore(c.n-1, points...), c.n)
+	return c.Ring.Moore(height, points...)
+}
+
+// parityChecks returns the vectors H_0, H_1, ..., element after element. The
+// first n - k of them are parity checks for the dimension k, and
+// H_j·D(u) = σ(H_(j+1)·u), where D(u) = σ(u)·a is the paper's operator.
+func (c *code) parityChecks() [][]byte {
+	checks := [][]byte{c.firstCheck()}
+	for len(checks) < max(c.n-c.kMin, c.n-c.kMax+1) {
+		next := slices.Clone(checks[len(checks)-1])
+		for shot, a := range c.A {
+			part := next[c.starts[shot]*c.m : c.starts[shot+1]*c.m]
+			c.ext.Scale(part, a, part)
+		}
+		checks = append(checks, c.Ring.Twist(next, -1))
+	}
+	c.scratch = scratch{}
+	return checks
+}
+
+// firstCheck returns the vector in the kernel of Λ_(n-1)(β) whose last element
+// is the inverse of the last locator. The code is MDS, so no pivot is zero.
+func (c *code) firstCheck() []byte {
+	moore := c.matrixOf(c.moore(c.n-1), c.n)
 	for i := range moore.rows {
 		c.exchange(moore, i, i)
 	}

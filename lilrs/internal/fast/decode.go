@@ -1,25 +1,18 @@
 package fast
 
 import (
-	"bytes"
-	"slices"
-
 	"github.com/multishot-net/multishot/lilrs/skew"
 )
 
 // Decoder gives the results of Algorithm 1. It serves one goroutine at a time.
 type Decoder struct {
-	code
-	kSum int
-	byK  []int // the columns, in ascending order of k
+	receiver
 
 	syndromeCoef []byte     // the first n - kMin checks, for apply
 	checkRows    matrix     // the checks as vectors
 	checkColumns [][]byte   // for each position, its element of each check
 	norms        [][][]byte // D^i(1), by shot and i
-	zeros        []byte     // as long as a payload
 
-	word      *word // what was received, unmixed; zero where no header leads
 	syndromes matrix
 	shots     []shot
 	locator   locator
@@ -27,10 +20,9 @@ type Decoder struct {
 
 // shot is what is known of one received space.
 type shot struct {
+	space
 	// erasures spans the vectors of nt symbols that are orthogonal to every header.
 	erasures [][]byte
-	// deviations is a basis of the payloads that the space holds under a zero header.
-	deviations [][]byte
 	// unknown spans the vectors that are orthogonal to the intact packets' headers.
 	unknown [][]byte
 	// support spans the intact packets. Each row is a header, and then the
@@ -40,16 +32,13 @@ type shot struct {
 
 // NewDecoder takes a code that Suits.
 func NewDecoder(p Params) *Decoder {
-	d := &Decoder{code: newCode(p), shots: make([]shot, len(p.A))}
-	for column, k := range p.K {
-		d.byK, d.kSum = append(d.byK, column), d.kSum+k
-	}
-	slices.SortStableFunc(d.byK, func(a, b int) int { return p.K[a] - p.K[b] })
-	d.syndromeCoef = d.prepare(d.checks[:d.n-d.kMin])
-	d.checkRows = d.matrixOf(d.checks, d.n)
-	d.checkColumns = d.rows(d.n, d.span(len(d.checks)))
+	d := &Decoder{receiver: newReceiver(p), shots: make([]shot, len(p.A))}
+	checks := d.parityChecks()
+	d.syndromeCoef = d.prepare(checks[:d.n-d.kMin])
+	d.checkRows = d.matrixOf(checks, d.n)
+	d.checkColumns = d.rows(d.n, d.span(len(checks)))
 	for position, column := range d.checkColumns {
-		for j, check := range d.checks {
+		for j, check := range checks {
 			copy(column[j*d.m:], d.ext.At(check, position))
 		}
 	}
@@ -57,7 +46,6 @@ func NewDecoder(p Params) *Decoder {
 		d.norms = append(d.norms, p.Ring.Moore(d.n-d.kMin, skew.Points{A: a, B: d.ext.Embed(1)}))
 	}
 	d.syndromes = d.matrix(d.n-d.kMin, d.s)
-	d.word, d.zeros = d.newWord(), make([]byte, d.m*d.s)
 	d.scratch = scratch{} // what was taken so far is kept for good
 	return d
 }
@@ -69,6 +57,7 @@ func (d *Decoder) Decode(message []byte, received [][][]byte) bool {
 	erasures, deviations := 0, 0
 	for i, packets := range received {
 		d.unmix(i, packets)
+		d.shots[i] = shot{space: d.spaces[i], erasures: d.orthogonal(d.spaces[i].headers, len(d.Beta[i]))}
 		deviations += len(d.shots[i].deviations)
 		if erasures += len(d.shots[i].erasures); erasures > d.n-d.kMax {
 			return false
@@ -81,9 +70,7 @@ func (d *Decoder) Decode(message []byte, received [][][]byte) bool {
 	if (erasures+deviations > 0 || !d.vanish(d.syndromes.rows, 0)) && !d.correct() {
 		return false
 	}
-	for position, payload := range d.word.payloads[:d.kMax] {
-		message = d.store(message, payload, position)
-	}
+	d.storeMessage(message)
 	return true
 }
 
@@ -120,7 +107,7 @@ func (d *Decoder) computeSyndromes() {
 // parity checks. They start with that of H_first.
 func (d *Decoder) vanish(syndromes [][]byte, first int) bool {
 	for j, syndrome := range syndromes {
-		if d.isZero(syndrome[:d.m*d.s]) {
+		if isZero(syndrome[:d.m*d.s]) {
 			continue
 		}
 		for at, symbol := range syndrome[:d.m*d.s] {
@@ -132,4 +119,28 @@ func (d *Decoder) vanish(syndromes [][]byte, first int) bool {
 	return true
 }
 
-func (d *Decoder) isZero(symbols []byte) bool { return bytes.Equal(symbols, d.zeros[:len(symbols)]) }
+// checksOf returns a matrix with a column for each of the shots' vectors, which
+// come from orthogonal. Row j holds their products with H_j.
+func (d *Decoder) checksOf(height int, vectorsOf func(*shot) [][]byte) matrix {
+	width := 0
+	for i := range d.shots {
+		width += len(vectorsOf(&d.shots[i]))
+	}
+	x, column := d.matrix(height, width), 0
+	for i := range d.shots {
+		vectors, mark := vectorsOf(&d.shots[i]), d.used
+		if len(vectors) == 0 {
+			continue
+		}
+		products := d.rows(len(vectors), len(d.checkColumns[0]))
+		d.base.MulRows(products, vectors[0][:len(vectors)*len(vectors[0])], d.checkColumns[d.starts[i]:d.starts[i+1]])
+		for _, product := range products {
+			for j := range height {
+				x.set(j, column, product[j*d.m:][:d.m])
+			}
+			column++
+		}
+		d.release(mark)
+	}
+	return x
+}

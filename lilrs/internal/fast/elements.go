@@ -25,6 +25,7 @@ type elements struct {
 	// unreduced. For a binomial modulus it starts with z^m·b, which reduces it.
 	operand, shifts [][]byte
 	frobenius       [][][]byte // see powerMap
+	planeMaps       [][]byte   // see planeMap
 	product, spare  [][]byte   // lists of one window's length
 
 	inverter *gfni.Inverter // nil unless the field and the kernel allow one
@@ -32,7 +33,7 @@ type elements struct {
 
 func newElements(ext *field.Extension) *elements {
 	m := ext.Degree()
-	e := &elements{ext: ext, base: ext.Base(), m: m, unit: lineSize, frobenius: make([][][]byte, m)}
+	e := &elements{ext: ext, base: ext.Base(), m: m, unit: lineSize, frobenius: make([][][]byte, m), planeMaps: make([][]byte, m)}
 	if e.base.Kernel() == "plain" {
 		e.unit = 1
 	}
@@ -84,6 +85,18 @@ func (e *elements) powerMap(i int) [][]byte {
 		}
 	}
 	return e.frobenius[i]
+}
+
+// planeMap returns the matrix of a -> a^(q^i), which acts on a vector's planes.
+func (e *elements) planeMap(i int) []byte {
+	if e.planeMaps[i] == nil {
+		transform := matrix{[][]byte{make([]byte, e.m*e.m)}, e.m}
+		for j, image := range e.powerMap(i) {
+			transform.set(0, j, e.ext.At(image, 1))
+		}
+		e.planeMaps[i] = transform.rows[0]
+	}
+	return e.planeMaps[i]
 }
 
 // scale sets dst to c times src.

@@ -22,7 +22,7 @@ func NewEncoder(p Params) *Encoder {
 	e.word = e.newWord()
 	// Once the last n - k positions are eliminated from as many checks, each
 	// of those gives one of them in terms of the first k.
-	checks := e.matrixOf(e.checks[:e.n-e.kMin], e.n)
+	checks := e.matrixOf(e.parityChecks()[:e.n-e.kMin], e.n)
 	to := e.n
 	for k := e.n - 1; k >= e.kMin; k-- {
 		e.exchange(checks, e.n-1-k, k)
@@ -37,17 +37,25 @@ func NewEncoder(p Params) *Encoder {
 }
 
 func (e *Encoder) newStage(checks matrix, from, to int) stage {
-	rows, inverse := e.rows(to-from, from*e.m), e.ext.Embed(0)
+	rows := e.rows(to-from, from*e.m)
 	for i, row := range rows {
 		for column := range from {
 			checks.get(e.ext.At(row, column), e.n-1-from-i, column)
 		}
-		if e.turns != nil {
-			e.ext.Inv(inverse, e.locators[from+i])
-			e.ext.Scale(row, inverse, row)
+	}
+	return e.stageOf(rows, from)
+}
+
+// stageOf takes a row of elements for each position that is computed, and changes it.
+func (c *code) stageOf(rows [][]byte, from int) stage {
+	if c.turns != nil {
+		inverse := c.ext.Embed(0)
+		for i, row := range rows {
+			c.ext.Inv(inverse, c.locators[from+i])
+			c.ext.Scale(row, inverse, row)
 		}
 	}
-	return stage{from, to, e.prepare(rows)}
+	return stage{from, from + len(rows), c.prepare(rows)}
 }
 
 // Encode returns the packets of each shot, which are valid until the next call.

@@ -14,7 +14,9 @@ func (d *Decoder) imposeColumns(i int, columns []int) (useful uint64) {
 		}
 	}
 	if i > 0 {
-		d.conjugate(terms, i*d.R%d.m)
+		for _, term := range terms.rows {
+			d.conjugate(term, term, width, d.power(i))
+		}
 		for e, deviation := range l.deviations[:min(len(l.deviations), len(terms.rows))] {
 			d.multiply(terms.rows[e], width, d.norms[deviation.shot][i])
 		}

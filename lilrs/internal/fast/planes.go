@@ -26,6 +26,17 @@ func (a *algebra) matrix(height, width int) matrix {
 	return matrix{a.rows(height, a.span(width)), width}
 }
 
+func (a *algebra) zeroMatrix(height, width int) matrix {
+	x := a.matrix(height, width)
+	for _, row := range x.rows {
+		clear(row)
+	}
+	return x
+}
+
+// row returns one row as a matrix.
+func (x matrix) row(i int) matrix { return matrix{x.rows[i : i+1], x.width} }
+
 // get copies an entry to the element e.
 func (x matrix) get(e []byte, row, column int) {
 	vector := x.rows[row]
@@ -135,28 +146,26 @@ func (a *algebra) multiply(vector []byte, width int, e []byte) {
 	a.release(mark)
 }
 
-// conjugate raises every entry to the power q^i.
-func (a *algebra) conjugate(x matrix, i int) {
-	mark := a.used
-	transform := matrix{a.rows(1, a.m*a.m), a.m}
-	for j, image := range a.powerMap(i) {
-		transform.set(0, j, a.ext.At(image, 1))
-	}
-	before, after := a.bytes(a.m*x.width), a.bytes(a.m*x.width)
-	src, dst := a.cut(before, a.m, x.width, x.width), a.cut(after, a.m, x.width, x.width)
-	for _, row := range x.rows {
-		copy(before, row)
-		a.base.MulRows(dst, transform.rows[0], src)
-		copy(row, after)
-	}
+// conjugate sets each entry of the vector dst to the power q^i of that of src.
+func (a *algebra) conjugate(dst, src []byte, width, i int) {
+	mark, length := a.used, roundUp(width, a.unit)
+	before, after := a.bytes(a.m*width+length), a.bytes(a.m*length)
+	copy(before, src)
+	a.base.MulRows(a.cut(after, a.m, length, length), a.planeMap(i), a.cut(before, a.m, width, length))
+	a.copyColumns(dst, width, after, length, 0, width)
 	a.release(mark)
 }
 
-// exchange is one step of Gauss–Jordan elimination. It scales a row to make its
+// eliminate is one step of Gauss–Jordan elimination. It scales a row to make its
 // entry in the column -1, and adds multiples of it to make the column zero in
-// the other rows. That column then says nothing, so it is used to record what
-// multiple of the pivot row, as it was before, each row has gained.
-func (a *algebra) exchange(x matrix, pivot, column int) {
+// the other rows.
+func (a *algebra) eliminate(x matrix, pivot, column int) { a.pivotOn(x, pivot, column, 0) }
+
+// exchange is eliminate, after which the column says nothing. So it is used to
+// record what multiple of the pivot row, as it was before, each row has gained.
+func (a *algebra) exchange(x matrix, pivot, column int) { a.pivotOn(x, pivot, column, 1) }
+
+func (a *algebra) pivotOn(x matrix, pivot, column int, record byte) {
 	mark := a.used
 	m, row := a.m, x.rows[pivot]
 	factors := a.bytes(len(x.rows) * m)
@@ -164,13 +173,13 @@ func (a *algebra) exchange(x matrix, pivot, column int) {
 		x.get(factors[i*m:][:m], i, column)
 	}
 	own := factors[pivot*m:][:m]
-	row[column] = a.base.Add(row[column], 1)
+	row[column] = a.base.Add(row[column], record)
 	a.multiply(row, x.width, a.minusInverse(own))
 	clear(own)
 	multiples := a.list(m)
 	a.expand(multiples, row, x.width)
 	a.base.AddMulRows(x.rows, factors, multiples)
-	row[column] = a.base.Add(row[column], 1)
+	row[column] = a.base.Add(row[column], record)
 	a.release(mark)
 }
 

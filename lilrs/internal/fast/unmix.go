@@ -1,14 +1,43 @@
 package fast
 
 import (
+	"bytes"
 	"slices"
 
 	"github.com/multishot-net/multishot/field"
 )
 
-// unmix splits a shot's packets into the word's rows, erasures and deviations.
+// receiver is what the decoders share: the received spaces, unmixed.
+type receiver struct {
+	code
+	kSum int
+	byK  []int // the columns, in ascending order of k
+
+	word   *word // zero where no header leads
+	spaces []space
+}
+
+// space is one shot's received space, beside its rows in the word.
+type space struct {
+	// headers is in reduced row echelon form. Each row has nt symbols or more.
+	headers [][]byte
+	// deviations is a basis of the payloads that the space holds under a zero header.
+	deviations [][]byte
+}
+
+func newReceiver(p Params) receiver {
+	d := receiver{code: newCode(p), spaces: make([]space, len(p.A))}
+	for column, k := range p.K {
+		d.byK, d.kSum = append(d.byK, column), d.kSum+k
+	}
+	slices.SortStableFunc(d.byK, func(a, b int) int { return p.K[a] - p.K[b] })
+	d.word = d.newWord()
+	return d
+}
+
+// unmix splits a shot's packets into the word's rows and its space.
 // It eliminates on the headers alone, and then passes over the payloads once.
-func (d *Decoder) unmix(i int, packets [][]byte) {
+func (d *receiver) unmix(i int, packets [][]byte) {
 	nt := len(d.Beta[i])
 	rows := d.word.payloads[d.starts[i]:d.starts[i+1]]
 	chosen, others, reduced := d.chooseBasis(packets, nt)
@@ -26,13 +55,13 @@ func (d *Decoder) unmix(i int, packets [][]byte) {
 		next++
 	}
 	d.base.MulRows(dst, coef, src)
-	d.shots[i] = shot{erasures: d.orthogonal(reduced, nt), deviations: d.deviationsOf(others, rows)}
+	d.spaces[i] = space{headers: reduced, deviations: d.deviationsOf(others, rows)}
 }
 
 // chooseBasis divides the packets into some whose headers are a basis of all the
 // headers, and the others. Each row of reduced is a header of the reduced row
 // echelon form, and then its coordinates in that basis.
-func (d *Decoder) chooseBasis(packets [][]byte, nt int) (chosen, others, reduced [][]byte) {
+func (d *receiver) chooseBasis(packets [][]byte, nt int) (chosen, others, reduced [][]byte) {
 	chosen, others = d.list(2 * nt)[:0], d.list(len(packets))[:0]
 	room := d.rows(min(2*nt, len(packets)), roundUp(3*nt, d.unit))
 	for len(packets) > 0 && len(chosen) < nt {
@@ -66,23 +95,38 @@ func leading(row []byte) int {
 	return slices.IndexFunc(row, func(symbol byte) bool { return symbol != 0 })
 }
 
+// isZero compares the symbols with themselves, one place on.
+func isZero(symbols []byte) bool {
+	return len(symbols) == 0 || symbols[0] == 0 && bytes.Equal(symbols[1:], symbols[:len(symbols)-1])
+}
+
 // deviationsOf returns a basis of what is left of the packets' payloads after
 // their headers are cancelled with the word's rows.
-func (d *Decoder) deviationsOf(packets, rows [][]byte) [][]byte {
-	nt := len(rows)
-	coef, rests := d.bytes(len(packets)*nt), d.rows(len(packets), d.m*d.s)
+func (d *receiver) deviationsOf(packets, rows [][]byte) [][]byte {
+	rests := d.rows(len(packets), d.m*d.s)
 	for j, packet := range packets {
-		d.ext.Neg(coef[j*nt:][:nt], packet[:nt])
-		copy(rests[j], packet[nt:])
+		copy(rests[j], packet[len(rows):])
 	}
-	d.base.AddMulRows(rests, coef, rows)
-	rests = slices.DeleteFunc(rests, d.isZero)
+	d.cancelHeaders(rests, packets, rows)
+	rests = slices.DeleteFunc(rests, isZero)
 	return rests[:d.base.Echelon(rests)]
+}
+
+// cancelHeaders subtracts from each row of dst the combination of a shot's rows
+// that its header names.
+func (d *receiver) cancelHeaders(dst, headers, rows [][]byte) {
+	mark, nt := d.used, len(rows)
+	coef := d.bytes(len(headers) * nt)
+	for j, header := range headers {
+		d.ext.Neg(coef[j*nt:][:nt], header[:nt])
+	}
+	d.base.AddMulRows(dst, coef, rows)
+	d.release(mark)
 }
 
 // orthogonal returns a basis, one vector after another in memory, of the null
 // space of independent headers in reduced row echelon form.
-func (d *Decoder) orthogonal(reduced [][]byte, nt int) [][]byte {
+func (d *receiver) orthogonal(reduced [][]byte, nt int) [][]byte {
 	basis := d.rows(nt-len(reduced), nt)
 	if len(basis) == 0 {
 		return nil
@@ -105,28 +149,9 @@ func (d *Decoder) orthogonal(reduced [][]byte, nt int) [][]byte {
 	return basis
 }
 
-// checksOf returns a matrix with a column for each of the shots' vectors, which
-// come from orthogonal. Row j holds their products with H_j.
-func (d *Decoder) checksOf(height int, vectorsOf func(*shot) [][]byte) matrix {
-	width := 0
-	for i := range d.shots {
-		width += len(vectorsOf(&d.shots[i]))
+// storeMessage copies the message out of the word, which is a codeword by now.
+func (d *receiver) storeMessage(message []byte) {
+	for position, payload := range d.word.payloads[:d.kMax] {
+		message = d.store(message, payload, position)
 	}
-	x, column := d.matrix(height, width), 0
-	for i := range d.shots {
-		vectors, mark := vectorsOf(&d.shots[i]), d.used
-		if len(vectors) == 0 {
-			continue
-		}
-		products := d.rows(len(vectors), len(d.checkColumns[0]))
-		d.base.MulRows(products, vectors[0][:len(vectors)*len(vectors[0])], d.checkColumns[d.starts[i]:d.starts[i+1]])
-		for _, product := range products {
-			for j := range height {
-				x.set(j, column, product[j*d.m:][:d.m])
-			}
-			column++
-		}
-		d.release(mark)
-	}
-	return x
 }
