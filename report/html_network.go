@@ -152,7 +152,7 @@ func roughPercent(share float64) string {
 
 // width grows with the root of the load, so that one heavy link does not turn all others into hairs.
 func (d *networkDrawing) width(bytes int64) float64 {
-	return max(plot.WidestEdge*math.Sqrt(float64(bytes)/float64(max(d.heaviest, 1))), 0.8)
+	return max(plot.WidestEdge(len(d.Links))*math.Sqrt(float64(bytes)/float64(max(d.heaviest, 1))), 0.8)
 }
 
 func (d *networkDrawing) legends() []plot.Legend {

@@ -47,13 +47,19 @@ type bend struct{ from, to, width float64 }
 // roomFor returns the height at which the bends between two ranks stay apart.
 // The flatter two neighbours run, the closer they come.
 func roomFor(bends []bend) (height float64) {
-	const flattest, tallest, midSlope = 8, 200, 0.7
+	const flattest, tallest, midSlope = 8, 200, 0.8
 	slices.SortFunc(bends, func(a, b bend) int { return cmp.Compare(a.from+a.to, b.from+b.to) })
+	sideways := 0.0
 	for i, b := range bends {
 		run := math.Abs(b.to - b.from)
-		height = max(height, run/flattest)
+		if run > 4*portPitch {
+			sideways += b.width + 2
+		}
+		height = max(height, run/flattest, sideways)
 		for _, a := range bends[max(i-3, 0):i] {
-			apart := (math.Abs(b.from-a.from) + math.Abs(b.to-a.to)) / 2
+			// Edges that fan out are closest soon after their ports.
+			above, below := math.Abs(b.from-a.from), math.Abs(b.to-a.to)
+			apart := 0.85*min(above, below) + 0.15*max(above, below)
 			sine := min(((a.width+b.width)/2+2.5)/apart, 0.7)
 			height = max(height, min(run, math.Abs(a.to-a.from))*math.Tan(math.Asin(sine))/midSlope)
 		}

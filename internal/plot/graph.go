@@ -44,12 +44,18 @@ type Edge struct {
 	Label, Tip string
 }
 
-// WidestEdge is the width at which edges side by side still stay apart.
-const WidestEdge = 5.0
+// WidestEdge returns the greatest width that suits a graph of so many edges.
+func WidestEdge(edges int) float64 {
+	if edges > labelledEdges/2 {
+		return widestEdge / 2
+	}
+	return widestEdge
+}
 
 const (
 	// labelledEdges is the most edges of a graph that has room for their labels.
 	labelledEdges = 200
+	widestEdge    = 5.0
 	markerRoom    = 16.0
 	padding       = 5.0
 	arrowLength   = 8.0
@@ -120,7 +126,7 @@ func (g Graph) measure() *graphDrawing {
 	d.gap = min(max(160/float64(len(g.Edges)+1), 5), 16)
 	for i, route := range d.routes {
 		for _, s := range route {
-			s.left, s.right = WidestEdge/2+1, WidestEdge/2+1
+			s.left, s.right = widestEdge/2+1, widestEdge/2+1
 		}
 		if stride == 2 && route != nil {
 			d.labels[i] = d.reserve(g.Edges[i].Label, route[1:len(route)-1])

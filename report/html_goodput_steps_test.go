@@ -51,6 +51,20 @@ func TestAnOutageAndAnEarlyEndAreDrawnAsZero(t *testing.T) {
 	assert.Equal(t, []goodputStep{{10, 300, 290e3}, {300, 510, 0}, {510, 800, 290e3}, {800, 1000, 0}}, steps)
 }
 
+func TestAChangeOfPaceIsDrawnWhereItHappened(t *testing.T) {
+	times := everySecond(0.5, 530)
+	for i := range 1410 {
+		times = append(times, 530+(float64(i)+0.5)/3)
+	}
+	for _, step := range goodputSteps(timelineOf(times, 1000), testCodeword, math.Inf(1)) {
+		want := testCodeword
+		if step.from >= 530 {
+			want *= 3
+		}
+		assert.InEpsilon(t, want, step.rate(), 0.01)
+	}
+}
+
 func TestABacklogIsAveragedWithItsWait(t *testing.T) {
 	times := everySecond(0.5, 1000)
 	for i := 300; i < 500; i++ {

@@ -1,0 +1,149 @@
+package report
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// A step of goodput spans at least so many codewords and samples of the
+// timeline. A shorter one would show chance, and not the network.
+const (
+	codewordsPerStep = 20
+	samplesPerStep   = 5
+)
+
+// goodputStep is the bytes of a span of seconds.
+type goodputStep struct{ from, to, bytes float64 }
+
+func (s goodputStep) rate() float64 { return s.bytes / (s.to - s.from) }
+
+func (s goodputStep) join(next goodputStep) goodputStep {
+	return goodputStep{s.from, next.to, s.bytes + next.bytes}
+}
+
+// goodputSteps divides a timeline into steps, for codewords of that many bytes
+// on links that carry at most limit per second. A long pause is a step of its own.
+func goodputSteps(timeline []Sample, codeword, limit float64) (steps []goodputStep) {
+	// Only the samples that saw a decoding tell when bytes came.
+	var busy []Sample
+	for i, s := range timeline {
+		if s.Bytes > timeline[max(i-1, 0)].Bytes || i == 0 && s.Bytes > 0 {
+			busy = append(busy, s)
+		}
+	}
+	if len(busy) < 2 {
+		return nil
+	}
+	interval, end := timeline[0].Seconds, timeline[len(timeline)-1].Seconds
+	var before Sample
+	stretches, pause := splitAtPauses(busy, interval)
+	for _, stretch := range stretches {
+		// A stretch starts at the end of its first sample, unless that holds a backlog.
+		if first := stretch[0]; float64(first.Bytes-before.Bytes) > 2*codeword+1.1*meanRate(stretch)*interval {
+			stretch = slices.Concat([]Sample{{first.Seconds - interval, before.Bytes + int64(codeword)}}, stretch)
+		}
+		if before.Bytes > 0 {
+			steps = append(steps, goodputStep{from: before.Seconds, to: stretch[0].Seconds})
+		}
+		steps, before = append(steps, evenSteps(stretch, codeword, interval)...), stretch[len(stretch)-1]
+	}
+	if end-before.Seconds > pause {
+		steps = append(steps, goodputStep{from: before.Seconds, to: end})
+	}
+	return withinLimit(steps, limit)
+}
+
+// splitAtPauses splits at gaps that are far longer than usual, and returns the least such gap.
+// A lone sample has no rate, so it stays with its neighbour.
+func splitAtPauses(busy []Sample, interval float64) (stretches [][]Sample, pause float64) {
+	gaps := make([]float64, len(busy)-1)
+	for i := range gaps {
+		gaps[i] = busy[i+1].Seconds - busy[i].Seconds
+	}
+	pause = 7.5 * max(interval, slices.Sorted(slices.Values(gaps))[len(gaps)/2])
+	start := 0
+	for i, gap := range gaps {
+		if gap > pause && i > start && i < len(gaps)-1 {
+			stretches, start = append(stretches, busy[start:i+1]), i+1
+		}
+	}
+	return append(stretches, busy[start:]), pause
+}
+
+func meanRate(samples []Sample) float64 {
+	first, last := samples[0], samples[len(samples)-1]
+	return float64(last.Bytes-first.Bytes) / (last.Seconds - first.Seconds)
+}
+
+// evenSteps covers samples that have no pause between them. Bytes are counted by
+// the codeword and time by the interval, so the true curve lies up to a slack
+// above each sample. The steps are the slopes of the shortest path through that
+// band, a taut string: it is level at an even pace, and adds no peak of its own.
+func evenSteps(busy []Sample, codeword, interval float64) (steps []goodputStep) {
+	slack := min(codeword, meanRate(busy)*interval)
+	for at, height := 0, float64(busy[0].Bytes)+slack/2; at < len(busy)-1; {
+		var step goodputStep
+		at, step = tautStep(busy, at, height, slack)
+		steps, height = append(steps, step), height+step.bytes
+	}
+	// A step that is too short joins the neighbour most like it, which keeps a real change of pace in its place.
+	size := func(s goodputStep) float64 {
+		return min(s.bytes/codeword/codewordsPerStep, math.Round((s.to-s.from)/interval)/samplesPerStep)
+	}
+	for len(steps) > 1 {
+		least := slices.MinFunc(steps, func(a, b goodputStep) int { return cmp.Compare(size(a), size(b)) })
+		if size(least) >= 1 {
+			break
+		}
+		i := slices.Index(steps, least)
+		if i == len(steps)-1 || i > 0 && math.Abs(steps[i-1].rate()-least.rate()) < math.Abs(steps[i+1].rate()-least.rate()) {
+			i--
+		}
+		steps = slices.Replace(steps, i, i+2, steps[i].join(steps[i+1]))
+	}
+	return steps
+}
+
+// tautStep goes straight from a height at one sample to the next at which the band bends the string.
+func tautStep(samples []Sample, at int, height, slack float64) (next int, step goodputStep) {
+	var least, most goodputStep
+	var leastAt, mostAt int
+	for i := at + 1; i < len(samples); i++ {
+		low := goodputStep{samples[at].Seconds, samples[i].Seconds, float64(samples[i].Bytes) - height}
+		high := goodputStep{low.from, low.to, low.bytes + slack}
+		if i == len(samples)-1 {
+			low.bytes += slack / 2
+			high = low
+		}
+		switch {
+		case i == at+1:
+		case low.rate() > most.rate():
+			return mostAt, most
+		case high.rate() < least.rate():
+			return leastAt, least
+		}
+		if i == at+1 || low.rate() >= least.rate() {
+			least, leastAt = low, i
+		}
+		if i == at+1 || high.rate() <= most.rate() {
+			most, mostAt = high, i
+		}
+	}
+	return leastAt, least
+}
+
+// withinLimit joins a step that is faster than the links with those before it.
+// Such a step is a backlog that crossed the links earlier.
+func withinLimit(steps []goodputStep, limit float64) (joined []goodputStep) {
+	for _, step := range steps {
+		for n := len(joined) - 1; n >= 0 && max(step.rate(), joined[n].rate()) > limit; n-- {
+			step, joined = joined[n].join(step), joined[:n]
+		}
+		joined = append(joined, step)
+	}
+	if len(joined) == 1 && joined[0].rate() > limit { // the timeline is too coarse for this run
+		return nil
+	}
+	return joined
+}
