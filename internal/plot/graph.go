@@ -160,7 +160,7 @@ func (d *graphDrawing) legends(top, width float64) float64 {
 	for _, legend := range d.Legends {
 		if len(legend.Keys) > 0 {
 			d.Text(XY{margin, top + lineHeight/2}, legend.Name, Font{})
-			top = d.Canvas.Legend(legend.Keys, XY{margin + indent + 8, top}, width-margin)
+			top = d.Legend(legend.Keys, XY{margin + indent + 8, top}, width-margin)
 		}
 	}
 	return top

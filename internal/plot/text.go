@@ -91,10 +91,10 @@ func (f Font) wrap(text string, width float64, most int) (lines []string) {
 func (f Font) lineEnd(text string, width float64) int {
 	used, lastBreak := 0.0, 0
 	for at, r := range text {
-		switch {
-		case r == '\n':
+		switch r {
+		case '\n':
 			return at
-		case r == ' ':
+		case ' ':
 			lastBreak = at
 		}
 		if used += f.Width(string(r)); used > width+1e-9 && at > 0 {
