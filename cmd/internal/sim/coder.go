@@ -18,7 +18,8 @@ type coder interface {
 	complete(trial casefile.Record) (casefile.Record, error)
 }
 
-// newCoder takes the Codec where it is the faster: with the vector kernels and lo.
+// newCoder takes the Codec where it is the faster: with the vector kernels,
+// and a decoder that returns one message.
 func newCoder(code *lilrs.Code, decoder lilrs.Decoder) coder {
 	symbols := make([]byte, code.MessageLength())
 	if code.Field().Order() == 256 && decoder == lilrs.LO {
@@ -31,7 +32,11 @@ func newCoder(code *lilrs.Code, decoder lilrs.Decoder) coder {
 			message[row], rest = append(message[row], rest[:p.M:p.M]), rest[p.M:]
 		}
 	}
-	return &polynomialCoder{code, decoder, symbols, message}
+	plain := &polynomialCoder{code, decoder, symbols, message}
+	if code.Field().Order() == 256 && decoder == lilrs.Unique {
+		return &mixedCoder{polynomialCoder: plain, codec: code.NewCodec(decoder), sent: bytes.Clone(symbols), decoded: bytes.Clone(symbols)}
+	}
+	return plain
 }
 
 // A polynomialCoder uses the paper's forms of the encoder and decoders.
@@ -66,6 +71,28 @@ func (c *polynomialCoder) complete(trial casefile.Record) (casefile.Record, erro
 	return trial, nil
 }
 
+// A mixedCoder draws the trials of a polynomialCoder, which stored shards hold,
+// and decodes them with the Codec.
+type mixedCoder struct {
+	*polynomialCoder
+	codec *lilrs.Codec
+	// sent and decoded are messages as the Codec has them.
+	sent, decoded []byte
+}
+
+func (c *mixedCoder) send(source rand.Source) (lilrs.Word, error) {
+	word, err := c.polynomialCoder.send(source)
+	if err == nil {
+		_, err = c.codec.Decode(c.sent, transposed(c.code, word, c.code.Params().M), nil)
+	}
+	return word, err
+}
+
+func (c *mixedCoder) recovers(received lilrs.Word) (bool, error) {
+	_, err := c.codec.Decode(c.decoded, transposed(c.code, received, c.code.Params().M), nil)
+	return err == nil && bytes.Equal(c.decoded, c.sent), err
+}
+
 // A byteCoder uses the Codec, as the emulator's nodes do.
 type byteCoder struct {
 	codec            *lilrs.Codec
@@ -96,16 +123,26 @@ func (c *byteCoder) complete(trial casefile.Record) (_ casefile.Record, err erro
 
 // byElements turns each packet's m planes into its s elements, and reduces each basis.
 func (c *byteCoder) byElements(word lilrs.Word) lilrs.Word {
-	p, result := c.code.Params(), make(lilrs.Word, len(word))
-	for shot, nt := range p.Nt {
-		for _, planes := range word[shot] {
-			packet := bytes.Clone(planes)
-			for i, symbol := range planes[nt:] {
-				packet[nt+i%p.S*p.M+i/p.S] = symbol
+	word = transposed(c.code, word, c.code.Params().S)
+	for _, packets := range word {
+		c.code.Field().Echelon(packets)
+	}
+	return word
+}
+
+// transposed takes what follows each packet's header as rows of that width.
+func transposed(code *lilrs.Code, word lilrs.Word, width int) lilrs.Word {
+	result := make(lilrs.Word, len(word))
+	for shot, nt := range code.Params().Nt {
+		for _, given := range word[shot] {
+			packet, height := bytes.Clone(given), (len(given)-nt)/width
+			for row := range height {
+				for column, symbol := range given[nt+row*width:][:width] {
+					packet[nt+column*height+row] = symbol
+				}
 			}
 			result[shot] = append(result[shot], packet)
 		}
-		c.code.Field().Echelon(result[shot])
 	}
 	return result
 }
