@@ -58,7 +58,7 @@ func (l Link) describe() string { return quote(l.From) + " -> " + quote(l.To) }
 func (t *Topology) noteIdleFlow() {
 	const most = 3
 	slowest, packetRate := t.slowestLink()
-	maxFlows := t.maxFlowsByRate()
+	maxFlows := t.MaxFlows()
 	var short []string
 	for _, sink := range t.names(Sink) {
 		maxFlow, used := maxFlows[sink], float64(t.MinCut(sink))*packetRate
@@ -81,7 +81,7 @@ func (d *draft) deriveCapacities() {
 	for i := range d.Links {
 		d.Links[i].Capacity = min(s.capacity(i, chosen.packetRate), enough(d.Links[i], chosen.cut, injected))
 	}
-	before := d.maxFlowsByRate()
+	before := d.MaxFlows()
 	leftOut := d.keepOnly(s.survivors(chosen.packetRate))
 	slowest, packetRate := d.slowestLink()
 	pace := "no link that remains has a rate"
@@ -91,7 +91,7 @@ func (d *draft) deriveCapacities() {
 	d.note("derived the capacities from the rates: %s, for a min-cut of %d; faster links get only what that can use", pace, chosen.cut)
 	if leftOut != "" {
 		lost := 0.0
-		for sink, after := range d.maxFlowsByRate() {
+		for sink, after := range d.MaxFlows() {
 			if after < before[sink] {
 				lost = max(lost, 1-after/before[sink])
 			}

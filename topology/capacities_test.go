@@ -117,7 +117,7 @@ func TestRandomRatesAreMostlyUsed(t *testing.T) {
 		}
 		whole := mustParse(t, "net.yaml", text, Options{Capacity: 1, Set: []string{"code={m: 3, s: 1, shots: 1, nt: 1, k: 1}"}})
 		cuts := []float64{smallestCut(whole, "5"), smallestCut(whole, "6")}
-		require.Equal(t, map[string]float64{"5": cuts[0], "6": cuts[1]}, whole.maxFlowsByRate(), text)
+		require.Equal(t, map[string]float64{"5": cuts[0], "6": cuts[1]}, whole.MaxFlows(), text)
 		got := mustParse(t, "net.yaml", text, Options{Set: []string{"transport=datagram"}})
 		if maxFlow := slices.Min(cuts); !math.IsInf(maxFlow, 1) {
 			share := messageRate(t, got) / maxFlow

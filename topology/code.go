@@ -174,13 +174,5 @@ func formatCounts(counts []int) string {
 	return strings.ReplaceAll(fmt.Sprint(counts), " ", ", ")
 }
 
-// dimension is the number of packets that span a shot.
-func (c Code) dimension(shot int) int {
-	if c.Complementary {
-		return c.S * c.M
-	}
-	return c.Nt[shot]
-}
-
 // longestPacket is in symbols.
 func (c Code) longestPacket() int { return slices.Max(c.Nt) + c.S*c.M }

@@ -25,10 +25,37 @@ func (d *draft) checkCombinations() {
 	}
 }
 
+// isPaced foretells Timing's Paced before there is a code.
+func (t *Topology) isPaced() bool { return !t.offeredLoad(t.capacities()).Max }
+
+func (t *Topology) capacities() []int {
+	capacities := make([]int, len(t.Links))
+	for i, link := range t.Links {
+		capacities[i] = link.Capacity
+	}
+	return capacities
+}
+
+// checkPace holds the load against what the links carry of the code.
+func (d *draft) checkPace() {
+	if d.Load.Rate == 0 && (d.Load.Share == 0 || !d.Routing) {
+		return
+	}
+	timing := d.Timing()
+	switch most := describeRate(8 * timing.Offered); {
+	case timing.Interval == 0:
+		d.root.key("load").fail("is a share of what the links' rates allow, but no route has a link with a rate; give one a rate, or write a payload rate like 20Mbit")
+	case d.Poisson && timing.Interval <= timing.Period:
+		d.root.key("load").fail("is %s, but the links carry only %s of payload, so with poisson arrivals the source's queue grows without end; lower it",
+			units.FormatRate(d.Load.Rate), most)
+	case timing.Interval < timing.Period:
+		d.note("the load of %s is more than the %s of payload that the links carry, so latency grows with the length of the run", describeRate(d.Load.Rate), most)
+	}
+}
+
 func (d *draft) checkLoad() {
 	rated := slices.ContainsFunc(d.Links, Link.alwaysHasRate)
-	unset := d.Load == OfferedLoad{}
-	unpaced := d.Load.Max || unset && (d.BelowQUIC || !rated)
+	unset, unpaced := d.Load == OfferedLoad{}, !d.isPaced()
 	switch {
 	case d.Load.Share > 0 && !rated:
 		d.root.key("load").fail("is %s of what the links' rates allow, but no link has a rate at all times; give one a rate, or write a payload rate like 20Mbit",

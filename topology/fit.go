@@ -5,23 +5,18 @@ import (
 	"slices"
 
 	"github.com/multishot-net/multishot/lilrs"
-	"github.com/multishot-net/multishot/topology/internal/flow"
+	"github.com/multishot-net/multishot/topology/internal/planner"
 )
 
 // MinCut returns the most packets per shot that can flow from the source to a
 // node, or 0 if there is no such node.
 func (t *Topology) MinCut(sink string) int {
-	numbers := t.numbers()
-	to, ok := numbers[sink]
-	from := slices.IndexFunc(t.Nodes, func(n Node) bool { return n.Role == Source })
-	if !ok || from < 0 {
+	graph := t.graph()
+	to, ok := t.numbers()[sink]
+	if !ok || graph.Source < 0 {
 		return 0
 	}
-	network := flow.New(len(t.Nodes))
-	for _, link := range t.Links {
-		network.Add(numbers[link.From], numbers[link.To], link.Capacity)
-	}
-	return network.Augment(from, to)
+	return graph.MaxFlow(to)
 }
 
 // checkAttackedShots refuses attacks on shots that the code does not have.
@@ -51,30 +46,32 @@ func (d *draft) checkFit(code *lilrs.Code) error {
 func (d *draft) checkSizes() error {
 	d.checkDatagram()
 	d.checkShotBytes()
+	d.checkPace()
 	return *d.root.err
 }
 
 func (d *draft) checkCuts(code *lilrs.Code) {
-	for i, node := range d.Nodes {
-		if node.Role != Sink {
-			continue
-		}
-		cut, sent, missing := d.MinCut(node.Name), 0, 0
+	network := planner.Network{Network: d.graph(), Trees: d.trees()}
+	for _, sink := range network.Sinks {
+		cut, sent, missing := network.Cut(sink), 0, 0
 		for shot := range code.Shots() {
 			sent += code.Dimension(shot)
 			missing += max(0, code.Dimension(shot)-cut)
 		}
-		decodable := code.InUniqueRegion(0, missing) || d.Decoder == lilrs.List && code.InListRegion(0, missing)
-		mend := "lower k or nt"
+		decodable := code.InUniqueRegion(0, missing) || d.Decoder == lilrs.List && !d.HalfRadius && code.InListRegion(0, missing)
+		mend, has, note := "lower k or nt", "a min-cut of", "the min-cut of %s is %d, so every codeword reaches it with at least %s"
 		if d.Code.Complementary {
 			mend = "lower s or m"
 		}
+		if d.Routing {
+			has, note = "routes for", "the routes to %s carry %d packets per shot, so every codeword reaches it with at least %s"
+		}
 		switch {
 		case !decodable:
-			d.nodes[i].fail("has a min-cut of %s per shot, too small for the code: only %d of a codeword's %d dimensions can arrive; raise the capacities, %s, or leave the code to the planner",
-				count(cut, "packet"), sent-missing, sent, mend)
+			d.nodes[sink].fail("has %s %s per shot, too small for the code: only %d of a codeword's %d dimensions can arrive; raise the capacities, %s, or leave the code to the planner",
+				has, count(cut, "packet"), sent-missing, sent, mend)
 		case missing > 0 && d.given.Nt != nil:
-			d.note("the min-cut of %s is %d, so every codeword reaches it with at least %s", quote(node.Name), cut, count(missing, "deletion"))
+			d.note(note, quote(d.Nodes[sink].Name), cut, count(missing, "deletion"))
 		}
 	}
 }
@@ -129,7 +126,7 @@ func (t *Topology) packetsHeld() []int {
 	}
 	for i, node := range t.Nodes {
 		for _, attack := range node.Attacks {
-			if attack.Kind != Drop {
+			if attack.Kind.rule().effect != planner.Drop {
 				held[i] += attack.Dimensions
 			}
 		}

@@ -1,10 +1,6 @@
 package topology
 
-import (
-	"slices"
-
-	"github.com/multishot-net/multishot/lilrs"
-)
+import "github.com/multishot-net/multishot/topology/internal/planner"
 
 // A Plan predicts how a topology's code will fare, and proposes a safe one.
 type Plan struct {
@@ -33,15 +29,22 @@ type Forecast struct {
 	Sinks []SinkForecast
 }
 
-// A SinkForecast is the worst case at one sink, in which every attack strikes
-// whenever it may and the schedule is at its worst.
+// A SinkForecast is what to expect at one sink. The fields from Insertions to
+// Safe are of the worst case, in which every attack strikes whenever it may and
+// the schedule is at its worst.
 type SinkForecast struct {
 	Name string
 	// MinCut is in packets per shot, before any attack or fault.
 	MinCut int
+	// Routes is the packets per shot under routing, and else 0.
+	Routes int
 	// Insertions and Deletions are per codeword. Random losses exceed the
 	// deletions in at most one codeword of a million.
 	Insertions, Deletions int
+	// MeanDeletions is their mean, with those of singular mixing.
+	MeanDeletions float64
+	// InsertionsPastCheck is those that the keyed check leaves to the decoder.
+	InsertionsPastCheck int
 	// MixingMargin is the further deletions that singular mixing adds, at the same odds.
 	MixingMargin int
 	// Failure estimates the share of codewords that fail, and leans high.
@@ -49,9 +52,25 @@ type SinkForecast struct {
 	Verdict Verdict
 	// Safe means that Failure is at most one in a million.
 	Safe bool
+
+	Typical TypicalCase
+	// Goodput is the steady one, in bytes per second, and Latency the median, in
+	// seconds. Both are of the typical case, and nil where the machine or a queue
+	// decides them, as it does below QUIC.
+	Goodput, Latency *float64
 }
 
-// A Verdict says how a code stands against the declared attacks and losses.
+// A TypicalCase is what a sink's codewords meet when each attack strikes by its
+// own chance. It leaves out what a schedule begins or ends during the run.
+type TypicalCase struct {
+	// Insertions and Deletions are the means of what arrives, per codeword.
+	Insertions, Deletions float64
+	// Failure is the share of first attempts that fail, and Lost the share of
+	// codewords that no retry brings either.
+	Failure, Lost float64
+}
+
+// A Verdict says how a code stands in the worst case.
 type Verdict string
 
 // The verdicts.
@@ -64,11 +83,6 @@ const (
 	// Hopeless means that at least half of the codewords fail.
 	Hopeless Verdict = "hopeless"
 )
-
-var worseVerdicts = []Verdict{Guaranteed, Probable, Hopeless}
-
-// leastFailure keeps an estimate above the probabilities that were dropped on its way.
-const leastFailure = 1e-15
 
 // LoadPlan reads a topology as [Load] does, and plans for it. A code that the
 // min-cut cannot carry is no error here, but hopeless.
@@ -88,49 +102,15 @@ func LoadPlan(pathOrShippedName string, o Options) (*Plan, error) {
 		d.note("a run would be refused: %v", *d.root.err)
 	}
 	free := partialCode{Code: Code{R: 1}}
-	s := searchCode(d.Topology, free, d.firstPlainShot())
-	plan := &Plan{Topology: d.Topology, Forecast: s.forecast(d.Code, code)}
+	best := planner.New(d.plannerNetwork()).Search(d.request(free)).Best
+	plan := &Plan{Topology: d.Topology, Forecast: d.forecast(code)}
 	switch {
-	case plan.Safe && (s.best == nil || plan.MessagePerShot >= messagePerShot(s.best)):
+	case plan.Safe && (best == nil || plan.MessagePerShot >= planner.MessagePerShot(best)):
 		plan.Proposal = new(plan.Forecast)
-	case s.best != nil:
-		plan.Proposal = new(s.forecast(free.completedBy(s.best), s.best))
+	case best != nil:
+		proposed := *d.Topology
+		proposed.Code = free.completedBy(best)
+		plan.Proposal = new(proposed.forecast(best))
 	}
 	return plan, nil
-}
-
-func (f *forecaster) forecast(c Code, code *lilrs.Code) Forecast {
-	all := Forecast{Code: c, Rate: code.Rate(), MinDistance: code.MinDistance(), MessagePerShot: messagePerShot(code), Verdict: Guaranteed, Safe: true}
-	for i := range f.sinks {
-		sink := f.forecastSink(c, code, i)
-		all.Sinks, all.Safe = append(all.Sinks, sink), all.Safe && sink.Safe
-		if slices.Index(worseVerdicts, sink.Verdict) > slices.Index(worseVerdicts, all.Verdict) {
-			all.Verdict = sink.Verdict
-		}
-	}
-	return all
-}
-
-func (f *forecaster) forecastSink(c Code, code *lilrs.Code, sink int) SinkForecast {
-	name := f.Nodes[f.sinks[sink]].Name
-	s := SinkForecast{Name: name, MinCut: f.MinCut(name), Failure: leastFailure}
-	guaranteed := true
-	for _, d := range f.damages(c, 0, sink) {
-		deletions := d.deletions.Quantile(safeFailure)
-		s.Insertions, s.Deletions = max(s.Insertions, d.insertions), max(s.Deletions, deletions)
-		guaranteed = guaranteed && code.Guaranteed(d.insertions, deletions)
-	}
-	for _, d := range f.damages(c, c.Q, sink) {
-		s.MixingMargin = max(s.MixingMargin, d.deletions.Quantile(safeFailure)-s.Deletions)
-		s.Failure = max(s.Failure, d.failure(code, false))
-	}
-	switch s.Safe = s.Failure <= safeFailure; {
-	case s.Safe && guaranteed:
-		s.Verdict = Guaranteed
-	case s.Failure < 0.5:
-		s.Verdict = Probable
-	default:
-		s.Verdict = Hopeless
-	}
-	return s
 }

@@ -10,6 +10,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/multishot-net/multishot/topology/internal/planner"
 )
 
 func mustPlan(t testing.TB, name string, set ...string) *Plan {
@@ -92,7 +94,7 @@ func TestThePlannerKeepsWhatTheFileGives(t *testing.T) {
 }
 
 func TestThePlannerSuitsTheDecoderAndTheAttack(t *testing.T) {
-	assert.Equal(t, slowInterleaving, mustLoad(t, "butterfly", "code=", "decoder=unique").Code.S)
+	assert.Equal(t, 16, mustLoad(t, "butterfly", "code=", "decoder=unique").Code.S)
 	assert.Len(t, mustLoad(t, "butterfly", "code=", "nodes.c.attack.shots=[99]").Code.Nt, 100)
 	for _, kind := range []string{"aligned", "replay"} {
 		assert.Equal(t, Guaranteed, mustPlan(t, "butterfly", "code=", "nodes.c.attack.kind="+kind).Proposal.Verdict, kind)
@@ -119,7 +121,7 @@ func TestALongScheduleFallsBackToItsExtremes(t *testing.T) {
 		outages = append(outages, fmt.Sprintf("{from: {codeword: %d}, until: {codeword: %d}}", 2*i, 2*i+1))
 	}
 	network := mustLoad(t, "diamond", "links.1.outage=["+strings.Join(outages, ", ")+"]")
-	assert.Equal(t, []situation{{down: make([]bool, 4)}, {down: []bool{false, true, true, false}}}, network.situations())
+	assert.Equal(t, []planner.Period{{Losses: make([]planner.Loss, 4)}, {Losses: []planner.Loss{{}, linkDown, linkDown, {}}}}, network.periods())
 }
 
 // BenchmarkPlanLayers plans for 1,000 relays in 100 layers, with losses and three adversaries.

@@ -92,9 +92,9 @@ func (t *Topology) rates() []float64 {
 	return rates
 }
 
-// maxFlowsByRate returns each sink's max-flow in bit/s, by the rates that the
+// MaxFlows returns each sink's max-flow in bit/s, by the rates that the
 // links start with. It is infinite where a path has no rate at all.
-func (t *Topology) maxFlowsByRate() map[string]float64 {
+func (t *Topology) MaxFlows() map[string]float64 {
 	w, flows := t.wiring(), map[string]float64{}
 	for i, maxFlow := range w.maxFlows(t.rates()) {
 		flows[t.Nodes[w.sinks[i]].Name] = maxFlow

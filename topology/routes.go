@@ -22,17 +22,23 @@ func (t *Topology) Routes() (routes [][]int) {
 
 // trees are the Routes, with equal ones joined.
 func (t *Topology) trees() []routing.Tree {
-	sources := t.names(Source)
-	if !t.Routing || sources == nil {
+	if !t.Routing {
 		return nil
 	}
+	return routing.Pack(t.graph(), maxPackets)
+}
+
+// graph numbers the nodes by their places in Nodes. Without a source it has no sinks either.
+func (t *Topology) graph() routing.Network {
 	numbers := t.numbers()
-	n := routing.Network{Nodes: len(t.Nodes), Source: numbers[sources[0]]}
-	for _, sink := range t.names(Sink) {
-		n.Sinks = append(n.Sinks, numbers[sink])
+	n := routing.Network{Nodes: len(t.Nodes), Source: slices.IndexFunc(t.Nodes, func(n Node) bool { return n.Role == Source })}
+	for i, node := range t.Nodes {
+		if node.Role == Sink && n.Source >= 0 {
+			n.Sinks = append(n.Sinks, i)
+		}
 	}
 	for _, link := range t.Links {
 		n.Links = append(n.Links, routing.Link{From: numbers[link.From], To: numbers[link.To], Capacity: link.Capacity, Delay: link.Delay})
 	}
-	return routing.Pack(n, maxPackets)
+	return n
 }

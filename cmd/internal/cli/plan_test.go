@@ -15,8 +15,7 @@ import (
 func TestPlanPrintsDamageAndAProposal(t *testing.T) {
 	got := multishot(t, "", "plan", "butterfly")
 	require.Zero(t, got.status, got.stderr)
-	assert.Regexp(t, `k: 52} is probable, and safe`, got.stdout)
-	assert.Regexp(t, `t2 +16 +8 +8 +3 `, got.stdout)
+	assert.Regexp(t, `(?s)Typical case.*t2 +8.00 +8.\d\d +1 in \d+ million.*Worst case.*t2 +8 .*about 11 deletions.*It is safe`, got.stdout)
 	assert.Contains(t, got.stdout, "The planner proposes {q: 256")
 	assert.Contains(t, multishot(t, "", "plan", "butterfly", "--decoder", "list").stdout, "Keep this code")
 
@@ -29,10 +28,40 @@ func TestPlanPrintsDamageAndAProposal(t *testing.T) {
 	assert.True(t, plan.Proposal.Safe)
 }
 
+func TestPlanKeepsARareAttackApartFromItsWorstCase(t *testing.T) {
+	got := multishot(t, "", "plan", "line", "--set", "nodes.r.attack={kind: drop, dimensions: 4, probability: 1%}")
+	// Two of the four shots must be struck, or one and its mixing be singular.
+	assert.Regexp(t, `(?s)Typical case.*t +0.00 +0.1\d +0.1\d+%\n\nWorst case.*t +0 +16.\d\d +all\n`, got.stdout)
+	assert.NotContains(t, got.stdout, "hopeless")
+}
+
+func TestPlanPredictsThePaceOfTwoHops(t *testing.T) {
+	args := []string{"plan", "line", "--set", "links.*.rate=10Mbit", "--set", "links.*.delay=10ms"}
+	assert.Regexp(t, `t +16 packets +10 Mbit/s \(1.25 MB/s\) +1.15 MB/s +90.7 ms`, multishot(t, "", args...).stdout)
+	var plan struct {
+		Sinks map[string]struct {
+			Goodput *float64 `json:"goodput_bytes_per_second"`
+			Latency *float64 `json:"latency_seconds"`
+			MaxFlow *float64 `json:"max_flow_bits_per_second"`
+		}
+		Links []json.RawMessage
+	}
+	require.NoError(t, json.Unmarshal([]byte(multishot(t, "", append(args, "--json")...).stdout), &plan))
+	const shot = 16 * 1104 * 8 / 10e6
+	assert.InEpsilon(t, (60*1088-20)/(4*shot), *plan.Sinks["t"].Goodput, 1e-6)
+	assert.InEpsilon(t, 5*shot+0.02, *plan.Sinks["t"].Latency, 1e-6)
+	assert.InEpsilon(t, 10e6, *plan.Sinks["t"].MaxFlow, 1e-9)
+	assert.JSONEq(t, `{"from": "s", "to": "r", "capacity": 16, "packets_per_shot": 16, "loss": 0,
+		"delay_seconds": 0.01, "jitter_seconds": 0, "rate_bits_per_second": 10000000}`, string(plan.Links[0]))
+
+	require.NoError(t, json.Unmarshal([]byte(multishot(t, "", "plan", "line", "--json").stdout), &plan))
+	assert.Zero(t, plan.Sinks["t"], "all three are null without rates")
+}
+
 func TestPlanWithoutASafeCodeSaysSoAndSucceeds(t *testing.T) {
 	got := multishot(t, "", "plan", "line", "--attack", "r=inject:16")
 	assert.Zero(t, got.status)
-	assert.Contains(t, got.stdout, "is hopeless")
+	assert.Contains(t, got.stdout, "It is not safe")
 	assert.Contains(t, got.stdout, "No safe code")
 	assert.Contains(t, multishot(t, "", "plan", "forger", "--json").stdout, `"proposal": null`)
 }

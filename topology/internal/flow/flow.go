@@ -33,6 +33,9 @@ func (n *Network) Add(from, to, capacity int) int {
 // SetCapacity changes an arc, which must not already carry more.
 func (n *Network) SetCapacity(id, capacity int) { n.arcs[id].capacity = capacity }
 
+// Flow returns what an arc carries.
+func (n *Network) Flow(id int) int { return n.arcs[id].flow }
+
 // Clear removes all flow.
 func (n *Network) Clear() {
 	for i := range n.arcs {

@@ -1,6 +1,11 @@
 package odds
 
-import "gonum.org/v1/gonum/stat/distuv"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/combin"
+	"gonum.org/v1/gonum/stat/distuv"
+)
 
 // Arrivals returns how many of the packets arrive when each is lost independently.
 func Arrivals(packets int, loss float64) Count {
@@ -82,4 +87,20 @@ func either(a, b Count) Count {
 		}
 	}
 	return both.count()
+}
+
+// Drawn returns how many marked packets are among some that are picked at random
+// from all: the hypergeometric distribution.
+func Drawn(picked, marked, all int) Count {
+	picked = min(picked, all)
+	ways := func(n, k int) float64 { return combin.LogGeneralizedBinomial(float64(n), float64(k)) }
+	least, most := max(0, picked+marked-all), min(picked, marked)
+	if least == most {
+		return Exactly(most)
+	}
+	drawn := newTally(least, most)
+	for n := least; n <= most; n++ {
+		drawn.add(n, math.Exp(ways(marked, n)+ways(all-marked, picked-n)-ways(all, picked)))
+	}
+	return drawn.count()
 }

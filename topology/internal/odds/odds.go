@@ -101,3 +101,60 @@ func Rank(q int, rows, columns Count) Count {
 	}
 	return rank.count()
 }
+
+// Deficiency returns by how much the rank of a random matrix, as in [Rank], falls
+// short of its rows.
+func Deficiency(q int, rows, columns Count) Count {
+	var all Blend
+	for n, chance := range rows.All {
+		if n == 0 || columns.most() == 0 {
+			all.Add(Exactly(n), chance)
+		} else {
+			all.Add(Rank(q, Exactly(n), columns).Map(func(rank int) int { return n - rank }), chance)
+		}
+	}
+	return all.Count
+}
+
+// Mean returns the expected value.
+func (c Count) Mean() (mean float64) {
+	for value, chance := range c.All {
+		mean += float64(value) * chance
+	}
+	return mean
+}
+
+// A Blend is a count that is one of several, each chosen in proportion to its weight.
+type Blend struct {
+	Count
+	Weight float64
+}
+
+// Add gives the blend one more count to choose.
+func (b *Blend) Add(c Count, weight float64) {
+	if b.Weight > 0 {
+		c = either(b.scaled(b.Weight/(b.Weight+weight)), c.scaled(weight/(b.Weight+weight)))
+	}
+	b.Count, b.Weight = c, b.Weight+weight
+}
+
+func (c Count) scaled(factor float64) Count {
+	scaled := newTally(c.least, c.most())
+	for value, chance := range c.All {
+		scaled.add(value, factor*chance)
+	}
+	return Count(scaled)
+}
+
+// Above returns the chance that the count exceeds a limit, and its mean if it does.
+func (c Count) Above(limit int) (chance, mean float64) {
+	for value, p := range c.All {
+		if value > limit {
+			chance, mean = chance+p, mean+float64(value)*p
+		}
+	}
+	if chance == 0 {
+		return 0, float64(limit + 1)
+	}
+	return chance, mean / chance
+}

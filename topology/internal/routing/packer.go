@@ -181,7 +181,10 @@ func (p *packer) search(cost func(link int) int64, shared bool) (tree []int) {
 	p.distance[p.Source], p.via[p.Source] = 0, joined
 	p.queue.Push(p.Source, 0)
 	for waiting := slices.Clone(p.Sinks); len(waiting) > 0; {
-		p.relax(cost)
+		// Once the work has run out, distances are renewed only as the tree's sinks double.
+		if reached := len(p.Sinks) - len(waiting); p.work < searchWork || reached&(reached-1) == 0 {
+			p.relax(cost)
+		}
 		next := 0
 		for i, sink := range waiting {
 			if p.distance[sink] < p.distance[waiting[next]] {

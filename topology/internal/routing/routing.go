@@ -52,29 +52,31 @@ func Pack(n Network, limit int) []Tree {
 		trees = n.paths(limit)
 	default:
 		for _, sink := range n.Sinks {
-			network, origin := n.flowNetwork(limit)
-			limit = network.Augment(origin, sink)
+			limit = min(limit, n.MaxFlow(sink))
 		}
 		trees = newPacker(n).pack(limit)
 	}
 	return n.sorted(trees)
 }
 
+// MaxFlow returns the most packets per shot that can flow from the source to a node.
+func (n Network) MaxFlow(node int) int { return n.flowNetwork(n.Nodes).Augment(n.Source, node) }
+
 // length orders paths by their delay in microseconds, and then by their hops.
 func (n Network) length(link int) int64 { return n.Links[link].Delay.Microseconds()*int64(n.Nodes) + 1 }
 
-// flowNetwork gives link i the arc 2i, and lets at most the limit leave its origin.
-func (n Network) flowNetwork(limit int) (network *flow.Network, origin int) {
-	network = flow.New(n.Nodes + 1)
+// flowNetwork gives link i the arc 2i.
+func (n Network) flowNetwork(nodes int) *flow.Network {
+	network := flow.New(nodes)
 	for i, link := range n.Links {
 		network.SetCost(network.Add(link.From, link.To, link.Capacity), n.length(i))
 	}
-	network.Add(n.Nodes, n.Source, limit)
-	return network, n.Nodes
+	return network
 }
 
 func (n Network) paths(limit int) (trees []Tree) {
-	network, origin := n.flowNetwork(limit)
+	network, origin := n.flowNetwork(n.Nodes+1), n.Nodes
+	network.Add(origin, n.Source, limit)
 	network.AugmentCheapest(origin, n.Sinks[0])
 	for _, path := range network.Paths(origin, n.Sinks[0]) {
 		tree := Tree{Width: path.Width}

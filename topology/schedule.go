@@ -1,0 +1,137 @@
+package topology
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/multishot-net/multishot/topology/internal/planner"
+)
+
+// The planner looks at each period of a schedule while they are this few, and
+// else at the extremes.
+const maxPeriods = 32
+
+var linkDown = planner.Loss{Share: 1}
+
+// periods returns the states that the schedule leads through. How codewords and
+// time line up is not known, so each pairing counts.
+func (t *Topology) periods() (periods []planner.Period) {
+	points := newTurningPoints(t.damagingMoments())
+	if len(points.codewords)*len(points.times) > maxPeriods {
+		return []planner.Period{t.extremePeriod(false), t.extremePeriod(true)}
+	}
+	seen := map[string]bool{}
+	for now := range points.instants {
+		period := t.periodAt(now)
+		if key := fmt.Sprint(period); !seen[key] {
+			seen[key], periods = true, append(periods, period)
+		}
+	}
+	return periods
+}
+
+// damagingMoments returns the moments at which the damage may change.
+func (t *Topology) damagingMoments() (moments []Moment) {
+	mark := func(from, until *Moment) {
+		for _, m := range []*Moment{from, until} {
+			if m != nil {
+				moments = append(moments, *m)
+			}
+		}
+	}
+	for _, node := range t.Nodes {
+		mark(node.Dies, node.Returns)
+		for _, attack := range node.Attacks {
+			mark(attack.From, attack.Until)
+		}
+	}
+	for _, link := range t.Links {
+		for _, outage := range link.Outages {
+			mark(&outage.From, outage.Until)
+		}
+		for _, c := range link.Changes {
+			if c.Loss != nil || c.Burst != nil {
+				mark(&c.At, nil)
+			}
+		}
+	}
+	return moments
+}
+
+// newPeriod takes the links for down, and the attacks for active, in the spans
+// that holds accepts. A relay's death is an outage of its links.
+func (t *Topology) newPeriod(holds func(from, until *Moment) bool, loss func(Link) planner.Loss) (p planner.Period) {
+	numbers := t.numbers()
+	for _, link := range t.Links {
+		sender := t.Nodes[numbers[link.From]]
+		if sender.Dies != nil && holds(sender.Dies, sender.Returns) || slices.ContainsFunc(link.Outages, func(o Outage) bool { return holds(&o.From, o.Until) }) {
+			p.Losses = append(p.Losses, linkDown)
+		} else {
+			p.Losses = append(p.Losses, loss(link))
+		}
+	}
+	for _, node := range t.Nodes {
+		for _, attack := range node.Attacks {
+			if !holds(attack.From, attack.Until) {
+				attack.Probability = 0
+			}
+			p.Strikes = append(p.Strikes, attack.Probability)
+		}
+	}
+	return p
+}
+
+func (t *Topology) periodAt(now instant) planner.Period {
+	return t.newPeriod(now.within, func(l Link) planner.Loss { return t.lossAt(l, now) })
+}
+
+// usualPeriod leaves out whatever the schedule begins or ends during a run.
+func (t *Topology) usualPeriod() planner.Period {
+	var start instant
+	return t.newPeriod(
+		func(from, until *Moment) bool { return until == nil && start.within(from, nil) },
+		func(l Link) planner.Loss { return t.lossAt(l, start) })
+}
+
+// extremePeriod has every link at its lossiest, with all outages or none. An
+// attack that is active only for a time may strike or rest.
+func (t *Topology) extremePeriod(down bool) planner.Period {
+	p := t.newPeriod(func(_, _ *Moment) bool { return down }, t.worstLoss)
+	p.Strikes = nil
+	for _, node := range t.Nodes {
+		for _, attack := range node.Attacks {
+			if attack.From != nil || attack.Until != nil {
+				attack.Probability /= 2
+			}
+			p.Strikes = append(p.Strikes, attack.Probability)
+		}
+	}
+	return p
+}
+
+// lossAt returns what a link's loss costs the code. Below QUIC a stream sends
+// again what it loses.
+func (t *Topology) lossAt(l Link, now instant) planner.Loss {
+	if l = l.At(now.reached); t.BelowQUIC && t.Transport == Stream && l.Loss < 1 {
+		return planner.Loss{}
+	}
+	return planner.Loss{Share: l.Loss, Burst: l.Burst}
+}
+
+func (t *Topology) worstLoss(l Link) planner.Loss {
+	worst := planner.Loss{Share: l.Loss, Burst: l.Burst}
+	for _, c := range l.Changes {
+		worst = planner.Loss{Share: max(worst.Share, valueOr(c.Loss, 0)), Burst: max(worst.Burst, valueOr(c.Burst, 0))}
+	}
+	if l.Changes != nil && worst.Burst > 0 && worst.Share < 1 {
+		worst.Burst = max(worst.Burst, worst.Share/(1-worst.Share))
+	}
+	return t.lossAt(Link{Loss: worst.Share, Burst: worst.Burst}, instant{})
+}
+
+func valueOr[T any](value *T, fallback T) T {
+	if value == nil {
+		return fallback
+	}
+	return *value
+}
