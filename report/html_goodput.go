@@ -1,9 +1,7 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/multishot-net/multishot/coding"
@@ -72,9 +70,5 @@ func (p page) maxFlows() map[string]float64 {
 			}
 		}
 	}
-	inflows := map[string]float64{}
-	for _, link := range fastest.Links {
-		inflows[link.To] += cmp.Or(link.Rate, math.Inf(1))
-	}
-	return inflows
+	return fastest.MaxFlows()
 }

@@ -192,6 +192,15 @@ func TestPageSaysWhoSetThePace(t *testing.T) {
 	assert.NotContains(t, r.text(t), "B/s")
 }
 
+func TestGoodputIsBoundedByTheLinksAtTheirFastest(t *testing.T) {
+	p := page{Topology: &topology.Topology{
+		Nodes: []topology.Node{{Name: "s", Role: topology.Source}, {Name: "r", Role: topology.Relay}, {Name: "t", Role: topology.Sink}},
+		Links: []topology.Link{{From: "s", To: "r", Rate: 2e6, Changes: []topology.Change{{Rate: new(5e6)}, {Rate: new(1e6)}}}, {From: "r", To: "t"}},
+	}}
+	assert.Equal(t, map[string]float64{"t": 5e6}, p.maxFlows())
+	assert.Equal(t, 2e6, p.Topology.Links[0].Rate)
+}
+
 func TestVerdictGivesEachSinksLosses(t *testing.T) {
 	verdict := func(lacking ...int) string {
 		p := page{Summary: &Summary{Codewords: 200}}
