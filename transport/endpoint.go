@@ -60,6 +60,9 @@ type Endpoint struct {
 	slots       map[string]*slot
 	callers     callers
 	watch       watch
+	// ballast is never touched. quic-go allocates three times for each datagram,
+	// and on a small heap the collector would run after every few thousand.
+	ballast []byte
 
 	// life ends when the endpoint is closed, which then waits for its workers.
 	life    context.Context
@@ -74,6 +77,7 @@ type Endpoint struct {
 const (
 	defaultTimeout       = 30 * time.Second
 	heartbeatsPerTimeout = 5
+	ballastBytes         = 10 << 20
 )
 
 // Listen binds the socket and starts to admit the upstream neighbours.
@@ -91,6 +95,10 @@ func Listen(config Config) (*Endpoint, error) {
 	e := &Endpoint{
 		config: config, certificate: certificate, socket: socket, traces: &traces{dir: config.QlogDir},
 		slots: map[string]*slot{}, paths: map[string]*path{},
+	}
+	if config.Datagrams {
+		socket.joinDatagrams()
+		e.ballast = make([]byte, ballastBytes)
 	}
 	e.quic = &quic.Transport{Conn: socket, ConnContext: e.noteCaller}
 	if config.Timed {

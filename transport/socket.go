@@ -17,6 +17,10 @@ type socket struct {
 	network   string
 	messenger messenger
 	reader    coalescedReader
+	// joiner is set only on Linux, with the datagram transport.
+	joiner interface {
+		write(b, oob []byte, to netip.AddrPort) error
+	}
 
 	mutex  sync.Mutex
 	meters map[netip.AddrPort]*meter
@@ -75,10 +79,12 @@ func (m *meter) count(bytes, datagrams int) {
 	m.headers.Add(int64(datagrams) * m.headerSize)
 }
 
-// sent counts a write, and returns what QUIC should hear of its error. QUIC ends
+// write counts what it sends, and returns what QUIC should hear of its error. QUIC ends
 // a connection at any error but a datagram's size, while a route, a firewall or
 // a buffer may be back in a moment: those are lost packets.
-func (s *socket) sent(remote netip.AddrPort, bytes, datagrams int, err error) error {
+func (s *socket) write(b, oob []byte, remote netip.AddrPort) error {
+	_, _, err := s.messenger.WriteMsgUDPAddrPort(b, oob, remote)
+	datagrams := datagramsIn(len(b), oob)
 	if err != nil && !isPassing(err, datagrams) {
 		return err
 	}
@@ -86,7 +92,7 @@ func (s *socket) sent(remote netip.AddrPort, bytes, datagrams int, err error) er
 	m := s.meters[remote]
 	s.mutex.Unlock()
 	if m != nil {
-		m.count(bytes, datagrams)
+		m.count(len(b), datagrams)
 		if err != nil {
 			m.failure.Store(new(err))
 		}
@@ -107,9 +113,12 @@ func plainAddress(address *net.UDPAddr) netip.AddrPort {
 
 func (s *socket) WriteMsgUDP(b, oob []byte, remote *net.UDPAddr) (n, oobn int, err error) {
 	// WriteMsgUDP would allocate for the address.
-	to := plainAddress(remote)
-	_, _, err = s.messenger.WriteMsgUDPAddrPort(b, oob, to)
-	if err = s.sent(to, len(b), datagramsIn(len(b), oob), err); err != nil {
+	if to := plainAddress(remote); s.joiner != nil {
+		err = s.joiner.write(b, oob, to)
+	} else {
+		err = s.write(b, oob, to)
+	}
+	if err != nil {
 		return 0, 0, err
 	}
 	return len(b), len(oob), nil

@@ -103,18 +103,25 @@ func datagramsIn(length int, control []byte) int {
 // segmentSize reads the size from a control message of the given kind. Without
 // one, the whole length is a single datagram.
 func segmentSize(length int, control []byte, kind int32) int {
+	switch body := controlBody(control, kind); {
+	case len(body) >= 4:
+		return int(binary.NativeEndian.Uint32(body))
+	case len(body) >= 2:
+		return int(binary.NativeEndian.Uint16(body))
+	}
+	return length
+}
+
+func controlBody(control []byte, kind int32) []byte {
 	for len(control) > 0 {
 		header, body, rest, err := unix.ParseOneSocketControlMessage(control)
 		if err != nil {
 			break
 		}
 		if header.Level == unix.IPPROTO_UDP && header.Type == kind {
-			if len(body) >= 4 {
-				return int(binary.NativeEndian.Uint32(body))
-			}
-			return int(binary.NativeEndian.Uint16(body))
+			return body
 		}
 		control = rest
 	}
-	return length
+	return nil
 }

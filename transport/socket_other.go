@@ -15,3 +15,5 @@ func (*socket) receiveBuffer() int { return 256 << 10 }
 func (*socket) overflows() uint32 { return 0 }
 
 func receivedSize(length int, _ []byte) int { return length }
+
+func (*socket) joinDatagrams() {}
