@@ -30,7 +30,7 @@ type process struct {
 	listening, done chan struct{}
 }
 
-func startProcess(program string, c *rundir.Config, configPath string, threads int) (*process, error) {
+func startProcess(program string, c *rundir.Config, configPath string, share share) (*process, error) {
 	log, err := rundir.OpenLog(c.Results.Node(c.Node.Name, rundir.LogFile))
 	if err != nil {
 		return nil, err
@@ -40,7 +40,7 @@ func startProcess(program string, c *rundir.Config, configPath string, threads i
 	p.latest.Store(&rundir.Report{Format: rundir.Format, Name: c.Node.Name, End: rundir.Running})
 	p.command = exec.Command(program, string(c.Node.Role), "--supervised", configPath)
 	// A GOMAXPROCS that the user set comes later, and wins.
-	p.command.Env = append([]string{fmt.Sprint("GOMAXPROCS=", threads)}, os.Environ()...)
+	p.command.Env = append([]string{fmt.Sprint("GOMAXPROCS=", share.threads)}, os.Environ()...)
 	p.command.Stderr, p.command.SysProcAttr = log, apart()
 	if p.stdin, err = p.command.StdinPipe(); err != nil {
 		return nil, err
@@ -50,7 +50,7 @@ func startProcess(program string, c *rundir.Config, configPath string, threads i
 		_ = p.stdin.Close()
 		return nil, err
 	}
-	if err := p.command.Start(); err != nil {
+	if err := share.start(p.command); err != nil {
 		return nil, err
 	}
 	heard := make(chan struct{})

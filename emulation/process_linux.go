@@ -4,8 +4,13 @@ import (
 	"bytes"
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
+	"runtime"
 	"syscall"
+	"time"
+
+	"golang.org/x/sys/unix"
 )
 
 // apart keeps a terminal's Ctrl-C from the nodes, which the runner stops in
@@ -25,4 +30,19 @@ func awaitsMachine(pid int) bool {
 		}
 	}
 	return false
+}
+
+// crowdedSlack is how late the kernel may wake a node of a crowd. Without it, the
+// Go runtimes' naps of 20 µs take a sixth of the machine.
+const crowdedSlack = 2 * time.Millisecond
+
+func (s share) start(command *exec.Cmd) error {
+	if s.isCrowded() {
+		// A child inherits the slack of the thread that starts it. It is only a saving, so errors do not matter.
+		runtime.LockOSThread()
+		defer runtime.UnlockOSThread()
+		_ = unix.Prctl(unix.PR_SET_TIMERSLACK, uintptr(crowdedSlack.Nanoseconds()), 0, 0, 0)
+		defer func() { _ = unix.Prctl(unix.PR_SET_TIMERSLACK, 0, 0, 0, 0) }()
+	}
+	return command.Start()
 }

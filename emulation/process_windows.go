@@ -1,6 +1,9 @@
 package emulation
 
-import "syscall"
+import (
+	"os/exec"
+	"syscall"
+)
 
 // apart keeps a console's Ctrl-C from the nodes, which the runner stops in order.
 func apart() *syscall.SysProcAttr {
@@ -9,3 +12,5 @@ func apart() *syscall.SysProcAttr {
 
 // awaitsMachine cannot be known here, so only the runner's own lateness shows an overload.
 func awaitsMachine(int) bool { return false }
+
+func (share) start(command *exec.Cmd) error { return command.Start() }

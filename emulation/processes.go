@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"time"
 
 	"github.com/multishot-net/multishot/emulation/internal/daemon"
@@ -33,51 +34,99 @@ func startProcesses(ctx context.Context, configs []*rundir.Config, program strin
 			all.abort()
 		}
 	}()
+	all = make(processes, len(configs))
+	cores, order, addresses := runtime.GOMAXPROCS(0), sinksFirst(configs), daemon.Addresses{}
 	// With more threads than cores, the nodes would only take turns spinning.
-	threads := max(1, runtime.GOMAXPROCS(0)/len(configs))
-	for _, c := range configs {
+	share := share{threads: max(1, cores/len(configs)), crowd: len(configs) / cores}
+	// Only a few nodes start and shake hands at once. If all did, each would wait so
+	// long for a core that QUIC would keep repeating itself.
+	started := 0
+	for introduced, i := range order {
+		for ; started < min(len(order), introduced+startingPerCore*cores) && ctx.Err() == nil; started++ {
+			c := configs[order[started]]
+			c.Timeout += share.starvation()
+			c.Results = ".."
+			if err := setup.WriteConfig(folder, c); err != nil {
+				return all, err
+			}
+			c.Results = rundir.Dir(results)
+			if all[order[started]], err = startProcess(program, c, setup.ConfigPath(folder, c.Node.Name), share); err != nil {
+				return all, fmt.Errorf("starting node %q: %w", c.Node.Name, err)
+			}
+		}
 		if ctx.Err() != nil {
 			return all, errInterruptedEarly
 		}
-		c.Results = ".."
-		if err := setup.WriteConfig(folder, c); err != nil {
+		if err := all[i].introduce(ctx, addresses); err != nil {
 			return all, err
 		}
-		c.Results = rundir.Dir(results)
-		p, err := startProcess(program, c, setup.ConfigPath(folder, c.Node.Name), threads)
-		if err != nil {
-			return all, fmt.Errorf("starting node %q: %w", c.Node.Name, err)
-		}
-		all = append(all, p)
 	}
-	return all, all.introduce(ctx)
+	return all, nil
+}
+
+const startingPerCore = 4
+
+// share is what a node has of the machine.
+type share struct {
+	threads int
+	// crowd is the number of nodes for each core.
+	crowd int
+}
+
+func (s share) isCrowded() bool { return s.crowd > 16 }
+
+// starvation is how long a node may have to wait for a core, which its neighbours cannot tell from silence.
+func (s share) starvation() time.Duration {
+	if !s.isCrowded() {
+		return 0
+	}
+	return time.Duration(s.crowd) * 100 * time.Millisecond
+}
+
+// sinksFirst orders the nodes so that each comes after all that it sends to.
+func sinksFirst(configs []*rundir.Config) (order []int) {
+	unplaced := make(map[string]int, len(configs))
+	for i, c := range configs {
+		unplaced[c.Node.Name] = i
+	}
+	var place func(name string)
+	place = func(name string) {
+		if i, ok := unplaced[name]; ok {
+			delete(unplaced, name)
+			for _, out := range configs[i].Outgoing {
+				place(out.Link.To)
+			}
+			order = append(order, i)
+		}
+	}
+	for _, c := range configs {
+		place(c.Node.Name)
+	}
+	return order
 }
 
 var errInterruptedEarly = errors.New("interrupted before all nodes had started")
 
-func (all processes) introduce(ctx context.Context) error {
-	addresses := daemon.Addresses{}
-	for _, p := range all {
-		select {
-		case <-p.listening:
-		case <-p.done:
-		case <-ctx.Done():
-			return errInterruptedEarly
-		}
-		// A node that listened before it died is routed around like any other.
-		first := p.latest.Load()
-		if first.Address == "" {
-			return fmt.Errorf("node %q did not start: %s", first.Name, first.Error)
-		}
-		addresses[first.Name] = first.Address
+// introduce waits until the node listens, adds its address, and tells it its neighbours'.
+func (p *process) introduce(ctx context.Context, addresses daemon.Addresses) error {
+	select {
+	case <-p.listening:
+	case <-p.done:
+	case <-ctx.Done():
+		return errInterruptedEarly
 	}
-	for _, p := range all {
-		p.tell(addresses)
+	// A node that listened before it died is routed around like any other.
+	first := p.latest.Load()
+	if first.Address == "" {
+		return fmt.Errorf("node %q did not start: %s", first.Name, first.Error)
 	}
+	addresses[first.Name] = first.Address
+	p.tell(addresses)
 	return nil
 }
 
 func (all processes) abort() {
+	all = slices.DeleteFunc(slices.Clone(all), func(p *process) bool { return p == nil })
 	for i := range all {
 		all.stop(i)
 	}

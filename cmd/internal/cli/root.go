@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"regexp"
 	"strings"
 	"syscall"
@@ -16,10 +17,18 @@ import (
 )
 
 // Main runs the multishot program and returns its exit status.
-func Main() int { return executeProcess(newRoot()) }
+func Main() int {
+	// A runner starts up to thousands of nodes, which need no other command.
+	if len(os.Args) > 2 && os.Args[2] == "--supervised" {
+		root := bareRoot()
+		root.AddCommand(nodeCommands()...)
+		return executeProcess(root)
+	}
+	return executeProcess(newRoot())
+}
 
-func newRoot() *cobra.Command {
-	root := &cobra.Command{
+func bareRoot() *cobra.Command {
+	return &cobra.Command{
 		Use:     "multishot",
 		Version: programVersion(),
 		Short:   "Emulate network coding with error correction",
@@ -29,6 +38,10 @@ Its sinks decode lifted interleaved linearized Reed–Solomon (LILRS) codes.`,
   multishot run butterfly --input photo.jpg --out results/photo
   multishot plan my-network.yaml`,
 	}
+}
+
+func newRoot() *cobra.Command {
+	root := bareRoot()
 	addGroup(root, "Networks:", networkCommands()...)
 	addGroup(root, "Studies:", studyCommands()...)
 	addGroup(root, "Nodes by hand, on hosts or in containers:", nodeCommands()...)
