@@ -21,18 +21,18 @@ func (t *Topology) forecast(code *lilrs.Code) Forecast {
 	t.excuseShortLags(n, timing)
 	p := planner.New(n)
 	all := Forecast{Code: t.Code, Rate: code.Rate(), MinDistance: code.MinDistance(), MessagePerShot: planner.MessagePerShot(code), Verdict: Guaranteed, Safe: true}
-	var typical []planner.TypicalCase
 	for i, node := range n.Sinks {
 		sink := newSinkForecast(p.Worst(code, i))
 		sink.Name, sink.MinCut = t.Nodes[node].Name, n.MaxFlow(node)
 		if t.Routing {
 			sink.Routes = n.Cut(node)
 		}
-		all.Sinks, all.Safe, typical = append(all.Sinks, sink), all.Safe && sink.Safe, append(typical, p.Typical(code, i))
+		all.Sinks, all.Safe = append(all.Sinks, sink), all.Safe && sink.Safe
 		if slices.Index(worseVerdicts, sink.Verdict) > slices.Index(worseVerdicts, all.Verdict) {
 			all.Verdict = sink.Verdict
 		}
 	}
+	typical := p.Typical(code)
 	retryCost, lost := p.Retry(code, typical, planner.Retries{Count: t.Retries, Incremental: t.Incremental})
 	for i := range all.Sinks {
 		sink := &all.Sinks[i]

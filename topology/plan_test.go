@@ -124,8 +124,8 @@ func TestALongScheduleFallsBackToItsExtremes(t *testing.T) {
 	assert.Equal(t, []planner.Period{{Losses: make([]planner.Loss, 4)}, {Losses: []planner.Loss{{}, linkDown, linkDown, {}}}}, network.periods())
 }
 
-// BenchmarkPlanLayers plans for 1,000 relays in 100 layers, with losses and three adversaries.
-func BenchmarkPlanLayers(b *testing.B) {
+// layersFile has 1,000 relays in 100 layers, with losses.
+func layersFile(b *testing.B) string {
 	const layers, width = 100, 10
 	nodes, links := []string{"s: {role: source}", "t: {role: sink}"}, []string(nil)
 	link := func(from, to string) {
@@ -146,6 +146,28 @@ func BenchmarkPlanLayers(b *testing.B) {
 	path := filepath.Join(b.TempDir(), "layers.yaml")
 	file := strings.Join(slices.Concat([]string{"nodes:"}, nodes), "\n  ") + "\nlinks:\n" + strings.Join(links, "\n")
 	require.NoError(b, os.WriteFile(path, []byte(file), 0o600))
+	return path
+}
+
+func BenchmarkForecastLayers(b *testing.B) {
+	path := layersFile(b)
+	for name, sets := range map[string][]string{
+		"calm": {"links.*.loss="}, "no parity": {"links.*.loss=", "code={shots: 4, nt: 40, k: 160}"}, "lossy": nil,
+		"attacked": {"adversaries={count: 20, attack: {kind: inject, dimensions: 1, probability: 5%}}", "check.at=relays", "code={shots: 4, nt: 40, k: 150}"},
+		"routed":   {"recoding=false"},
+	} {
+		network := mustLoad(b, path, append(sets, "links.*.rate=10Mbit")...)
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				_, err := network.Forecast()
+				require.NoError(b, err)
+			}
+		})
+	}
+}
+
+func BenchmarkPlanLayers(b *testing.B) {
+	path := layersFile(b)
 	for b.Loop() {
 		plan := mustPlan(b, path, "nodes.n15.attack={kind: inject, dimensions: 1}", "nodes.n500.attack={kind: drop, dimensions: 1}", "nodes.n900.attack={kind: pollute, dimensions: 1}")
 		require.True(b, plan.Safe)

@@ -150,11 +150,11 @@ func (p *planText) worstCase(f topology.Forecast) {
 	}
 	switch attacks, schedule := p.hasAttacks(), p.hasSchedule(); {
 	case attacks && schedule:
-		p.WriteString("\nWorst case, per codeword: every attack strikes, at the schedule's worst moment\n")
+		p.WriteString("\nWorst case, as upper estimates: all attacks strike, at the schedule's worst moment\n")
 	case attacks:
-		p.WriteString("\nWorst case, per codeword: every attack strikes in every shot that it may\n")
+		p.WriteString("\nWorst case, as upper estimates: every attack strikes in every shot that it may\n")
 	case schedule:
-		p.WriteString("\nWorst case, per codeword: at the schedule's worst moment\n")
+		p.WriteString("\nWorst case, as upper estimates: at the schedule's worst moment\n")
 	default:
 		p.WriteString("\nWorst case: the same, as there is no attack and no schedule\n")
 		rows = nil
@@ -163,7 +163,7 @@ func (p *planText) worstCase(f topology.Forecast) {
 		p.table(rows)
 	}
 	if f.Verdict != topology.Hopeless {
-		fmt.Fprintf(p, "Of a million codewords, the unluckiest has about %s.\n", human.Plural(unlucky, "deletion"))
+		fmt.Fprintf(p, "Of a million codewords, the unluckiest has at most about %s.\n", human.Plural(unlucky, "deletion"))
 	}
 	fmt.Fprintln(p, describeSafety(f))
 }
@@ -198,7 +198,7 @@ func describeSafety(f topology.Forecast) string {
 	case f.Safe:
 		return safe + ",\nprovided that the errors are as random as declared."
 	}
-	return "It is not safe: in the worst case over one first attempt in a million fails."
+	return "It is not safe: in the worst case over one first attempt in a million may fail."
 }
 
 func describeMean(mean float64) string { return fmt.Sprintf("%.2f", mean) }

@@ -60,9 +60,17 @@ func (b Bursts) Cost(shots []Exposure) Count {
 	return either(byState[arrived], byState[lost])
 }
 
+// LossAfter returns the chance to lose a packet, given the fate of the last.
+func (b Bursts) LossAfter(lost bool) float64 {
+	if lost {
+		return 1 - 1/b.Burst
+	}
+	return min(1, b.Loss/(b.Burst*(1-b.Loss)))
+}
+
 // shot returns the probability of each state after a shot, and number of losses in it.
 func (b Bursts) shot(before int) [2][]float64 {
-	lossAfter := [2]float64{arrived: min(1, b.Loss/(b.Burst*(1-b.Loss))), lost: 1 - 1/b.Burst}
+	lossAfter := [2]float64{arrived: b.LossAfter(false), lost: b.LossAfter(true)}
 	chances := [2][]float64{make([]float64, b.Packets+1), make([]float64, b.Packets+1)}
 	chances[before][0] = 1
 	for sent := range b.Packets {

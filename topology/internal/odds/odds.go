@@ -124,6 +124,15 @@ func (c Count) Mean() (mean float64) {
 	return mean
 }
 
+// Variance returns the mean square distance from the mean.
+func (c Count) Variance() (variance float64) {
+	mean := c.Mean()
+	for value, chance := range c.All {
+		variance += (float64(value) - mean) * (float64(value) - mean) * chance
+	}
+	return variance
+}
+
 // A Blend is a count that is one of several, each chosen in proportion to its weight.
 type Blend struct {
 	Count

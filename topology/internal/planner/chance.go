@@ -32,7 +32,7 @@ type burstExposure struct {
 	odds.Exposure
 }
 
-func (l Loss) isBursty() bool { return l.Burst > 0 && l.Share > 0 }
+func (l Loss) isBursty() bool { return l.Burst > 0 && 0 < l.Share && l.Share < 1 }
 
 // damage adds chance to a delivery: losses, and singular mixing unless q is 0.
 func (d delivery) damage(q, dimension int) shotDamage {

@@ -20,7 +20,8 @@
 // segment of width w passes min(w, packets that arrive) at each hop, less the
 // deficiency of the relay's random matrix over F_q. Package odds has these
 // distributions exactly. Segments and shots add up as if independent, but for
-// bursts, which are followed through the codeword.
+// bursts, which are followed through the codeword. That is exact on a line and
+// leans high in a mesh, so the typical case also samples real coefficients.
 //
 // # Decoding
 //
@@ -43,6 +44,7 @@
 // flow is 2 and the source adds 14, so a codeword has γ = 8 and δ = 8. The unique
 // region asks for 8 + 64·8 ≤ 64(64 - k), or k ≤ 55. But each shot's 16 × 16
 // mixing is singular about once in 255. Two more deletions come once in 10,000
-// codewords, and four more less than once in a million, so k = 52 is the largest
-// that is safe. With a check, γ = 0, and k = 53 is safe even if the errors are aligned.
+// codewords, and three less than once in a million, so k = 53 is the largest
+// that is safe. Aligned errors must fit 8 + 10 ≤ 64 - k, which leaves k = 46. A
+// check makes γ = 0 whatever the errors are, and k = 54.
 package planner

@@ -66,8 +66,11 @@ func repairs(code *lilrs.Code, sink TypicalCase, count int) (retries []retry) {
 	c, shots := code.Params(), float64(code.Shots())
 	margin, width := int(math.Ceil(marginBits/math.Log2(float64(c.Q)))), min(sink.cut, dimension(c, 0))
 	// What a narrow cut keeps out of every shot is not lost by chance.
-	loss := 1 - (float64(sink.sent)-sink.Deletions)/(shots*float64(width))
-	loss = max(0, min(loss, 1))
+	arrives := -sink.Deletions
+	for shot := range code.Shots() {
+		arrives += float64(code.Dimension(shot))
+	}
+	loss := max(0, min(1, 1-arrives/(shots*float64(width))))
 	failure, lack, perShot := sink.Failure, sink.deletionsOfFailed, sink.deletionsOfDamagedShot
 	for range count {
 		damaged := max(1, min(shots, lack/perShot))

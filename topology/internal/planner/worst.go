@@ -35,35 +35,3 @@ func (p *Planner) Worst(code *lilrs.Code, sink int) WorstCase {
 	}
 	return w
 }
-
-// A TypicalCase is a sink's lot in the usual period, with each attack striking by
-// its own chance.
-type TypicalCase struct {
-	// Insertions and Deletions are the means of what arrives, per codeword.
-	Insertions, Deletions float64
-	// Failure is the share of first attempts that fail.
-	Failure float64
-
-	// For repairs: the packets of a codeword and those per shot that can arrive, the
-	// mean insertions past the check, and the mean deletions where there are too many, or any.
-	sent, cut                                            int
-	unchecked, deletionsOfFailed, deletionsOfDamagedShot float64
-}
-
-// Typical returns the typical case at the sink with that place in Sinks.
-func (p *Planner) Typical(code *lilrs.Code, sink int) TypicalCase {
-	c := code.Params()
-	d := p.codewordDamage(question{code: c, sink: sink, q: c.Q}, p.typical)
-	deletions := d.deletions()
-	t := TypicalCase{Insertions: d.arrived, Deletions: deletions.Mean(), Failure: max(leastFailure, p.failure(d, code, false)), cut: p.Cut(p.Sinks[sink])}
-	for _, o := range d.outcomes {
-		t.unchecked += o.chance() * float64(o.insertions)
-	}
-	for shot := range code.Shots() {
-		t.sent += code.Dimension(shot)
-	}
-	_, t.deletionsOfFailed = deletions.Above(spareDeletions(code))
-	c.Nt = c.Nt[:1]
-	_, t.deletionsOfDamagedShot = p.codewordDamage(question{code: c, sink: sink, q: c.Q}, p.typical).deletions().Above(0)
-	return t
-}
