@@ -14,6 +14,7 @@ import (
 
 	"github.com/multishot-net/multishot/emulation"
 	"github.com/multishot-net/multishot/node"
+	"github.com/multishot-net/multishot/report"
 )
 
 // smallPayload is what a codeword of smallCode carries.
@@ -68,11 +69,9 @@ func TestRetriesFillTheGapsAndStayVisible(t *testing.T) {
 }
 
 func TestLatencyRunsFromTheFirstAttempt(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		latency := run(t, smallCode+line("", outage+", delay: 1s"), inProcess(6), "retries=1").Sinks["t"].Latency
-		assert.InDelta(t, 1, latency.P50, 1e-6)
-		assert.InDelta(t, 2, latency.Max, 1e-6)
-	})
+	latency := run(t, smallCode+line("", outage+", delay: 1s"), virtual(6), "retries=1").Sinks["t"].Latency
+	assert.InDelta(t, 1, latency.P50, 1e-9)
+	assert.InDelta(t, 3, latency.Max, 1e-9, "there, back with the request, and there again")
 }
 
 func TestASinkThatHearsNothingListsTheWholeFile(t *testing.T) {
@@ -142,18 +141,25 @@ func TestARealDeadlineIsRoutedAroundAndDeclared(t *testing.T) {
 	})
 }
 
-func TestFaultsByTheClockAreDeclared(t *testing.T) {
+func TestFaultsByTheClockAreRepeatableOnlyWithATimetable(t *testing.T) {
+	// A codeword takes 55.3 ms on this link, so the second from 1 s to 2 s takes 18.
+	network := smallCode + line("", "capacity: 12, rate: 1Mbit, outage: {from: {after: 1s}, until: {after: 2s}}")
+	r := run(t, network, virtual(50))
+	assert.Equal(t, 18, r.Sinks["t"].Failed)
+	assert.True(t, r.Repeatable)
+	assert.Equal(t, []report.Event{{Seconds: 1, Text: "r → t fails"}, {Seconds: 2, Text: "r → t works again"}}, r.Events)
 	synctest.Test(t, func(t *testing.T) {
-		// A codeword takes 55.3 ms on this link, so the second from 1 s to 2 s touches 19.
-		r := run(t, smallCode+line("", "capacity: 12, rate: 1Mbit, outage: {from: {after: 1s}, until: {after: 2s}}"), inProcess(50))
-		assert.InDelta(t, 18, r.Sinks["t"].Failed, 1)
-		assert.False(t, r.Repeatable)
-
-		r = run(t, smallCode+diamond("dies: {after: 1s}", "rate: 1Mbit"), inProcess(50))
-		assert.Equal(t, 50, r.Sinks["t"].Decoded)
-		assert.Equal(t, "planned death", r.Nodes["a"].End)
-		assert.False(t, r.Repeatable)
+		assert.Equal(t, r.rows(t), run(t, network, inProcess(50)).rows(t))
+		unpaced := run(t, network, inProcess(50), "load=max")
+		assert.InDelta(t, 18, unpaced.Sinks["t"].Failed, 1)
+		assert.False(t, unpaced.Repeatable)
 	})
+
+	r = run(t, smallCode+diamond("dies: {after: 1s}", "rate: 1Mbit"), virtual(50))
+	assert.Equal(t, 50, r.Sinks["t"].Decoded)
+	assert.Contains(t, r.Notes, `"a" died as planned, after 19 codewords.`)
+	assert.EqualValues(t, 19*4*12, r.Links[0].Packets, "what was queued for it is not the network's")
+	assert.True(t, r.Repeatable)
 }
 
 func TestAnInterruptKeepsTheResultsAndInventsNoFailure(t *testing.T) {

@@ -47,8 +47,8 @@ func ExportCompose(ctx context.Context, t *topology.Topology, o Options, image s
 
 // settleApart is settle for nodes that no runner starts.
 func (o Options) settleApart(ctx context.Context, t *topology.Topology) (*setup.Network, error) {
-	if o.InProcess || len(o.Attacks) > 0 || o.Progress != nil {
-		return nil, &InputError{Err: errors.New("Options.InProcess, Attacks and Progress are for Run alone")}
+	if o.InProcess || o.Virtual || len(o.Attacks) > 0 || o.Progress != nil {
+		return nil, &InputError{Err: errors.New("Options.InProcess, Virtual, Attacks and Progress are for Run alone")}
 	}
 	return o.settle(ctx, t)
 }

@@ -38,6 +38,7 @@ func connectWait(t *topology.Topology) time.Duration {
 // [ErrIncomplete], or another that says what broke. An interrupted run is no
 // error, and its summary says that it was interrupted.
 func Run(ctx context.Context, t *topology.Topology, o Options) (summary *report.Summary, err error) {
+	o.InProcess = o.InProcess || o.Virtual
 	if err := o.checkRun(t); err != nil {
 		return nil, &InputError{Err: err}
 	}
@@ -65,7 +66,7 @@ func Run(ctx context.Context, t *topology.Topology, o Options) (summary *report.
 
 	run := results.Run{
 		Dir: dir, Manifest: network.Manifest(o.command(network)), Topology: network.Topology, Code: network.Code,
-		Reports: map[string]rundir.Report{}, InProcess: o.InProcess, Interrupted: interrupted,
+		Reports: map[string]rundir.Report{}, InProcess: o.InProcess, Virtual: o.Virtual, PluggedIn: network.PluggedIn, Interrupted: interrupted,
 	}
 	for i, c := range configs {
 		run.Reports[c.Node.Name] = nodes.report(i)

@@ -84,6 +84,10 @@ func inProcess(codewords int) emulation.Options {
 	return emulation.Options{InProcess: true, Codewords: codewords}
 }
 
+func virtual(codewords int) emulation.Options {
+	return emulation.Options{Virtual: true, Codewords: codewords}
+}
+
 func (r result) read(t *testing.T, name string) string {
 	t.Helper()
 	data, err := os.ReadFile(filepath.Join(r.dir, name))

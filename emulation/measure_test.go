@@ -94,7 +94,7 @@ func TestLedgerOfAKnownRun(t *testing.T) {
 }
 
 func ledgerSum(l report.Ledger) int64 {
-	return l.Payload + l.FailedPayload + l.TagAndPadding + l.Parity + l.LiftingHeader + l.SparePackets + l.Repeats + l.Framing + l.QUIC + l.UDPIP
+	return l.Payload + l.FailedPayload + l.TagAndPadding + l.Parity + l.LiftingHeader + l.Check + l.SparePackets + l.Repeats + l.Framing + l.QUIC + l.UDPIP
 }
 
 func TestCountsAgreeWithTheWireAndTheCapture(t *testing.T) {
@@ -144,22 +144,24 @@ func TestLossShowsOnItsLinkAtItsRate(t *testing.T) {
 	}
 }
 
-// These runs use a simulated clock, on which computing takes no time.
-func TestDelayJitterAndRateShowInTheTimes(t *testing.T) {
+// The real clock is simulated here, so that computing takes no time.
+func TestDelayJitterAndRateShowInTheTimesOfAnUnpacedRun(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r := run(t, smallCode+line("", "capacity: 12, delay: 200ms"), inProcess(100))
 		assert.InDelta(t, 0.2, r.Sinks["t"].Latency.P50, 1e-6)
 		assert.InDelta(t, 0.2, r.Seconds, 1e-6, "all codewords are under way at once")
-		assert.Empty(t, r.Notes)
+		assert.True(t, r.MachineBound)
+		assert.Len(t, r.Notes, 1)
 
-		r = run(t, smallCode+line("", "capacity: 12, delay: 200ms"), inProcess(100), "window=7")
-		assert.Contains(t, r.Notes, `The emulator may have capped the goodput: "t" queues 7 shots for 200ms. Raise the topology's window above that.`)
+		r = run(t, smallCode+line("", "capacity: 12, delay: 200ms"), inProcess(100), "window=1")
+		assert.Contains(t, r.Notes, `The emulator may have capped the goodput: "t" queues 1 shot for 200ms. Raise the topology's window above that.`)
 
 		r = run(t, smallCode+line("", "capacity: 12, delay: 200ms, jitter: 50ms"), inProcess(100))
 		assert.InDelta(t, 0.245, r.Sinks["t"].Latency.Max, 0.005)
 
-		r = run(t, smallCode+line("", "capacity: 12, rate: 1Mbit"), inProcess(100))
+		r = run(t, smallCode+line("", "capacity: 12, rate: 1Mbit"), inProcess(100), "load=max")
 		assert.InEpsilon(t, 100*4*12*144*8/1e6, r.Seconds, 0.001)
+		assert.False(t, r.MachineBound)
 	})
 }
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"slices"
 
@@ -33,6 +34,9 @@ type Options struct {
 	// Program, the path of the multishot program.
 	InProcess bool
 	Program   string
+	// Virtual runs the nodes as goroutines on the virtual clock: the times are the
+	// network's alone, and nothing waits for them. It implies InProcess.
+	Virtual bool
 	// Attacks are run by the relays that they name, after the topology's own.
 	// They need InProcess, and each is called by its relay's goroutine.
 	Attacks map[string]node.Attack
@@ -49,6 +53,8 @@ type Options struct {
 
 func (o Options) checkRun(t *topology.Topology) error {
 	switch {
+	case o.InProcess && t != nil && t.BelowQUIC:
+		return errors.New("impairment: below-quic needs QUIC between real processes, on the real clock; run it without --in-process and --clock virtual")
 	case !o.InProcess && o.Program == "":
 		return errors.New("set Options.InProcess, or give the multishot program's path in Options.Program")
 	case !o.InProcess && len(o.Attacks) > 0:
@@ -73,6 +79,7 @@ func (o Options) settle(ctx context.Context, t *topology.Topology) (*setup.Netwo
 	if err := o.makeDir(); err != nil {
 		return nil, &InputError{Err: err}
 	}
+	network.Virtual, network.PluggedIn = o.Virtual, slices.Collect(maps.Keys(o.Attacks))
 	workload := setup.Workload{Input: o.Input, Stdin: o.Stdin, Size: o.Size, Codewords: o.Codewords}
 	return network, network.Choose(ctx, workload, rundir.Dir(o.Dir))
 }
@@ -106,9 +113,12 @@ func (o Options) command(network *setup.Network) string {
 		words = append(words[:3], "--input", o.Input)
 	}
 	for i, flag := range []string{"--in-process", "--capture", "--qlog", "--key-log"} {
-		if [...]bool{o.InProcess, o.Capture, o.Qlog, o.KeyLog}[i] {
+		if [...]bool{o.InProcess && !o.Virtual, o.Capture, o.Qlog, o.KeyLog}[i] {
 			words = append(words, flag)
 		}
+	}
+	if o.Virtual {
+		words = append(words, "--clock", "virtual")
 	}
 	return shell.Join(words)
 }

@@ -25,24 +25,28 @@ func Pipe(network []*Node) {
 		}
 	}
 	for _, n := range network {
-		for i, receiver := range n.in.links {
-			upstream, downstream := transport.Pipe(n.inbound(n.config.Incoming[i]), n.config.Queue, n.config.Timeout)
+		for _, receiver := range n.in.links {
+			upstream, downstream := transport.Pipe(receiver.inbound(), n.config.Queue, n.config.Timeout)
 			senders[ends{receiver.spec.From, receiver.spec.To}].attach(upstream)
 			receiver.attach(downstream)
 		}
 	}
 }
 
+// heartbeatsPerQuiet lets a few be late before a live neighbour seems quiet.
+const heartbeatsPerQuiet = 5
+
 // Listen binds the node's socket. Run then makes its links over QUIC, to the
 // addresses that its config holds by that time.
 func (n *Node) Listen() (err error) {
 	c := n.config
 	config := transport.Config{
-		Address: c.Listen, Key: c.Keys.Private(), Datagrams: c.Transport == topology.Datagram,
-		Timeout: c.Timeout, Queue: c.Queue, Window: c.Window,
+		Address: c.Listen, Key: c.Keys.Private(), Datagrams: c.Transport == topology.Datagram, Timed: n.format.isTimed,
+		Timeout: c.Timeout, Heartbeat: min(c.Quiet, c.Timeout) / heartbeatsPerQuiet, Queue: c.Queue, Window: c.QUICWindow,
+		Refused: n.logRefusedHandshake,
 	}
-	for _, l := range c.Incoming {
-		config.Upstream = append(config.Upstream, transport.Peer{Key: ed25519.PublicKey(l.Key), Inbound: n.inbound(l)})
+	for _, link := range n.in.links {
+		config.Upstream = append(config.Upstream, transport.Peer{Key: link.key(), Inbound: link.inbound()})
 	}
 	if c.Qlog {
 		config.QlogDir = c.Results.Qlog(c.Node.Name)
@@ -64,38 +68,109 @@ func (n *Node) Listen() (err error) {
 	return nil
 }
 
+// logRefusedHandshake logs only the first few, so that callers cannot fill the disk.
+func (n *Node) logRefusedHandshake(address string, err error) {
+	const logged = 16
+	if n.refusedHandshakes.Add(1) <= logged {
+		n.log.Warn("a handshake was refused; are both configs from the same prepare?", zap.String("address", address), zap.Error(err))
+	}
+}
+
+func (n *neighbour) key() ed25519.PublicKey { return ed25519.PublicKey(n.config.Key) }
+
 // connect makes all links at once, and gives up those that are not there in time.
-func (n *Node) connect(ctx context.Context) {
+func (n *Node) connect() {
 	if n.endpoint == nil {
 		return
 	}
-	ctx, cancel := context.WithTimeoutCause(ctx, n.config.Wait, fmt.Errorf("it did not connect within %v", n.config.Wait))
+	ctx, cancel := context.WithTimeoutCause(n.working, n.config.Wait, fmt.Errorf("it did not connect within %v", n.config.Wait))
 	defer cancel()
 	var connecting sync.WaitGroup
-	join := func(far *neighbour, open func() (*transport.Link, error)) {
+	join := func(far *neighbour, l *transport.Link) {
+		far.attach(l)
+		n.log.Info("connected", zap.String("neighbour", far.name))
+	}
+	for _, link := range n.in.links {
 		connecting.Go(func() {
-			if l, err := open(); err != nil {
-				far.giveUp(err)
+			if l, err := n.endpoint.Accept(ctx, link.key()); err != nil {
+				link.giveUp(err)
 			} else {
-				far.attach(l)
-				n.log.Info("connected", zap.String("neighbour", far.name))
+				join(&link.neighbour, l)
+			}
+			if n.format.isTimed {
+				n.reconnecting.Go(func() { n.acceptAgain(link) })
 			}
 		})
 	}
-	for i, l := range n.config.Incoming {
-		join(&n.in.links[i].neighbour, func() (*transport.Link, error) { return n.endpoint.Accept(ctx, ed25519.PublicKey(l.Key)) })
-	}
-	for i, l := range n.config.Outgoing {
-		join(&n.outgoing[i].neighbour, func() (*transport.Link, error) { return n.endpoint.Dial(ctx, l.Address, ed25519.PublicKey(l.Key)) })
+	for i, link := range n.outgoing {
+		link.config.Address = n.config.Outgoing[i].Address
+		link.impair()
+		connecting.Go(func() {
+			if l, err := n.endpoint.Dial(ctx, link.config.Address, link.key()); err != nil {
+				link.lose(err)
+			} else {
+				join(&link.neighbour, l)
+			}
+		})
 	}
 	connecting.Wait()
-	// A link that came while the node was stopping has missed its closing.
-	if n.stopping.Load() {
-		n.closeLinks()
+}
+
+// acceptAgain keeps a neighbour's newest connection ready for the node.
+func (n *Node) acceptAgain(link *input) {
+	for {
+		l, err := n.endpoint.Accept(n.working, link.key())
+		if err != nil {
+			return
+		}
+		link.discardReturned()
+		link.returned <- l
+	}
+}
+
+// redial gets a new connection ready for the node, once the neighbour's node has taken it.
+func (n *Node) redial(link *output) {
+	n.reconnecting.Go(func() {
+		for n.working.Err() == nil {
+			l, err := n.endpoint.Dial(n.working, link.config.Address, link.key())
+			if err != nil {
+				return
+			}
+			if n.hearsReady(l) {
+				link.returned <- l
+				return
+			}
+			l.Close()
+			n.sleep(waitSlice)
+		}
+	})
+}
+
+func (n *Node) hearsReady(l *transport.Link) bool {
+	for n.working.Err() == nil {
+		if f, err := l.Receive(waitSlice); !errors.Is(err, transport.ErrDeadline) {
+			return err == nil && f.Kind == kindReady
+		}
+	}
+	return false
+}
+
+func (n *neighbour) discardReturned() {
+	select {
+	case l := <-n.returned:
+		l.Close()
+	default:
 	}
 }
 
 func (n *Node) closeEndpoint() (err error) {
+	n.reconnecting.Wait()
+	for _, link := range n.in.links {
+		link.discardReturned()
+	}
+	for _, link := range n.outgoing {
+		link.discardReturned()
+	}
 	if n.endpoint != nil {
 		err = n.endpoint.Close()
 	}

@@ -1,157 +1,162 @@
 package node
 
 import (
-	"bytes"
-	"crypto/ed25519"
 	"errors"
 	"fmt"
 	"slices"
-	"sync/atomic"
 	"time"
 
-	"github.com/multishot-net/multishot/node/rundir"
-	"github.com/multishot-net/multishot/topology"
+	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/transport"
-	"github.com/multishot-net/multishot/transport/capture"
 )
 
 // errCutOff ends a node that has no live link left on one side.
 var errCutOff = errors.New("cut off")
 
-// input is an incoming link.
-type input struct {
-	neighbour
-	arrived, missing atomic.Int64
-}
-
 // inputs takes a node's incoming links in step: it closes a shot when every
-// live link has ended it. It orders packets by link, never by arrival.
+// link has ended it or is late. It orders packets by link, never by arrival.
 type inputs struct {
 	node  *Node
 	links []*input
 	// next is the number of the frame that every link owes.
 	next uint64
-	// held are the frames that the gathered packets lie in.
+	want expectation
+	// held and room are where the gathered packets lie.
 	held []*transport.Frame
+	room arena
 }
 
-// inbound says how a node receives on a link.
-func (n *Node) inbound(l rundir.Link) transport.Inbound {
-	longest := 0
-	for shot := range n.code.Shots() {
-		longest = max(longest, n.code.PacketLength(shot))
-	}
-	spec := l.Link
-	return transport.Inbound{
-		Limits: transport.Limits{Packets: spec.Capacity, Bytes: max(spec.Capacity*longest, controlBytes)},
-		Impairment: transport.Impairment{
-			Loss: spec.Loss, Burst: spec.Burst, Delay: spec.Delay, Jitter: spec.Jitter, Rate: spec.Rate, Seed: l.Seed,
-		},
-	}
+// inbound says how a node receives on a link. The node impairs the frames itself, on its own clock.
+func (in *input) inbound() transport.Inbound {
+	longest := slices.Max(in.node.layout.wire)
+	return transport.Inbound{Limits: transport.Limits{Packets: in.capacity, Bytes: max(in.capacity*longest, controlBytes)}}
 }
 
-// answer sends a frame upstream on every live link.
-func (in *inputs) answer(kind byte, body []byte) {
+// answer sends a frame upstream on every link. Any one goroutine may call it.
+func (in *inputs) answer(kind byte, number uint64, body []byte) {
 	for _, link := range in.links {
-		// A sender that has gone is found by reading, after what it did send.
-		if link.isLive() {
-			_ = link.link.Send(controlFrame(kind, in.next, body), in.node.config.SendDeadline)
+		if l, w := link.current(), in.node.allow(in.node.config.SendDeadline); l != nil {
+			// A sender that has gone is found by reading, after what it did send.
+			_ = w.send(l, controlFrame(kind, number, body, 0))
 		}
 	}
 }
 
-// nextPass returns the pass that comes next, with its signed body.
-func (in *inputs) nextPass() (p pass, signed []byte, err error) {
-	want := expectation{kind: kindPass, number: in.next, patience: in.node.config.ReceiveDeadline}
+// collect has each link give the next frame. It returns once at least one has
+// done so or is ahead, and waits for that as long as one may come back.
+func (in *inputs) collect(kind byte, patience time.Duration) error {
+	n := in.node
+	in.want = expectation{kind: kind, number: in.next, patience: patience}
+	in.next++
+	for absent, gone := time.Duration(0), time.Duration(0); ; absent += pollInterval {
+		isServed := false
+		for _, link := range in.links {
+			link.frame = nil
+			link.await(&in.want)
+			isServed = isServed || link.frame != nil || link.isAhead(in.want.number)
+		}
+		if isServed {
+			return nil
+		}
+		if !slices.ContainsFunc(in.links, (*input).isLive) {
+			gone += pollInterval
+		}
+		if gone > n.config.Rejoin || absent > n.config.Rejoin+patience || !slices.ContainsFunc(in.links, (*input).mayServe) {
+			return in.cutOff()
+		}
+		if absent == 0 {
+			n.out.pause()
+		}
+		if !n.sleep(pollInterval) {
+			return errInterrupted
+		}
+	}
+}
+
+func (in *input) mayServe() bool { return in.isLive() || in.mayReturn() }
+
+// nextPass returns the pass that comes next. That is a later one if all links have missed it.
+func (in *inputs) nextPass() (*pass, error) {
+	n := in.node
+	patience := n.config.ReceiveDeadline
 	if in.next == 0 {
-		want.patience += startingWaits * in.node.config.Wait
+		patience += startingWaits * n.config.Wait
 	}
-	want.isGenuine = func(body []byte) bool {
-		if signed != nil {
-			return bytes.Equal(body, signed)
-		}
-		opened, ok := openPass(ed25519.PublicKey(in.node.config.Source), want.number, body)
-		if ok {
-			p, signed = opened, slices.Clone(body)
-		}
-		return ok
+	if err := in.collect(kindPass, patience); err != nil {
+		return nil, err
 	}
+	p, epoch := in.want.opened, time.Now()
 	for _, link := range in.links {
-		if f := link.await(want); f != nil {
+		switch f := link.frame; {
+		case f != nil:
+			if f.Arrived().Before(epoch) {
+				epoch = f.Arrived()
+			}
 			f.Release()
+		case in.want.opened == nil && link.isAhead(in.want.number) && (p == nil || link.resumed.number < p.number):
+			p, epoch = link.resumed, link.resumedEpoch
 		}
 	}
-	in.next++
-	if signed == nil {
-		return p, nil, in.cutOff()
+	in.next = p.number + 1
+	if err := n.begin(p, epoch); err != nil {
+		return nil, err
 	}
-	in.node.begin(p)
-	return p, signed, nil
+	if !n.time.isPaced() && in.hasMute() && in.want.number == 0 {
+		n.time.advance(n.time.clock.reach(0) + n.config.Timeout)
+	}
+	return p, nil
 }
 
-// gather appends a shot's packets to dst. They are valid until release.
-func (in *inputs) gather(dst [][]byte, r round, shot int) ([][]byte, error) {
-	want := expectation{kind: kindShot, number: in.next, patience: in.node.config.ReceiveDeadline}
-	in.next++
-	anyLive := false
+func (in *inputs) hasMute() bool {
+	return slices.ContainsFunc(in.links, func(link *input) bool { return errors.Is(link.gone, errMute) })
+}
+
+// gather waits for a shot, and puts its packets in b, where they are valid until
+// release. A node that is not reading takes none. It reports false if every link
+// has missed the shot.
+func (in *inputs) gather(b *bundle, s shot, isReading bool) (came bool, err error) {
+	n := in.node
+	b.truncate(0)
+	patience := n.config.ReceiveDeadline
+	if n.time.isPaced() { // the shot may not be due for a long time
+		patience = nettime.Add(patience, max(0, s.closes-n.time.now))
+	}
+	if err := in.collect(kindShot, patience); err != nil {
+		return false, err
+	}
+	ready := s.left
+	for _, link := range in.links {
+		switch {
+		case link.frame != nil:
+			ready, came = max(ready, link.carry(s)), true
+		case link.isLive():
+			link.absences.Add(1)
+		case n.time.isPaced() && errors.Is(link.gone, errMute):
+			ready = s.closes
+		}
+	}
+	now := n.time.advance(ready)
 	for index, link := range in.links {
-		f := link.await(want)
-		if f == nil {
+		if link.frame == nil {
 			continue
 		}
-		anyLive = true
-		in.held = append(in.held, f)
-		if !in.admits(link, f, r, shot) {
+		in.held = append(in.held, link.frame)
+		if !isReading {
 			continue
 		}
-		link.arrived.Add(int64(f.Count))
-		before := len(dst)
-		dst = f.AppendPackets(dst)
-		if err := in.record(index, r, shot, dst[before:]); err != nil {
-			return nil, err
+		before := len(b.packets)
+		if !n.layout.take(b, link.frame, s.index, link.config.Routes, &in.room) {
+			n.refuse(malformedFrame, 1, link.name)
+		}
+		if link.isOut() {
+			b.truncate(before)
+		}
+		link.arrived.Add(int64(len(b.packets) - before))
+		if err := n.records.add(index, s, b.packets[before:], now); err != nil {
+			return false, err
 		}
 	}
-	if !anyLive {
-		return nil, in.cutOff()
-	}
-	return dst, nil
-}
-
-// admits says whether a shot's frame brings its packets into the node.
-func (in *inputs) admits(link *input, f *transport.Frame, r round, shot int) bool {
-	link.missing.Add(int64(f.Missing))
-	if f.Excess > 0 {
-		in.node.refuse(overCapacity, f.Excess, link.name)
-	}
-	code := in.node.code
-	q := code.Field().Order()
-	if len(f.Body) != f.Count*code.PacketLength(shot) || !holdsSymbols(f.Body, q) {
-		in.node.refuse(malformedFrame, 1, link.name)
-		return false
-	}
-	return !slices.ContainsFunc(link.spec.Outages, func(o topology.Outage) bool {
-		return in.node.hasReached(&o.From, r) && !in.node.hasReached(o.Until, r)
-	})
-}
-
-func holdsSymbols(data []byte, q int) bool {
-	return q == 256 || len(data) == 0 || int(slices.Max(data)) < q
-}
-
-func (in *inputs) record(link int, r round, shot int, packets [][]byte) error {
-	if in.node.capture == nil {
-		return nil
-	}
-	now := time.Now()
-	for index, packet := range packets {
-		err := in.node.capture.Write(capture.Record{
-			Link: link, Time: now, Codeword: r.codeword, Attempt: r.attempt, Shot: shot, Index: index, Packet: packet,
-		})
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	return came, nil
 }
 
 func (in *inputs) release() {
@@ -159,6 +164,16 @@ func (in *inputs) release() {
 		f.Release()
 	}
 	in.held = in.held[:0]
+	in.room.reset()
+}
+
+// leave tells the senders that this node has ended for good, so that they do not wait for its return.
+func (in *inputs) leave() {
+	for _, link := range in.links {
+		if link.isLive() && in.node.format.isTimed {
+			_ = link.link.Finish(in.node.config.Timeout) // closing follows either way
+		}
+	}
 }
 
 func (in *inputs) cutOff() error {

@@ -23,25 +23,32 @@ const packetLength = 12
 func relayFedBy(t *testing.T, neighbours ...string) (*Node, []*transport.Link) {
 	code, err := lilrs.New(lilrs.Params{Q: 3, M: 3, S: 3, Nt: []int{3, 3}, K: []int{3}})
 	require.NoError(t, err)
-	config := &rundir.Config{Source: rundir.Key(sourcePublic), Patience: rundir.Patience{ReceiveDeadline: time.Second}}
+	config := &rundir.Config{Format: 1, Source: rundir.Key(sourcePublic), Patience: rundir.Patience{ReceiveDeadline: time.Second}}
 	for _, name := range neighbours {
 		config.Incoming = append(config.Incoming, rundir.Link{Link: topology.Link{From: name, Capacity: 2}})
 	}
 	n, err := New(config, code, nil, zap.NewNop())
 	require.NoError(t, err)
 	var senders []*transport.Link
-	for i, l := range config.Incoming {
-		sender, receiver := transport.Pipe(n.inbound(l), 16, time.Second)
-		n.in.links[i].attach(receiver)
+	for _, link := range n.in.links {
+		sender, receiver := transport.Pipe(link.inbound(), 16, time.Second)
+		link.attach(receiver)
 		senders = append(senders, sender)
 	}
 	return n, senders
 }
 
 func sendShot(t *testing.T, link *transport.Link, number uint64, count int, body []byte) {
-	f := controlFrame(kindShot, number, body)
+	f := controlFrame(kindShot, number, body, 0)
 	f.Count = count
 	require.NoError(t, link.Send(f, time.Second))
+}
+
+func gathered(t *testing.T, n *Node) [][]byte {
+	var b bundle
+	_, err := n.in.gather(&b, n.time.depart(round{}, 0), true)
+	require.NoError(t, err)
+	return b.packets
 }
 
 func packetsOf(symbols ...byte) (body []byte) {
@@ -59,21 +66,20 @@ func TestPacketsComeInLinkOrderWhateverElseIsSent(t *testing.T) {
 	sendShot(t, links[0], 1<<50, 1, packetsOf(2))
 	sendShot(t, links[0], 0, 5, packetsOf(0, 1, 2, 2, 2))
 
-	packets, err := n.in.gather(nil, round{}, 0)
-	require.NoError(t, err)
+	packets := gathered(t, n)
 	assert.Equal(t, packetsOf(0, 1, 2), bytes.Join(packets, nil))
 	assert.Equal(t, map[string]int64{"future_numbers": 1, "malformed_frames": 2, "packets_over_capacity": 3}, n.Report().Refused)
 }
 
 func TestNoRelayCanEndTheStream(t *testing.T) {
 	n, links := relayFedBy(t, "liar", "honest")
-	genuine := pass{count: 5, attempt: 1}.sign(sourceKey, 0)
-	for _, body := range [][]byte{pass{}.sign(sourceKey, 7), make([]byte, len(genuine)), genuine} {
-		require.NoError(t, links[0].Send(controlFrame(kindPass, 0, body), time.Second))
+	genuine := signed(n.format, pass{count: 5, attempt: 1})
+	for _, body := range [][]byte{signed(n.format, pass{number: 7}), make([]byte, len(genuine)), genuine} {
+		require.NoError(t, links[0].Send(controlFrame(kindPass, 0, body, 0), time.Second))
 	}
-	require.NoError(t, links[1].Send(controlFrame(kindPass, 0, genuine), time.Second))
+	require.NoError(t, links[1].Send(controlFrame(kindPass, 0, genuine, 0), time.Second))
 
-	p, _, err := n.in.nextPass()
+	p, err := n.in.nextPass()
 	require.NoError(t, err)
 	assert.Equal(t, 5, p.count)
 	assert.Equal(t, map[string]int64{"false_marks": 2}, n.Report().Refused)
@@ -86,13 +92,12 @@ func TestJunkDoesNotPutOffTheDeadline(t *testing.T) {
 		done := make(chan struct{})
 		go func() {
 			defer close(done)
-			for links[0].Send(controlFrame(kindShot, 99, nil), time.Second) == nil {
+			for links[0].Send(controlFrame(kindShot, 99, nil, 0), time.Second) == nil {
 				time.Sleep(300 * time.Millisecond)
 			}
 		}()
 		start := time.Now()
-		packets, err := n.in.gather(nil, round{}, 0)
-		require.NoError(t, err)
+		packets := gathered(t, n)
 		assert.Len(t, packets, 1)
 		assert.Equal(t, time.Second, time.Since(start))
 		<-done

@@ -8,9 +8,8 @@ package node
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
-	"sync/atomic"
+	"sync"
 	"time"
 
 	"go.uber.org/zap"
@@ -21,7 +20,6 @@ import (
 	"github.com/multishot-net/multishot/node/rundir"
 	"github.com/multishot-net/multishot/topology"
 	"github.com/multishot-net/multishot/transport"
-	"github.com/multishot-net/multishot/transport/capture"
 )
 
 var (
@@ -33,48 +31,67 @@ var (
 type Node struct {
 	config *rundir.Config
 	code   *lilrs.Code
-	log    *zap.Logger
-	role   role
-	in     inputs
-	out    outputs
+	layout *layout
+	format passFormat
+	// check is nil unless the node holds its key.
+	check *coding.Check
+	log   *zap.Logger
+	role  role
+	time  schedule
+	in    inputs
+	out   outputs
 	// outgoing keeps the links that a mute relay takes out of out.links.
 	outgoing []*output
+	// requests is nil unless the node passes on or serves the sinks' requests.
+	requests *requests
+	records  records
 
 	// endpoint is nil while the links are pipes.
-	endpoint    *transport.Endpoint
-	keyLog      *os.File
-	captureFile *os.File
-	capture     *capture.Writer
+	endpoint     *transport.Endpoint
+	keyLog       *os.File
+	reconnecting sync.WaitGroup
 
-	// started is when the first pass came.
-	started  time.Time
-	stopping atomic.Bool
+	// stopped ends when the node is told to stop, and working also when its work is done.
+	stopped, working context.Context
 	counters
 }
 
 // role is the work of a source, a relay or a sink. Its close is called even if open fails.
 type role interface {
 	open() error
+	// start replaces the files of an earlier run, which stay until a new stream comes.
+	start() error
 	work() error
 	close() error
 }
 
 // New checks a config and makes its node, which is then given links by Pipe,
 // or by Listen. The attack, if not nil, runs on a relay after the declared ones.
-func New(config *rundir.Config, code *lilrs.Code, attack Attack, log *zap.Logger) (*Node, error) {
-	n := &Node{config: config, code: code, log: log}
-	n.in.node = n
+func New(config *rundir.Config, code *lilrs.Code, attack Attack, log *zap.Logger) (n *Node, err error) {
+	n = &Node{config: config, code: code, layout: newLayout(code, config), format: passFormat{isTimed: config.Format > 1}, log: log}
+	n.in.node, n.records.node = n, n
+	n.setClock(context.Background())
+	if config.Repair != nil {
+		n.format.sizedShots = code.Shots()
+	}
+	if config.CheckSymbols > 0 && (config.Keys.Check != nil || config.Node.Role != topology.Relay) {
+		if n.check, err = coding.NewCheck(code, config.CheckSymbols, config.Keys.Check); err != nil {
+			return nil, err
+		}
+	}
 	for _, l := range config.Incoming {
-		n.in.links = append(n.in.links, &input{neighbour: neighbour{node: n, name: l.Link.From, spec: l.Link}})
+		link := new(input)
+		if link.setUp(n, l.Link.From, l); !config.BelowQUIC {
+			link.shaper.Set(impairmentOf(l.Link, l.Seed))
+		}
+		n.in.links = append(n.in.links, link)
 	}
 	for _, l := range config.Outgoing {
-		far := l.Link.To
-		n.outgoing = append(n.outgoing, &output{
-			neighbour: neighbour{node: n, name: far, spec: l.Link}, seed: seed.Derive(config.Seed, "mix", far),
-		})
+		link := &output{seed: seed.Derive(config.Seed, "mix", l.Link.To)}
+		link.setUp(n, l.Link.To, l)
+		n.outgoing = append(n.outgoing, link)
 	}
 	n.out = outputs{node: n, links: n.outgoing, recoder: coding.NewRecoder(code.Field())}
-	var err error
 	switch config.Node.Role {
 	case topology.Source:
 		n.role, err = newSource(n)
@@ -89,25 +106,34 @@ func New(config *rundir.Config, code *lilrs.Code, attack Attack, log *zap.Logger
 	return n, nil
 }
 
+// setClock gives the node its clock, whose sleeps end with ctx.
+func (n *Node) setClock(ctx context.Context) {
+	var c clock = &realClock{epoch: time.Now(), stopped: ctx.Done()}
+	if n.config.Virtual {
+		c = virtualClock{}
+	}
+	n.stopped, n.time = ctx, newSchedule(c, n.layout, n.config.Pace)
+}
+
 // Run works until the stream ends, the node is cut off, or ctx ends. It
 // releases all that the node holds, and returns the last report.
 func (n *Node) Run(ctx context.Context) rundir.Report {
-	defer context.AfterFunc(ctx, n.stop)()
-	err := errors.Join(n.role.open(), n.openCapture())
-	if err == nil {
-		n.connect(ctx)
+	n.setClock(ctx)
+	// Closing the links wakes the node from whichever it waits on.
+	defer context.AfterFunc(ctx, n.closeLinks)()
+	var done context.CancelFunc
+	n.working, done = context.WithCancel(ctx)
+	err := n.role.open()
+	if err == nil && !n.config.IsUnused() {
+		n.connect()
 		err = n.role.work()
 	}
-	end := n.endOf(ctx, err)
-	if end != rundir.Died && end != rundir.Interrupted {
-		n.closeIncoming()
-		n.out.finish()
-	}
-	n.closeLinks()
-	if end == rundir.Interrupted || end == rundir.PlannedDeath {
+	done()
+	end := n.endOf(err)
+	if n.disconnect(end); end == rundir.Interrupted || end == rundir.PlannedDeath {
 		err = nil
 	}
-	if closeErr := errors.Join(n.role.close(), n.closeCapture(), n.closeEndpoint()); closeErr != nil && end != rundir.Died {
+	if closeErr := errors.Join(n.role.close(), n.records.close(), n.closeEndpoint()); closeErr != nil && end != rundir.Died {
 		end, err = rundir.Died, closeErr
 	}
 	report := n.Report()
@@ -118,13 +144,13 @@ func (n *Node) Run(ctx context.Context) rundir.Report {
 	return report
 }
 
-func (n *Node) endOf(ctx context.Context, err error) rundir.End {
+func (n *Node) endOf(err error) rundir.End {
 	switch {
 	case err == nil:
 		return rundir.Finished
 	case errors.Is(err, errPlannedDeath):
 		return rundir.PlannedDeath
-	case ctx.Err() != nil && (errors.Is(err, errInterrupted) || errors.Is(err, errCutOff)):
+	case n.isStopping() && (errors.Is(err, errInterrupted) || errors.Is(err, errCutOff)):
 		return rundir.Interrupted
 	case errors.Is(err, errCutOff):
 		return rundir.CutOff
@@ -132,11 +158,26 @@ func (n *Node) endOf(ctx context.Context, err error) rundir.End {
 	return rundir.Died
 }
 
-// stop wakes the node's goroutine from whatever link it waits on.
-func (n *Node) stop() {
-	n.stopping.Store(true)
+// disconnect closes the links. Unless the node broke or was stopped, its
+// neighbours first get all that it owes them.
+func (n *Node) disconnect(end rundir.End) {
+	isOrderly := end != rundir.Died && end != rundir.Interrupted
+	if !isOrderly {
+		n.closeLinks()
+	}
+	if n.requests != nil {
+		n.requests.close()
+	}
+	if isOrderly && end != rundir.Finished {
+		n.in.leave()
+	}
+	if n.closeIncoming(); isOrderly {
+		n.out.finish()
+	}
 	n.closeLinks()
 }
+
+func (n *Node) isStopping() bool { return n.stopped.Err() != nil }
 
 func (n *Node) closeIncoming() {
 	for _, link := range n.in.links {
@@ -151,67 +192,33 @@ func (n *Node) closeLinks() {
 	}
 }
 
-// begin notes the start of a pass.
-func (n *Node) begin(p pass) {
-	if n.started.IsZero() {
-		n.started = time.Now()
-		n.payloadBytes.Store(&p.payloadBytes)
-		n.log.Info("the stream has started", zap.Int64("bytes", p.payloadBytes))
+// begin notes the start of a pass. The first one sets the clock: by the source's
+// if that is the same, and otherwise by when the pass came.
+func (n *Node) begin(p *pass, seenEpoch time.Time) error {
+	n.time.table.Position = p.position
+	if n.payloadBytes.Load() != nil {
+		return nil
 	}
+	if n.config.SharedClock {
+		seenEpoch = time.Unix(0, p.epoch)
+	}
+	n.time.clock.start(seenEpoch)
+	n.payloadBytes.Store(&p.payloadBytes)
+	n.log.Info("the stream has started", zap.Int64("bytes", p.payloadBytes))
+	return errors.Join(n.role.start(), n.records.open())
 }
 
-// enter says whether the node goes on to a round.
-func (n *Node) enter(r round) error {
-	switch {
-	case n.stopping.Load():
-		return errInterrupted
-	case n.hasReached(n.config.Node.Dies, r):
-		return errPlannedDeath
+// enter moves on to a round, unless the node ends here. It returns when the round fell due.
+func (n *Node) enter(r round) (due time.Duration, err error) {
+	due = n.time.admit(r)
+	switch self := &n.config.Node; {
+	case n.isStopping():
+		return due, errInterrupted
+	case self.Returns == nil && n.time.hasReached(self.Dies):
+		return due, errPlannedDeath
 	}
-	return nil
-}
-
-// hasReached says whether a moment has come. A nil one never does.
-func (n *Node) hasReached(m *topology.Moment, r round) bool {
-	switch {
-	case m == nil:
-		return false
-	case m.After > 0:
-		return time.Since(n.started) >= m.After
-	}
-	return r.progress >= m.Codeword
+	return due, nil
 }
 
 // mayRepeat says whether the sinks are asked, after a pass, what they still lack.
-func (n *Node) mayRepeat(p pass) bool { return p.attempt <= n.config.Retries }
-
-func (n *Node) openCapture() (err error) {
-	if !n.config.Capture || len(n.in.links) == 0 {
-		return nil
-	}
-	name := n.config.Node.Name
-	info := capture.Info{Code: n.code.Params()}
-	for _, link := range n.in.links {
-		info.Links = append(info.Links, capture.Link{From: link.name, To: name})
-	}
-	if n.config.Node.Role == topology.Sink {
-		info.Key, info.Sinks = n.config.Keys.Tag, []string{name}
-	}
-	if n.captureFile, err = os.Create(n.config.Results.Node(name, rundir.CaptureFile)); err != nil {
-		return err
-	}
-	if n.capture, err = capture.NewWriter(n.captureFile, info); err != nil {
-		return fmt.Errorf("%s: %w", n.captureFile.Name(), err)
-	}
-	return nil
-}
-
-func (n *Node) closeCapture() (err error) {
-	if n.capture != nil {
-		err = n.capture.Flush()
-	}
-	if n.captureFile != nil {
-		err = errors.Join(err, n.captureFile.Close())
-	}
-	return err
-}
+func (n *Node) mayRepeat(p *pass) bool { return p.attempt <= n.config.Retries }

@@ -6,10 +6,11 @@ import (
 	"io"
 	"math/rand/v2"
 	"slices"
-	"sync/atomic"
+	"time"
 
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/internal/seed"
+	"github.com/multishot-net/multishot/topology"
 	"github.com/multishot-net/multishot/transport"
 )
 
@@ -17,102 +18,123 @@ import (
 // a neighbour may start that late, and its own neighbour as much later.
 const startingWaits = 2
 
-// output is an outgoing link.
-type output struct {
-	neighbour
-	seed, garbled                    uint64
-	packets, firstBytes, repeatBytes atomic.Int64
-}
-
 // outputs sends on a node's outgoing links, in step.
 type outputs struct {
 	node  *Node
 	links []*output
-	// next is the number of the frame that goes out next.
+	// next is the number of the frame that goes out next, in the current pass.
 	next    uint64
+	current *pass
+	// lostAll is when the last link was found gone, if it still is.
+	lostAll time.Time
+
 	recoder *coding.Recoder
 	random  rand.PCG
 	rows    [][]byte
+	room    arena
+	chosen  []int
 }
 
 // awaitReady returns once the network downstream is connected.
 func (out *outputs) awaitReady() error {
 	config := out.node.config
 	for _, link := range out.links {
-		want := expectation{kind: kindReady, patience: config.SendDeadline + startingWaits*config.Wait}
-		if f := link.await(want); f != nil {
-			f.Release()
-		}
+		link.awaitReady(config.SendDeadline + startingWaits*config.Wait)
 	}
 	return out.check()
 }
 
-// announce sends a signed pass.
-func (out *outputs) announce(signed []byte) {
+// announce sends a signed pass. It goes ahead of its shots, and takes no network time.
+func (out *outputs) announce(p *pass) {
+	out.current, out.next = p, p.number+1
 	for _, link := range out.links {
-		link.sendControl(kindPass, out.next, signed)
+		if link.isUp() {
+			link.send(controlFrame(kindPass, p.number, p.signed, out.node.time.now), p)
+		}
 	}
-	out.next++
 }
 
-// mix sends each link its own random combinations of a shot's packets.
-func (out *outputs) mix(r round, shot int, packets [][]byte, c conduct) error {
-	length := out.node.code.PacketLength(shot)
+// pause keeps the receivers from waiting for a node that has no input.
+func (out *outputs) pause() {
 	for _, link := range out.links {
-		if c.garbled > 0 {
-			out.garble(link, c.garbled)
+		link.offer(controlFrame(kindPause, out.next, nil, out.node.time.now))
+	}
+}
+
+// skip leaves out a shot that the node has missed.
+func (out *outputs) skip() { out.next++ }
+
+// send gives each link its part of a shot, which leaves at that time.
+func (out *outputs) send(s shot, b bundle, leave time.Duration, v violation) error {
+	for _, link := range out.links {
+		if !link.isUp() {
 			continue
 		}
-		if !link.isLive() {
+		var f *transport.Frame
+		switch {
+		case v.garbled > 0:
+			out.garble(link, v.garbled, leave)
 			continue
+		case v.isSilent || len(b.packets) == 0:
+			f = transport.NewFrame(kindShot, out.next, 0, 0)
+		case out.node.config.Routes > 0:
+			f = out.forward(link, s, b, v)
+		default:
+			f = out.mix(link, s, b.packets, v)
 		}
-		count := c.packets(link.spec.Capacity)
-		if len(packets) == 0 {
-			count = 0
-		}
-		f := transport.NewFrame(kindShot, out.next, count, count*length)
-		out.rows = f.AppendPackets(out.rows[:0])
-		seed.Set(&out.random, link.seed, uint64(r.codeword), uint64(r.attempt), uint64(shot))
+		f.Sent = leave
+		link.sendShot(f, s, out.current)
+	}
+	out.next++
+	return out.check()
+}
+
+// mix returns a link's own random combinations of a shot's packets.
+func (out *outputs) mix(link *output, s shot, packets [][]byte, v violation) *transport.Frame {
+	l := out.node.layout
+	count := l.packets(link.capacity, s.index, s.size) + v.excess(link.capacity)
+	f := transport.NewFrame(kindShot, out.next, count, count*l.wireBytes(s.index))
+	out.rows = f.AppendPackets(out.rows[:0])
+	seed.Set(&out.random, link.seed, uint64(s.codeword), uint64(s.attempt), uint64(s.index))
+	if l.isPlain() {
 		out.recoder.Recode(out.rows, packets, &out.random)
-		if link.send(f) {
-			link.count(r, count, length)
-		}
+		return f
 	}
-	out.next++
-	return out.check()
+	out.room.reset()
+	mixed := out.room.take(count, l.symbols(s.index))
+	out.recoder.Recode(mixed, packets, &out.random)
+	for i, packet := range mixed {
+		l.put(out.rows[i], packet, 0)
+	}
+	return f
 }
 
-func (link *output) count(r round, packets, length int) {
-	link.packets.Add(int64(packets))
-	if r.attempt == 1 {
-		link.firstBytes.Add(int64(packets * length))
-	} else {
-		link.repeatBytes.Add(int64(packets * length))
-	}
-}
-
-// wanted returns the codewords of a pass that any sink downstream still lacks.
-func (out *outputs) wanted(p pass) bitmap {
-	union := make(bitmap, len(p.chosen))
-	want := expectation{
-		kind: kindWant, number: out.next, patience: out.node.config.SendDeadline,
-		isGenuine: func(body []byte) bool { return len(body) == len(union) },
-	}
-	for _, link := range out.links {
-		if f := link.await(want); f != nil {
-			for i := range union {
-				union[i] |= f.Body[i] & p.chosen[i]
-			}
-			f.Release()
+// forward returns the packets whose routes cross a link, in the order of those.
+func (out *outputs) forward(link *output, s shot, b bundle, v violation) *transport.Frame {
+	out.chosen = out.chosen[:0]
+	for i, route := range b.routes {
+		if _, crosses := slices.BinarySearch(link.config.Routes, route); crosses {
+			out.chosen = append(out.chosen, i)
 		}
 	}
-	return union
+	slices.SortFunc(out.chosen, func(i, j int) int { return b.routes[i] - b.routes[j] })
+	l, count := out.node.layout, len(out.chosen)
+	if count == link.capacity { // in a shorter frame the copies would pass the cut, and spoil it
+		count += v.excess(link.capacity)
+	}
+	f := transport.NewFrame(kindShot, out.next, count, count*l.wireBytes(s.index))
+	out.rows = f.AppendPackets(out.rows[:0])
+	for row, wire := range out.rows {
+		i := out.chosen[row%len(out.chosen)]
+		l.put(wire, b.packets[i], b.routes[i])
+	}
+	return f
 }
 
 // finish returns once the neighbours hold all that was sent.
 func (out *outputs) finish() {
 	for _, link := range out.links {
-		if !link.isLive() {
+		if !link.isLive() || link.isAbsent {
 			continue
 		}
 		if err := link.link.Finish(out.node.config.SendDeadline); err != nil {
@@ -121,17 +143,38 @@ func (out *outputs) finish() {
 	}
 }
 
-// check fails when the node had outgoing links and has lost them all.
+// check fails when the node had outgoing links and has lost them all. While one
+// may come back, a paced node keeps to its times, and another waits.
 func (out *outputs) check() error {
-	if len(out.links) == 0 || slices.ContainsFunc(out.links, (*output).isLive) {
+	n := out.node
+	// When a relay learns that is up to the machine, which decides nothing on the virtual clock.
+	if len(out.links) == 0 || n.config.Virtual && n.config.Node.Role == topology.Relay {
 		return nil
 	}
-	last := out.links[len(out.links)-1]
-	return fmt.Errorf("%w: no outgoing link is left (to %q: %s)", errCutOff, last.name, describe(last.gone))
+	for !slices.ContainsFunc(out.links, (*output).isUp) {
+		if out.lostAll.IsZero() {
+			out.lostAll = time.Now()
+		}
+		if time.Since(out.lostAll) >= n.config.Rejoin || !slices.ContainsFunc(out.links, (*output).mayReturn) {
+			last := out.links[len(out.links)-1]
+			return fmt.Errorf("%w: no outgoing link is left (to %q: %s)", errCutOff, last.name, describe(last.gone))
+		}
+		if n.time.isPaced() && out.current != nil {
+			return nil
+		}
+		if !n.sleep(pollInterval) {
+			return errInterrupted
+		}
+	}
+	out.lostAll = time.Time{}
+	return nil
 }
 
 func describe(gone error) string {
-	if errors.Is(gone, io.EOF) {
+	switch {
+	case gone == nil:
+		return "it sent nothing more"
+	case errors.Is(gone, io.EOF):
 		return "it left before the end of the stream"
 	}
 	return gone.Error()

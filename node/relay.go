@@ -2,14 +2,17 @@ package node
 
 import "github.com/multishot-net/multishot/node/rundir"
 
-// relay mixes what it receives and sends it on. It never decodes.
+// relay mixes or forwards what it receives. It never decodes.
 type relay struct {
 	*Node
 	adversary *adversary
-	packets   [][]byte
+	received  bundle
+	// isReading is false while the relay is stalled, or between its death and its return.
+	isReading bool
 }
 
 func (*relay) open() error  { return nil }
+func (*relay) start() error { return nil }
 func (*relay) close() error { return nil }
 
 func (r *relay) work() error {
@@ -19,44 +22,81 @@ func (r *relay) work() error {
 	if err := r.out.awaitReady(); err != nil {
 		return err
 	}
-	r.in.answer(kindReady, nil)
+	r.in.answer(kindReady, 0, nil)
+	if r.config.Retries > 0 {
+		r.requests = r.gatherRequests(func(q question, wanted selection) { r.in.answer(kindWant, q.number, wanted.append(nil, q.pass.count)) })
+	}
 	for {
-		p, signed, err := r.in.nextPass()
+		p, err := r.in.nextPass()
 		if err != nil {
 			return err
 		}
-		r.out.announce(signed)
+		r.out.announce(p)
 		if p.isEnd() {
 			return nil
 		}
 		for round := range p.rounds() {
-			if err := r.forward(round); err != nil {
+			if err := r.relayRound(round); err != nil {
 				return err
 			}
 		}
 		if r.mayRepeat(p) {
-			r.in.answer(kindWant, r.out.wanted(p))
+			r.requests.ask(r.isReading)
 		}
 	}
 }
 
-func (r *relay) forward(round round) (err error) {
-	if err := r.enter(round); err != nil {
+func (r *relay) relayRound(round round) (err error) {
+	if _, err := r.enter(round); err != nil {
 		return err
 	}
-	for shot := range r.code.Shots() {
-		if r.packets, err = r.in.gather(r.packets[:0], round, shot); err != nil {
-			return err
+	self := &r.config.Node
+	isDead, handled := self.Dies != nil && r.time.isWithin(self.Dies, self.Returns), false
+	for index := range r.code.Shots() {
+		s := r.time.depart(round, index)
+		v := violation{isSilent: true}
+		if !isDead {
+			v = r.adversary.begin(s)
 		}
-		packets, conduct, err := r.adversary.act(round, shot, r.packets)
+		r.isReading = !isDead && !v.isStalled
+		came, err := r.in.gather(&r.received, s, r.isReading)
 		if err != nil {
 			return err
 		}
-		if err := r.out.mix(round, shot, packets, conduct); err != nil {
+		if handled = handled || came && !isDead; !came {
+			r.out.skip()
+			continue
+		}
+		if err := r.send(s, v); err != nil {
 			return err
 		}
 		r.in.release()
 	}
-	r.rounds.Add(1)
+	if handled {
+		r.rounds.Add(1)
+	}
 	return nil
+}
+
+func (r *relay) send(s shot, v violation) (err error) {
+	b := r.sieved(s)
+	if r.isReading {
+		if b, err = r.adversary.tamper(b); err != nil {
+			return err
+		}
+	}
+	return r.out.send(s, b, r.adversary.leave(v), v)
+}
+
+// sieved returns what passes the check, if the relay applies it.
+func (r *relay) sieved(s shot) bundle {
+	b := r.received
+	switch {
+	case r.check == nil:
+	case r.config.Routes == 0:
+		b.packets = r.check.Sieve(s.codeword, s.index, b.packets)
+	default: // a forwarder may not combine packets
+		b.keepIf(func(i int) bool { return len(r.check.Sieve(s.codeword, s.index, b.packets[i:i+1])) == 1 })
+	}
+	return b
 }

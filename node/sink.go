@@ -4,9 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
-	"slices"
 	"sync/atomic"
-	"time"
 
 	"go.uber.org/zap"
 
@@ -18,7 +16,7 @@ import (
 // sink decodes each codeword, and records what became of it.
 type sink struct {
 	*Node
-	decoder     *coding.Decoder
+	receiver    *coding.Receiver
 	tagged      bool
 	payloadSize int
 	// known is the payload, which measures failures and which the decoder never
@@ -28,18 +26,20 @@ type sink struct {
 	// file is nil for generated data.
 	file *receivedFile
 
-	// batch is the current pass, and lacking those of its batch not yet decoded.
-	batch    pass
-	lacking  bitmap
-	received lilrs.Word
+	// payloadBytes is the size of the stream.
+	payloadBytes int64
+	batches      batches
+	gathered     bundle
+	received     lilrs.Word
 
+	lag                                lagMeter
 	firstAttempts, failures, delivered atomic.Int64
 	// kept is set once the file is closed.
 	kept atomic.Pointer[rundir.Delivery]
 }
 
 func newSink(n *Node) (*sink, error) {
-	decoder, err := coding.NewDecoder(n.code, n.config.Decoder, n.config.Keys.Tag)
+	receiver, err := coding.NewReceiver(n.code, n.config.Decoder, n.config.Keys.Tag, coding.ReceiverOptions{Check: n.check, HalfRadius: n.config.HalfRadius})
 	if err != nil {
 		return nil, err
 	}
@@ -47,7 +47,7 @@ func newSink(n *Node) (*sink, error) {
 		return nil, err
 	}
 	return &sink{
-		Node: n, decoder: decoder, tagged: coding.Tagged(n.code), payloadSize: coding.PayloadSize(n.code),
+		Node: n, receiver: receiver, tagged: coding.Tagged(n.code), payloadSize: coding.PayloadSize(n.code),
 		received: make(lilrs.Word, n.code.Shots()),
 	}, nil
 }
@@ -56,15 +56,20 @@ func (s *sink) open() (err error) {
 	if s.known, err = openPayload(*s.config.Payload, s.code, s.config.Keys.Tag); err != nil {
 		s.forget(err)
 	} else {
-		s.batch.payloadBytes = s.known.size // in case no pass ever comes
+		s.payloadBytes = s.known.size // in case no pass ever comes
 	}
-	if s.journal, err = s.config.Results.CreateJournal(s.config.Node.Name); err != nil {
+	if s.config.Payload.File == "" {
+		return nil
+	}
+	s.file, err = createReceivedFile(s.config.Results, s.config.Node.Name)
+	return err
+}
+
+func (s *sink) start() (err error) {
+	if s.journal, err = s.config.Results.CreateJournal(s.config.Node.Name); err != nil || s.file == nil {
 		return err
 	}
-	if s.config.Payload.File != "" {
-		s.file, err = createReceivedFile(s.config.Results, s.config.Node.Name)
-	}
-	return err
+	return s.file.start()
 }
 
 func (s *sink) close() (err error) {
@@ -75,7 +80,7 @@ func (s *sink) close() (err error) {
 		err = errors.Join(err, s.journal.Close())
 	}
 	if s.file != nil {
-		kept, closeErr := s.file.close(s.noteGaps(), s.batch.payloadBytes, s.offset(s.batch.first+s.batch.count))
+		kept, closeErr := s.file.close(s.batches.settle(true, s.noteGap), s.payloadBytes, s.offset(s.batches.announced))
 		s.kept.Store(&kept)
 		err = errors.Join(err, closeErr)
 	}
@@ -84,29 +89,53 @@ func (s *sink) close() (err error) {
 
 func (s *sink) work() error {
 	s.buildTables()
-	s.in.answer(kindReady, nil)
+	s.in.answer(kindReady, 0, nil)
 	for {
-		p, _, err := s.in.nextPass()
+		p, err := s.in.nextPass()
 		if err != nil || p.isEnd() {
 			return err
 		}
 		if err := s.follow(p); err != nil {
 			return err
 		}
+		b, wanted := s.batches.follow(p), newSelection(p.count, s.format.sizedShots)
 		for r := range p.rounds() {
-			if err := s.receive(r); err != nil {
+			if err := s.receive(r, b); err != nil {
 				return err
+			}
+			if b.lacks(r.codeword) && s.mayRepeat(p) {
+				s.ask(wanted, b, r.codeword)
 			}
 		}
 		if s.mayRepeat(p) {
-			s.in.answer(kindWant, s.lacking)
+			s.in.answer(kindWant, s.in.next, wanted.append(nil, p.count))
+		}
+		if b != nil {
+			if b.asked = s.in.next; wanted.chosen.isEmpty() {
+				b.close()
+			}
+		}
+		if err := s.batches.settle(false, s.noteGap); err != nil {
+			return err
 		}
 	}
 }
 
+// ask adds the codeword that has just failed to a request.
+func (s *sink) ask(wanted selection, b *batch, codeword int) {
+	wanted.chosen.add(codeword - b.first)
+	if s.config.Repair == nil {
+		return
+	}
+	if b.held[codeword] == nil {
+		b.held[codeword] = new(coding.Held)
+	}
+	copy(wanted.sizesOf(codeword-b.first, b.count), s.receiver.Keep(b.held[codeword]))
+}
+
 // buildTables does the work that would otherwise fall on the first codeword and the first failure.
 func (s *sink) buildTables() {
-	s.decoder.Prepare()
+	s.receiver.Prepare()
 	if s.known != nil {
 		if _, err := s.known.codeword(0); err != nil {
 			s.forget(err)
@@ -114,58 +143,50 @@ func (s *sink) buildTables() {
 	}
 }
 
-// follow moves on to a pass, and settles the batch before it if the pass starts a new one.
-func (s *sink) follow(p pass) error {
-	if s.known != nil && s.known.size != p.payloadBytes {
+// follow learns the size of the stream from a pass.
+func (s *sink) follow(p *pass) error {
+	if s.payloadBytes = p.payloadBytes; s.known != nil && s.known.size != p.payloadBytes {
 		s.forget(errOtherPayload)
 	}
 	if s.known == nil && !s.tagged {
 		return errors.New("the source's payload is not the one in this config, and without tags nothing else can check it")
 	}
-	if p.attempt == 1 {
-		if err := s.noteGaps(); err != nil {
-			return err
-		}
-		s.batch, s.lacking = p, slices.Clone(p.chosen)
-	}
 	return nil
 }
 
-func (s *sink) noteGaps() error {
-	for i := 0; s.file != nil && i < s.batch.count; i++ {
-		if codeword := s.batch.first + i; s.lacking.has(i) {
-			if err := s.file.lacks(rundir.Range{Start: s.offset(codeword), End: s.offset(codeword + 1)}); err != nil {
-				return err
-			}
-		}
+func (s *sink) noteGap(first, count int) error {
+	if s.file == nil {
+		return nil
 	}
-	return nil
+	return s.file.lacks(rundir.Range{Start: s.offset(first), End: s.offset(first + count)})
 }
 
 // offset is where a codeword's payload starts in the stream.
 func (s *sink) offset(codeword int) int64 {
-	return min(int64(codeword)*int64(s.payloadSize), s.batch.payloadBytes)
+	return min(int64(codeword)*int64(s.payloadSize), s.payloadBytes)
 }
 
-func (s *sink) receive(r round) (err error) {
-	if err := s.enter(r); err != nil {
+// receive takes a round. Its packets stay valid until the next one.
+func (s *sink) receive(r round, b *batch) error {
+	s.in.release()
+	if _, err := s.enter(r); err != nil {
 		return err
 	}
-	defer s.in.release()
-	for shot := range s.received {
-		if s.received[shot], err = s.in.gather(s.received[shot][:0], r, shot); err != nil {
+	for index := range s.received {
+		if _, err := s.in.gather(&s.gathered, s.time.depart(r, index), true); err != nil {
 			return err
 		}
+		s.received[index] = append(s.received[index][:0], s.gathered.packets...)
 	}
 	// Links that close because this node is stopping must not count as deletions.
-	if s.stopping.Load() {
+	if s.isStopping() {
 		return errInterrupted
 	}
 	s.rounds.Add(1)
-	if !s.lacking.has(r.codeword - s.batch.first) {
+	if !b.lacks(r.codeword) {
 		return nil // another sink asked for this repeat
 	}
-	entry, err := s.decode(r)
+	entry, err := s.decode(r, b)
 	if err != nil {
 		return err
 	}
@@ -175,18 +196,23 @@ func (s *sink) receive(r round) (err error) {
 	return s.journal.Add(entry)
 }
 
-func (s *sink) decode(r round) (rundir.Entry, error) {
-	start := time.Now()
-	block, damage, err := s.decoder.Decode(r.codeword, s.received)
-	end := time.Now()
-	entry := rundir.Entry{Codeword: r.codeword, Attempt: r.attempt, UnixNano: end.UnixNano(), DecodeTime: end.Sub(start)}
+func (s *sink) decode(r round, b *batch) (rundir.Entry, error) {
+	start := s.time.clock.reach(s.time.now)
+	block, err := s.receiver.Decode(r.codeword, s.received, b.held[r.codeword])
+	end := s.time.clock.reach(s.time.now)
+	if s.time.isPaced() && !s.config.Virtual {
+		s.lag.add(end - s.time.now)
+	}
+	entry := rundir.Entry{Codeword: r.codeword, Attempt: r.attempt, UnixNano: s.time.clock.date(end).UnixNano(), DecodeTime: end - start}
 	if err == nil {
 		block, err = s.verify(block)
 	}
 	switch {
 	case err == nil:
 		entry.Outcome = rundir.Decoded
-		entry.Insertions, entry.Deletions = damage.Total()
+		entry.Insertions, entry.Deletions = s.receiver.Damage(nil)
+		b.lacking.remove(r.codeword - b.first)
+		delete(b.held, r.codeword)
 		return entry, s.deliver(block)
 	case errors.Is(err, lilrs.ErrFailure):
 		entry.Outcome = rundir.Failed
@@ -206,7 +232,7 @@ func (s *sink) verify(block coding.Block) (coding.Block, error) {
 	end := s.offset(block.Number + 1)
 	length := int(end - s.offset(block.Number))
 	if s.tagged {
-		if len(block.Payload) != length || block.Last != (end == s.batch.payloadBytes) {
+		if len(block.Payload) != length || block.Last != (end == s.payloadBytes) {
 			return block, coding.ErrWrong
 		}
 		return block, nil
@@ -233,7 +259,6 @@ func (s *sink) deliver(block coding.Block) error {
 			return err
 		}
 	}
-	s.lacking.remove(block.Number - s.batch.first)
 	s.delivered.Add(int64(len(block.Payload)))
 	return nil
 }
@@ -247,7 +272,7 @@ func (s *sink) trueDamage(codeword int) (insertions, deletions int) {
 		s.forget(err)
 		return rundir.Unknown, rundir.Unknown
 	}
-	return lilrs.MeasureDamage(s.code.Field(), sent, s.received).Total()
+	return s.receiver.Damage(sent)
 }
 
 var errOtherPayload = errors.New("the source sends another payload than this host has")
@@ -267,5 +292,6 @@ func (s *sink) delivery() *rundir.Delivery {
 		d = *kept
 	}
 	d.FirstAttempts, d.Failures, d.Bytes = s.firstAttempts.Load(), s.failures.Load(), s.delivered.Load()
+	d.Lag = s.lag.summary()
 	return &d
 }

@@ -43,7 +43,7 @@ func (a pollute) Tamper(s *Shot) {
 	for i := range min(a.dimensions, len(s.Packets)) {
 		other := i + s.Random.IntN(len(s.Packets)-i)
 		s.Packets[i], s.Packets[other] = s.Packets[other], s.Packets[i]
-		payload := s.Packets[i][header:]
+		payload := s.coded(s.Packets[i])[header:]
 		if a.headerLast {
 			payload = s.Packets[i][:len(payload)]
 		}
@@ -61,15 +61,15 @@ func randomNonzero(f *field.Field, dst []byte, random rand.Source) {
 	}
 }
 
-// plot is the chance that all adversaries share during one attempt at a codeword.
-type plot struct {
+// conspiracy is the chance that all adversaries share during one attempt at a codeword.
+type conspiracy struct {
 	seed              uint64
 	codeword, attempt int
 	source            rand.PCG
 }
 
 // renew reports whether the shot starts another attempt, and then reseeds.
-func (p *plot) renew(s *Shot) bool {
+func (p *conspiracy) renew(s *Shot) bool {
 	if p.codeword == s.Codeword && p.attempt == s.Attempt {
 		return false
 	}
@@ -82,7 +82,7 @@ func (p *plot) renew(s *Shot) bool {
 // codeword. Every interleaved row then shows the decoder the same error.
 type aligned struct {
 	dimensions int
-	plot       plot
+	conspiracy conspiracy
 	// vector is v as m planes of s symbols.
 	vector []byte
 	// Scratch: c, x^j, their product, and multiplication by c as an m × m matrix.
@@ -94,7 +94,7 @@ type aligned struct {
 func newAligned(code *lilrs.Code, dimensions int, collusion uint64) *aligned {
 	m, s := code.Params().M, code.Params().S
 	a := &aligned{
-		dimensions: dimensions, plot: plot{seed: seed.Derive(collusion, "aligned")}, vector: make([]byte, m*s),
+		dimensions: dimensions, conspiracy: conspiracy{seed: seed.Derive(collusion, "aligned")}, vector: make([]byte, m*s),
 		factor: make(field.Element, m), power: make(field.Element, m), product: make(field.Element, m), matrix: make([]byte, m*m),
 	}
 	a.from = slices.Collect(slices.Chunk(a.vector, s))
@@ -103,8 +103,8 @@ func newAligned(code *lilrs.Code, dimensions int, collusion uint64) *aligned {
 
 func (a *aligned) Tamper(s *Shot) {
 	f, m := s.Code.Field(), len(a.factor)
-	if a.plot.renew(s) {
-		randomNonzero(f, a.vector, &a.plot.source)
+	if a.conspiracy.renew(s) {
+		randomNonzero(f, a.vector, &a.conspiracy.source)
 	}
 	for range a.dimensions {
 		randomNonzero(f, a.factor, s.Random)
@@ -116,7 +116,7 @@ func (a *aligned) Tamper(s *Shot) {
 				a.matrix[i*m+j] = symbol
 			}
 		}
-		packet := s.Add()
+		packet := s.coded(s.Add())
 		a.to = slices.AppendSeq(a.to[:0], slices.Chunk(packet[len(packet)-len(a.vector):], len(a.vector)/m))
 		f.MulRows(a.to, a.matrix, a.from)
 	}
@@ -125,26 +125,32 @@ func (a *aligned) Tamper(s *Shot) {
 // forge adds packets of another codeword. Its message is random, since no relay holds the tag key.
 type forge struct {
 	dimensions int
-	plot       plot
+	conspiracy conspiracy
 	recoder    *coding.Recoder
 	codec      *lilrs.Codec
 	message    []byte
 	word       lilrs.Word
+	forged     [][]byte
 }
 
 func newForge(code *lilrs.Code, recoder *coding.Recoder, dimensions int, collusion uint64) *forge {
 	return &forge{
-		dimensions: dimensions, plot: plot{seed: seed.Derive(collusion, "forge")},
+		dimensions: dimensions, conspiracy: conspiracy{seed: seed.Derive(collusion, "forge")},
 		recoder: recoder, codec: code.NewCodec(lilrs.LO), message: make([]byte, code.MessageLength()),
 	}
 }
 
 func (a *forge) Tamper(s *Shot) {
-	if a.plot.renew(s) {
-		s.Code.Field().Random(a.message, &a.plot.source)
+	if a.conspiracy.renew(s) {
+		s.Code.Field().Random(a.message, &a.conspiracy.source)
 		a.word, _ = a.codec.Encode(a.message) // it has the code's length and symbols
 	}
-	s.Packets = append(s.Packets, a.recoder.Subspace(s.scratch(a.dimensions), a.word[s.Index], s.Random)...)
+	before := len(s.Packets)
+	a.forged = a.forged[:0]
+	for range a.dimensions {
+		a.forged = append(a.forged, s.coded(s.Add()))
+	}
+	s.Packets = s.Packets[:before+len(a.recoder.Subspace(a.forged, a.word[s.Index], s.Random))]
 }
 
 // replay adds packets of the last earlier shot whose packets had this length.

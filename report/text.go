@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -26,14 +27,35 @@ func (s *Summary) WriteTable(w io.Writer) error {
 	if s.Interrupted {
 		text.WriteString("Interrupted while sending ")
 	}
-	fmt.Fprintf(&text, "%s in %s, %s; transport %s, decoder %s, kernel %s\n\n", human.Bytes(s.PayloadBytes),
-		human.Plural(s.Codewords, "codeword"), human.Seconds(s.Seconds), s.Transport, s.Decoder, s.Kernel)
+	fmt.Fprintf(&text, "%s in %s, %s", human.Bytes(s.PayloadBytes), human.Plural(s.Codewords, "codeword"), human.Seconds(s.Seconds))
+	if s.Clock == "virtual" {
+		text.WriteString(" on the virtual clock")
+	}
+	fmt.Fprintf(&text, "; transport %s, decoder %s, kernel %s\n\n", s.Transport, s.Decoder, s.Kernel)
 	names := slices.Sorted(maps.Keys(s.Sinks))
+	s.writeSinks(&text, names)
+	text.WriteString("\nDamage is over all codewords, goodput is the steady one, and latency the median.\n")
+	s.writeOverhead(&text, names)
+	for _, name := range names {
+		s.Sinks[name].writeShortfall(&text, name)
+	}
+	for _, note := range slices.Concat(s.lateness(), s.refusals(), s.Notes) {
+		fmt.Fprintln(&text, human.Name(note))
+	}
+	_, err := io.WriteString(w, text.String())
+	return err
+}
+
+func (s *Summary) writeSinks(text *strings.Builder, names []string) {
 	rows, anyWrong := [][]string{{"sink", "decoded", "failed", "wrong", "insertions", "deletions", "goodput", "latency", "overhead"}}, false
 	for _, name := range names {
-		rows, anyWrong = append(rows, s.Sinks[name].row(name)), anyWrong || s.Sinks[name].Wrong > 0
+		sink := s.Sinks[name]
+		rows, anyWrong = append(rows, sink.row(name)), anyWrong || sink.Wrong > 0
+		if sink.PredictedGoodput != nil || sink.PredictedLatency != nil {
+			rows = append(rows, []string{" plan", "", "", "", "", "", cell(sink.PredictedGoodput, perSecond), cell(sink.PredictedLatency, human.Seconds), ""})
+		}
 	}
-	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	table := tabwriter.NewWriter(text, 0, 0, 2, ' ', 0)
 	for _, row := range rows {
 		if !anyWrong { // without that column the table fits 80
 			row = slices.Delete(row, 3, 4)
@@ -41,30 +63,82 @@ func (s *Summary) WriteTable(w io.Writer) error {
 		fmt.Fprintln(table, strings.Join(row, "\t"))
 	}
 	_ = table.Flush() // a strings.Builder does not fail
-	fmt.Fprintf(&text, "\nInsertions and deletions are those corrected, and latency is the median.\n"+
-		"The code's rate of %.3f alone is an overhead of %s.\n", s.Code.Rate, human.Percent(1/s.Code.Rate-1))
-	for _, name := range names {
-		s.Sinks[name].writeShortfall(&text, name)
+}
+
+func perSecond(bytes float64) string { return human.Bytes(bytes) + "/s" }
+
+func cell(value *float64, format func(float64) string) string {
+	if value == nil {
+		return "-"
 	}
-	for _, note := range slices.Concat(s.refusals(), s.Notes) {
-		fmt.Fprintln(&text, human.Name(note))
-	}
-	_, err := io.WriteString(w, text.String())
-	return err
+	return format(*value)
 }
 
 func (s Sink) row(name string) []string {
-	latency, overhead := "-", "-"
+	var latency *float64
 	if s.Latency != nil {
-		latency = human.Seconds(s.Latency.P50)
+		latency = &s.Latency.P50
 	}
-	if s.Overhead != nil {
-		overhead = human.Percent(*s.Overhead)
+	// One codeword has no steady goodput.
+	goodput := s.SteadyGoodput
+	if goodput == nil && s.GoodputBytesPerSecond > 0 {
+		goodput = &s.GoodputBytesPerSecond
+	}
+	damage := func(corrected int64, failed *int64) string {
+		if failed == nil && s.Failed+s.Wrong > 0 {
+			return fmt.Sprint(corrected, "+?")
+		}
+		return fmt.Sprint(corrected + *cmp.Or(failed, new(int64)))
 	}
 	return []string{
-		human.Name(name), fmt.Sprint(s.Decoded), fmt.Sprint(s.Failed), fmt.Sprint(s.Wrong), fmt.Sprint(s.Insertions), fmt.Sprint(s.Deletions),
-		human.Bytes(s.GoodputBytesPerSecond) + "/s", latency, overhead,
+		human.Name(name), fmt.Sprint(s.Decoded), fmt.Sprint(s.Failed), fmt.Sprint(s.Wrong),
+		damage(s.Insertions, s.FailedInsertions), damage(s.Deletions, s.FailedDeletions),
+		cell(goodput, perSecond), cell(latency, human.Seconds), cell(s.Overhead, human.Percent),
 	}
+}
+
+// writeOverhead names the largest parts at the first few sinks, and gives the whole network's cost.
+func (s *Summary) writeOverhead(text *strings.Builder, names []string) {
+	const shown = 6
+	var delivered int64
+	for i, name := range names {
+		sink := s.Sinks[name]
+		if delivered += sink.DeliveredBytes; sink.Overhead != nil && i < shown {
+			fmt.Fprintf(text, "Overhead at %s: %s.\n", human.Name(name), sink.Ledger.largestParts())
+		}
+	}
+	if s.Transport == "memory" {
+		text.WriteString("Links in memory have no framing, QUIC, UDP or IP, so the overhead leaves those out.\n")
+	}
+	if delivered > 0 && s.NetworkBytes > 0 {
+		fmt.Fprintf(text, "All links together carried %s coded bytes for each byte that a sink delivered.\n", human.Number(float64(s.NetworkBytes)/float64(delivered)))
+	}
+}
+
+// largestParts gives shares of the payload, which add up to the overhead.
+func (l Ledger) largestParts() string {
+	const named = 3
+	type part struct {
+		name  string
+		bytes int64
+	}
+	parts := []part{
+		{"parity", l.Parity}, {"spare packets", l.SparePackets}, {"repeats", l.Repeats}, {"failed codewords", l.FailedPayload},
+		{"lifting headers", l.LiftingHeader}, {"check", l.Check}, {"tags and padding", l.TagAndPadding},
+		{"framing", l.Framing}, {"QUIC, UDP and IP", l.QUIC + l.UDPIP},
+	}
+	slices.SortStableFunc(parts, func(a, b part) int { return cmp.Compare(b.bytes, a.bytes) })
+	rest := part{name: "the rest"}
+	for _, p := range parts[named:] {
+		rest.bytes += p.bytes
+	}
+	var words []string
+	for _, p := range append(parts[:named], rest) {
+		if p.bytes > 0 {
+			words = append(words, p.name+" "+human.Percent(float64(p.bytes)/float64(l.Payload)))
+		}
+	}
+	return cmp.Or(strings.Join(words, "; "), "none")
 }
 
 func (s Sink) writeShortfall(text *strings.Builder, name string) {
@@ -75,6 +149,17 @@ func (s Sink) writeShortfall(text *strings.Builder, name string) {
 		fmt.Fprintf(text, "Sink %q failed %s of first attempts (95%% interval %s to %s).\n", name,
 			human.Percent(rate.Value), human.Percent(rate.Low), human.Percent(rate.High))
 	}
+}
+
+func (s *Summary) lateness() []string {
+	var late int64
+	for _, link := range s.Links {
+		late += link.Late
+	}
+	if late == 0 {
+		return nil
+	}
+	return []string{human.Plural(late, "packet") + " came too late, and counted as lost."}
 }
 
 // refusals sums, by cause, what the nodes dropped.

@@ -33,6 +33,8 @@ type Timing struct {
 	Latency map[string]time.Duration
 	// Packets is what each link carries in a shot: its capacity, or its routes.
 	Packets []int
+	// PacketBytes is a packet's length on the wire, in each shot.
+	PacketBytes []int
 }
 
 const (
@@ -89,8 +91,7 @@ func (t *Topology) offeredLoad(packets []int) OfferedLoad {
 type timeModel struct {
 	Timing
 	*Topology
-	// packetBytes and shotPeriods, in nanoseconds, are by shot.
-	packetBytes []int
+	// shotPeriods are in nanoseconds.
 	shotPeriods []float64
 	// hops are the links in use, each after all that lead to its sender.
 	hops []timedHop
@@ -128,7 +129,7 @@ func newTimeModel(t *Topology, code *lilrs.Code) *timeModel {
 		for _, hop := range m.hops {
 			period = max(period, nettime.Transmission(hop.packets*bytes, hop.Rate))
 		}
-		m.packetBytes, m.shotPeriods = append(m.packetBytes, bytes), append(m.shotPeriods, period)
+		m.PacketBytes, m.shotPeriods = append(m.PacketBytes, bytes), append(m.shotPeriods, period)
 		m.Period += period
 	}
 	m.Period /= 1e9
@@ -138,7 +139,7 @@ func newTimeModel(t *Topology, code *lilrs.Code) *timeModel {
 func (m *timeModel) defaultGrace() time.Duration {
 	intake := make([]int, len(m.Nodes))
 	for _, hop := range m.hops {
-		intake[hop.to] += hop.packets * slices.Max(m.packetBytes) * len(m.packetBytes)
+		intake[hop.to] += hop.packets * slices.Max(m.PacketBytes) * len(m.PacketBytes)
 	}
 	codewords := graceBytes / float64(max(1, slices.Max(intake)))
 	fits := nettime.Round(1e9 * codewords * max(m.Interval, m.Period))
@@ -150,7 +151,7 @@ func (m *timeModel) defaultGrace() time.Duration {
 func (m *timeModel) setDueTimes() {
 	due, depth := make([]time.Duration, len(m.Nodes)), make([]int, len(m.Nodes))
 	for _, hop := range m.hops {
-		bytes := hop.packets * slices.Max(m.packetBytes)
+		bytes := hop.packets * slices.Max(m.PacketBytes)
 		sending, delay, jitter := nettime.Transmission(bytes, hop.Rate), hop.Delay, hop.Jitter
 		for _, c := range hop.Changes {
 			sending = max(sending, nettime.Transmission(bytes, *cmp.Or(c.Rate, &hop.Rate)))

@@ -31,7 +31,7 @@ func (m *timeModel) medianLatencies() map[string]time.Duration {
 			left := table.Send(period)
 			for i, hop := range m.hops {
 				leave := nettime.Add(max(left, ready[hop.from]), lags[hop.from])
-				arrival := lines[i].Carry(leave, hop.packets*m.packetBytes[shot], hop.Rate, nettime.Jittered(hop.Delay, hop.Jitter, random.Float64()))
+				arrival := lines[i].Carry(leave, hop.packets*m.PacketBytes[shot], hop.Rate, nettime.Jittered(hop.Delay, hop.Jitter, random.Float64()))
 				ready[hop.to] = max(ready[hop.to], min(arrival, nettime.Add(left, closes[hop.to])))
 			}
 		}

@@ -16,8 +16,10 @@ import (
 	"github.com/multishot-net/multishot/topology"
 )
 
-// Format is the version of node configs, key files and node reports.
-const Format = 1
+// Format is the newest version of node configs, key files and node reports. A
+// node speaks the wire format of its config's version. It is a variable only
+// because it rises with releases.
+var Format = 2
 
 // Limits of a run.
 const (
@@ -37,18 +39,27 @@ type Config struct {
 	// they align and forge alike.
 	Seed      uint64 `yaml:"seed"`
 	Collusion uint64 `yaml:"collusion,omitempty"`
+	Scheme    `yaml:",inline"`
 
-	Listen   string `yaml:"listen"`
-	KeyFile  string `yaml:"key_file"`
-	Keys     Keys   `yaml:"-"`
-	Source   Key    `yaml:"source_key"`
-	Incoming []Link `yaml:"incoming,omitempty"`
-	Outgoing []Link `yaml:"outgoing,omitempty"`
-	Patience `yaml:",inline"`
-	// Queue is the shots that an incoming link holds, and Window the bytes
-	// that QUIC may have under way on it.
-	Queue  int `yaml:"queue"`
-	Window int `yaml:"window"`
+	Listen  string `yaml:"listen"`
+	KeyFile string `yaml:"key_file"`
+	Keys    Keys   `yaml:"-"`
+	// PublicKey is the node's own, by which it knows the right key file.
+	PublicKey Key    `yaml:"public_key,omitempty"`
+	Source    Key    `yaml:"source_key"`
+	Incoming  []Link `yaml:"incoming,omitempty"`
+	Outgoing  []Link `yaml:"outgoing,omitempty"`
+	Patience  `yaml:",inline"`
+	// Queue is the shots that an incoming link holds.
+	Queue int `yaml:"queue"`
+	// QUICWindow is the bytes that QUIC may have under way on an incoming link.
+	QUICWindow int `yaml:"quic_window"`
+	// Format1QUICWindow is QUICWindow under its name in format 1.
+	Format1QUICWindow int `yaml:"window,omitempty"`
+	// SharedClock means that all nodes are on one machine.
+	SharedClock bool `yaml:"shared_clock,omitempty"`
+	// Virtual puts the node on the virtual clock. It needs links in memory.
+	Virtual bool `yaml:"-"`
 
 	// Payload is what a source sends. A sink has it only to measure the damage
 	// of the codewords that fail.
@@ -69,6 +80,11 @@ type Patience struct {
 	// ReceiveDeadline and SendDeadline are for a live neighbour to do its part.
 	ReceiveDeadline time.Duration `yaml:"receive_deadline"`
 	SendDeadline    time.Duration `yaml:"send_deadline"`
+	// Quiet, if not 0, is the silence after which a neighbour is no longer waited
+	// for, while its link stays in use.
+	Quiet time.Duration `yaml:"quiet,omitempty"`
+	// Rejoin is for a neighbour to come back, once no link is left on one side.
+	Rejoin time.Duration `yaml:"rejoin,omitempty"`
 }
 
 // Link is a link with the neighbour at its other end.
@@ -77,8 +93,10 @@ type Link struct {
 	Key  Key           `yaml:"key"`
 	// Address is where an outgoing link's neighbour listens.
 	Address string `yaml:"address,omitempty"`
-	// Seed fixes an incoming link's losses and jitter.
+	// Seed fixes the link's losses and jitter, at the end that applies them.
 	Seed uint64 `yaml:"seed,omitempty"`
+	// Routes are the rising numbers of the routes that cross the link.
+	Routes []int `yaml:"routes,omitempty,flow"`
 }
 
 // Payload is a file, or else Size bytes that Seed generates.
@@ -91,8 +109,13 @@ type Payload struct {
 // IsAlwaysMute says whether a relay never sends anything downstream.
 func IsAlwaysMute(node topology.Node) bool {
 	return slices.ContainsFunc(node.Attacks, func(attack topology.Attack) bool {
-		return attack.Kind == topology.Mute && attack.Shots == nil && attack.Probability == 1
+		return attack.Kind == topology.Mute && attack.Shots == nil && attack.Probability == 1 && attack.From == nil && attack.Until == nil
 	})
+}
+
+// IsUnused says whether the node is a relay that no route crosses.
+func (c *Config) IsUnused() bool {
+	return c.Routes > 0 && c.Node.Role == topology.Relay && len(c.Incoming)+len(c.Outgoing) == 0
 }
 
 // ReadConfig reads and checks a node's config, with its key file.
@@ -102,6 +125,7 @@ func ReadConfig(path string) (*Config, error) {
 		return nil, err
 	}
 	c.Transport, c.Decoder = lowerCase(c.Transport), lowerCase(c.Decoder)
+	c.QUICWindow = cmp.Or(c.QUICWindow, c.Format1QUICWindow)
 	if err := c.check(); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
@@ -116,8 +140,18 @@ func ReadConfig(path string) (*Config, error) {
 		c.Payload.File = beside(c.Payload.File)
 	}
 	var err error
-	c.Keys, err = readKeys(beside(c.KeyFile))
-	return c, err
+	if c.Keys, err = readKeys(beside(c.KeyFile)); err != nil {
+		return nil, err
+	}
+	own := c.PublicKey
+	if c.Node.Role == topology.Source {
+		own = c.Source
+	}
+	if own != nil && !ed25519.PublicKey(own).Equal(c.Keys.Private().Public()) {
+		return nil, fmt.Errorf("%s is not the key file of %s, but of another node or an earlier prepare; copy both from the same prepared folder",
+			beside(c.KeyFile), path)
+	}
+	return c, nil
 }
 
 func lowerCase[T ~string](word T) T { return T(strings.ToLower(string(word))) }
@@ -150,8 +184,10 @@ func (c *Config) check() error {
 		{c.Retries < 0, "retries is negative"},
 		{min(c.Wait, c.Timeout, c.ReceiveDeadline, c.SendDeadline) < time.Millisecond, "wait, timeout and both deadlines must be at least 1ms"},
 		{c.Queue < 1 || c.Queue > MaxQueue, fmt.Sprintf("queue must be from 1 to %d", MaxQueue)},
-		{c.Window < 1, "window must be at least 1"},
-		{(role == topology.Source) != (len(c.Incoming) == 0), "a source has no incoming links, and every other node has some"},
+		{c.QUICWindow < 1, "quic_window must be at least 1"},
+		{c.Quiet < 0 || c.Rejoin < 0, "quiet and rejoin cannot be negative"},
+		{c.Format == 1 && (c.Scheme != Scheme{} || c.Quiet+c.Rejoin > 0), "format is 1, but the config has keys of format 2"},
+		{(role == topology.Source) != (len(c.Incoming) == 0) && !c.IsUnused(), "a source has no incoming links, and every other node has some"},
 		{role == topology.Sink && len(c.Outgoing) > 0, "a sink has no outgoing links"},
 		{role == topology.Source && len(c.Outgoing) == 0, "a source needs an outgoing link"},
 		{(role == topology.Relay) != (c.Payload == nil), "a source and a sink have a payload, and a relay has none"},
@@ -162,7 +198,7 @@ func (c *Config) check() error {
 			return errors.New(rule.problem + "; mend it, or run multishot prepare again")
 		}
 	}
-	return cmp.Or(c.checkLinks(), c.checkSeal())
+	return cmp.Or(c.checkLinks(), c.checkSeal(), c.Scheme.check())
 }
 
 func (c *Config) checkLinks() error {

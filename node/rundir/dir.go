@@ -3,9 +3,6 @@
 package rundir
 
 import (
-	"errors"
-	"io"
-	"os"
 	"path/filepath"
 
 	"github.com/multishot-net/multishot/topology"
@@ -21,6 +18,7 @@ const (
 	ReportFile  = ".json"
 	JournalFile = ".csv"
 	CaptureFile = ".pcapng"
+	SketchFile  = ".sketch"
 	KeyLogFile  = ".tlskeys"
 )
 
@@ -54,18 +52,4 @@ func (d Dir) Sink(name, file string) string {
 // Qlog returns the folder of a node's QUIC traces.
 func (d Dir) Qlog(name string) string {
 	return filepath.Join(string(d), "qlog", topology.FileName(name))
-}
-
-// WriteFile gives a file its name only once it is whole.
-func WriteFile(path string, write func(io.Writer) error) error {
-	draft := path + "~"
-	file, err := os.Create(draft)
-	if err != nil {
-		return err
-	}
-	if err := errors.Join(write(file), file.Close()); err != nil {
-		_ = os.Remove(draft) // the first error is the one that explains
-		return err
-	}
-	return os.Rename(draft, path)
 }

@@ -32,7 +32,7 @@ const journalHeader = "codeword,attempt,insertions,deletions,unix_nanoseconds,de
 type Entry struct {
 	Codeword, Attempt     int
 	Insertions, Deletions int
-	// UnixNano is when the first packet left, or when the decoding ended.
+	// UnixNano is when the attempt fell due at the source, or when the decoding ended.
 	UnixNano   int64
 	DecodeTime time.Duration
 	Outcome    Outcome

@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"time"
 
+	"github.com/multishot-net/multishot/internal/atomicfile"
 	"github.com/multishot-net/multishot/transport"
 )
 
@@ -46,11 +48,22 @@ type Report struct {
 	// Rounds counts the codewords that the node has handled, repeats included.
 	Rounds int64     `json:"rounds"`
 	Sink   *Delivery `json:"sink,omitempty"`
+	// JoinedLate is set if the stream was under way when the node came. Restarts
+	// counts how often that was after its own death.
+	JoinedLate bool `json:"joined_late,omitempty"`
+	Restarts   int  `json:"restarts,omitempty"`
 }
 
 // Incoming is what a node counted on a link to it.
 type Incoming struct {
-	Arrived int64 `json:"arrived"`
+	// Offered and OfferedBytes are what the link was given of the shots that the node took.
+	Offered      int64 `json:"offered,omitempty"`
+	OfferedBytes int64 `json:"offered_bytes,omitempty"`
+	Arrived      int64 `json:"arrived"`
+	// Late counts the packets that came after their shot was closed.
+	Late int64 `json:"late,omitempty"`
+	// Absences counts the shots that were closed without a neighbour who was really absent.
+	Absences int64 `json:"absences,omitempty"`
 	// Missing counts the packets that the real network lost.
 	Missing     int64 `json:"missing,omitempty"`
 	ReturnBytes int64 `json:"return_bytes"`
@@ -64,6 +77,10 @@ type Outgoing struct {
 	// FirstBytes and RepeatBytes are the packets' bytes in first and in later attempts.
 	FirstBytes  int64 `json:"first_bytes"`
 	RepeatBytes int64 `json:"repeat_bytes"`
+	// Dropped counts the packets that found no room, since the neighbour was not reading.
+	Dropped int64 `json:"dropped,omitempty"`
+	// Unanswered counts the passes whose requests were no longer waited for.
+	Unanswered int64 `json:"unanswered,omitempty"`
 	transport.Traffic
 	// GivenUp says why the link was given up, unless its receiver closed it.
 	GivenUp string `json:"given_up,omitempty"`
@@ -80,6 +97,15 @@ type Delivery struct {
 	// Missing holds the first few of the file's MissingRanges gaps.
 	Missing       []Range `json:"missing,omitempty"`
 	MissingRanges int64   `json:"missing_ranges,omitempty"`
+	// Lag is nil unless the run is paced on the real clock.
+	Lag *Lag `json:"lag,omitempty"`
+}
+
+// Lag is by how much a sink's decodings ended after their network times.
+type Lag struct {
+	Least time.Duration `json:"least_nanoseconds"`
+	Mean  time.Duration `json:"mean_nanoseconds"`
+	Last  time.Duration `json:"last_nanoseconds"`
 }
 
 // Range is the bytes from Start up to, but without, End.
@@ -90,7 +116,7 @@ type Range struct {
 
 // WriteReport saves a node's report.
 func (d Dir) WriteReport(r Report) error {
-	return WriteFile(d.Node(r.Name, ReportFile), func(w io.Writer) error { return json.NewEncoder(w).Encode(r) })
+	return atomicfile.Write(d.Node(r.Name, ReportFile), atomicfile.Public, func(w io.Writer) error { return json.NewEncoder(w).Encode(r) })
 }
 
 // ReadReport reads a node's report.
@@ -104,8 +130,8 @@ func (d Dir) ReadReport(name string) (Report, error) {
 	if err := json.Unmarshal(data, &r); err != nil {
 		return r, fmt.Errorf("%s: %w", path, err)
 	}
-	if r.Format != Format || r.Name != name {
-		return r, fmt.Errorf("%s: this is the report of %q in format %d, not of %q in format %d", path, r.Name, r.Format, name, Format)
+	if r.Format < 1 || r.Format > Format || r.Name != name {
+		return r, fmt.Errorf("%s: this is the report of %q in format %d, not of %q in a format up to %d", path, r.Name, r.Format, name, Format)
 	}
 	return r, nil
 }

@@ -17,14 +17,18 @@ func (c *Config) RunID() string { return fmt.Sprintf("%.8x", []byte(c.Source)) }
 // prepared topology, so an edit to these would be published under a false label.
 func (c *Config) seal() (string, error) {
 	sealed := struct {
-		Node  topology.Node
-		Code  topology.Code
-		Links []topology.Link
-		Rest  []string
-	}{Node: c.Node, Code: c.Code, Rest: []string{string(c.Decoder), string(c.Transport), c.RunID(), fmt.Sprint(c.Retries, c.Seed, c.Collusion)}}
+		Node   topology.Node
+		Code   topology.Code
+		Links  []topology.Link
+		Rest   []string
+		Scheme Scheme `yaml:",inline"`
+	}{Node: c.Node, Code: c.Code, Scheme: c.Scheme, Rest: []string{string(c.Decoder), string(c.Transport), c.RunID(), fmt.Sprint(c.Retries, c.Seed, c.Collusion)}}
 	for _, links := range [][]Link{c.Incoming, c.Outgoing} {
 		for _, l := range links {
 			sealed.Links, sealed.Rest = append(sealed.Links, l.Link), append(sealed.Rest, fmt.Sprint(l.Seed))
+			if l.Routes != nil {
+				sealed.Rest = append(sealed.Rest, fmt.Sprint(l.Routes))
+			}
 		}
 	}
 	if c.Payload != nil {
@@ -37,7 +41,7 @@ func (c *Config) seal() (string, error) {
 func (c *Config) checkSeal() error {
 	want, err := c.seal()
 	if err == nil && c.Seal != want {
-		return errors.New("the node, code, decoder, transport, retries, a link, a seed or the seal was edited, " +
+		return errors.New("the node, code, decoder, transport, retries, scheme, pace, a link, a seed or the seal was edited, " +
 			"and the results would not say so; change the topology instead, and run multishot prepare again")
 	}
 	return err

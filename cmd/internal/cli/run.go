@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -34,7 +35,7 @@ The exit status is 0 when done, 1 if something broke or the run was interrupted,
 2 for bad flags or input, and 3 if the --input file did not reach every sink whole.`,
 		Example: `  multishot run butterfly
   multishot run butterfly --input photo.jpg --out results/photo
-  multishot run butterfly --set code.k=64 --size 8MiB
+  multishot run butterfly --set 'links.*.rate=100Mbit' --set load=80% --clock virtual
   multishot run paper --in-process --codewords 100000 --json
   multishot run Abilene.gml --source Seattle --sink Atlanta --attack Denver=inject:1`,
 		Args: oneArgument("a TOPOLOGY, such as butterfly"),
@@ -61,6 +62,9 @@ The exit status is 0 when done, 1 if something broke or the run was interrupted,
 			progress.clear()
 			if summary == nil && out == "" {
 				_ = os.Remove(options.Dir) // it stays if it holds logs
+			}
+			if summary != nil && !asJSON { // the topology's notes were printed before the run
+				summary.Notes = slices.DeleteFunc(summary.Notes, func(note string) bool { return slices.Contains(t.Notes, note) })
 			}
 			return conclude(command, summary, options.Dir, asJSON, err)
 		},

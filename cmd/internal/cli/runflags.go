@@ -25,8 +25,26 @@ type runFlags struct {
 	size      string
 	codewords wholeNumber
 	inProcess bool
+	clock     clockName
 
 	capture, qlog, keyLog bool
+}
+
+// A clockName is the value of --clock.
+type clockName string
+
+const realClock, virtualClock = "real", "virtual"
+
+func (c *clockName) Type() string   { return "CLOCK" }
+func (c *clockName) String() string { return string(*c) }
+
+func (c *clockName) Set(text string) error {
+	name := strings.ToLower(strings.TrimSpace(text))
+	if name != realClock && name != virtualClock {
+		return errors.New("a clock is real or virtual")
+	}
+	*c = clockName(name)
+	return nil
 }
 
 func (f *runFlags) addPayload(command *cobra.Command) {
@@ -41,6 +59,10 @@ func (f *runFlags) addPayload(command *cobra.Command) {
 func (f *runFlags) addWorkload(command *cobra.Command) {
 	f.addPayload(command)
 	command.Flags().BoolVar(&f.inProcess, "in-process", false, "run all nodes in this process, on links in memory: the same outcomes, faster")
+	f.clock = realClock
+	command.Flags().Var(&f.clock, "clock", "`real|virtual`: the virtual clock gives the network's own times, in this process and without waiting")
+	// Registering fails only for a flag that does not exist.
+	_ = command.RegisterFlagCompletionFunc("clock", cobra.FixedCompletions([]string{realClock, virtualClock}, cobra.ShellCompDirectiveNoFileComp))
 }
 
 func (f *runFlags) addTraces(command *cobra.Command) {
@@ -53,7 +75,7 @@ func (f *runFlags) addTraces(command *cobra.Command) {
 func (f *runFlags) options() (o emulation.Options, err error) {
 	flags := f.command.Flags()
 	o = emulation.Options{
-		Input: f.input, Stdin: f.command.InOrStdin(), Codewords: f.codewords.int(), InProcess: f.inProcess,
+		Input: f.input, Stdin: f.command.InOrStdin(), Codewords: f.codewords.int(), InProcess: f.inProcess, Virtual: f.clock == virtualClock,
 		Capture: f.capture, Qlog: f.qlog, KeyLog: f.keyLog,
 	}
 	switch {

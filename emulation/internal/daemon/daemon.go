@@ -19,6 +19,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/multishot-net/multishot/internal/atomicfile"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/node"
 	"github.com/multishot-net/multishot/node/rundir"
@@ -60,7 +61,17 @@ func New(config *rundir.Config, echo io.Writer) (*Daemon, error) {
 
 // Run runs the node by hand. It keeps the node's report up to date in its file.
 func (d *Daemon) Run(ctx context.Context) (rundir.Report, error) {
-	return d.run(ctx, d.config.Results.WriteReport, func() {})
+	earlier, err := d.config.Results.ReadReport(d.config.Node.Name)
+	hasEarlier := err == nil && earlier.Run == d.config.RunID() && earlier.PayloadBytes != nil
+	return d.run(ctx, func(r rundir.Report) error {
+		switch {
+		case hasEarlier && r.PayloadBytes == nil: // earlier results stay until a new stream starts
+			return nil
+		case hasEarlier && r.JoinedLate:
+			r = afterRestart(earlier, r)
+		}
+		return d.config.Results.WriteReport(r)
+	}, func() {})
 }
 
 // RunSupervised runs the node for a runner.
@@ -103,7 +114,7 @@ func (d *Daemon) run(ctx context.Context, publish func(rundir.Report) error, int
 		return last, err
 	}
 	pidFile := d.config.Results.Node(d.config.Node.Name, rundir.PIDFile)
-	err = rundir.WriteFile(pidFile, func(w io.Writer) error {
+	err = atomicfile.Write(pidFile, atomicfile.Public, func(w io.Writer) error {
 		_, err := io.WriteString(w, strconv.Itoa(os.Getpid())+"\n")
 		return err
 	})

@@ -1,7 +1,6 @@
 package results
 
 import (
-	"bufio"
 	"cmp"
 	"encoding/csv"
 	"errors"
@@ -12,6 +11,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/multishot-net/multishot/internal/atomicfile"
 	"github.com/multishot-net/multishot/internal/csvtext"
 	"github.com/multishot-net/multishot/node/rundir"
 	"github.com/multishot-net/multishot/report"
@@ -47,11 +47,11 @@ func (r *Run) write(s *report.Summary) error {
 		files = append(files, file{captureFile, func(w io.Writer) error { return capture.Merge(w, parts) }})
 	}
 	for _, f := range files {
-		err := rundir.WriteFile(r.Dir.Path(f.name), func(w io.Writer) error {
-			buffered := bufio.NewWriter(w)
-			return cmp.Or(f.write(buffered), buffered.Flush())
-		})
-		if err != nil {
+		mode := atomicfile.Public
+		if f.name == captureFile { // it holds keys
+			mode = atomicfile.Private
+		}
+		if err := atomicfile.Write(r.Dir.Path(f.name), mode, f.write); err != nil {
 			return err
 		}
 	}
@@ -123,9 +123,9 @@ func (r *Run) joinKeyLogs() error {
 	return os.WriteFile(r.Dir.Path(keyLogFile), joined, 0o600)
 }
 
-// RemoveParts removes the nodes' captures and key logs, if Gather has joined them.
+// RemoveParts removes the nodes' captures, key logs and sketches, if Gather has used them.
 func (r *Run) RemoveParts() (err error) {
-	for whole, ending := range map[string]string{captureFile: rundir.CaptureFile, keyLogFile: rundir.KeyLogFile} {
+	for whole, ending := range map[string]string{summaryFile: rundir.SketchFile, captureFile: rundir.CaptureFile, keyLogFile: rundir.KeyLogFile} {
 		if _, missing := os.Stat(r.Dir.Path(whole)); missing != nil {
 			continue
 		}

@@ -26,19 +26,29 @@ type Run struct {
 	Topology *topology.Topology
 	Code     *lilrs.Code
 	// Reports holds every node's last report.
-	Reports                map[string]rundir.Report
-	InProcess, Interrupted bool
+	Reports                         map[string]rundir.Report
+	InProcess, Virtual, Interrupted bool
+	// PluggedIn names the relays that a program made adversaries.
+	PluggedIn []string
+
+	timing topology.Timing
 
 	// sent and received are the journals, sorted by codeword and attempt.
 	sent     []rundir.Entry
 	received map[string][]rundir.Entry
-	// start and end are the times of the first packet and the last decoding.
-	start, end int64
+	// These are the times of the first and the last attempt at the source, and of the last decoding.
+	start, lastSent, end int64
 }
 
 // Gather writes the run's files and returns its summary, along with whatever
 // makes the run a failure. It returns no summary if the journals cannot be read.
 func (r *Run) Gather() (*report.Summary, error) {
+	if r.timing = r.Topology.Timing(); r.Manifest.Format < 2 { // it ran unpaced, with a byte for each symbol
+		r.timing = topology.Timing{Period: r.timing.Period, Offered: r.timing.Offered, Packets: r.timing.Packets}
+		for shot := range r.Code.Shots() {
+			r.timing.PacketBytes = append(r.timing.PacketBytes, r.Code.PacketLength(shot))
+		}
+	}
 	if err := r.readJournals(); err != nil {
 		return nil, err
 	}
@@ -50,7 +60,7 @@ func (r *Run) Gather() (*report.Summary, error) {
 	}
 	summary := r.summary()
 	// What broke comes first, and decides the exit status.
-	if err := errors.Join(r.breakage(), r.write(summary)); err != nil {
+	if err := errors.Join(r.breakage(), r.judgePollution(summary), r.write(summary)); err != nil {
 		return summary, err
 	}
 	return summary, r.incomplete()
@@ -67,7 +77,7 @@ func (r *Run) readJournals() error {
 			return err
 		}
 		if len(entries) > 0 && node.Role == topology.Source {
-			r.start = entries[0].UnixNano
+			r.start, r.lastSent = entries[0].UnixNano, slices.MaxFunc(entries, byTime).UnixNano
 		} else if len(entries) > 0 {
 			r.end = max(r.end, entries[len(entries)-1].UnixNano)
 		}
@@ -106,12 +116,36 @@ func byAttempt(a, b rundir.Entry) int {
 	return cmp.Or(cmp.Compare(a.Codeword, b.Codeword), cmp.Compare(a.Attempt, b.Attempt))
 }
 
+func byTime(a, b rundir.Entry) int { return cmp.Compare(a.UnixNano, b.UnixNano) }
+
+func (r *Run) source() topology.Node {
+	return r.Topology.Nodes[slices.IndexFunc(r.Topology.Nodes, func(n topology.Node) bool { return n.Role == topology.Source })]
+}
+
+// span is the time from a sink's first decoding to its last, whatever their outcomes.
+func (r *Run) span(sink string) time.Duration {
+	entries := r.received[sink]
+	if len(entries) == 0 {
+		return 0
+	}
+	return time.Duration(slices.MaxFunc(entries, byTime).UnixNano - slices.MinFunc(entries, byTime).UnixNano)
+}
+
+// repeatFactor is all that the source sent, in multiples of its first attempts.
+func (r *Run) repeatFactor() float64 {
+	var first, repeats int64
+	for _, out := range r.Reports[r.source().Name].Outgoing {
+		first, repeats = first+out.FirstBytes, repeats+out.RepeatBytes
+	}
+	return 1 + float64(repeats)/float64(max(first, 1))
+}
+
 // sinks returns the sinks' names, sorted.
 func (r *Run) sinks() []string { return slices.Sorted(maps.Keys(r.received)) }
 
 // duration is 0 if nothing was sent or nothing arrived.
 func (r *Run) duration() time.Duration {
-	if r.start == 0 {
+	if len(r.sent) == 0 {
 		return 0
 	}
 	return time.Duration(max(0, r.end-r.start))
@@ -128,23 +162,33 @@ func (r *Run) summary() *report.Summary {
 		},
 		Seconds: r.duration().Seconds(), PayloadBytes: r.Manifest.PayloadBytes,
 		Codewords: int(coding.Blocks(r.Code, r.Manifest.PayloadBytes)), Interrupted: r.Interrupted,
+		Clock: "real", MachineBound: r.isMachineBound(), Adversaries: []string{}, Events: r.events(),
 		Nodes: map[string]report.Node{}, Sinks: map[string]report.Sink{},
 	}
 	if r.InProcess {
 		s.Transport = "memory"
 	}
+	if r.Virtual {
+		s.Clock = "virtual"
+	}
 	for _, node := range t.Nodes {
+		if len(node.Attacks) > 0 || slices.Contains(r.PluggedIn, node.Name) {
+			s.Adversaries = append(s.Adversaries, node.Name)
+		}
 		last := r.Reports[node.Name]
 		s.Nodes[node.Name] = report.Node{
 			Role: string(node.Role), End: string(last.End), PeakRSSBytes: last.PeakRSSBytes, CPUSeconds: last.CPUSeconds, Refused: last.Refused,
 		}
 	}
-	for _, link := range t.Links {
+	slices.Sort(s.Adversaries)
+	for i, link := range t.Links {
 		s.Links = append(s.Links, r.link(link))
+		s.NetworkBytes += s.Links[i].CodedBytes
 	}
 	for _, name := range r.sinks() {
 		s.Sinks[name] = r.sink(name, s.Codewords)
 	}
+	r.predict(s)
 	s.Notes, s.Repeatable = r.notes(s)
 	return s
 }
@@ -163,9 +207,26 @@ func (r *Run) kernels() string {
 func (r *Run) link(l topology.Link) report.Link {
 	out, in := r.Reports[l.From].Outgoing[l.To], r.Reports[l.To].Incoming[l.From]
 	// A killed sender's last report is older than its receiver's.
-	packets := max(out.Packets, in.Arrived)
+	packets, bytes := max(out.Packets, in.Arrived), out.FirstBytes+out.RepeatBytes
+	// How far a sender had got ahead of a receiver that died is up to the machine.
+	if r.Reports[l.To].End == rundir.PlannedDeath && r.Manifest.Format > 1 {
+		packets, bytes = in.Offered, in.OfferedBytes
+	}
 	return report.Link{
-		From: l.From, To: l.To, Capacity: l.Capacity, Packets: packets, Lost: packets - in.Arrived,
-		CodedBytes: out.FirstBytes + out.RepeatBytes, WireBytes: out.Wire, ReturnBytes: in.ReturnBytes,
+		From: l.From, To: l.To, Capacity: l.Capacity, Packets: packets, Lost: packets - in.Arrived, Late: in.Late + out.Dropped,
+		CodedBytes: bytes, WireBytes: out.Wire, ReturnBytes: in.ReturnBytes, RetransmittedBytes: out.Retransmitted,
+	}
+}
+
+// predict puts the plan's figures beside the sinks' own.
+func (r *Run) predict(s *report.Summary) {
+	if r.timing.Offered == 0 || r.Topology.BelowQUIC || r.Manifest.Format < 2 {
+		return
+	}
+	forecast, _ := r.Topology.Forecast() // the code has been built before
+	for _, expected := range forecast.Sinks {
+		sink := s.Sinks[expected.Name]
+		sink.PredictedGoodput, sink.PredictedLatency = expected.Goodput, expected.Latency
+		s.Sinks[expected.Name] = sink
 	}
 }

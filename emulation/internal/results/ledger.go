@@ -1,6 +1,9 @@
 package results
 
 import (
+	"math"
+
+	"github.com/multishot-net/multishot/internal/symbols"
 	"github.com/multishot-net/multishot/node/rundir"
 	"github.com/multishot-net/multishot/report"
 )
@@ -31,7 +34,7 @@ func (r *Run) ledger(sink string, tried, triedBytes, delivered int64) (l report.
 		sent.Framing += out.Framing
 		sent.Wire += out.Wire
 		sent.Headers += out.Headers
-		isExact = isExact && r.Reports[link.From].End != rundir.Died && out.GivenUp == ""
+		isExact = isExact && r.Reports[link.From].End != rundir.Died && out.GivenUp == "" && out.Dropped == 0
 	}
 	if r.InProcess {
 		sent.Wire = sent.FirstBytes + sent.RepeatBytes
@@ -41,19 +44,38 @@ func (r *Run) ledger(sink string, tried, triedBytes, delivered int64) (l report.
 	l.Framing = wire.take(sent.Framing)
 	l.QUIC, l.UDPIP, l.Total = int64(wire), sent.Headers, sent.Wire+sent.Headers
 
-	var header, symbols int64
-	for shot := range r.Code.Shots() {
-		dimension := int64(r.Code.Dimension(shot))
-		header += dimension * dimension
-		symbols += dimension * int64(r.Code.PacketLength(shot))
-	}
-	message := int64(r.Code.MessageLength())
+	parts := r.codewordParts()
+	of := func(bytes float64) int64 { return int64(math.Round(float64(tried) * bytes)) }
 	l.Payload = coded.take(delivered)
 	l.Repeats = coded.take(sent.RepeatBytes)
 	l.FailedPayload = coded.take(triedBytes - delivered)
-	l.TagAndPadding = coded.take(tried*message - triedBytes)
-	l.LiftingHeader = coded.take(tried * header)
-	l.Parity = coded.take(tried * (symbols - header - message))
+	l.TagAndPadding = coded.take(of(parts.message) - triedBytes)
+	l.LiftingHeader = coded.take(of(parts.header))
+	l.Check = coded.take(of(parts.check))
+	l.Framing += coded.take(of(parts.routes))
+	l.Parity = coded.take(of(parts.whole) - of(parts.message) - of(parts.header) - of(parts.check) - of(parts.routes))
 	l.SparePackets = int64(coded)
 	return l, isExact
+}
+
+// codewordParts divides the bytes of one codeword's packets on the wire.
+type codewordParts struct{ whole, message, header, check, routes float64 }
+
+func (r *Run) codewordParts() (p codewordParts) {
+	check, packing, bodySymbols := r.Topology.Check.Symbols, symbols.For(r.Topology.Code.Q), 0.0
+	for shot, wire := range r.timing.PacketBytes {
+		dimension, length, packed := float64(r.Code.Dimension(shot)), r.Code.PacketLength(shot), wire
+		if r.Topology.Routing {
+			packed = packing.Bytes(length + check)
+		}
+		// The bytes that one symbol of every packet takes.
+		column := dimension * float64(packed) / float64(length+check)
+		p.whole += dimension * float64(wire)
+		p.routes += dimension * float64(wire-packed)
+		p.header += column * dimension
+		p.check += column * float64(check)
+		bodySymbols += dimension * (float64(length) - dimension)
+	}
+	p.message = (p.whole - p.routes - p.header - p.check) * float64(r.Code.MessageLength()) / bodySymbols
+	return p
 }

@@ -53,7 +53,7 @@ func TestFormat1ResultsOpenAndMergeAgain(t *testing.T) {
 
 func TestDamagedResultsAreNamed(t *testing.T) {
 	for _, c := range []struct{ file, from, to, want string }{
-		{"run.json", `"format":1`, `"format":2`, "run.json has format 2"},
+		{"run.json", `"format":1`, `"format":3`, "run.json has format 3"},
 		{"nodes/t.json", `"payload_bytes":240`, `"payload_bytes":7`, "prepared for 240"},
 		{"nodes/r.json", `"run":"`, `"run":"0`, "r.json is from another prepared run"},
 		{"nodes/t.json", `"bytes":240`, `"bytes":240,"output":"output"`, "output is missing"},
@@ -73,16 +73,6 @@ func TestDamagedResultsAreNamed(t *testing.T) {
 		}
 		assert.ErrorContains(t, err, c.want, c.to)
 	}
-}
-
-func TestRetransmissionsAreToldFromQUICsHeaders(t *testing.T) {
-	const datagrams = 1000
-	share := func(quic int64) float64 {
-		ledger := report.Ledger{QUIC: quic, UDPIP: 28 * datagrams, Total: 1480 * datagrams}
-		return resentShare(&report.Summary{Links: []report.Link{{To: "t"}}, Sinks: map[string]report.Sink{"t": {Ledger: ledger}}})
-	}
-	assert.Zero(t, share(3000+30*datagrams))
-	assert.InDelta(t, 0.08, share(3000+30*datagrams+100*1450), 0.01, "a tenth was sent twice")
 }
 
 func TestPercentilesAreNearestRanks(t *testing.T) {

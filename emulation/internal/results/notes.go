@@ -2,8 +2,8 @@ package results
 
 import (
 	"fmt"
+	"math"
 	"slices"
-	"time"
 
 	"github.com/multishot-net/multishot/internal/human"
 	"github.com/multishot-net/multishot/node/rundir"
@@ -14,41 +14,85 @@ import (
 // notes returns what a reader of the numbers must know, and whether the seed
 // alone decided every codeword's outcome.
 func (r *Run) notes(s *report.Summary) (notes []string, repeatable bool) {
-	var planned, died, timed, lost []string
-	for _, node := range r.Topology.Nodes {
-		switch last := r.Reports[node.Name]; {
-		case last.End == rundir.Died:
-			died = append(died, fmt.Sprintf("%q died (%s); its counts may be too low.", node.Name, last.Error))
-		case last.End == rundir.PlannedDeath:
-			planned = append(planned, fmt.Sprintf("%q died as planned, after %d codewords.", node.Name, last.Rounds))
-		case last.End == rundir.CutOff && node.Role == topology.Sink:
-			planned = append(planned, fmt.Sprintf("Sink %q was %s.", node.Name, last.Error))
-		case rundir.IsAlwaysMute(node):
-			planned = append(planned, fmt.Sprintf("%q is mute, so its neighbours waited %v for it after the first packet.", node.Name, r.Topology.Timeout))
-		}
-		if isTimed(node.Dies) {
-			timed = append(timed, fmt.Sprintf("The death of %q is set by the clock.", node.Name))
-		}
+	planned, died := r.nodeNotes()
+	chance := slices.Concat(shorten(died), shorten(r.linksGivenUp()), shorten(r.realLosses()), shorten(r.clockedMoments()))
+	if r.secretKeyMayDecide() {
+		chance = append(chance, "A file's check has a secret key, and with this many errors that key can decide what the sieve removes.")
 	}
-	for _, link := range r.Topology.Links {
-		if slices.ContainsFunc(link.Outages, func(o topology.Outage) bool { return isTimed(&o.From) || isTimed(o.Until) }) {
-			timed = append(timed, fmt.Sprintf("An outage from %q to %q is set by the clock.", link.From, link.To))
-		}
-		if missing := r.Reports[link.To].Incoming[link.From].Missing; missing > 0 {
-			lost = append(lost, fmt.Sprintf("The real network lost %d packets from %q to %q.", missing, link.From, link.To))
-		}
-	}
-	chance := slices.Concat(shorten(died), shorten(r.linksGivenUp()), shorten(lost), shorten(timed))
 	if r.Interrupted {
 		chance = append(chance, "The run was interrupted. Packets that were under way count as lost.")
 	}
 	if repeatable = len(chance) == 0; !repeatable {
 		chance = append(chance, "So the same seed may give another codewords.csv.")
 	}
-	return append([]string{}, slices.Concat(shorten(planned), chance, r.caveats(s))...), repeatable
+	return append([]string{}, slices.Concat(r.machineNotes(s), shorten(planned), chance, r.caveats(s), r.Manifest.Notes)...), repeatable
 }
 
-func isTimed(m *topology.Moment) bool { return m != nil && m.After > 0 }
+func (r *Run) nodeNotes() (planned, died []string) {
+	for _, node := range r.Topology.Nodes {
+		switch last := r.Reports[node.Name]; {
+		case last.End == rundir.Died:
+			died = append(died, fmt.Sprintf("%q died (%s); its counts may be too low.", node.Name, last.Error))
+		case last.Restarts > 0:
+			died = append(died, fmt.Sprintf("%q died and was started again, %s; its counts may be too low.", node.Name, human.Plural(last.Restarts, "time")))
+		case last.End == rundir.PlannedDeath:
+			planned = append(planned, fmt.Sprintf("%q died as planned, after %s.", node.Name, human.Plural(last.Rounds, "codeword")))
+		case last.End == rundir.CutOff && node.Role == topology.Sink:
+			planned = append(planned, fmt.Sprintf("Sink %q was %s.", node.Name, last.Error))
+		case node.Returns != nil && r.hasReached(*node.Returns):
+			planned = append(planned, fmt.Sprintf("%q died and returned as planned.", node.Name))
+		case node.Returns != nil && r.hasReached(*node.Dies):
+			planned = append(planned, fmt.Sprintf("%q died as planned, and the run ended before its return.", node.Name))
+		case rundir.IsAlwaysMute(node) && r.timing.Paced:
+			planned = append(planned, fmt.Sprintf("%q is mute, so its neighbours waited for each shot, within the grace of %v.", node.Name, r.timing.Grace))
+		case rundir.IsAlwaysMute(node):
+			planned = append(planned, fmt.Sprintf("%q is mute, so its neighbours waited %v for it after the first packet.", node.Name, r.Topology.Timeout))
+		}
+	}
+	return planned, died
+}
+
+// realLosses describes the packets that were lost by other means than the seed's.
+func (r *Run) realLosses() (lines []string) {
+	for _, link := range r.Topology.Links {
+		in, out := r.Reports[link.To].Incoming[link.From], r.Reports[link.From].Outgoing[link.To]
+		if in.Missing > 0 && r.Topology.BelowQUIC {
+			lines = append(lines, fmt.Sprintf("%s from %q to %q went missing below QUIC.", human.Plural(in.Missing, "packet"), link.From, link.To))
+		} else if in.Missing > 0 {
+			lines = append(lines, fmt.Sprintf("The real network lost %s from %q to %q.", human.Plural(in.Missing, "packet"), link.From, link.To))
+		}
+		if in.Absences > 0 && !r.Interrupted {
+			lines = append(lines, fmt.Sprintf("%q closed %s without %q, which was really late.", link.To, human.Plural(in.Absences, "shot"), link.From))
+		}
+		if out.Dropped+out.Unanswered > 0 && !r.Interrupted {
+			lines = append(lines, fmt.Sprintf("%q went on without %q, which had stopped reading or answering.", link.From, link.To))
+		}
+	}
+	return lines
+}
+
+// clockedMoments describes the moments that the machine's time decided. With a timetable there are none.
+func (r *Run) clockedMoments() (lines []string) {
+	for _, h := range r.happenings() {
+		if h.at.After > 0 && !r.timing.Paced && !r.Virtual {
+			lines = append(lines, fmt.Sprintf("When %q is set by the clock, in a run that is not paced.", h.text))
+		}
+	}
+	return lines
+}
+
+// secretKeyMayDecide is false if a sieve lets an error through less than once in 2^32 shots.
+func (r *Run) secretKeyMayDecide() bool {
+	t, errors := r.Topology, 0
+	for _, node := range t.Nodes {
+		for _, attack := range node.Attacks {
+			if attack.Kind != topology.Drop && attack.Kind != topology.Flood && attack.Kind != topology.Garble {
+				errors += attack.Dimensions
+			}
+		}
+	}
+	return r.Manifest.IsFile && t.Check.Symbols > 0 && errors > 0 && float64(t.Check.Symbols-errors+1)*math.Log2(float64(t.Code.Q)) < 32
+}
 
 func (r *Run) caveats(s *report.Summary) (notes []string) {
 	for _, name := range r.sinks() {
@@ -62,14 +106,11 @@ func (r *Run) caveats(s *report.Summary) (notes []string) {
 	if notes = shorten(notes); r.InProcess && r.Topology.Transport == topology.Datagram {
 		notes = append(notes, "Links in memory stood in for the datagram transport. The outcomes are the same; the times and overhead are not.")
 	}
-	// The queue's own time is a large part of the run only if it held the run up.
-	if q, shots := r.Manifest.Tightest, len(r.sent)*r.Code.Shots(); q != nil && shots > q.Shots && time.Duration(2*shots)*q.ShotTime() > r.duration() {
-		notes = append(notes, fmt.Sprintf("The emulator may have capped the goodput: %q queues %d shots for %v. Raise the topology's window above that.",
-			q.Node, q.Shots, q.Delay))
+	if timing := r.timing; timing.Paced && r.Topology.Incremental && timing.Period < timing.Interval && timing.Period*r.repeatFactor() > timing.Interval {
+		notes = append(notes, "The load and the repairs together are more than the links carry, so latency grows with the length of the run. Lower the load.")
 	}
-	if share := resentShare(s); share > 0.01 && !r.Interrupted {
-		notes = append(notes, fmt.Sprintf("The overhead includes QUIC's retransmissions, at least %s of a sink's bytes. A busy machine causes them too.",
-			human.Percent(share)))
+	if share := resentShare(s); share > 0.01 {
+		notes = append(notes, fmt.Sprintf("The overhead includes QUIC's retransmissions, up to %s of a link's bytes.", human.Percent(share)))
 	}
 	if r.Manifest.Remote {
 		notes = append(notes, "Seconds, goodput and latency compare the clocks of the source's and the sinks' hosts.")
@@ -77,18 +118,10 @@ func (r *Run) caveats(s *report.Summary) (notes []string) {
 	return notes
 }
 
-// resentShare is the least part of a sink's bytes that QUIC must have sent twice,
-// at the sink where that is largest. QUIC's own count leaves out needless repeats.
+// resentShare is the part of a link's bytes that QUIC sent again, where that is largest.
 func resentShare(s *report.Summary) (share float64) {
-	// Generous sizes of a link's handshake, and of QUIC's own bytes in one datagram.
-	const handshake, perDatagram, udpIPv4 = 10_000, 50, 28
-	links := map[string]int64{}
 	for _, link := range s.Links {
-		links[link.To]++
-	}
-	for name, sink := range s.Sinks {
-		l := sink.Ledger
-		share = max(share, float64(l.QUIC-links[name]*handshake-l.UDPIP/udpIPv4*perDatagram)/float64(max(l.Total, 1)))
+		share = max(share, float64(link.RetransmittedBytes)/float64(max(link.WireBytes, 1)))
 	}
 	return share
 }

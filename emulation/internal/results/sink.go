@@ -3,7 +3,6 @@ package results
 import (
 	"path"
 	"slices"
-	"time"
 
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/internal/stats"
@@ -28,17 +27,24 @@ func (r *Run) sink(name string, codewords int) report.Sink {
 		low, high := stats.Proportion(failures, due)
 		s.FailureRate = &report.Rate{Value: float64(failures) / float64(due), Low: low, High: high}
 	}
-	if seconds := r.duration().Seconds(); seconds > 0 {
-		s.GoodputBytesPerSecond = float64(s.DeliveredBytes) / seconds
+	// On the virtual clock, a network that nothing paces has a delay but no goodput.
+	if seconds := r.duration().Seconds(); seconds > 0 && (!r.Virtual || r.timing.Offered > 0) {
+		s.GoodputBytesPerSecond, s.SteadyGoodput = float64(s.DeliveredBytes)/seconds, r.steadyGoodput(name, s.DeliveredBytes)
 	}
-	if rounds > 0 {
-		symbols := 0
-		for shot := range r.Code.Shots() {
-			symbols += r.Code.PacketLength(shot)
+	if shots := float64(rounds); rounds > 0 {
+		if r.Topology.Incremental { // a repair is only a part of a round
+			shots = float64(due) * r.repeatFactor()
 		}
-		s.MinCutShare = float64(s.DeliveredBytes) / (float64(rounds) * float64(s.MinCut) * float64(symbols))
+		bytes := 0
+		for _, packet := range r.timing.PacketBytes {
+			bytes += packet
+		}
+		s.MinCutShare = float64(s.DeliveredBytes) / (max(1, shots) * float64(s.MinCut) * float64(bytes))
 	}
-	s.Latency, s.DecodeTime = r.times(entries)
+	latencies := r.latencies(entries)
+	if s.Latency, s.LatencyCurve = percentiles(latencies), curve(latencies); !r.Virtual {
+		s.DecodeTime = percentiles(decodeTimes(entries))
+	}
 
 	ledger, isExact := r.ledger(name, tried, triedBytes, s.DeliveredBytes)
 	if s.Ledger = ledger; isExact && ledger.Payload > 0 {
@@ -53,6 +59,18 @@ func (r *Run) sink(name string, codewords int) report.Sink {
 	return s
 }
 
+// steadyGoodput leaves out the first decoding, which only starts the time.
+func (r *Run) steadyGoodput(sink string, delivered int64) *float64 {
+	span := r.span(sink)
+	if span == 0 {
+		return nil
+	}
+	if first := slices.MinFunc(r.received[sink], byTime); first.Outcome == rundir.Decoded {
+		delivered -= r.payloadSizes()(first.Codeword)
+	}
+	return new(float64(delivered) / span.Seconds())
+}
+
 func (r *Run) delivery(sink string) rundir.Delivery {
 	if d := r.Reports[sink].Sink; d != nil {
 		return *d
@@ -63,14 +81,21 @@ func (r *Run) delivery(sink string) rundir.Delivery {
 // countOutcomes also returns the number and the payload of the first attempts.
 func (r *Run) countOutcomes(s *report.Sink, entries []rundir.Entry) (tried, triedBytes int64) {
 	payloadOf := r.payloadSizes()
+	var insertions, deletions int64
+	isMeasured := true
 	for i, e := range entries {
+		isLast := i == len(entries)-1 || entries[i+1].Codeword != e.Codeword
+		if isLast && e.Outcome != rundir.Decoded {
+			insertions, deletions = insertions+int64(e.Insertions), deletions+int64(e.Deletions)
+			isMeasured = isMeasured && e.Insertions != rundir.Unknown
+		}
 		if e.Attempt == 1 {
 			tried, triedBytes = tried+1, triedBytes+payloadOf(e.Codeword)
 			if e.Outcome != rundir.Decoded {
 				s.FirstAttemptFailures++
 			}
 		}
-		switch isLast := i == len(entries)-1 || entries[i+1].Codeword != e.Codeword; {
+		switch {
 		case e.Outcome == rundir.Decoded:
 			s.Decoded++
 			s.DeliveredBytes += payloadOf(e.Codeword)
@@ -81,6 +106,9 @@ func (r *Run) countOutcomes(s *report.Sink, entries []rundir.Entry) (tried, trie
 		case isLast:
 			s.Failed++
 		}
+	}
+	if isMeasured {
+		s.FailedInsertions, s.FailedDeletions = &insertions, &deletions
 	}
 	return tried, triedBytes
 }
@@ -109,34 +137,4 @@ func (r *Run) timeline(entries []rundir.Entry) []report.Sample {
 		samples[i] = report.Sample{Seconds: duration.Seconds() * float64(i+1) / timelineSteps, Bytes: total}
 	}
 	return samples
-}
-
-// times gives the latency of the decoded codewords, and the decode time of all attempts.
-// There is no latency if the sink's clock is seen to be behind the source's.
-func (r *Run) times(entries []rundir.Entry) (latency, decodeTime *report.Percentiles) {
-	latencies, decodeTimes := make([]time.Duration, 0, len(entries)), make([]time.Duration, 0, len(entries))
-	for _, e := range entries {
-		decodeTimes = append(decodeTimes, e.DecodeTime)
-		first := rundir.Entry{Codeword: e.Codeword, Attempt: 1}
-		if i, found := slices.BinarySearchFunc(r.sent, first, byAttempt); found && e.Outcome == rundir.Decoded {
-			latencies = append(latencies, time.Duration(e.UnixNano-r.sent[i].UnixNano))
-		}
-	}
-	if len(latencies) > 0 && slices.Min(latencies) < 0 {
-		latencies = nil
-	}
-	return percentiles(latencies), percentiles(decodeTimes)
-}
-
-func percentiles(times []time.Duration) *report.Percentiles {
-	if len(times) == 0 {
-		return nil
-	}
-	slices.Sort(times)
-	rank := func(percent int) float64 { return times[(len(times)*percent+99)/100-1].Seconds() }
-	var sum float64
-	for _, t := range times {
-		sum += t.Seconds()
-	}
-	return &report.Percentiles{P50: rank(50), P90: rank(90), P99: rank(99), Max: rank(100), Mean: sum / float64(len(times))}
 }

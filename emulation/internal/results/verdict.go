@@ -30,6 +30,8 @@ func (r *Run) breakage() error {
 		switch last := r.Reports[node.Name]; {
 		case last.End == rundir.Died:
 			died = append(died, fmt.Sprintf("%s %q died: %s", node.Role, node.Name, last.Error))
+		case last.Restarts > 0:
+			died = append(died, fmt.Sprintf("%s %q died, and was started again", node.Role, node.Name))
 		case last.End == rundir.CutOff && node.Role == topology.Sink && !r.Interrupted:
 			cutOff = append(cutOff, fmt.Sprintf("sink %q was %s", node.Name, last.Error))
 		}
@@ -58,6 +60,9 @@ func (r *Run) incomplete() error {
 }
 
 func (r *Run) describeGaps(sink string, d rundir.Delivery) string {
+	if d.MissingRanges == 0 && d.Bytes > 0 {
+		return "bytes that it could not list"
+	}
 	if d.MissingRanges == 0 || r.Manifest.PayloadBytes == 0 {
 		return "all of it"
 	}

@@ -7,6 +7,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/multishot-net/multishot/internal/atomicfile"
 	"github.com/multishot-net/multishot/node/rundir"
 )
 
@@ -26,6 +27,8 @@ type Manifest struct {
 	IsFile       bool   `json:"is_file"`
 	// Remote is set when the nodes may not share a clock.
 	Remote bool `json:"remote"`
+	// Notes are what loading and set-up decided, ignored or doubt, as sentences.
+	Notes []string `json:"notes,omitempty"`
 	// Tightest is the queue that a delay fills soonest, or nil without delays.
 	Tightest *DelayedQueue `json:"tightest_queue,omitempty"`
 }
@@ -41,7 +44,7 @@ type DelayedQueue struct {
 func (q DelayedQueue) ShotTime() time.Duration { return q.Delay / time.Duration(q.Shots) }
 
 func (m Manifest) write(d rundir.Dir) error {
-	return rundir.WriteFile(d.Path(ManifestFile), func(w io.Writer) error { return json.NewEncoder(w).Encode(m) })
+	return atomicfile.Write(d.Path(ManifestFile), atomicfile.Public, func(w io.Writer) error { return json.NewEncoder(w).Encode(m) })
 }
 
 // ReadManifest reads the manifest.
@@ -55,8 +58,8 @@ func ReadManifest(d rundir.Dir) (Manifest, error) {
 	if err := json.Unmarshal(data, &m); err != nil {
 		return m, fmt.Errorf("%s: %w", path, err)
 	}
-	if m.Format != rundir.Format {
-		return m, fmt.Errorf("%s has format %d, and this release reads format %d", path, m.Format, rundir.Format)
+	if m.Format < 1 || m.Format > rundir.Format {
+		return m, fmt.Errorf("%s has format %d, and this release reads up to %d", path, m.Format, rundir.Format)
 	}
 	return m, nil
 }

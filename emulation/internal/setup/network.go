@@ -4,13 +4,11 @@ package setup
 
 import (
 	"crypto/ed25519"
-	"crypto/rand"
 	"errors"
-	"math"
 	"slices"
 	"time"
 
-	"github.com/multishot-net/multishot/coding"
+	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/internal/seed"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/node/rundir"
@@ -21,16 +19,28 @@ import (
 type Network struct {
 	Topology *topology.Topology
 	Code     *lilrs.Code
+	Timing   topology.Timing
+	// Virtual puts the nodes on the virtual clock, and PluggedIn names the relays
+	// that a program makes adversaries. Both are set before Configs.
+	Virtual   bool
+	PluggedIn []string
 	// text is the topology as a file.
 	text []byte
 
 	size int64
 	// file is empty for generated data.
-	file    string
-	spooled bool
+	file             string
+	spooled          bool
+	tagKey, checkKey rundir.Key
 
 	// attacks is by the node's name.
 	attacks map[string][]topology.Attack
+	routes  [][]int
+	// packetBytes is the longest packet on the wire, and slowestPeriod the seconds
+	// that a codeword takes on a link at its lowest rate.
+	packetBytes   int
+	slowestPeriod float64
+	notes         []string
 	// These are set by Configs.
 	runID    string
 	tightest *DelayedQueue
@@ -56,7 +66,18 @@ func New(t *topology.Topology) (*Network, error) {
 	if err != nil {
 		return nil, refuse(err)
 	}
-	n := &Network{Topology: checked, Code: code, text: text, attacks: map[string][]topology.Attack{}}
+	n := &Network{Topology: checked, Code: code, Timing: checked.Timing(), text: text, attacks: map[string][]topology.Attack{}, routes: checked.Routes()}
+	n.notes = slices.Clone(t.Notes)
+	codewordBytes := 0
+	for _, bytes := range n.Timing.PacketBytes {
+		n.packetBytes, codewordBytes = max(n.packetBytes, bytes), codewordBytes+bytes
+	}
+	for _, link := range n.slowestLinks() {
+		n.slowestPeriod = max(n.slowestPeriod, nettime.Transmission(link.Capacity*codewordBytes, link.Rate)/1e9)
+		for _, change := range link.Changes {
+			n.slowestPeriod = max(n.slowestPeriod, nettime.Transmission(link.Capacity*codewordBytes, *change.Rate)/1e9)
+		}
+	}
 	for _, node := range checked.Nodes {
 		n.attacks[node.Name] = node.Attacks
 	}
@@ -67,7 +88,7 @@ func New(t *topology.Topology) (*Network, error) {
 func (n *Network) Manifest(command string) Manifest {
 	return Manifest{
 		Format: rundir.Format, Run: n.runID, Command: command, Topology: string(n.text),
-		PayloadBytes: n.size, IsFile: n.file != "", Tightest: n.tightest,
+		PayloadBytes: n.size, IsFile: n.file != "", Tightest: n.tightest, Notes: n.notes,
 	}
 }
 
@@ -84,37 +105,53 @@ func (n *Network) Configs(results rundir.Dir, traces Traces, wait time.Duration)
 	configs := make([]*rundir.Config, len(t.Nodes))
 	named := make(map[string]*rundir.Config, len(t.Nodes))
 	public := make(map[string]rundir.Key, len(t.Nodes))
-	tagKey := n.tagKey()
 	var source rundir.Key
 	for i, node := range t.Nodes {
 		c := &rundir.Config{
 			Format: rundir.Format, Node: node, Code: t.Code, Transport: t.Transport, Retries: t.Retries,
 			Seed: seed.Derive(t.Seed, "node", node.Name), Listen: AnyLoopbackPort, KeyFile: topology.FileName(node.Name) + keyEnding,
 			Keys:    rundir.Keys{Format: rundir.Format, Identity: randomKey(ed25519.SeedSize)},
-			Results: results, Capture: traces.Capture, Qlog: traces.Qlog, KeyLog: traces.KeyLog,
+			Results: results, Capture: traces.Capture, Qlog: traces.Qlog, KeyLog: traces.KeyLog, SharedClock: true, Virtual: n.Virtual,
 		}
 		public[node.Name] = rundir.Key(c.Keys.Private().Public().(ed25519.PublicKey))
+		if c.PublicKey = public[node.Name]; node.Role != topology.Relay || t.Check.AtRelays && !n.isAdversary(node) {
+			c.Keys.Check = n.checkKey
+		}
 		switch node.Role {
 		case topology.Source:
-			c.Payload, c.Keys.Tag, source = n.payload(), tagKey, public[node.Name]
+			c.Payload, c.Keys.Tag, source = n.payload(), n.tagKey, public[node.Name]
 		case topology.Sink:
-			c.Payload, c.Keys.Tag, c.Decoder = n.payload(), tagKey, t.Decoder
+			c.Payload, c.Keys.Tag, c.Decoder = n.payload(), n.tagKey, t.Decoder
 		}
 		if len(node.Attacks) > 0 {
 			c.Collusion = seed.Derive(t.Seed, "collusion")
 		}
 		configs[i], named[node.Name] = c, c
 	}
-	for _, link := range t.Links {
+	crossing := make([][]int, len(t.Links))
+	for route, links := range n.routes {
+		for _, i := range links {
+			crossing[i] = append(crossing[i], route)
+		}
+	}
+	for i, link := range t.Links {
+		if n.Timing.Packets[i] == 0 {
+			continue // no route crosses it
+		}
+		in := rundir.Link{Link: link, Key: public[link.From], Seed: seed.Derive(t.Seed, "link", link.From, link.To), Routes: crossing[i]}
+		out := rundir.Link{Link: link, Key: public[link.To], Address: AnyLoopbackPort, Routes: crossing[i]}
+		if t.BelowQUIC {
+			out.Seed = in.Seed
+		}
 		from, to := named[link.From], named[link.To]
-		from.Outgoing = append(from.Outgoing, rundir.Link{Link: link, Key: public[link.To], Address: AnyLoopbackPort})
-		to.Incoming = append(to.Incoming, rundir.Link{Link: link, Key: public[link.From], Seed: seed.Derive(t.Seed, "link", link.From, link.To)})
+		from.Outgoing, to.Incoming = append(from.Outgoing, out), append(to.Incoming, in)
 	}
 	for _, c := range configs {
 		c.Source = source
 	}
 	n.runID = configs[0].RunID()
-	n.pace(named, wait)
+	n.setScheme(named)
+	n.sizeQueues(named, wait)
 	return configs
 }
 
@@ -123,29 +160,4 @@ func (n *Network) payload() *rundir.Payload {
 		return &rundir.Payload{File: n.file}
 	}
 	return &rundir.Payload{Size: n.size, Seed: seed.Derive(n.Topology.Seed, "payload")}
-}
-
-// tagKey is random, unless chance in a tag could change an outcome: with a small
-// code, or where packets are replayed. The seed then fixes it, so that a seed
-// still gives one result.
-func (n *Network) tagKey() rundir.Key {
-	if !coding.Tagged(n.Code) {
-		return nil
-	}
-	p := n.Code.Params()
-	bits := math.Log2(float64(p.Q))
-	replays := slices.ContainsFunc(n.Topology.Nodes, func(node topology.Node) bool {
-		return slices.ContainsFunc(node.Attacks, func(a topology.Attack) bool { return a.Kind == topology.Replay })
-	})
-	if !replays && float64(p.M)*bits >= 40 && float64(p.S*p.M-slices.Max(p.Nt))*bits >= 64 {
-		return randomKey(coding.KeySize)
-	}
-	key := seed.Key(n.Topology.Seed, "tag")
-	return key[:coding.KeySize]
-}
-
-func randomKey(size int) rundir.Key {
-	key := make(rundir.Key, size)
-	_, _ = rand.Read(key) // it never fails
-	return key
 }

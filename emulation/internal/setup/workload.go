@@ -7,9 +7,11 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/multishot-net/multishot/coding"
+	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/node/rundir"
 	"github.com/multishot-net/multishot/topology"
 )
@@ -44,6 +46,9 @@ const (
 	fewestCodewords  = 4
 )
 
+// mostYears keeps network times within 64 bits of nanoseconds.
+const mostYears = 100
+
 // Choose settles the payload. An input that is not a regular file is copied into dir.
 func (n *Network) Choose(ctx context.Context, w Workload, dir rundir.Dir) (err error) {
 	perCodeword, most := int64(coding.PayloadSize(n.Code)), n.mostCodewords()
@@ -71,10 +76,21 @@ func (n *Network) Choose(ctx context.Context, w Workload, dir rundir.Dir) (err e
 	default:
 		n.size = n.defaultCodewords() * perCodeword
 	}
-	if err == nil && n.Codewords() > most {
-		return errors.Join(tooLong, n.RemoveSpooled())
+	years := float64(n.Codewords()) * max(n.Timing.Interval, n.slowestPeriod) * float64(1+n.Topology.Retries) / year.Seconds()
+	switch {
+	case err != nil:
+		return err
+	case n.Codewords() > most:
+		err = tooLong
+	case years > mostYears:
+		err = refuse(fmt.Errorf("this run could take %.3g years of the network's time, and the limit is %d; send less, or raise the rates or the load", years, mostYears))
+	default:
+		err = n.chooseKeys()
 	}
-	return err
+	if err != nil {
+		return errors.Join(err, n.RemoveSpooled())
+	}
+	return nil
 }
 
 // Codewords returns how many the payload takes.
@@ -92,13 +108,29 @@ func (n *Network) mostCodewords() int64 {
 	return rundir.MaxCodewords / journals
 }
 
+// defaultCodewords is part of what a seed fixes, so its measure of a link never
+// changes: a byte for each symbol of the longest packet, and a flood's dimensions.
 func (n *Network) defaultCodewords() int64 {
-	var traffic int64
+	var (
+		traffic int64
+		slowest time.Duration
+	)
+	longest := slices.Max(n.Topology.Code.Nt) + n.Topology.Code.S*n.Topology.Code.M
 	for _, link := range n.Topology.Links {
-		traffic += int64(n.frameBytes(link) * n.Code.Shots())
+		packets := link.Capacity
+		for _, attack := range n.attacks[link.From] {
+			packets += attack.ExtraPackets(0)
+		}
+		if traffic += int64(packets * longest * n.Code.Shots()); link.Rate > 0 {
+			slowest = max(slowest, time.Duration(float64(8*packets*longest)/link.Rate*float64(time.Second)))
+		}
 	}
 	count := min(defaultCodewords, defaultBytes/int64(coding.PayloadSize(n.Code)), defaultTraffic/traffic)
-	if each := n.slowestShot() * time.Duration(n.Code.Shots()); each > 0 {
+	each := slowest * time.Duration(n.Code.Shots())
+	if n.Timing.Interval > n.Timing.Period {
+		each = max(each, nettime.Round(1e9*n.Timing.Interval))
+	}
+	if each > 0 {
 		count = min(count, int64(defaultDuration/each))
 	}
 	return max(count, fewestCodewords)

@@ -1,0 +1,193 @@
+package setup
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/multishot-net/multishot/coding"
+	"github.com/multishot-net/multishot/internal/nettime"
+	"github.com/multishot-net/multishot/internal/seed"
+	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/topology"
+)
+
+// setScheme tells the nodes how to code, pace, repair and sample.
+func (n *Network) setScheme(configs map[string]*rundir.Config) {
+	t := n.Topology
+	roundTrip := n.roundTrip(configs)
+	pace, repair := n.pace(roundTrip), n.repair(configs, roundTrip)
+	sampled := n.downstreamOf(configs, n.isAdversary)
+	sample := n.sample(configs, sampled)
+	for name, c := range configs {
+		c.Scheme = rundir.Scheme{CheckSymbols: t.Check.Symbols, HalfRadius: t.HalfRadius, BelowQUIC: t.BelowQUIC, Routes: len(n.routes), Repair: repair}
+		if pace != nil {
+			c.Pace = new(*pace)
+			c.Pace.Close = n.Timing.Close[name]
+		}
+		if sampled[name] || c.Node.Role == topology.Source {
+			c.Sample = sample
+		}
+	}
+}
+
+func (n *Network) isAdversary(node topology.Node) bool {
+	return len(node.Attacks) > 0 || slices.Contains(n.PluggedIn, node.Name)
+}
+
+// downstreamOf returns the nodes that a path leads to from one of some kind.
+func (n *Network) downstreamOf(configs map[string]*rundir.Config, isOrigin func(topology.Node) bool) map[string]bool {
+	reached := map[string]bool{}
+	for _, name := range n.Topology.Order() {
+		for _, out := range configs[name].Outgoing {
+			if reached[name] || isOrigin(configs[name].Node) {
+				reached[out.Link.To] = true
+			}
+		}
+	}
+	return reached
+}
+
+// roundTrip is the longest that a shot takes to a node, and its request back.
+// It includes the grace behind a relay that is declared to be late.
+func (n *Network) roundTrip(configs map[string]*rundir.Config) (longest time.Duration) {
+	kept := n.downstreamOf(configs, func(node topology.Node) bool {
+		return rundir.IsAlwaysMute(node) ||
+			slices.ContainsFunc(node.Attacks, func(a topology.Attack) bool { return a.Kind == topology.Lag || a.Kind == topology.Stall })
+	})
+	back := map[string]time.Duration{}
+	for _, name := range n.Topology.Order() {
+		for _, in := range configs[name].Incoming {
+			back[name] = max(back[name], back[in.Link.From]+worstDelay(in.Link))
+		}
+		there := n.Timing.Due[name]
+		if kept[name] {
+			there = max(there, n.Timing.Close[name])
+		}
+		longest = max(longest, nettime.Add(there, back[name]))
+	}
+	return longest
+}
+
+// pace is nil where times are those of the machine.
+func (n *Network) pace(roundTrip time.Duration) *rundir.Pace {
+	t := n.Topology
+	if !n.Timing.Paced && !n.Virtual {
+		return nil
+	}
+	p := &rundir.Pace{Slowest: n.slowestLinks(), Unpaced: !n.Timing.Paced, RoundTrip: roundTrip}
+	switch {
+	case t.Load.Rate > 0:
+		p.Interval = n.Timing.Interval
+	case t.Load.Share > 0:
+		p.Share = t.Load.Share
+	default:
+		p.Share = 1
+	}
+	if t.Poisson {
+		p.Poisson, p.Seed = true, seed.Derive(t.Seed, "arrivals")
+	}
+	return p
+}
+
+// slowestLinks returns the links whose rate changes, and those that no other
+// beats in both packets and slowness, with nothing but what sets the pace.
+func (n *Network) slowestLinks() (slowest []topology.Link) {
+	var steady []topology.Link
+	seen := map[string]bool{}
+	for i, l := range n.Topology.Links {
+		bare := topology.Link{From: l.From, To: l.To, Capacity: n.Timing.Packets[i], Rate: l.Rate}
+		key := fmt.Sprint(bare.Capacity, bare.Rate)
+		for _, c := range l.Changes {
+			if c.Rate != nil {
+				bare.Changes, key = append(bare.Changes, topology.Change{At: c.At, Rate: c.Rate}), fmt.Sprint(key, " ", c.At, *c.Rate)
+			}
+		}
+		switch {
+		case seen[key] || bare.Capacity == 0:
+		case bare.Changes != nil:
+			slowest = append(slowest, bare)
+		case bare.Rate > 0:
+			steady = append(steady, bare)
+		}
+		seen[key] = true
+	}
+	slices.SortStableFunc(steady, func(a, b topology.Link) int { return b.Capacity - a.Capacity })
+	rate := math.Inf(1)
+	for _, l := range steady {
+		if l.Rate < rate {
+			slowest, rate = append(slowest, l), l.Rate
+		}
+	}
+	return slowest
+}
+
+// The shape of incremental repair decides the order of the passes, and so the
+// outcomes: these never change.
+const (
+	// A batch lasts a quarter of the round trip, but is worth its signature, and its request fits a frame.
+	batchesPerRoundTrip = 4
+	leastBatchTime      = 2 * time.Millisecond
+	leastBatchBytes     = 4 << 10
+	mostBatchShots      = 2048
+	// The batches in flight are bounded by the bytes that a sink might hold of them.
+	mostHeldBytes   = 256 << 20
+	mostInFlight    = 256
+	unpacedInFlight = 12
+	// unpacedBytesPerSecond stands for the machine's speed.
+	unpacedBytesPerSecond = 100 << 20
+)
+
+func (n *Network) repair(configs map[string]*rundir.Config, roundTrip time.Duration) *rundir.Repair {
+	t := n.Topology
+	if !t.Incremental || t.Retries == 0 {
+		return nil
+	}
+	r := &rundir.Repair{Cut: len(n.routes)}
+	if !t.Routing {
+		r.Cut = math.MaxInt32
+		for name, c := range configs {
+			if c.Node.Role == topology.Sink {
+				r.Cut = min(r.Cut, t.MinCut(name))
+			}
+		}
+	}
+	codewordBytes := 0
+	for shot := range n.Code.Shots() {
+		codewordBytes += n.Code.Dimension(shot) * n.Code.PacketLength(shot)
+	}
+	interval := max(n.Timing.Interval, n.Timing.Period)
+	if !n.Timing.Paced {
+		interval = max(interval, float64(codewordBytes)/unpacedBytesPerSecond)
+	}
+	held := max(2, mostHeldBytes/(2*codewordBytes))
+	lasting := math.Ceil(leastBatchTime.Seconds() / interval)
+	wanted := max(lasting, roundTrip.Seconds()/batchesPerRoundTrip/interval, float64(leastBatchBytes/coding.PayloadSize(n.Code)))
+	r.Batch = max(1, min(int(min(wanted, mostBatchShots)), mostBatchShots/n.Code.Shots(), held/unpacedInFlight))
+	if r.InFlight = max(2, min(held/r.Batch, mostInFlight)); !n.Timing.Paced {
+		r.InFlight = min(r.InFlight, unpacedInFlight)
+	}
+	if covered := float64(r.Batch*r.InFlight) * interval; n.Timing.Paced && covered < 2*roundTrip.Seconds() {
+		n.notes = append(n.notes, fmt.Sprintf("To bound the sinks' memory, at most %d codewords await repair at a time. That is under two round trips, so it may cap the goodput.",
+			r.Batch*r.InFlight))
+	}
+	return r
+}
+
+// sample takes about 32 codewords, and no more than one in 64 of a long run.
+func (n *Network) sample(configs map[string]*rundir.Config, sampled map[string]bool) *rundir.Sample {
+	const few, sparse, most, logBytes = 32, 64, 256, 32 << 20
+	if len(sampled) == 0 {
+		return nil
+	}
+	var bytes int64
+	for name := range sampled {
+		for _, in := range configs[name].Incoming {
+			bytes += int64(n.packetsOf(in) * n.Code.Shots() * (n.Code.Dimension(0) + 64))
+		}
+	}
+	codewords := n.Codewords()
+	every := max(1, min(codewords/few, sparse), codewords/most, min(codewords, codewords*bytes/logBytes))
+	return &rundir.Sample{Every: int(every), Seed: seed.Derive(n.Topology.Seed, "sample")}
+}

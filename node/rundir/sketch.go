@@ -1,0 +1,59 @@
+package rundir
+
+import (
+	"bytes"
+	"encoding/hex"
+	"fmt"
+	"os"
+	"strconv"
+)
+
+// A Sketch stands for one packet: its header, and a few linear functions of all of it.
+type Sketch struct {
+	// Link is a place in the node's incoming links. It is 0 at the source.
+	Link, Codeword, Shot int
+	Header, Functions    []byte
+}
+
+// Append writes the sketch as a line: three numbers and two hexadecimal strings, between commas.
+func (s Sketch) Append(lines []byte) []byte {
+	for _, number := range [...]int{s.Link, s.Codeword, s.Shot} {
+		lines = append(strconv.AppendInt(lines, int64(number), 10), ',')
+	}
+	return append(hex.AppendEncode(append(hex.AppendEncode(lines, s.Header), ','), s.Functions), '\n')
+}
+
+// ReadSketches returns a node's sketches. A last line that was cut short is left out.
+func (d Dir) ReadSketches(name string) (sketches []Sketch, err error) {
+	path := d.Node(name, SketchFile)
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	for line := range bytes.Lines(data[:bytes.LastIndexByte(data, '\n')+1]) {
+		s, ok := parseSketch(bytes.Split(bytes.TrimSpace(line), []byte(",")))
+		if !ok {
+			return nil, fmt.Errorf("%s:%d: this is not the sketch of a packet", path, len(sketches)+1)
+		}
+		sketches = append(sketches, s)
+	}
+	return sketches, nil
+}
+
+func parseSketch(cells [][]byte) (s Sketch, ok bool) {
+	if len(cells) != 5 {
+		return s, false
+	}
+	var err error
+	for i, number := range []*int{&s.Link, &s.Codeword, &s.Shot} {
+		if *number, err = strconv.Atoi(string(cells[i])); err != nil || *number < 0 {
+			return s, false
+		}
+	}
+	for i, symbols := range []*[]byte{&s.Header, &s.Functions} {
+		if *symbols, err = hex.AppendDecode(nil, cells[3+i]); err != nil {
+			return s, false
+		}
+	}
+	return s, true
+}
