@@ -17,6 +17,9 @@ import (
 func (p page) Damage() pageFigure {
 	figure := p.damageFigure("damage", "Insertions and deletions per codeword", p.tallies)
 	_, meaning := p.regions()
+	if p.Topology.Incremental && p.Topology.Retries > 0 {
+		meaning = "That of a repair is of all that the sink then held. " + meaning
+	}
 	figure.Caption = "A larger mark stands for more attempts. The damage is the true one, also where decoding failed. " + meaning + " " + figure.Caption
 	return figure
 }

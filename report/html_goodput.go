@@ -13,9 +13,13 @@ import (
 // goodputFigure is nil if no sink has a step to draw.
 func (p page) goodputFigure() *pageFigure {
 	sinks, caveat := p.charted()
+	perStep := codewordsPerStep
+	if p.Topology.Poisson {
+		perStep = poissonPerStep
+	}
 	steps, fastest, maxFlows := make([][]goodputStep, len(sinks)), 0.0, p.maxFlows()
 	for i, sink := range sinks {
-		steps[i] = goodputSteps(sink.Timeline, float64(coding.PayloadSize(p.code)), maxFlows[sink.Name]/8)
+		steps[i] = averaging{float64(coding.PayloadSize(p.code)), float64(perStep), maxFlows[sink.Name] / 8}.steps(sink.Timeline)
 		for _, step := range steps[i] {
 			fastest = max(fastest, step.rate())
 		}
@@ -52,7 +56,7 @@ func (p page) goodputFigure() *pageFigure {
 	for _, event := range p.Events {
 		chart.Events = append(chart.Events, plot.Event{X: event.Seconds / time.Size, Text: event.Text})
 	}
-	caption := fmt.Sprintf("The payload that a sink decoded, from its first decoding on. Each step is a mean over %d codewords or more, where there are as many.", codewordsPerStep)
+	caption := fmt.Sprintf("The payload that a sink decoded, from its first decoding on. Each step is a mean over %d codewords or more, where there are as many.", perStep)
 	if len(p.Events) > 0 {
 		caption += " An event is marked when the first codeword that met it left the source, so a sink feels it one latency later."
 	}

@@ -10,8 +10,18 @@ import (
 // timeline. A shorter one would show chance, and not the network.
 const (
 	codewordsPerStep = 20
-	samplesPerStep   = 5
+	// So many Poisson arrivals still vary by a tenth.
+	poissonPerStep = 100
+	samplesPerStep = 5
 )
+
+// averaging says how a timeline is divided into steps.
+type averaging struct {
+	// codeword is the bytes of one, and codewords the fewest in a step.
+	codeword, codewords float64
+	// limit is the most bytes per second that the links carry.
+	limit float64
+}
 
 // goodputStep is the bytes of a span of seconds.
 type goodputStep struct{ from, to, bytes float64 }
@@ -22,9 +32,8 @@ func (s goodputStep) join(next goodputStep) goodputStep {
 	return goodputStep{s.from, next.to, s.bytes + next.bytes}
 }
 
-// goodputSteps divides a timeline into steps, for codewords of that many bytes
-// on links that carry at most limit per second. A long pause is a step of its own.
-func goodputSteps(timeline []Sample, codeword, limit float64) (steps []goodputStep) {
+// steps divides a timeline. A long pause is a step of its own.
+func (a averaging) steps(timeline []Sample) (steps []goodputStep) {
 	// Only the samples that saw a decoding tell when bytes came.
 	var busy []Sample
 	for i, s := range timeline {
@@ -40,18 +49,18 @@ func goodputSteps(timeline []Sample, codeword, limit float64) (steps []goodputSt
 	stretches, pause := splitAtPauses(busy, interval)
 	for _, stretch := range stretches {
 		// A stretch starts at the end of its first sample, unless that holds a backlog.
-		if first := stretch[0]; float64(first.Bytes-before.Bytes) > 2*codeword+1.1*meanRate(stretch)*interval {
-			stretch = slices.Concat([]Sample{{first.Seconds - interval, before.Bytes + int64(codeword)}}, stretch)
+		if first := stretch[0]; float64(first.Bytes-before.Bytes) > 2*a.codeword+1.1*meanRate(stretch)*interval {
+			stretch = slices.Concat([]Sample{{first.Seconds - interval, before.Bytes + int64(a.codeword)}}, stretch)
 		}
 		if before.Bytes > 0 {
 			steps = append(steps, goodputStep{from: before.Seconds, to: stretch[0].Seconds})
 		}
-		steps, before = append(steps, evenSteps(stretch, codeword, interval)...), stretch[len(stretch)-1]
+		steps, before = append(steps, a.evenSteps(stretch, interval)...), stretch[len(stretch)-1]
 	}
 	if end-before.Seconds > pause {
 		steps = append(steps, goodputStep{from: before.Seconds, to: end})
 	}
-	return withinLimit(steps, limit)
+	return withinLimit(steps, a.limit)
 }
 
 // splitAtPauses splits at gaps that are far longer than usual, and returns the least such gap.
@@ -80,8 +89,8 @@ func meanRate(samples []Sample) float64 {
 // the codeword and time by the interval, so the true curve lies up to a slack
 // above each sample. The steps are the slopes of the shortest path through that
 // band, a taut string: it is level at an even pace, and adds no peak of its own.
-func evenSteps(busy []Sample, codeword, interval float64) (steps []goodputStep) {
-	slack := min(codeword, meanRate(busy)*interval)
+func (a averaging) evenSteps(busy []Sample, interval float64) (steps []goodputStep) {
+	slack := min(a.codeword, meanRate(busy)*interval)
 	for at, height := 0, float64(busy[0].Bytes)+slack/2; at < len(busy)-1; {
 		var step goodputStep
 		at, step = tautStep(busy, at, height, slack)
@@ -89,10 +98,10 @@ func evenSteps(busy []Sample, codeword, interval float64) (steps []goodputStep) 
 	}
 	// A step that is too short joins the neighbour most like it, which keeps a real change of pace in its place.
 	size := func(s goodputStep) float64 {
-		return min(s.bytes/codeword/codewordsPerStep, math.Round((s.to-s.from)/interval)/samplesPerStep)
+		return min(s.bytes/a.codeword/a.codewords, math.Round((s.to-s.from)/interval)/samplesPerStep)
 	}
 	for len(steps) > 1 {
-		least := slices.MinFunc(steps, func(a, b goodputStep) int { return cmp.Compare(size(a), size(b)) })
+		least := slices.MinFunc(steps, func(s, t goodputStep) int { return cmp.Compare(size(s), size(t)) })
 		if size(least) >= 1 {
 			break
 		}

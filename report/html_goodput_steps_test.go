@@ -12,6 +12,8 @@ import (
 
 const testCodeword = 1000
 
+var unlimited = averaging{testCodeword, codewordsPerStep, math.Inf(1)}
+
 // timelineOf samples decodings at those times as a run's summary does.
 func timelineOf(times []float64, end float64) (timeline []Sample) {
 	for i := 1; i <= 100; i++ {
@@ -31,7 +33,7 @@ func everySecond(first float64, count int) (times []float64) {
 }
 
 func stepsOf(times []float64, limit float64) []goodputStep {
-	return goodputSteps(timelineOf(times, times[len(times)-1]), testCodeword, limit)
+	return averaging{testCodeword, codewordsPerStep, limit}.steps(timelineOf(times, times[len(times)-1]))
 }
 
 func TestAnEvenPaceIsDrawnLevel(t *testing.T) {
@@ -43,11 +45,11 @@ func TestAnEvenPaceIsDrawnLevel(t *testing.T) {
 		}
 	}
 	assert.Empty(t, stepsOf([]float64{3}, math.Inf(1)))
-	assert.Empty(t, goodputSteps(nil, testCodeword, math.Inf(1)))
+	assert.Empty(t, unlimited.steps(nil))
 }
 
 func TestAnOutageAndAnEarlyEndAreDrawnAsZero(t *testing.T) {
-	steps := goodputSteps(timelineOf(slices.Concat(everySecond(0.5, 300), everySecond(500.5, 300)), 1000), testCodeword, math.Inf(1))
+	steps := unlimited.steps(timelineOf(slices.Concat(everySecond(0.5, 300), everySecond(500.5, 300)), 1000))
 	assert.Equal(t, []goodputStep{{10, 300, 290e3}, {300, 510, 0}, {510, 800, 290e3}, {800, 1000, 0}}, steps)
 }
 
@@ -56,7 +58,7 @@ func TestAChangeOfPaceIsDrawnWhereItHappened(t *testing.T) {
 	for i := range 1410 {
 		times = append(times, 530+(float64(i)+0.5)/3)
 	}
-	for _, step := range goodputSteps(timelineOf(times, 1000), testCodeword, math.Inf(1)) {
+	for _, step := range unlimited.steps(timelineOf(times, 1000)) {
 		want := testCodeword
 		if step.from >= 530 {
 			want *= 3

@@ -65,6 +65,32 @@ func (p page) hasGoodput() bool {
 		slices.ContainsFunc(p.Topology.Links, func(l topology.Link) bool { return l.Rate > 0 })
 }
 
+// The starts of the summary's notes that the page gives a place of their own.
+const (
+	machineBoundNote = "This machine, and not the network, set the pace"
+	noGoodputNote    = "No link has a rate"
+)
+
+// PaceWarning is empty unless the machine set the pace. The summary's own note knows the cause.
+func (p page) PaceWarning() string {
+	if !p.MachineBound {
+		return ""
+	}
+	for _, note := range p.Notes {
+		if strings.HasPrefix(note, machineBoundNote) {
+			return note
+		}
+	}
+	return machineBoundNote + ", so goodput and latency are not the network's. Use --clock virtual, or a lower load."
+}
+
+// OtherNotes are those that the page does not give elsewhere.
+func (p page) OtherNotes() []string {
+	return slices.DeleteFunc(slices.Clone(p.Notes), func(note string) bool {
+		return note == p.PaceWarning() || !p.hasGoodput() && strings.HasPrefix(note, noGoodputNote)
+	})
+}
+
 type pageFact struct{ Name, Text string }
 
 // Facts are what was run, and how.
@@ -120,7 +146,7 @@ func (p page) scheme() string {
 func (p page) clock() string {
 	switch {
 	case !p.hasGoodput():
-		return "Virtual. No link has a rate, so there is no goodput."
+		return "Virtual. With no rates and no load, all codewords leave at once and there is no goodput."
 	case p.isVirtual():
 		return "Virtual: goodput and latency are the network's own, the same on any machine."
 	}

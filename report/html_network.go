@@ -137,7 +137,7 @@ func (d *networkDrawing) edge(link Link, settings topology.Link) plot.Edge {
 	}
 	if link.Lost > 0 {
 		edge.Label += ", " + roughPercent(lost)
-		d.Note = "A link's label gives the bytes offered to it, and the share of packets lost."
+		d.Note = "Link labels: bytes offered, share of packets lost."
 	}
 	return edge
 }

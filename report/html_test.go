@@ -183,9 +183,12 @@ func TestPageSaysWhoSetThePace(t *testing.T) {
 	r := measuredRun("n")
 	r.summary.MachineBound, r.summary.Transport = true, "memory"
 	text := r.text(t)
-	for _, want := range []string{"This machine, and not the network, set the pace.", "--clock virtual", "Goodput over time (machine-bound)", "without QUIC"} {
+	for _, want := range []string{"This machine, and not the network, set the pace", "--clock virtual", "Goodput over time (machine-bound)", "without QUIC"} {
 		assert.Contains(t, text, want)
 	}
+	r.summary.Notes = []string{"This machine, and not the network, set the pace, for a reason."}
+	assert.Equal(t, 1, strings.Count(r.text(t), "set the pace"))
+	assert.Contains(t, r.text(t), "for a reason")
 	r.summary.MachineBound, r.summary.Clock = false, "virtual"
 	assert.Contains(t, r.text(t), "MB/s")
 	r.topology.Links[0].Rate = 0

@@ -26,7 +26,7 @@ func (p page) Time() (section timeSection) {
 	if p.hasGoodput() {
 		section.add(p.goodputFigure(), "Too few codewords were decoded to draw goodput over time.")
 	} else {
-		section.add(nil, "On the virtual clock a network without rates has no goodput. Give its links a rate to measure one.")
+		section.add(nil, "To measure goodput on the virtual clock, give the links a rate.")
 	}
 	section.add(p.latencyFigure(), "There is no latency to draw.")
 	section.add(p.decodeTimeFigure(), "")
