@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
@@ -37,6 +38,14 @@ func (o Options) assignments() []assignment {
 		all = append(all, assignment{origin: "--set " + clip(text), text: text})
 	}
 	return append(all, o.later...)
+}
+
+// mentions reports whether an assignment names one of these keys, in its path or its value.
+func (o Options) mentions(keys ...string) bool {
+	return slices.ContainsFunc(o.assignments(), func(a assignment) bool {
+		words := strings.FieldsFunc(strings.ToLower(a.text), func(r rune) bool { return !unicode.IsLetter(r) })
+		return slices.ContainsFunc(words, func(word string) bool { return slices.Contains(keys, word) })
+	})
 }
 
 // assignmentParts splits at the first = that is not part of a quoted name.

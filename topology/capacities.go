@@ -30,7 +30,7 @@ func (d *draft) settleCapacities() {
 		return
 	case unsized == nil:
 	case d.links[unsized[0]].key("capacity").given():
-		d.note("gave %s without a capacity %d packets per shot for each edge", count(len(unsized), "link"), defaultCapacity)
+		d.note("gave %s %d packets per shot for each edge without a capacity", count(len(unsized), "link"), defaultCapacity)
 	default:
 		d.note("gave %s without a capacity %d packets per shot", count(len(unsized), "link"), d.Links[unsized[0]].Capacity)
 	}

@@ -70,9 +70,9 @@ func TestErrorsNameThePlaceTheCauseAndTheMend(t *testing.T) {
 		{"52}", "52", "net.yaml:2:6: this is not valid YAML: did not find expected ',' or '}'; check the indentation, brackets and quotes from line 1 on"},
 		{"links:", "---\nlinks:", "net.yaml:7:1: a second document starts here; keep one topology in each file"},
 		{"{role: sink}", "&x {attack: *x}", "net.yaml:5:10: values or aliases are nested more than 32 deep; no alias may contain itself"},
-		{goodFile, "", "net.yaml: this is not a topology, which has the keys nodes and links, and a graph's name ends in .gml, .graphml, .dot or .gv; 'multishot topologies line' prints a topology to start from"},
+		{goodFile, "", "net.yaml: this is not a topology, which has the keys nodes and links, nor a graph in a format that Multishot reads (GML, GraphML, DOT, node-link JSON and edge lists); 'multishot topologies line' prints a topology to start from"},
 		{goodFile, "node: {name: r}\nlisten: 127.0.0.1:1", "net.yaml is one node's config, not a topology; start it with 'multishot source', 'relay' or 'sink', or name the topology that it was prepared from"},
-		{goodFile, "\x1f\x8b\x08\x00", "net.yaml: line 1 holds a zero byte, so this is not a text file; unpack it, or save it as UTF-8"},
+		{goodFile, "\x7fELF\x02\x00", "net.yaml: line 1 holds a zero byte, so this is not a text file; unpack it, or save it as UTF-8"},
 	} {
 		_, err := Parse("net.yaml", []byte(strings.Replace(goodFile, c.old, c.new, 1)), Options{})
 		assert.EqualError(t, err, c.want)
@@ -103,7 +103,7 @@ func TestErrorsNameTheFlag(t *testing.T) {
 		{Options{Set: []string{"nodes.relay.attack.kind=off"}}, "--set nodes.relay.attack.kind=off: nodes.relay.attack is off; to go without it, remove the key, as an empty value does in --set nodes.relay.attack="},
 		{Options{Attacks: []string{"relay=none"}}, "--attack relay=none: that is no attack; an empty value removes a node's attacks: --set nodes.relay.attack="},
 		{Options{Capacity: -1}, "--capacity is -1, but a link carries 1 to 16384 packets per shot"},
-		{Options{Source: "s"}, "--source and --sink are for graph files (.gml, .graphml, .dot or .gv), and net.yaml is read as a topology, which gives its own roles; change one with --set nodes.NAME.role=sink"},
+		{Options{Source: "s"}, "--source and --sink are for graph files (GML, GraphML, DOT, node-link JSON and edge lists), and net.yaml is read as a topology, which gives its own roles; change one with --set nodes.NAME.role=sink"},
 	} {
 		_, err := Parse("net.yaml", []byte(goodFile), c.Options)
 		assert.EqualError(t, err, c.want)
@@ -123,7 +123,7 @@ func TestABareLossOfOneGetsANote(t *testing.T) {
 	assert.Equal(t, []string{"read the loss of 1 on 2 links as 100%; for one packet in a hundred, write 1%"}, got.Notes)
 	assert.Empty(t, mustLoad(t, "line", "links.0.loss=1%", "links.1.loss=100%").Notes)
 	assert.Contains(t, mustParse(t, "g.dot", "digraph { s -> t [loss=1]; s -> t }", Options{}).Notes,
-		"read the loss of 1 on an edge from s to t as 100%; for one packet in a hundred, write 1%")
+		"read a loss of 1 as 100%; if the file gives percentages, add --attribute loss=loss:%")
 }
 
 func TestTheLargestInterleavingFitsADatagram(t *testing.T) {

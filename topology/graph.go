@@ -1,10 +1,7 @@
 package topology
 
 import (
-	"fmt"
-	"maps"
 	"slices"
-	"strings"
 
 	"github.com/multishot-net/multishot/topology/internal/graphfile"
 	"github.com/multishot-net/multishot/topology/internal/orient"
@@ -17,70 +14,66 @@ type importer struct {
 	notes
 	file    yamltree.Place
 	bundles []bundle
+	// network has an arc for each bundle.
 	network orient.Graph
+	// rateStep is the bit/s that a unit of an arc's capacity stands for, or 0 if
+	// it counts packets. An arc without a rate has the capacity boundless.
+	rateStep  float64
+	boundless int
+	// ratedLater is set if a flag gives rates, which make the arcs' units obsolete.
+	ratedLater bool
 	// kept are the bundles that become links.
 	kept []int
 }
 
-func importGraph(name, text string, o Options) (*yamltree.Value, notes, error) {
-	graph, err := graphfile.Parse(name, text)
+func importGraph(format graphfile.Format, name, text string, o Options) (*yamltree.Value, notes, error) {
+	graph, err := format.Parse(name, text)
 	if err != nil {
 		return nil, nil, err
 	}
-	im := &importer{namedGraph: nameGraph(graph), file: yamltree.Place{Origin: name}, network: orient.Graph{Nodes: len(graph.Nodes)}}
-	var idle int
-	if im.bundles, idle, err = bundleEdges(graph.Edges, o.Capacity); err != nil {
+	reader, err := readEdges(graph, o)
+	if err != nil {
 		return nil, nil, err
 	}
-	if idle > 0 {
+	// Orientation needs the capacities. Other values matter only on edges that become links.
+	forgiven := func(key string) bool { return key != "capacity" && o.mentions(key) }
+	if all := pointers(reader.edges); slices.ContainsFunc(all, func(e *edge) bool { return e.unreadable["capacity"] != "" }) {
+		return nil, nil, reader.refuse(all, forgiven)
+	}
+	im := &importer{namedGraph: nameGraph(graph), notes: graph.Notes, file: yamltree.Place{Origin: name}, network: orient.Graph{Nodes: len(graph.Nodes)}}
+	var idle int
+	if im.bundles, idle = reader.bundleEdges(); idle > 0 {
 		im.add("left out %s from a node to itself or without capacity", count(idle, "edge"))
 	}
-	for _, b := range im.bundles {
-		im.network.Arcs = append(im.network.Arcs, b.Arc)
-	}
+	im.weighArcs(o)
 	if err := im.chooseEnds(o); err != nil {
 		return nil, nil, err
 	}
-	if err := im.orient(); err != nil {
+	if err := im.orient(o.Prune); err != nil {
 		return nil, nil, err
 	}
-	root, err := im.tree()
-	if err != nil {
+	if err := reader.refuse(im.keptEdges(), forgiven); err != nil {
 		return nil, nil, err
 	}
-	im.noteAttributes(o)
-	return root, im.notes, applyAttacks(o.Attacks, func(flag yamltree.Place, typed string) (*yamltree.Value, error) {
-		return im.findRelay(root, flag, typed)
+	root := im.tree()
+	return root, append(im.notes, reader.notes...), applyAttacks(o.Attacks, func(flag yamltree.Place, typed string) (*yamltree.Value, error) {
+		return im.findRelay(root, flag, typed, o.Prune)
 	})
 }
 
-// noteAttributes tells what the edges seem to say and the links do not get.
-func (im *importer) noteAttributes(o Options) {
-	const most = 6
-	var parts, ignored []string
-	for _, name := range slices.Sorted(maps.Keys(im.Ignored)) {
-		ignored = append(ignored, fmt.Sprintf("%s (use %s)", quote(name), im.Ignored[name]))
+func pointers[T any](items []T) []*T {
+	all := make([]*T, len(items))
+	for i := range items {
+		all[i] = &items[i]
 	}
-	if len(ignored) > most {
-		ignored = append(ignored[:most], fmt.Sprintf("and %d more", len(ignored)-most))
-	}
-	if ignored != nil {
-		parts = append(parts, "ignored the edges' "+strings.Join(ignored, ", "))
-	}
-	unsized := 0
+	return all
+}
+
+func (im *importer) keptEdges() (edges []*edge) {
 	for _, i := range im.kept {
-		for _, edge := range im.bundles[i].edges {
-			if edge.Attributes["capacity"] == "" && o.Capacity == 0 {
-				unsized++
-			}
-		}
+		edges = append(edges, im.bundles[i].edges...)
 	}
-	if unsized > 0 {
-		parts = append(parts, fmt.Sprintf("read %s without a capacity as %d packets per shot", count(unsized, "edge"), defaultCapacity))
-	}
-	if parts != nil {
-		im.add("%s", strings.Join(parts, "; "))
-	}
+	return edges
 }
 
 // chooseEnds follows the flags, or else the directions if they leave no doubt.
@@ -126,7 +119,7 @@ func (im *importer) chooseEnds(o Options) (err error) {
 func (im *importer) openEnds() (roots, leaves []int) {
 	sends, receives := make([]bool, len(im.Nodes)), make([]bool, len(im.Nodes))
 	for _, b := range im.bundles {
-		sends[b.From], receives[b.To] = true, true
+		sends[b.from], receives[b.to] = true, true
 	}
 	for node := range im.Nodes {
 		switch {
@@ -147,52 +140,7 @@ func (im *importer) list(nodes []int) string {
 	return listNames(names)
 }
 
-func (im *importer) orient() error {
-	g := im.network
-	alone := g.MaxFlows(nil)
-	if i := slices.Index(alone, 0); i >= 0 {
-		return im.file.Errorf("the sink %s is unreachable from the source %s: no path leads there; choose other ends, or add edges",
-			quote(im.names[g.Sinks[i]]), quote(im.names[g.Source]))
-	}
-	im.kept = g.Acyclic()
-	if slices.ContainsFunc(im.Edges, func(e graphfile.Edge) bool { return !e.Directed }) {
-		var gets []string
-		for i, flow := range g.MaxFlows(im.kept) {
-			gets = append(gets, fmt.Sprintf("%s gets %d of its max-flow of %d", quote(im.names[g.Sinks[i]]), flow, alone[i]))
-		}
-		im.add("oriented the graph, in packets per shot: %s", strings.Join(gets, ", "))
-	}
-	used := im.usedNodes()
-	var unused []int
-	for node := range im.Nodes {
-		if !used[node] {
-			unused = append(unused, node)
-		}
-	}
-	if unused != nil {
-		im.add("left out %s on no path from the source to a sink: %s", count(len(unused), "node"), im.list(unused))
-	}
-	backward := 0
-	for i, b := range im.bundles {
-		if _, kept := slices.BinarySearch(im.kept, i); !kept && used[b.From] && used[b.To] {
-			backward += len(slices.DeleteFunc(slices.Clone(b.edges), func(e graphfile.Edge) bool { return !e.Directed }))
-		}
-	}
-	if backward > 0 {
-		im.add("left out %s that led backwards, because a network may have no cycle", count(backward, "directed edge"))
-	}
-	return nil
-}
-
-func (im *importer) usedNodes() []bool {
-	used := make([]bool, len(im.Nodes))
-	for _, i := range im.kept {
-		used[im.bundles[i].From], used[im.bundles[i].To] = true, true
-	}
-	return used
-}
-
-func (im *importer) tree() (*yamltree.Value, error) {
+func (im *importer) tree() *yamltree.Value {
 	nodes, links := &yamltree.Value{Place: im.file, Kind: yamltree.Map}, &yamltree.Value{Place: im.file, Kind: yamltree.List}
 	addNode := func(name string, role Role) {
 		node := &yamltree.Value{Place: im.file}
@@ -200,9 +148,11 @@ func (im *importer) tree() (*yamltree.Value, error) {
 		nodes.Entries = append(nodes.Entries, yamltree.Entry{Place: im.file, Key: name, Value: node})
 	}
 	sends, inflow := make([]bool, len(im.Nodes)), make([]int, len(im.Nodes))
+	sized := false
 	for _, i := range im.kept {
-		sends[im.bundles[i].From] = true
-		inflow[im.bundles[i].To] += im.bundles[i].Capacity
+		b := im.bundles[i]
+		sends[b.from], sized = true, sized || b.isSized()
+		inflow[b.to] += b.values.Capacity
 	}
 	names := slices.Clone(im.names)
 	var taps []*yamltree.Value
@@ -217,36 +167,32 @@ func (im *importer) tree() (*yamltree.Value, error) {
 		case isSink && sends[node]:
 			names[node] = im.claim(name + " relay")
 			addNode(names[node], Relay)
-			taps = append(taps, newLink(im.file, names[node], name, min(inflow[node], maxPackets)))
+			taps = append(taps, newLink(im.file, names[node], name, min(inflow[node], maxPackets), !sized))
 			im.add("the sink %s lies on the way to another, so the relay %s forwards in its place", quote(name), quote(names[node]))
 		case sends[node]:
 			addNode(name, Relay)
 		}
 	}
+	var averaged []string
 	for _, i := range im.kept {
 		b := im.bundles[i]
-		link, averaged, err := b.link(names[b.From], names[b.To])
-		if err != nil {
-			return nil, err
+		if b.isAveraged() {
+			averaged = append(averaged, Link{From: names[b.from], To: names[b.to]}.describe())
 		}
-		if averaged {
-			im.add("the parallel edges from %s to %s differ; their link has the mean loss and the longest delay", quote(names[b.From]), quote(names[b.To]))
-		}
-		// A mean is written as a percentage, which hides a bare 1 from decodeDraft.
-		if slices.ContainsFunc(b.edges, func(e graphfile.Edge) bool { return isBareOne(e.Attributes["loss"]) }) && !isBareOne(link.Get("loss").Text) {
-			im.add(wholeLossNote, fmt.Sprintf("an edge from %s to %s", quote(names[b.From]), quote(names[b.To])))
-		}
-		links.Items = append(links.Items, link)
+		links.Items = append(links.Items, b.link(names[b.from], names[b.to]))
+	}
+	if averaged != nil {
+		im.add("parallel edges differ, so their link has the mean loss and the longest delay: %s", joinFirst(averaged))
 	}
 	links.Items = append(links.Items, taps...)
 	root := &yamltree.Value{Place: im.file}
 	root.Put("nodes", nodes)
 	root.Put("links", links)
-	return root, nil
+	return root
 }
 
 // findRelay returns the node of the tree that an --attack means.
-func (im *importer) findRelay(root *yamltree.Value, flag yamltree.Place, typed string) (*yamltree.Value, error) {
+func (im *importer) findRelay(root *yamltree.Value, flag yamltree.Place, typed string, pruned bool) (*yamltree.Value, error) {
 	node, err := im.find(flag, typed)
 	if err != nil {
 		// The relay that stands in for a sink is not in the file.
@@ -258,5 +204,9 @@ func (im *importer) findRelay(root *yamltree.Value, flag yamltree.Place, typed s
 	if relay := root.Get("nodes").Get(im.names[node]); relay != nil {
 		return relay, nil
 	}
-	return nil, flag.Errorf("%s lies on no path from the source to a sink, so it has nothing to attack; the network holds %s", quote(im.names[node]), listNames(nodeNames(root)))
+	paths := "no path from the source to a sink"
+	if pruned {
+		paths += " that --prune keeps"
+	}
+	return nil, flag.Errorf("%s lies on %s, so it has nothing to attack; the network holds %s", quote(im.names[node]), paths, listNames(nodeNames(root)))
 }

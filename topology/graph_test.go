@@ -62,7 +62,16 @@ func TestDirections(t *testing.T) {
 	}{
 		{"g.gv", "digraph { s -> a, b -> t; b -> a }", Options{}, "s>a s>b a>t b>t b>a", "the sinks are the nodes that no edge leaves: t"},
 		{"g.dot", "digraph { s -> t; t -> a -> s }", ends, "s>t", "left out 1 node"},
-		{"g.dot", "digraph { s -> a -> b -> t; b -> a }", ends, "s>a a>b b>t", "left out 1 directed edge that led backwards"},
+		{"g.dot", "digraph { s -> a -> b -> c -> t; c -> a }", ends, "s>a a>b b>c c>t", "left out 1 directed edge that led backwards"},
+		{"g.dot", "digraph { s -> a -> b -> t; b -> a }", ends, "s>a a>b b>t", "read 1 pair of opposite edges as two-way links"},
+		{"g.gml", `Creator "yFiles" graph [ directed 1 node [id "s"] node [id "a"] node [id "t"]
+			edge [source "a" target "s" graphics [fill "#000000"]] edge [source "t" target "a" graphics [sourceArrow "standard"]] ]`, ends, "s>a a>t", "read 1 edge with no arrowhead"},
+		{"g.gml", `graph [ directed 1 node [id "s"] node [id "t"] edge [source "t" target "s" directed 0] ]`, ends, "s>t", "t gets 8"},
+		{"g.graphml", `<?xml version="1.1"?><graphml><graph edgedefault="directed"><node id="s"/><node id="t"/>
+			<edge source="t" target="s"><data key="d"><y:PolyLineEdge><y:Arrows source="standard" target="none"/></y:PolyLineEdge></data></edge></graph></graphml>`, Options{}, "s>t", "the source is s"},
+		{"g.csv", "Source,Target,Type\ns,a,Directed\nt,a,Undirected\nt,s,Directed", ends, "s>a a>t", "t gets 8 of its max-flow of 8"},
+		{"g.txt", "s t\nt s", ends, "s>t", "t gets 8 of its max-flow of 8"},
+		{"g.json", `{"directed": true, "nodes": [{"id": "t"}, {"id": "s"}], "edges": [{"source": "s", "target": "t"}]}`, Options{}, "s>t", "the source is s"},
 		{"g.dot", "digraph { a -> s [dir=back]; t -> a [dir=both] }", ends, "s>a a>t", "t gets 8"},
 		{"g.dot", "strict graph { s -- t; t -- s [capacity=3] }", ends, "s>t", "t gets 3"},
 		{"g.dot", "graph { s -- a -- t }", Options{Source: "s", Sinks: []string{"a", "t", "A"}}, "s>a relay a relay>t a relay>a", `the relay "a relay" forwards`},
@@ -81,28 +90,6 @@ func TestParallelEdgesBecomeOneLink(t *testing.T) {
 	assert.Equal(t, []Link{want}, mustParse(t, "g.dot", text, Options{}).Links)
 	want.Capacity, want.Loss = 10, 0.02
 	assert.Equal(t, []Link{want}, mustParse(t, "g.dot", text, Options{Capacity: 5}).Links)
-}
-
-func TestImportNamesWhatItIgnoresAndAssumes(t *testing.T) {
-	const ignored = "ignored the edges' bandwidth (use rate), latency (use delay), loss_rate (use loss), weight (use capacity)"
-	for name, text := range map[string]string{
-		"g.dot": `digraph { edge [latency=5]; s [speed=1]; s -> t [Bandwidth=9, loss_rate=0.1, weight=2, decorate=true] }`,
-		"g.gml": `graph [ directed 1 node [id "s" speed 1] node [id "t"] edge [source "s" target "t" latency 5 Bandwidth 9 loss_rate 0.1 weight 2 label "x"] ]`,
-		"g.graphml": `<graphml><key id="d0" for="edge" attr.name="latency"><default>5</default></key><graph edgedefault="directed"><node id="s"/><node id="t"/>
-			<edge source="s" target="t"><data key="Bandwidth">9</data><data key="loss_rate">0.1</data><data key="weight">2</data></edge></graph></graphml>`,
-	} {
-		assert.Contains(t, mustParse(t, name, text, Options{}).Notes, ignored+"; read 1 edge without a capacity as 8 packets per shot")
-		assert.Contains(t, mustParse(t, name, text, Options{Capacity: 4}).Notes, ignored)
-	}
-}
-
-func TestAGraphUnderAnotherNameIsToldTheExtensions(t *testing.T) {
-	for _, path := range rings {
-		for _, o := range []Options{{}, ringEnds} {
-			_, err := Parse("a.txt", []byte(readText(t, path)), o)
-			assert.EqualError(t, err, "a.txt looks like a graph, but only a name that ends in .gml, .graphml, .dot or .gv is read as one; rename it", path)
-		}
-	}
 }
 
 func TestSetMendsAValueThatTheGraphGetsWrong(t *testing.T) {
@@ -152,10 +139,15 @@ func TestImportErrors(t *testing.T) {
 		{"g.graphml", "<?xml version='1.0' encoding='ISO-8859-2'?><graphml>\xb3</graphml>", to("3"), "save the file as UTF-8"},
 		{"g.dot", "graph {\n a -> b }", Options{}, "g.dot:2: -> does not belong"},
 		{"g.dot", "digraph {\n a -> b", Options{}, "g.dot:2: expected a name, but found the end of the file"},
-		{"g.dot", "digraph {\n a -> b [delay=5] }", Options{}, "g.dot:2: links.0.delay is 5, which has no unit"},
+		{"g.dot", "digraph {\n a -> b [delay=5] }", Options{}, "g.dot:2: delay is 5, which has no unit"},
 		{"g.dot", "digraph {\n a -> b [capacity=2.5] }", Options{}, "g.dot:2: capacity is 2.5, but it counts packets per shot"},
 		{"g.dot", "digraph " + strings.Repeat("{", 100), Options{}, "nested more than 64 deep"},
 		{"g.dot", "strict digraph { subgraph x {a b c d e f g h i j k l m n o p q r s t}" + strings.Repeat(" -> subgraph x", 6000) + "}", Options{}, "once its subgraphs are expanded"},
+		{"g.json", "{\"nodes\": [{\"id\": 1}\n{\"id\": 2}]}", Options{}, "g.json:2: expected a comma or ]"},
+		{"g.json", `{"nodes": [{"id": 1}], "adjacency": [[]]}`, Options{}, "no list of links or edges"},
+		{"g.txt", "a b\nc\n", Options{}, "g.txt:2: the file is read as an edge list, but this line does not name two nodes"},
+		{"g.txt", "a b\nNew York Boston\n", Options{}, `g.txt:2: the file is read as an edge list, but "Boston" follows the two nodes`},
+		{"g.csv", "from,to,loss\na,b,0,5\n", Options{}, "g.csv:2: this line has 4 values, but the header on line 1 has 3"},
 		{"g.dot", "nodes: {}", Options{}, "g.dot:1: a DOT file starts with graph or digraph"},
 	} {
 		_, err := Parse(c.name, []byte(c.text), c.Options)

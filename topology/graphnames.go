@@ -62,7 +62,7 @@ func (g *namedGraph) claim(wanted string) string {
 }
 
 // find returns the node that a flag means: by id:7, by its label, by the name
-// that it was given, or else by a bare id.
+// that it was given, by a bare id, or else by the name that igraph keeps beside a label.
 func (g *namedGraph) find(flag yamltree.Place, typed string) (int, error) {
 	text := tidy(typed)
 	folded := fold(text)
@@ -74,6 +74,7 @@ func (g *namedGraph) find(flag yamltree.Place, typed string) (int, error) {
 		func(i int) bool { return fold(g.labels[i]) == folded },
 		func(i int) bool { return fold(g.names[i]) == folded },
 		func(i int) bool { return g.Nodes[i].ID == id },
+		func(i int) bool { return text != "" && tidy(g.Nodes[i].Attributes.Get("name")) == text },
 	} {
 		var found []int
 		for i := range g.Nodes {

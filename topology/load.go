@@ -30,7 +30,7 @@ func Load(pathOrShippedName string, o Options) (*Topology, error) {
 }
 
 // Parse is [Load] for a file's content. The name appears in errors, and its
-// extension tells the format.
+// extension tells the format where the content does not.
 func Parse(name string, data []byte, o Options) (*Topology, error) {
 	d, code, err := parseDraft(name, data, o)
 	if err != nil {
@@ -111,18 +111,24 @@ func parseTree(name string, data []byte, o Options) (root *yamltree.Value, decid
 	case o.Capacity < 0 || o.Capacity > maxPackets:
 		return nil, nil, fmt.Errorf("--capacity is %d, but a link carries 1 to %d packets per shot", o.Capacity, maxPackets)
 	}
+	if packed := graphfile.DetectBinary(data); packed.Name != "" {
+		return nil, nil, packed.Refuse(name)
+	}
 	text, err := textfile.Decode(data)
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", name, err)
 	}
-	if graphfile.Is(name) {
-		return importGraph(name, text, o)
+	switch format := graphfile.Detect(name, text); {
+	case format.IsRead():
+		return importGraph(format, name, text, o)
+	case format.Name != "":
+		return nil, nil, format.Refuse(name)
 	}
 	if root, err = parseYAML(name, text); err != nil {
 		return nil, nil, err
 	}
-	if o.Source != "" || len(o.Sinks) > 0 {
-		return nil, nil, fmt.Errorf("--source and --sink are for graph files (%s), and %s is read as a topology, which gives its own roles; change one with --set nodes.NAME.role=sink", graphfile.Extensions, name)
+	if err := o.refuseGraphFlags(name); err != nil {
+		return nil, nil, err
 	}
 	return root, nil, o.applyFlags(root)
 }
@@ -130,16 +136,16 @@ func parseTree(name string, data []byte, o Options) (root *yamltree.Value, decid
 // parseYAML names the other kinds of file that are taken for a topology.
 func parseYAML(name, text string) (*yamltree.Value, error) {
 	root, err := yamltree.Parse(name, text)
-	switch {
-	case root.Get("nodes") != nil:
-	case graphfile.Resembles(text):
-		return nil, fmt.Errorf("%s looks like a graph, but only a name that ends in %s is read as one; rename it", name, graphfile.Extensions)
+	switch foreign := graphfile.DetectYAML(root); {
 	case err != nil:
 		return nil, err
+	case foreign.Name != "":
+		return nil, foreign.Refuse(name)
+	case root.Get("nodes") != nil:
 	case root.Get("node") != nil && root.Get("listen") != nil:
 		return nil, fmt.Errorf("%s is one node's config, not a topology; start it with 'multishot source', 'relay' or 'sink', or name the topology that it was prepared from", name)
 	case root.Kind != yamltree.Map:
-		return nil, root.Errorf("this is not a topology, which has the keys nodes and links, and a graph's name ends in %s; 'multishot topologies line' prints a topology to start from", graphfile.Extensions)
+		return nil, root.Errorf("this is not a topology, which has the keys nodes and links, nor a graph in a format that Multishot reads (%s); 'multishot topologies line' prints a topology to start from", graphfile.Formats)
 	}
 	return root, nil
 }

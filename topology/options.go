@@ -2,9 +2,11 @@ package topology
 
 import (
 	"cmp"
+	"fmt"
 	"strconv"
 	"strings"
 
+	"github.com/multishot-net/multishot/topology/internal/graphfile"
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
 
@@ -15,6 +17,11 @@ type Options struct {
 	// Source and Sinks choose the ends of an imported graph, by label or as id:7.
 	Source string
 	Sinks  []string
+	// Attributes holds KEY=NAME[:UNIT], to read a link's key from a graph's
+	// attribute. An empty NAME reads none.
+	Attributes []string
+	// Prune keeps only the links of a graph that the sinks' max-flows need.
+	Prune bool
 	// Capacity, if positive, replaces that of every edge or link.
 	Capacity int
 	// Attacks holds NODE=KIND:DIMENSIONS, or NODE=lag:DELAY. They replace a node's attacks in the file.
@@ -22,6 +29,20 @@ type Options struct {
 
 	// later apply after Set.
 	later []assignment
+}
+
+// refuseGraphFlags refuses, for a topology file, the options that only a graph file takes.
+func (o Options) refuseGraphFlags(name string) error {
+	const problem = "%s for graph files (" + graphfile.Formats + "), and %s is read as a topology, which gives its own %s"
+	switch {
+	case o.Source != "" || len(o.Sinks) > 0:
+		return fmt.Errorf(problem, "--source and --sink are", name, "roles; change one with --set nodes.NAME.role=sink")
+	case len(o.Attributes) > 0:
+		return fmt.Errorf(problem, "--attribute is", name, "values; change one with --set, like 'links.*.delay=5ms'")
+	case o.Prune:
+		return fmt.Errorf(problem, "--prune is", name, "links; remove those that you do not want, or import the graph again")
+	}
+	return nil
 }
 
 // applyFlags gives a topology file the Capacity and Attacks of the options.

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/multishot-net/multishot/internal/human"
 	"github.com/multishot-net/multishot/topology/internal/flow"
 )
@@ -66,10 +68,10 @@ func (w wiring) maxFlows(rates []float64) []float64 {
 	return flows
 }
 
-// wholeRates counts rates in steps of 1 bit/s, or in larger ones beyond 1 Tbit/s.
+// wholeRates counts rates in steps of 1 bit/s, or in larger ones beyond 1 Tbit/s in all.
 // A rate of 0 becomes more than all the others together.
 func wholeRates(rates []float64) (counts []int, step float64) {
-	_, bits := math.Frexp(slices.Max(rates))
+	_, bits := math.Frexp(floats.Sum(rates))
 	step = math.Ldexp(1, max(0, bits-40))
 	counts, total := make([]int, len(rates)), 1
 	for i, rate := range rates {

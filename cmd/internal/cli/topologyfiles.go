@@ -23,15 +23,18 @@ func newImportCommand() *cobra.Command {
 	var out string
 	command := &cobra.Command{
 		Use:   "import GRAPH",
-		Short: "Turn a GML, GraphML or DOT graph into a topology file",
-		Long: `Turn a graph in GML, GraphML or DOT into a topology file that you can edit.
+		Short: "Turn a graph file into a topology file",
+		Long: `Turn a graph in GML, GraphML, DOT or node-link JSON, or an edge list, into a
+topology file that you can edit.
 
-A directed graph keeps its directions. An undirected one is oriented so that a
-single sink keeps its whole max-flow. The file holds the planner's code, and
-begins with a comment on what was decided and left out. "run" and "plan" also
-take a graph directly, with the same flags.`,
-		Example: `  multishot import Abilene.gml --source Seattle --sink Atlanta --out abilene.yaml
-  multishot import net.dot --source id:0 --sink id:7 --sink id:9 --capacity 4`,
+Links get the speeds, distances and losses that the graph gives. A directed graph
+keeps its directions. An undirected one is oriented so that a single sink keeps
+its whole max-flow. The file holds the planner's code, and begins with a comment
+on what was decided and left out. "run" and "plan" also take a graph directly,
+with the same flags.`,
+		Example: `  multishot import Abilene.gml --source Seattle --sink Atlanta --prune --out abilene.yaml
+  multishot import net.dot --source id:0 --sink id:7 --sink id:9 --capacity 4
+  multishot import edges.csv --source s --sink t --attribute rate=bw:Mbit`,
 		Args: oneArgument("a GRAPH, such as Abilene.gml"),
 		RunE: func(command *cobra.Command, args []string) error {
 			t, err := network.load(args[0])

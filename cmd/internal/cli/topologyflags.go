@@ -66,6 +66,8 @@ func (f *topologyFlags) add(command *cobra.Command) {
 	flags.Var(new(wholeNumber), "retries", "let a sink ask for a failed codeword up to `N` more times (default: the topology's, or 0)")
 	flags.Var((*sourceName)(&f.given.Source), "source", "the source `NODE` of a graph file: a label, or id:7")
 	flags.StringArrayVar(&f.given.Sinks, "sink", nil, "a sink `NODE` of a graph file (repeatable)")
+	flags.StringArrayVar(&f.given.Attributes, "attribute", nil, "read a link's key from a graph file's attribute: `KEY=NAME[:UNIT]`, such as delay=latency:ms, or delay= for none (repeatable)")
+	flags.BoolVar(&f.given.Prune, "prune", false, "keep only the links of a graph file that the sinks' max-flows need")
 	flags.Var(&f.capacity, "capacity", "give every edge `N` packets per shot (default: the file's, else by the rates, else 8)")
 	flags.StringArrayVar(&f.given.Attacks, "attack", nil, "make a relay an adversary: `NODE=KIND:DIMENSIONS`, such as Denver=inject:2 or Denver=lag:300ms (repeatable)")
 

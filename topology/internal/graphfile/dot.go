@@ -2,20 +2,17 @@ package graphfile
 
 import (
 	"cmp"
-	"maps"
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 )
 
 // DOT is parsed here because gonum's syntax tree keeps no lines, and its lexer
 // refuses joined strings and lists of nodes.
 
 var (
-	dotBlank   = regexp.MustCompile(`^(?:[\s\v\x{85}\pZ]|#.*|//.*|(?s:/\*.*?\*/))*`)
-	dotBare    = regexp.MustCompile(`^-?[\w.%[:^ascii:]]+`)
 	dotNumber  = regexp.MustCompile(`^-?[\d.]+[eE][-+]\d+`)
-	dotQuoted  = regexp.MustCompile(`^"(?s:[^"\\]|\\.)*"`)
 	dotEscapes = strings.NewReplacer(`\"`, `"`, "\\\n", "", `\\`, `\\`)
 	htmlTag    = regexp.MustCompile(`<[^<>]*>`)
 )
@@ -29,16 +26,26 @@ func cutDOT(rest string) (token, int) {
 	case rest[0] == '<':
 		return cutHTML(rest)
 	case rest[0] == '"':
-		text := dotQuoted.FindString(rest)
-		if text == "" {
+		length := quotedLength(rest)
+		if length == 0 {
 			return token{}, 0
 		}
-		return token{kind: quoted, text: dotEscapes.Replace(text[1 : len(text)-1])}, len(text)
+		return token{kind: quoted, text: dotEscapes.Replace(rest[1 : length-1])}, length
 	}
-	if word := cmp.Or(dotNumber.FindString(rest), dotBare.FindString(rest)); word != "" {
-		return token{kind: bare, text: word}, len(word)
+	unsigned := strings.TrimPrefix(rest, "-")
+	after := strings.TrimLeftFunc(unsigned, inDOTWord)
+	if len(after) == len(unsigned) {
+		return token{kind: mark, text: rest[:1]}, 1
 	}
-	return token{kind: mark, text: rest[:1]}, 1
+	word := rest[:len(rest)-len(after)]
+	if last := word[len(word)-1]; last == 'e' || last == 'E' {
+		word = cmp.Or(dotNumber.FindString(rest), word)
+	}
+	return token{kind: bare, text: word}, len(word)
+}
+
+func inDOTWord(r rune) bool {
+	return r > unicode.MaxASCII || unicode.IsLetter(r) || unicode.IsDigit(r) || r == '_' || r == '.' || r == '%'
 }
 
 // cutHTML keeps the text of an HTML string, without its tags.
@@ -60,15 +67,16 @@ func cutHTML(rest string) (token, int) {
 type dotReader struct {
 	*scanner
 	strict, directed bool
-	// joined holds each edge of a strict graph, by the IDs of its ends.
-	joined map[[2]string]int
-	// members holds the nodes of each named subgraph.
-	members map[string][]string
+	// joined holds the edges that a later statement can name again: by the IDs of
+	// their ends and, unless the graph is strict, their key.
+	joined map[[3]string]int
+	// named holds the subgraph that last had each name.
+	named map[string]*dotScope
 	// mentions counts nodes and edges each time, since subgraphs multiply them.
 	mentions int
 }
 
-const maxMentions = 10 * maxEdges
+const maxMentions = 5 * maxEdges
 
 func (r *dotReader) mention(count int) {
 	if r.mentions += count; r.mentions > maxMentions {
@@ -76,16 +84,26 @@ func (r *dotReader) mention(count int) {
 	}
 }
 
-// A dotScope is a graph or a subgraph with its defaults.
+// A dotScope is a graph or a subgraph. One that is opened again has the defaults
+// that it set before, over those that its parent has by then.
 type dotScope struct {
-	depth int
-	label string
-	edge  map[string]string
-	nodes []string
+	parent *dotScope
+	depth  int
+	// node and edge are the defaults that it sets itself.
+	node, edge Attributes
+	nodes      []string
+	subgraphs  map[string]*dotScope
+}
+
+func (s *dotScope) defaults(of func(*dotScope) Attributes) Attributes {
+	if s == nil {
+		return nil
+	}
+	return of(s).over(s.parent.defaults(of))
 }
 
 func readDOT(b *builder, text string) error {
-	r := &dotReader{scanner: newScanner(b, text, dotBlank, cutDOT), joined: map[[2]string]int{}, members: map[string][]string{}}
+	r := &dotReader{scanner: newScanner(b, text, true, cutDOT), joined: map[[3]string]int{}, named: map[string]*dotScope{}}
 	r.strict = r.accept("strict")
 	if r.directed = r.accept("digraph"); !r.directed && !r.accept("graph") {
 		r.check(r.at(r.next.line).Errorf("a DOT file starts with graph or digraph, not %v; check that this is one", r.next))
@@ -93,11 +111,14 @@ func readDOT(b *builder, text string) error {
 	if r.next.isText() {
 		r.id()
 	}
-	r.block(dotScope{edge: map[string]string{}})
+	r.block(&dotScope{})
 	if r.accept(";"); r.next.is("graph") || r.next.is("digraph") || r.next.is("strict") {
 		r.check(r.secondGraph(r.next.line))
 	} else if r.next.kind != endOfFile {
 		r.unexpected("the end of the file")
+	}
+	for i, node := range r.Nodes {
+		r.Nodes[i].Label = dotLabel(node.Attributes.raw("label"), node.ID)
 	}
 	for i := range r.Edges {
 		r.followArrow(i)
@@ -107,19 +128,18 @@ func readDOT(b *builder, text string) error {
 
 // followArrow gives an edge the direction that Graphviz draws.
 func (r *dotReader) followArrow(i int) {
-	switch strings.ToLower(r.Edges[i].Attributes["dir"]) {
+	switch strings.ToLower(r.Edges[i].Attributes.raw("dir")) {
 	case "both", "none":
-		r.Edges[i].Directed = false
+		r.follow(i, arrowheads{})
 	case "forward":
-		r.Edges[i].Directed = true
+		r.follow(i, arrowheads{target: true})
 	case "back":
-		r.Edges[i].Directed = true
-		slices.Reverse(r.ends[i][:])
+		r.follow(i, arrowheads{source: true})
 	}
 }
 
-// block reads statements in braces, and returns the nodes that they name.
-func (r *dotReader) block(scope dotScope) []string {
+// block reads statements in braces.
+func (r *dotReader) block(scope *dotScope) {
 	if scope.depth > maxDepth {
 		r.check(r.tooDeep(r.next.line))
 	}
@@ -132,16 +152,13 @@ func (r *dotReader) block(scope dotScope) []string {
 		case r.accept("graph"):
 			r.attributes()
 		case r.accept("node"):
-			scope.label = cmp.Or(r.attributes()["label"], scope.label)
+			scope.node = r.attributes().over(scope.node)
 		case r.accept("edge"):
-			defaults := r.attributes()
-			r.noteLookalikes(defaults)
-			maps.Copy(scope.edge, used(defaults))
+			scope.edge = r.attributes().over(scope.edge)
 		default:
-			r.statement(&scope)
+			r.statement(scope)
 		}
 	}
-	return scope.nodes
 }
 
 // statement reads a node, a chain of edges, a subgraph or a graph's attribute.
@@ -154,41 +171,50 @@ func (r *dotReader) statement(scope *dotScope) {
 			r.check(r.at(arrow.line).Errorf("%s does not belong in this kind of graph; a digraph has ->, and a graph has --", arrow.text))
 		}
 		next, _ := r.end(scope)
-		chain = append(chain, next)
-	}
-	attributes := r.attributes()
-	if label, given := attributes["label"]; given && areNodes && len(chain) == 1 && r.err == nil {
-		for _, id := range first {
-			r.Nodes[r.index[id]].Label = dotLabel(label, id)
+		if chain = append(chain, next); len(chain) > maxEdges+1 {
+			r.check(r.tooManyEdges(line))
 		}
 	}
-	if len(chain) > 1 {
-		r.noteLookalikes(attributes)
+	attributes := r.attributes()
+	if areNodes && len(chain) == 1 && r.err == nil {
+		for _, id := range first {
+			node := &r.Nodes[r.index[id]]
+			node.Attributes = attributes.over(node.Attributes)
+			r.check(r.hold(line, attributes))
+		}
 	}
-	attributes = used(attributes)
+	if len(chain) == 1 {
+		return
+	}
+	withDefaults := attributes.over(scope.defaults(func(s *dotScope) Attributes { return s.edge }))
 	for i := 1; i < len(chain); i++ {
 		for _, from := range chain[i-1] {
 			for j := 0; j < len(chain[i]) && r.err == nil; j++ {
-				r.join(from, chain[i][j], line, scope.edge, attributes)
+				r.join(from, chain[i][j], line, attributes, withDefaults)
 			}
 		}
 	}
 }
 
-func (r *dotReader) join(from, to string, line int, defaults, attributes map[string]string) {
+// join adds an edge, or gives one that is named again the statement's own attributes.
+func (r *dotReader) join(from, to string, line int, own, withDefaults Attributes) {
 	r.mention(1)
-	ends := [2]string{from, to}
+	name := [3]string{from, to, own.raw("key")}
 	if !r.directed {
-		slices.Sort(ends[:])
+		slices.Sort(name[:2])
 	}
-	if earlier, repeated := r.joined[ends]; repeated && r.strict {
-		maps.Copy(r.Edges[earlier].Attributes, attributes)
+	if r.strict {
+		name[2] = ""
+	}
+	if earlier, repeated := r.joined[name]; repeated {
+		r.Edges[earlier].Attributes = own.over(r.Edges[earlier].Attributes)
+		r.check(r.hold(line, own))
 		return
 	}
-	r.joined[ends] = len(r.Edges)
-	all := maps.Clone(defaults)
-	maps.Copy(all, attributes)
-	r.check(r.addEdge(from, to, Edge{Place: r.at(line), Directed: r.directed, Attributes: all}))
+	if r.strict || name[2] != "" {
+		r.joined[name] = len(r.Edges)
+	}
+	r.check(r.addEdge(from, to, Edge{Place: r.at(line), Directed: r.directed, Attributes: withDefaults}))
 }
 
 // end reads what an edge can end at: a subgraph, or a list of nodes.
@@ -208,8 +234,9 @@ func (r *dotReader) end(scope *dotScope) (ids []string, areNodes bool) {
 			r.id()
 		}
 		if _, known := r.index[id]; !known {
-			r.check(r.addNode(line, Node{ID: id, Label: dotLabel(scope.label, id)}))
+			r.check(r.addNode(line, Node{ID: id, Attributes: scope.defaults(func(s *dotScope) Attributes { return s.node })}))
 		}
+		r.mention(1)
 		ids = append(ids, id)
 	}
 	scope.nodes = append(scope.nodes, ids...)
@@ -221,24 +248,37 @@ func (r *dotReader) subgraph(outer *dotScope) []string {
 	if r.accept("subgraph") && r.next.isText() {
 		name = r.id()
 	}
-	ids := slices.Clone(r.members[name])
-	if name == "" || r.next.is("{") {
-		ids = append(ids, r.block(dotScope{depth: outer.depth + 1, label: outer.label, edge: maps.Clone(outer.edge)})...)
+	scope := outer.subgraphs[name]
+	if name != "" && !r.next.is("{") { // the nodes of an earlier one
+		scope = cmp.Or(scope, r.named[name], &dotScope{})
+	} else {
+		scope = cmp.Or(scope, &dotScope{parent: outer, depth: outer.depth + 1})
+		r.remember(outer, name, scope)
+		r.block(scope)
 	}
-	r.mention(len(ids))
-	slices.SortFunc(ids, func(a, b string) int { return r.index[a] - r.index[b] })
-	if ids = slices.Compact(ids); name != "" {
-		r.members[name] = ids
-	}
-	return ids
+	r.mention(len(scope.nodes) + 1)
+	slices.SortFunc(scope.nodes, func(a, b string) int { return r.index[a] - r.index[b] })
+	scope.nodes = slices.Compact(scope.nodes)
+	return slices.Clone(scope.nodes)
 }
 
-func (r *dotReader) attributes() map[string]string {
-	attributes := map[string]string{}
+func (r *dotReader) remember(outer *dotScope, name string, scope *dotScope) {
+	if name == "" {
+		return
+	}
+	if outer.subgraphs == nil {
+		outer.subgraphs = map[string]*dotScope{}
+	}
+	if outer.subgraphs[name], r.named[name] = scope, scope; len(r.named) > maxNodes {
+		r.check(r.at(r.next.line).Errorf("the graph has more than %d subgraphs, which is the limit; use a part of it", maxNodes))
+	}
+}
+
+func (r *dotReader) attributes() (attributes Attributes) {
 	for r.accept("[") {
 		for r.err == nil && !r.accept("]") {
-			if key := strings.ToLower(r.id()); r.accept("=") {
-				attributes[key] = r.id()
+			if line, name := r.next.line, r.id(); r.accept("=") {
+				r.check(r.set(&attributes, line, name, r.id()))
 			}
 			_ = r.accept(",") || r.accept(";")
 		}
@@ -247,11 +287,15 @@ func (r *dotReader) attributes() map[string]string {
 }
 
 func (r *dotReader) id() string {
-	parts := []string{r.text("a name")}
-	for r.accept("+") {
-		parts = append(parts, r.text("a quoted text"))
+	first := r.text("a name")
+	if !r.next.is("+") {
+		return first
 	}
-	return strings.Join(parts, "")
+	joined := []byte(first)
+	for r.accept("+") {
+		joined = append(joined, r.text("a quoted text")...)
+	}
+	return string(joined)
 }
 
 func dotLabel(label, id string) string {

@@ -2,55 +2,81 @@ package graphfile
 
 import (
 	"cmp"
-	"regexp"
 	"strings"
-	"unicode"
 )
 
-var gmlBlank = regexp.MustCompile(`^(?:[\s\v\x{85}\pZ]|#.*)*`)
-
 func cutGML(rest string) (token, int) {
-	switch rest[0] {
-	case '[', ']':
-		return token{kind: mark, text: rest[:1]}, 1
-	case '"':
-		text, _, closed := strings.Cut(rest[1:], `"`)
-		if !closed {
-			return token{}, 0
-		}
-		return token{kind: quoted, text: unescape(text)}, len(text) + 2
+	if rest[0] != '"' {
+		return cutWord(rest, "[]")
 	}
-	if end := strings.IndexFunc(rest, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(`[]"`, r) }); end >= 0 {
-		rest = rest[:end]
+	text, _, closed := strings.Cut(rest[1:], `"`)
+	if !closed {
+		return token{}, 0
 	}
-	return token{kind: bare, text: rest}, len(rest)
+	return token{kind: quoted, text: unescape(text)}, len(text) + 2
+}
+
+// A gmlList is a kind of list in a GML file.
+type gmlList int
+
+const (
+	gmlOther gmlList = iota
+	gmlFile
+	gmlGraph
+	gmlNode
+	gmlEdge
+	gmlEdgeGraphics
+)
+
+// inner returns the kind of the list under a key.
+func (outer gmlList) inner(key token) gmlList {
+	switch {
+	case outer == gmlFile && key.is("graph"):
+		return gmlGraph
+	case outer == gmlGraph && key.is("node"):
+		return gmlNode
+	case outer == gmlGraph && key.is("edge"):
+		return gmlEdge
+	case outer == gmlEdge && key.is("graphics"):
+		return gmlEdgeGraphics
+	}
+	return gmlOther
 }
 
 type gmlReader struct {
 	*scanner
 	hasGraph bool
+	// byYEd marks a file in which a line has only the arrowheads that it names.
+	byYEd bool
+	// drawn holds the arrowheads of the edges that have a drawing, by their index.
+	drawn map[int]arrowheads
 }
 
 func readGML(b *builder, text string) error {
-	r := &gmlReader{scanner: newScanner(b, text, gmlBlank, cutGML)}
-	r.list("", 0)
+	r := &gmlReader{scanner: newScanner(b, text, false, cutGML), drawn: map[int]arrowheads{}}
+	r.list(gmlFile, 0)
 	return r.err
 }
 
-// list reads the pairs that lie at a path such as /graph/node, and returns those
-// with plain values.
-func (r *gmlReader) list(path string, depth int) map[string]string {
+// list reads pairs, and returns those with plain values that its kind has a use for.
+func (r *gmlReader) list(kind gmlList, depth int) (values Attributes) {
 	if depth > maxDepth {
 		r.check(r.tooDeep(r.next.line))
 	}
-	values := map[string]string{}
 	for r.next.kind == bare {
 		key := r.take()
-		name := strings.ToLower(key.text)
 		if r.accept("[") {
-			r.record(path+"/"+name, key.line, r.list(path+"/"+name, depth+1))
-		} else {
-			values[name] = r.text("a value for " + key.String())
+			r.record(kind.inner(key), key.line, r.list(kind.inner(key), depth+1))
+			continue
+		}
+		if !r.next.isText() {
+			r.unexpected("a value for " + key.String())
+		}
+		switch value := r.take().text; {
+		case kind == gmlFile && key.is("creator"):
+			r.byYEd = strings.HasPrefix(value, "yFiles")
+		case kind >= gmlNode, kind == gmlGraph && key.is("directed"):
+			r.check(r.set(&values, key.line, key.text, value))
 		}
 	}
 	if depth > 0 && !r.accept("]") || depth == 0 && r.next.kind != endOfFile {
@@ -59,35 +85,40 @@ func (r *gmlReader) list(path string, depth int) map[string]string {
 	return values
 }
 
-func (r *gmlReader) record(path string, line int, values map[string]string) {
-	switch path {
-	case "/graph/node":
-		r.check(r.addNode(line, Node{ID: values["id"], Label: cmp.Or(values["label"], values["name"])}))
-	case "/graph/edge":
-		r.noteLookalikes(values)
-		r.check(r.addEdge(values["source"], values["target"], Edge{Place: r.at(line), Attributes: used(values)}))
-	case "/graph":
-		if r.hasGraph {
-			r.check(r.secondGraph(line))
+func (r *gmlReader) record(kind gmlList, line int, values Attributes) {
+	switch kind {
+	case gmlNode:
+		r.check(r.addNode(line, Node{ID: values.raw("id"), Label: values.label("label", "name"), Attributes: values}))
+	case gmlEdge:
+		r.check(r.addEdge(values.raw("source"), values.raw("target"), Edge{Place: r.at(line), Attributes: values}))
+	case gmlEdgeGraphics:
+		if arrow := values.Get("arrow"); r.byYEd {
+			r.drawn[len(r.Edges)] = arrowheads{
+				source: values.Get("sourcearrow") != "" || arrow == "first" || arrow == "both",
+				target: values.Get("targetarrow") != "" || arrow == "last" || arrow == "both",
+			}
 		}
-		r.hasGraph = true
-		directed, ok := truth(cmp.Or(values["directed"], "0"))
-		if !ok {
-			r.check(r.at(line).Errorf("directed is %.40q; write 0 or 1", values["directed"]))
-		}
-		for i := range r.Edges {
-			r.Edges[i].Directed = directed
-		}
+	case gmlGraph:
+		r.recordGraph(line, values)
+	case gmlOther, gmlFile:
 	}
 }
 
-// truth reads each way in which GML and GraphML say whether an edge is directed.
-func truth(text string) (value, ok bool) {
-	switch strings.ToLower(strings.TrimSpace(text)) {
-	case "1", "true", "directed":
-		return true, true
-	case "0", "false", "undirected":
-		return false, true
+func (r *gmlReader) recordGraph(line int, values Attributes) {
+	if r.hasGraph {
+		r.check(r.secondGraph(line))
 	}
-	return false, false
+	r.hasGraph = true
+	directed, ok := truth(cmp.Or(values.raw("directed"), "0"))
+	if !ok {
+		r.check(r.at(line).Errorf("directed is %.40q; write 0 or 1", values.raw("directed")))
+	}
+	for i, edge := range r.Edges {
+		var err error
+		r.Edges[i].Directed, err = r.isDirected(edge, directed)
+		r.check(err)
+		if heads, isDrawn := r.drawn[i]; isDrawn && r.Edges[i].Directed {
+			r.follow(i, heads)
+		}
+	}
 }

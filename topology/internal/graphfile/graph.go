@@ -1,85 +1,57 @@
-// Package graphfile reads graphs in GML, GraphML and DOT, as tools really write
-// them. Every node and edge keeps its line, so that an error can name it.
+// Package graphfile reads graphs in GML, GraphML, DOT, node-link JSON and edge
+// lists, as tools really write them. Every edge keeps its line, so that an error
+// can name it.
 package graphfile
 
 import (
-	"path/filepath"
-	"regexp"
+	"slices"
 	"strings"
 
+	"github.com/multishot-net/multishot/internal/human"
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
 
 // The limits of a graph file.
 const (
-	maxNodes = 100_000
-	maxEdges = 200_000
-	maxDepth = 64
+	maxNodes      = 100_000
+	maxEdges      = 200_000
+	maxDepth      = 64
+	maxNames      = 1_000
+	maxAttributes = 2_000_000
+	maxLineBytes  = 64 << 10 // of an edge list
 )
 
 // A Graph keeps the file's order. Edges may be parallel, or loops.
 type Graph struct {
 	Nodes []Node
 	Edges []Edge
-	// Ignored maps each attribute of an edge that is not read, but looks like
-	// one of LinkKeys, to that key.
-	Ignored map[string]string
+	// NodeAttributes and EdgeAttributes are those that have a value somewhere.
+	NodeAttributes, EdgeAttributes []Name
+	// Notes tell how the file was read where it left a choice.
+	Notes []string
 }
 
 // A Node has an ID that is unique in its file, and any label or none.
 type Node struct {
-	ID, Label string
+	ID, Label  string
+	Attributes Attributes
 }
 
 // An Edge joins two nodes, given by their index.
 type Edge struct {
 	yamltree.Place
-	From, To int
-	Directed bool
-	// Attributes holds those of LinkKeys that the file gives.
-	Attributes map[string]string
+	From, To   int
+	Directed   bool
+	Attributes Attributes
 }
 
-// LinkKeys are the attributes of an edge that mean something to a link.
-var LinkKeys = []string{"capacity", "loss", "burst", "delay", "jitter", "rate"}
-
-// used keeps the attributes that are read, so that defaults stay cheap to copy.
-func used(attributes map[string]string) map[string]string {
-	kept := map[string]string{}
-	for _, key := range append([]string{"dir"}, LinkKeys...) {
-		if value := strings.TrimSpace(attributes[key]); value != "" {
-			kept[key] = value
-		}
-	}
-	return kept
-}
-
-var readers = map[string]func(*builder, string) error{".gml": readGML, ".graphml": readGraphML, ".dot": readDOT, ".gv": readDOT}
-
-func extension(name string) string { return strings.ToLower(filepath.Ext(name)) }
-
-// Is reports whether a file's name marks it as a graph.
-func Is(name string) bool { return readers[extension(name)] != nil }
-
-// Extensions lists, for a message, those for which [Is] holds.
-const Extensions = ".gml, .graphml, .dot or .gv"
-
-var opening = regexp.MustCompile(`(?im)<graphml\b|^[ \t]*graph\s*\[|^[ \t]*(strict\s+)?(di)?graph\b[^\n:{]*\s*\{`)
-
-// Resembles reports whether a text holds the opening of a graph in any of the formats.
-func Resembles(text string) bool { return opening.MatchString(text) }
-
-// Parse reads a file for which [Is] holds.
-func Parse(name, text string) (*Graph, error) {
-	read := readers[extension(name)]
-	if strings.HasPrefix(strings.TrimSpace(text), "<") {
-		read = readGraphML // it is often saved as .gml
-	}
-	b := &builder{Graph: Graph{Ignored: map[string]string{}}, origin: name, index: map[string]int{}, judged: map[string]bool{}}
-	if err := read(b, text); err != nil {
+// Parse reads a file in a format for which IsRead holds.
+func (f Format) Parse(name, text string) (*Graph, error) {
+	b := &builder{origin: name, index: map[string]int{}, keys: map[string]string{}, spelled: map[string]string{}}
+	if err := f.read(b, text); err != nil {
 		return nil, err
 	}
-	return b.finish()
+	return b.finish(f)
 }
 
 // A builder collects nodes and edges in any order.
@@ -89,8 +61,11 @@ type builder struct {
 	index  map[string]int
 	// ends holds the IDs that each edge names.
 	ends [][2]string
-	// judged holds the attributes that were compared with the lookalikes.
-	judged map[string]bool
+	// keys and spelled lead from an attribute's spelling to its key, and back.
+	keys, spelled map[string]string
+	held          int
+	// plainLines counts the edges that a drawing shows without a direction.
+	plainLines int
 }
 
 func (b *builder) at(line int) yamltree.Place { return yamltree.Place{Origin: b.origin, Line: line} }
@@ -106,7 +81,7 @@ func (b *builder) addNode(line int, node Node) error {
 	}
 	b.index[node.ID] = len(b.Nodes)
 	b.Nodes = append(b.Nodes, node)
-	return nil
+	return b.hold(line, node.Attributes)
 }
 
 func (b *builder) addEdge(from, to string, edge Edge) error {
@@ -114,10 +89,52 @@ func (b *builder) addEdge(from, to string, edge Edge) error {
 	case from == "" || to == "":
 		return edge.Errorf("this edge lacks a source or a target; give it both")
 	case len(b.Edges) == maxEdges:
-		return edge.Errorf("the graph has more than %d edges, which is the limit; use a part of it", maxEdges)
+		return b.tooManyEdges(edge.Line)
 	}
 	b.Edges, b.ends = append(b.Edges, edge), append(b.ends, [2]string{from, to})
-	return nil
+	return b.hold(edge.Line, edge.Attributes)
+}
+
+// isDirected lets an edge overrule the direction that its graph has.
+func (b *builder) isDirected(edge Edge, byDefault bool) (bool, error) {
+	text := edge.Attributes.Get("directed")
+	if text == "" {
+		return byDefault, nil
+	}
+	directed, ok := truth(text)
+	if !ok {
+		return false, edge.Errorf("directed is %.40q; write true or false", text)
+	}
+	return directed, nil
+}
+
+// truth reads each way in which a file says whether an edge is directed.
+func truth(text string) (value, ok bool) {
+	switch strings.ToLower(strings.TrimSpace(text)) {
+	case "1", "true", "yes", "directed":
+		return true, true
+	case "0", "false", "no", "undirected":
+		return false, true
+	}
+	return false, false
+}
+
+// arrowheads are the ends of an edge at which a drawing has an arrow.
+type arrowheads struct{ source, target bool }
+
+// follow gives an edge the direction that is drawn: none for a line with no
+// arrowhead, or with two.
+func (b *builder) follow(edge int, heads arrowheads) {
+	if b.Edges[edge].Directed && heads.source == heads.target {
+		b.plainLines++
+	}
+	if b.Edges[edge].Directed = heads.source != heads.target; heads.source && !heads.target {
+		slices.Reverse(b.ends[edge][:])
+	}
+}
+
+func (b *builder) tooManyEdges(line int) error {
+	return b.at(line).Errorf("the graph has more than %d edges, which is the limit; use a part of it", maxEdges)
 }
 
 func (b *builder) secondGraph(line int) error {
@@ -128,9 +145,9 @@ func (b *builder) tooDeep(line int) error {
 	return b.at(line).Errorf("the file is nested more than %d deep; close the brackets or flatten it", maxDepth)
 }
 
-func (b *builder) finish() (*Graph, error) {
+func (b *builder) finish(f Format) (*Graph, error) {
 	if len(b.Nodes) == 0 {
-		return nil, b.at(0).Errorf("the file holds no graph with nodes; check that it is GML, GraphML or DOT, as its name says")
+		return nil, b.at(0).Errorf("the file holds no graph with nodes; check that it is %s, as it seems", f.Name)
 	}
 	for i, ends := range b.ends {
 		for _, id := range ends {
@@ -139,6 +156,11 @@ func (b *builder) finish() (*Graph, error) {
 			}
 		}
 		b.Edges[i].From, b.Edges[i].To = b.index[ends[0]], b.index[ends[1]]
+	}
+	b.NodeAttributes = b.names(len(b.Nodes), func(i int) Attributes { return b.Nodes[i].Attributes })
+	b.EdgeAttributes = b.names(len(b.Edges), func(i int) Attributes { return b.Edges[i].Attributes })
+	if b.plainLines > 0 {
+		b.Notes = append(b.Notes, "read "+human.Plural(b.plainLines, "edge")+" with no arrowhead, or with two, as undirected")
 	}
 	return &b.Graph, nil
 }

@@ -1,11 +1,11 @@
 package graphfile
 
 import (
+	"bufio"
 	"cmp"
 	"encoding/xml"
 	"errors"
 	"io"
-	"maps"
 	"regexp"
 	"strings"
 	"unicode/utf8"
@@ -13,37 +13,47 @@ import (
 
 // An element is an XML element that is still open. Its names are in lower case.
 type element struct {
-	name       string
-	line       int
-	attributes map[string]string
-	text       []byte
+	name        string
+	line        int
+	attributes  map[string]string
+	text        []byte
+	hasChildren bool
 	// data holds what its children said of it, by the attribute's name.
-	data map[string]string
+	data Attributes
+	// drawn holds an edge's arrowheads, if yEd drew it.
+	drawn *arrowheads
 }
 
 type graphMLReader struct {
 	*builder
 	open []*element
 	// names maps each key's id to its attribute's name.
-	names        map[string]string
-	edgeDefaults map[string]string
-	hasGraph     bool
+	names                      map[string]string
+	nodeDefaults, edgeDefaults Attributes
+	hasGraph                   bool
 }
 
 var (
 	ampersand       = regexp.MustCompile(`(?s)<!\[CDATA\[.*?]]>|&(#?\w+;)?`)
+	version         = regexp.MustCompile(`^\s*<\?xml\s+version\s*=\s*["']1\.1`)
 	knownEncoding   = regexp.MustCompile(`(?i)^(utf|ucs|unicode|(us-)?ascii|latin-?1$|iso[-_]?8859-1$|(windows-|cp)1252)`)
 	errNeedsUnicode = errors.New("only Unicode and Latin-1 are read, so save the file as UTF-8")
 )
 
 func readGraphML(b *builder, text string) error {
-	text = ampersand.ReplaceAllStringFunc(text, func(match string) string {
-		if match == "&" {
-			return "&amp;"
-		}
-		return match
-	})
-	decoder := xml.NewDecoder(strings.NewReader(text))
+	if strings.Contains(text, "&") {
+		text = ampersand.ReplaceAllStringFunc(text, func(match string) string {
+			if match == "&" {
+				return "&amp;"
+			}
+			return match
+		})
+	}
+	// encoding/xml refuses XML 1.1, which differs only in rare characters.
+	start := version.FindString(text)
+	input := io.MultiReader(strings.NewReader(strings.Replace(start, "1.1", "1.0", 1)), strings.NewReader(text[len(start):]))
+	tags := &tagLimit{Reader: bufio.NewReader(input)}
+	decoder := xml.NewDecoder(tags)
 	decoder.Entity = xml.HTMLEntity
 	decoder.CharsetReader = func(declared string, decoded io.Reader) (io.Reader, error) {
 		if !knownEncoding.MatchString(declared) && utf8.RuneCountInString(text) != len(text) {
@@ -51,9 +61,10 @@ func readGraphML(b *builder, text string) error {
 		}
 		return decoded, nil
 	}
-	r := &graphMLReader{builder: b, open: []*element{{}}, names: map[string]string{}, edgeDefaults: map[string]string{}}
+	r := &graphMLReader{builder: b, open: []*element{{}}, names: map[string]string{}}
 	for {
 		line, _ := decoder.InputPos()
+		tags.equals = 0
 		next, err := decoder.Token()
 		switch syntax, malformed := errors.AsType[*xml.SyntaxError](err); {
 		case errors.Is(err, io.EOF):
@@ -69,6 +80,22 @@ func readGraphML(b *builder, text string) error {
 	}
 }
 
+// A tagLimit stops the decoder within a tag of very many attributes, all of which it would hold.
+type tagLimit struct {
+	*bufio.Reader
+	equals int
+}
+
+func (l *tagLimit) ReadByte() (byte, error) {
+	c, err := l.Reader.ReadByte()
+	if c == '=' {
+		if l.equals++; l.equals > maxEdges {
+			return 0, errors.New("this tag has far more attributes than any in GraphML; check that this is GraphML")
+		}
+	}
+	return c, err
+}
+
 func (r *graphMLReader) handle(next xml.Token, line int) error {
 	innermost := r.open[len(r.open)-1]
 	switch next := next.(type) {
@@ -76,13 +103,15 @@ func (r *graphMLReader) handle(next xml.Token, line int) error {
 		if len(r.open) > maxDepth {
 			return r.tooDeep(line)
 		}
-		e := &element{name: strings.ToLower(next.Name.Local), line: line, attributes: map[string]string{}, data: map[string]string{}}
+		e := &element{name: strings.ToLower(next.Name.Local), line: line, attributes: map[string]string{}}
 		for _, attribute := range next.Attr {
 			e.attributes[strings.ToLower(attribute.Name.Local)] = attribute.Value
 		}
-		r.open = append(r.open, e)
+		innermost.hasChildren, r.open = true, append(r.open, e)
 	case xml.CharData:
-		innermost.text = append(innermost.text, next...)
+		if innermost.name != "graph" {
+			innermost.text = append(innermost.text, next...)
+		}
 	case xml.EndElement:
 		r.open = r.open[:len(r.open)-1]
 		return r.record(innermost, r.open[len(r.open)-1])
@@ -95,18 +124,15 @@ func (r *graphMLReader) record(e, parent *element) error {
 	text := strings.TrimSpace(string(e.text))
 	switch parent.name + "/" + e.name {
 	case "key/default":
-		parent.data["default"] = text
+		parent.data.put("default", text)
 	case "graphml/key":
-		name := strings.ToLower(cmp.Or(e.attributes["attr.name"], e.attributes["id"]))
-		r.names[e.attributes["id"]] = name
-		if scope := strings.ToLower(e.attributes["for"]); e.data["default"] != "" && (scope == "edge" || scope == "all" || scope == "") {
-			r.edgeDefaults[name] = e.data["default"]
-			r.noteLookalikes(map[string]string{name: e.data["default"]})
-		}
+		return r.recordKey(e)
 	case "node/data", "edge/data":
-		parent.data[cmp.Or(r.names[e.attributes["key"]], strings.ToLower(e.attributes["key"]))] = text
+		if text != "" || !e.hasChildren {
+			return r.set(&parent.data, e.line, cmp.Or(r.names[e.attributes["key"]], e.attributes["key"]), text)
+		}
 	case "graph/node":
-		return r.addNode(e.line, Node{ID: e.attributes["id"], Label: cmp.Or(e.data["label"], e.data["name"], e.data["nodelabel"])})
+		return r.addNode(e.line, Node{ID: e.attributes["id"], Label: e.data.label("label", "name", "nodelabel"), Attributes: e.data.over(r.nodeDefaults)})
 	case "graph/edge":
 		return r.recordEdge(e, parent)
 	case "graph/hyperedge":
@@ -117,20 +143,55 @@ func (r *graphMLReader) record(e, parent *element) error {
 		}
 		r.hasGraph = true
 	}
-	// yEd keeps a node's label deep inside its drawing.
-	if node := r.enclosingNode(); e.name == "nodelabel" && node != nil && node.data[e.name] == "" {
-		node.data[e.name] = text
+	return r.recordDrawing(e, text)
+}
+
+func (r *graphMLReader) recordKey(e *element) error {
+	if len(r.names) == maxNames {
+		return r.at(e.line).Errorf("the file declares more than %d keys, which is the limit; remove those that no link needs", maxNames)
+	}
+	name, value := cmp.Or(e.attributes["attr.name"], e.attributes["id"]), e.data.raw("default")
+	if r.names[e.attributes["id"]] = name; value == "" {
+		return nil
+	}
+	var err error
+	scope := cmp.Or(strings.ToLower(e.attributes["for"]), "all")
+	if scope == "edge" || scope == "all" {
+		err = r.set(&r.edgeDefaults, e.line, name, value)
+	}
+	if scope == "node" || scope == "all" {
+		err = r.set(&r.nodeDefaults, e.line, name, value)
+	}
+	return err
+}
+
+// recordDrawing takes the labels and arrowheads that yEd keeps deep inside a drawing.
+func (r *graphMLReader) recordDrawing(e *element, text string) error {
+	hasHead := func(end string) bool { return !strings.EqualFold(cmp.Or(e.attributes[end], "none"), "none") }
+	switch e.name {
+	case "nodelabel":
+		if node := r.enclosing("node"); node != nil && node.data.raw(e.name) == "" {
+			return r.set(&node.data, e.line, e.name, text)
+		}
+	case "edgelabel":
+		if edge := r.enclosing("edge"); edge != nil && edge.data.raw("label") == "" {
+			return r.set(&edge.data, e.line, "label", text)
+		}
+	case "arrows":
+		if edge := r.enclosing("edge"); edge != nil {
+			edge.drawn = &arrowheads{hasHead("source"), hasHead("target")}
+		}
 	}
 	return nil
 }
 
-func (r *graphMLReader) enclosingNode() (node *element) {
+func (r *graphMLReader) enclosing(name string) (innermost *element) {
 	for _, e := range r.open {
-		if e.name == "node" {
-			node = e
+		if e.name == name {
+			innermost = e
 		}
 	}
-	return node
+	return innermost
 }
 
 func (r *graphMLReader) recordEdge(e, graph *element) error {
@@ -139,8 +200,9 @@ func (r *graphMLReader) recordEdge(e, graph *element) error {
 	if !ok {
 		return r.at(e.line).Errorf("the direction of this edge is %.40q; write edgedefault as directed or undirected, and directed as true or false", direction)
 	}
-	r.noteLookalikes(e.data)
-	attributes := used(r.edgeDefaults)
-	maps.Copy(attributes, used(e.data))
-	return r.addEdge(e.attributes["source"], e.attributes["target"], Edge{Place: r.at(e.line), Directed: directed, Attributes: attributes})
+	err := r.addEdge(e.attributes["source"], e.attributes["target"], Edge{Place: r.at(e.line), Directed: directed, Attributes: e.data.over(r.edgeDefaults)})
+	if err == nil && directed && e.drawn != nil {
+		r.follow(len(r.Edges)-1, *e.drawn)
+	}
+	return err
 }

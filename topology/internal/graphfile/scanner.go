@@ -5,6 +5,7 @@ import (
 	"html"
 	"regexp"
 	"strings"
+	"unicode"
 )
 
 type tokenKind int
@@ -33,28 +34,29 @@ func (t token) String() string {
 	return fmt.Sprintf("%.40q", t.text)
 }
 
-// A scanner splits GML or DOT into tokens. After the first error it gives only
+// A scanner splits GML, DOT or JSON into tokens. After the first error it gives only
 // the end of the file, so that parsers read straight through.
 type scanner struct {
 	*builder
-	// blank matches space and comments, and cut takes one token off the rest.
-	blank *regexp.Regexp
-	cut   func(rest string) (t token, length int)
-	rest  string
-	line  int
-	next  token
-	err   error
+	// slashes says whether // and /* begin comments, as # always does.
+	slashes bool
+	// cut takes one token off the rest.
+	cut  func(rest string) (t token, length int)
+	rest string
+	line int
+	next token
+	err  error
 }
 
-func newScanner(b *builder, text string, blank *regexp.Regexp, cut func(string) (token, int)) *scanner {
-	s := &scanner{builder: b, blank: blank, cut: cut, rest: text, line: 1}
+func newScanner(b *builder, text string, slashes bool, cut func(string) (token, int)) *scanner {
+	s := &scanner{builder: b, slashes: slashes, cut: cut, rest: text, line: 1}
 	s.take()
 	return s
 }
 
 func (s *scanner) take() token {
 	taken := s.next
-	s.skip(len(s.blank.FindString(s.rest)))
+	s.skip(skipBlank(s.rest, s.slashes))
 	s.next = token{line: s.line}
 	if s.rest == "" {
 		return taken
@@ -67,6 +69,48 @@ func (s *scanner) take() token {
 	s.next.kind, s.next.text = t.kind, t.text
 	s.skip(length)
 	return taken
+}
+
+// skipBlank returns the length of the space and comments that a text starts with.
+func skipBlank(text string, slashes bool) int {
+	for rest := text; ; {
+		rest = strings.TrimLeftFunc(rest, unicode.IsSpace)
+		switch {
+		case strings.HasPrefix(rest, "#"), slashes && strings.HasPrefix(rest, "//"):
+			_, rest, _ = strings.Cut(rest, "\n")
+			continue
+		case slashes && strings.HasPrefix(rest, "/*"):
+			if _, after, closed := strings.Cut(rest[2:], "*/"); closed {
+				rest = after
+				continue
+			}
+		}
+		return len(text) - len(rest)
+	}
+}
+
+// cutWord takes one of the marks, or all up to the next mark, quote or space.
+func cutWord(rest, marks string) (token, int) {
+	if strings.IndexByte(marks, rest[0]) >= 0 {
+		return token{kind: mark, text: rest[:1]}, 1
+	}
+	if end := strings.IndexFunc(rest, func(r rune) bool { return unicode.IsSpace(r) || r == '"' || strings.ContainsRune(marks, r) }); end >= 0 {
+		rest = rest[:end]
+	}
+	return token{kind: bare, text: rest}, len(rest)
+}
+
+// quotedLength measures a text in quotes with backslash escapes, or is 0 if it never closes.
+func quotedLength(rest string) int {
+	for i := 1; i < len(rest); i++ {
+		switch rest[i] {
+		case '\\':
+			i++
+		case '"':
+			return i + 1
+		}
+	}
+	return 0
 }
 
 func (s *scanner) skip(length int) {
@@ -108,4 +152,9 @@ func (s *scanner) text(wanted string) string {
 var entity = regexp.MustCompile(`&#?\w+;`)
 
 // unescape replaces whole entities only, so that a bare & stays.
-func unescape(text string) string { return entity.ReplaceAllStringFunc(text, html.UnescapeString) }
+func unescape(text string) string {
+	if !strings.Contains(text, "&") {
+		return text
+	}
+	return entity.ReplaceAllStringFunc(text, html.UnescapeString)
+}

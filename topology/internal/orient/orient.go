@@ -5,6 +5,7 @@ package orient
 import (
 	"slices"
 	"sort"
+	"time"
 
 	"github.com/multishot-net/multishot/topology/internal/flow"
 )
@@ -12,6 +13,7 @@ import (
 // An Arc leads one way. An undirected edge is two arcs.
 type Arc struct {
 	From, To, Capacity int
+	Delay              time.Duration
 }
 
 // A Graph has the nodes 0 to Nodes-1, and no loops. Every sink is reachable.
@@ -32,11 +34,7 @@ const (
 // and each lies on a path from the source to a sink. A single sink keeps its
 // whole maximum flow, and a graph without cycles keeps every such path.
 func (g Graph) Acyclic() []int {
-	all := make([]int, len(g.Arcs))
-	for i := range all {
-		all[i] = i
-	}
-	all = g.useful(all)
+	all := g.useful(g.all())
 	if order := g.order(all); len(order) == g.Nodes {
 		return all
 	}
@@ -49,6 +47,14 @@ func (g Graph) Acyclic() []int {
 		}
 	}
 	return best
+}
+
+func (g Graph) all() []int {
+	all := make([]int, len(g.Arcs))
+	for i := range all {
+		all[i] = i
+	}
+	return all
 }
 
 // MaxFlows returns each sink's maximum flow over some arcs, or over all if nil.

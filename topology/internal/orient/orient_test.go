@@ -1,9 +1,11 @@
 package orient
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -12,8 +14,8 @@ import (
 )
 
 func (g *Graph) join(a, b, capacity int, directed bool) {
-	if g.Arcs = append(g.Arcs, Arc{a, b, capacity}); !directed {
-		g.Arcs = append(g.Arcs, Arc{b, a, capacity})
+	if g.Arcs = append(g.Arcs, Arc{From: a, To: b, Capacity: capacity}); !directed {
+		g.Arcs = append(g.Arcs, Arc{From: b, To: a, Capacity: capacity})
 	}
 }
 
@@ -66,4 +68,47 @@ func TestAnUndirectedButterflyServesBothSinks(t *testing.T) {
 		g.join(e[0], e[1], 1, false)
 	}
 	assert.Equal(t, []int{2, 2}, g.MaxFlows(g.Acyclic()))
+}
+
+// cheapest tries every set of arcs, and returns the least delay and hops of those that carry a flow.
+func (g Graph) cheapest(maxFlow []int) (least time.Duration) {
+	least = math.MaxInt64
+	for set := 1; set < 1<<len(g.Arcs); set++ {
+		arcs := slices.DeleteFunc(g.all(), func(i int) bool { return set>>i&1 == 0 })
+		if g.cost(arcs) < least && slices.Equal(g.MaxFlows(arcs), maxFlow) {
+			least = g.cost(arcs)
+		}
+	}
+	return least
+}
+
+func (g Graph) cost(arcs []int) (total time.Duration) {
+	for _, i := range arcs {
+		total += g.Arcs[i].Delay + time.Nanosecond
+	}
+	return total
+}
+
+func TestPruningKeepsTheCheapestMaxFlow(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	for round := range 300 {
+		g := Graph{Nodes: 5, Sinks: []int{1, 2}[:1+round%2]}
+		for range 10 {
+			if a, b := random.IntN(g.Nodes), random.IntN(g.Nodes); a != b {
+				g.Arcs = append(g.Arcs, Arc{a, b, 1, time.Duration(random.IntN(3)) * time.Microsecond})
+			}
+		}
+		alone := g.MaxFlows(nil)
+		if slices.Contains(alone, 0) {
+			continue
+		}
+		kept := g.Pruned()
+		require.Len(t, g.order(kept), g.Nodes, "no cycle in %v", g)
+		for i, oriented := range g.MaxFlows(g.Acyclic()) {
+			require.GreaterOrEqual(t, g.MaxFlows(kept)[i], oriented, g)
+		}
+		if len(g.Sinks) == 1 {
+			require.Equal(t, g.cheapest(alone), g.cost(kept), g)
+		}
+	}
 }

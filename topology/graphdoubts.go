@@ -1,0 +1,176 @@
+package topology
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/multishot-net/multishot/internal/shell"
+	"github.com/multishot-net/multishot/topology/internal/graphfile"
+	"github.com/multishot-net/multishot/topology/internal/units"
+)
+
+// structural are the attributes that say where an edge leads, and not what it is like.
+var structural = []string{"source", "target", "from", "to", "id", "key", "dir", "directed"}
+
+// zooSpeedAttribute matches those in which the Topology Zoo repeats a speed.
+var zooSpeedAttribute = regexp.MustCompile(`^link(speed|label|type|note)`)
+
+// lookalikeOrder settles names that resemble two keys, such as loss_rate.
+var lookalikeOrder = []string{"burst", "jitter", "loss", "delay", "rate", "capacity"}
+
+func (r *edgeReader) valueAttributes() []graphfile.Name {
+	return slices.DeleteFunc(slices.Clone(r.EdgeAttributes), func(n graphfile.Name) bool { return slices.Contains(structural, n.Key) })
+}
+
+// largestBare returns the largest of an attribute's values that have no unit.
+func (r *edgeReader) largestBare(name graphfile.Name) (largest float64, found bool) {
+	for _, e := range r.Edges {
+		if number, err := units.Number(e.Attributes.Get(name.Key)); err == nil {
+			largest, found = max(largest, number), true
+		}
+	}
+	return largest, found
+}
+
+// flagFor returns the --attribute that most likely reads a key from an attribute.
+func (r *edgeReader) flagFor(key string, name graphfile.Name) string {
+	unit := ""
+	if largest, bare := r.largestBare(name); bare && quantities[key].likelyUnit != nil {
+		unit = unitIf(key == "delay" && isDistance(name.Key, ""), "km", quantities[key].likelyUnit(largest))
+	}
+	return attributeFlagText(key, name, unit)
+}
+
+func attributeFlagText(key string, name graphfile.Name, unit string) string {
+	text := key + "=" + clip(name.Spelled)
+	if unit != "" || strings.Contains(name.Spelled, ":") {
+		text += ":" + unit
+	}
+	return shell.Join([]string{"--attribute", text})
+}
+
+// noteDoubts names the bare numbers that are valid as read, and more likely mean something else.
+func (r *edgeReader) noteDoubts() {
+	const manyPackets, heavyLoss = 100, 0.1
+	own := func(key string) (graphfile.Name, float64) {
+		if _, flagged := r.flags[key]; flagged || r.origins[key] == nil || r.origins[key][0].attribute.Key != key {
+			return graphfile.Name{}, 0
+		}
+		largest, _ := r.largestBare(r.origins[key][0].attribute)
+		return r.origins[key][0].attribute, largest
+	}
+	if name, largest := own("capacity"); largest >= manyPackets {
+		r.add("read capacities of up to %s as packets per shot; if they are speeds, add %s, with their unit", units.FormatNumber(largest), r.flagFor("rate", name))
+	}
+	_, byMininet := findAttribute(r.EdgeAttributes, "bw")
+	if name, largest := own("loss"); largest <= 1 && (largest >= heavyLoss || largest > 0 && byMininet) {
+		r.add("read a loss of %s as %s; if the file gives percentages, add %s", units.FormatNumber(largest), units.FormatShare(largest), attributeFlagText("loss", name, "%"))
+	}
+}
+
+// resembled returns the key that an attribute seems to give, or "".
+func (r *edgeReader) resembled(name graphfile.Name) string {
+	if name.Key == "label" || name.Key == "xlabel" {
+		for _, key := range []string{"capacity", "rate", "delay", "loss"} {
+			if r.makesSense(key, attributeOrigin(key, name, "")) {
+				return key
+			}
+		}
+	}
+	return lookalike(name)
+}
+
+func lookalike(name graphfile.Name) string {
+	for _, key := range lookalikeOrder {
+		if quantities[key].lookalikes.MatchString(name.Key) {
+			return key
+		}
+	}
+	return ""
+}
+
+// noteIgnored lists the attributes that no link gets.
+func (r *edgeReader) noteIgnored() {
+	var hints, others, ofNodes []string
+	isSurvey := r.isSurveyed("rate")
+	for _, name := range r.valueAttributes() {
+		if r.taken[name.Key] || isSurvey && zooSpeedAttribute.MatchString(name.Key) {
+			continue
+		}
+		key := r.resembled(name)
+		if _, flagged := r.flags[key]; key == "" || flagged {
+			others = append(others, name.Spelled)
+		} else {
+			hints = append(hints, fmt.Sprintf("%s (read it with %s)", quote(name.Spelled), r.flagFor(key, name)))
+		}
+	}
+	for _, name := range r.NodeAttributes {
+		if lookalike(name) != "" && !r.takenOfNodes[name.Key] {
+			ofNodes = append(ofNodes, name.Spelled)
+		}
+	}
+	if hints != nil {
+		r.add("ignored the edges' %s", joinFirst(hints))
+	}
+	if others != nil {
+		r.add("no link takes anything from the edges' %s", listNames(others))
+	}
+	if ofNodes != nil {
+		r.add("ignored the nodes' %s, since only links have such values", listNames(ofNodes))
+	}
+}
+
+// refuse explains the first value of some edges that cannot be read, and names
+// the flags for all such keys at once. It passes over the keys that are forgiven.
+func (r *edgeReader) refuse(edges []*edge, forgiven func(key string) bool) error {
+	var first error
+	var keys, flags []string
+	for _, key := range edgeKeys.names() {
+		i := slices.IndexFunc(edges, func(e *edge) bool { return e.unreadable[key] != "" })
+		if i < 0 || forgiven(key) {
+			continue
+		}
+		e, from := edges[i], r.origins[key][0]
+		if first == nil {
+			first = explainUnreadable(key, e, from)
+		}
+		keys, flags = append(keys, key), append(flags, r.mendFor(key, e.unreadable[key], from))
+	}
+	if first == nil {
+		return nil
+	}
+	mend := fmt.Sprintf("--attribute %s= reads none", keys[0])
+	if flags[0] != "" {
+		mend = "say what the file's numbers mean, as with " + strings.Join(slices.DeleteFunc(flags, func(flag string) bool { return flag == "" }), " ")
+	}
+	if keys[0] == "capacity" {
+		mend += "; --capacity gives every edge the same"
+	}
+	return fmt.Errorf("%w; %s", first, mend)
+}
+
+func explainUnreadable(key string, e *edge, from origin) error {
+	text := e.unreadable[key]
+	if _, notBare := units.Number(text); notBare == nil && key != "capacity" && quantities[key].units != "" && !strings.HasPrefix(text, "-") {
+		return e.Errorf("%s is %s, which has no unit", quote(from.attribute.Spelled), quote(text))
+	}
+	if key == "capacity" {
+		return e.Errorf("%s is %s, but it counts packets per shot, a whole number up to %d", quote(from.attribute.Spelled), quote(text), maxPackets)
+	}
+	return readEdgeKey(key, text, e.Place, &Link{})
+}
+
+// mendFor returns the flag that gives a bare number a meaning, or "" for other texts.
+func (r *edgeReader) mendFor(key, text string, from origin) string {
+	switch number, err := units.Number(text); {
+	case err != nil || number < 0:
+		return ""
+	case key == "capacity":
+		return r.flagFor("rate", from.attribute)
+	case quantities[key].units == "":
+		return ""
+	}
+	return r.flagFor(key, from.attribute)
+}

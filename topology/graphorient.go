@@ -1,0 +1,168 @@
+package topology
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/multishot-net/multishot/internal/human"
+	"github.com/multishot-net/multishot/topology/internal/orient"
+)
+
+// weighArcs measures the bundles by their rates if the capacities will follow
+// those, and else in packets per shot.
+func (im *importer) weighArcs(o Options) {
+	rates := make([]float64, len(im.bundles))
+	for i, b := range im.bundles {
+		rates[i] = b.values.Rate
+		im.network.Arcs = append(im.network.Arcs, orient.Arc{From: b.from, To: b.to, Capacity: b.values.Capacity, Delay: b.values.Delay})
+	}
+	sized := o.mentions("capacity", "nt") || slices.ContainsFunc(im.bundles, func(b bundle) bool { return b.isSized() })
+	if im.ratedLater = !sized && o.mentions("rate"); sized || !slices.ContainsFunc(rates, func(rate float64) bool { return rate > 0 }) {
+		return
+	}
+	var counts []int
+	counts, im.rateStep = wholeRates(rates)
+	for i, weight := range counts {
+		if im.network.Arcs[i].Capacity = weight; rates[i] == 0 {
+			im.boundless = weight
+		}
+	}
+}
+
+func (im *importer) describeFlow(flow int) string {
+	switch {
+	case im.rateStep == 0:
+		return strconv.Itoa(flow)
+	case im.boundless > 0 && flow >= im.boundless:
+		return "any rate"
+	}
+	return describeRate(float64(flow) * im.rateStep)
+}
+
+// orient chooses the bundles that become links.
+func (im *importer) orient(prune bool) error {
+	g := im.network
+	alone := g.MaxFlows(nil)
+	if i := slices.Index(alone, 0); i >= 0 {
+		return im.file.Errorf("the sink %s is unreachable from the source %s: no path leads there; choose other ends, or add edges",
+			quote(im.names[g.Sinks[i]]), quote(im.names[g.Source]))
+	}
+	oriented := g.Acyclic()
+	if im.kept = oriented; prune {
+		im.kept = g.Pruned()
+	}
+	twoWay := im.twoWay()
+	if flows := g.MaxFlows(im.kept); slices.Contains(twoWay, true) || !slices.Equal(flows, alone) {
+		im.noteFlows(flows, alone)
+	}
+	im.noteLeftOut(oriented, twoWay)
+	if prune {
+		im.add("pruned the network to the %s that the max-flows need, from %d", count(len(im.kept), "link"), len(oriented))
+	} else {
+		im.suggestPruning(slices.Min(alone))
+	}
+	return nil
+}
+
+// noteFlows compares what each sink gets with what the graph could bring it alone.
+func (im *importer) noteFlows(flows, alone []int) {
+	var gets []string
+	for i, flow := range flows {
+		share := im.describeFlow(flow) + " of its max-flow of " + im.describeFlow(alone[i])
+		if im.ratedLater {
+			share = human.Percent(float64(flow)/float64(alone[i])) + " of its max-flow"
+		}
+		gets = append(gets, quote(im.names[im.network.Sinks[i]])+" gets "+share)
+	}
+	measure := "in packets per shot"
+	switch {
+	case im.ratedLater:
+		measure = "as the file gives it"
+	case im.rateStep > 0:
+		measure = "by its rates"
+	}
+	im.add("oriented the graph, %s: %s", measure, strings.Join(gets, ", "))
+}
+
+// twoWay marks the bundles that have an opposite: undirected edges, and pairs of directed ones.
+func (im *importer) twoWay() []bool {
+	exists := map[[2]int]bool{}
+	for _, b := range im.bundles {
+		exists[[2]int{b.from, b.to}] = true
+	}
+	marks := make([]bool, len(im.bundles))
+	for i, b := range im.bundles {
+		marks[i] = exists[[2]int{b.to, b.from}]
+	}
+	return marks
+}
+
+func (im *importer) noteLeftOut(oriented []int, twoWay []bool) {
+	used := make([]bool, len(im.Nodes))
+	for _, i := range oriented {
+		used[im.bundles[i].from], used[im.bundles[i].to] = true, true
+	}
+	var unused []int
+	for node := range im.Nodes {
+		if !used[node] {
+			unused = append(unused, node)
+		}
+	}
+	if unused != nil {
+		im.add("left out %s on no path from the source to a sink: %s", count(len(unused), "node"), im.list(unused))
+	}
+	backward, paired := 0, 0
+	for i, b := range im.bundles {
+		switch _, kept := slices.BinarySearch(oriented, i); {
+		case kept && twoWay[i] && b.edges[0].Directed:
+			paired++
+		case !kept && !twoWay[i] && used[b.from] && used[b.to]:
+			backward += len(b.edges)
+		}
+	}
+	if paired > 0 {
+		im.add("read %s of opposite edges as two-way links, each of which is used one way", count(paired, "pair"))
+	}
+	if backward > 0 {
+		im.add("left out %s that led backwards, because a network may have no cycle", count(backward, "directed edge"))
+	}
+}
+
+// suggestPruning speaks up when detours add half again to the latency or the
+// bytes. Every node waits for all its inputs, so the longest path sets the latency.
+func (im *importer) suggestPruning(maxFlow int) {
+	const tooMuch, mostWork = 1.5, 50_000
+	g := im.network
+	if len(g.Arcs)*len(g.Sinks) > mostWork {
+		return
+	}
+	bytes := func(arcs []int) (total float64) {
+		for _, i := range arcs {
+			if im.rateStep > 0 { // a fast link gets only what the max-flow can use
+				total += float64(min(g.Arcs[i].Capacity, maxFlow))
+			} else {
+				total += float64(g.Arcs[i].Capacity)
+			}
+		}
+		return total
+	}
+	pruned := g.Pruned()
+	hops, delay := g.Longest(im.kept)
+	fewerHops, lessDelay := g.Longest(pruned)
+	var costs []string
+	switch {
+	case delay > 0 && float64(delay) >= tooMuch*float64(lessDelay):
+		costs = append(costs, fmt.Sprintf("make the longest path %s and %s, where %s and %s carry the max-flow",
+			count(hops, "hop"), human.Seconds(delay.Seconds()), count(fewerHops, "hop"), human.Seconds(lessDelay.Seconds())))
+	case float64(hops) >= tooMuch*float64(fewerHops):
+		costs = append(costs, fmt.Sprintf("make the longest path %s, where the max-flow needs %d", count(hops, "hop"), fewerHops))
+	}
+	if ratio := bytes(im.kept) / bytes(pruned); ratio >= tooMuch {
+		costs = append(costs, fmt.Sprintf("add about %.0f%% to the bytes sent", 100*(ratio-1)))
+	}
+	if costs != nil {
+		im.add("detours %s; --prune leaves them out", strings.Join(costs, ", and "))
+	}
+}

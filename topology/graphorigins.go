@@ -1,0 +1,276 @@
+package topology
+
+import (
+	"cmp"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/multishot-net/multishot/topology/internal/graphfile"
+	"github.com/multishot-net/multishot/topology/internal/units"
+	"github.com/multishot-net/multishot/topology/internal/yamltree"
+)
+
+// An origin is a place in a graph file where edges may have a value for a key.
+type origin struct {
+	// attribute is the one that is read, if any, and unit that of its bare numbers.
+	attribute graphfile.Name
+	unit      string
+	// text returns an edge's value as a topology file writes it, or "".
+	text func(graphfile.Edge) string
+	// described continues "read the delay from".
+	described string
+	// surveyed marks the Topology Zoo's speeds, where a gap means unknown and not unlimited.
+	surveyed bool
+}
+
+// An attributeFlag is --attribute KEY=NAME[:UNIT].
+type attributeFlag struct {
+	yamltree.Place
+	name, unit string
+}
+
+func parseAttributeFlags(flags []string) (map[string]attributeFlag, error) {
+	parsed := map[string]attributeFlag{}
+	for _, text := range flags {
+		flag := attributeFlag{Place: yamltree.Place{Origin: "--attribute " + clip(text)}}
+		key, name, ok := strings.Cut(text, "=")
+		if at := strings.LastIndex(name, ":"); at >= 0 {
+			name, flag.unit = name[:at], strings.TrimSpace(name[at+1:])
+		}
+		key, flag.name = strings.ToLower(strings.TrimSpace(key)), strings.TrimSpace(name)
+		q, known := quantities[key]
+		switch _, repeated := parsed[key]; {
+		case !ok:
+			return nil, flag.Errorf("write it as KEY=NAME or KEY=NAME:UNIT, like delay=latency:ms")
+		case !known:
+			return nil, flag.Errorf("%s is no key that an edge can give a link; %s", quote(key), suggest(key, edgeKeys.names()))
+		case repeated:
+			return nil, flag.Errorf("an earlier --attribute gives the %s too; keep one", key)
+		case flag.unit == "":
+		case flag.name == "":
+			return nil, flag.Errorf("this names a unit and no attribute; write it like %s=%[1]s:%s", key, clip(flag.unit))
+		case q.units == "":
+			return nil, flag.Errorf("%s counts packets and has no unit; leave it out, or read a speed with rate=%s:%s", key, clip(flag.name), clip(flag.unit))
+		case !isUnit(key, flag.unit):
+			return nil, flag.Errorf("%s is no unit of %s; use %s", quote(flag.unit), key, q.units)
+		}
+		parsed[key] = flag
+	}
+	return parsed, nil
+}
+
+// isUnit leaves out m, which could be metres or minutes.
+func isUnit(key, unit string) bool {
+	q := quantities[key]
+	return q.units != "" && !strings.EqualFold(unit, "m") && readEdgeKey(key, q.inUnit("1", unit), yamltree.Place{}, &Link{}) == nil
+}
+
+// readEdgeKey parses a value as a topology file's link would have it.
+func readEdgeKey(name, text string, at yamltree.Place, link *Link) error {
+	s := newSetting(name, yamltree.Text(at, text))
+	if name == "capacity" { // an edge may have none, and is then left out
+		link.Capacity = s.whole(0, 0, maxPackets)
+		return *s.err
+	}
+	edgeKeys[slices.IndexFunc(edgeKeys, func(k key[Link]) bool { return k.name == name })].read(s, link)
+	return *s.err
+}
+
+// letters drops what tools add to a name or take from it: igraph writes packet_loss as packetloss.
+func letters(name string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, name)
+}
+
+func findAttribute(names []graphfile.Name, wanted ...string) (graphfile.Name, bool) {
+	i := slices.IndexFunc(names, func(n graphfile.Name) bool { return slices.Contains(wanted, letters(n.Key)) })
+	if i < 0 {
+		return graphfile.Name{}, false
+	}
+	return names[i], true
+}
+
+func attributeOrigin(key string, name graphfile.Name, unit string) origin {
+	o := origin{attribute: name, unit: unit, described: quote(name.Spelled)}
+	o.text = func(e graphfile.Edge) string { return quantities[key].inUnit(e.Attributes.Get(name.Key), unit) }
+	if unit != "" {
+		o.described += " in " + unit
+	}
+	if key == "delay" && isDistance(name.Key, unit) {
+		o.described += ", at 5 µs per km"
+	}
+	return o
+}
+
+func isDistance(name, unit string) bool {
+	_, inUnit := units.Kilometres("1" + unit)
+	return inUnit || strings.HasPrefix(name, "dist") || strings.HasPrefix(name, "length")
+}
+
+// flagged returns the origin that a flag names.
+func (r *edgeReader) flagged(key string, flag attributeFlag) (origin, error) {
+	i := slices.IndexFunc(r.EdgeAttributes, func(n graphfile.Name) bool { return n.Key == strings.ToLower(flag.name) })
+	if i < 0 {
+		var known []string
+		for _, name := range r.valueAttributes() {
+			known = append(known, name.Spelled)
+		}
+		if known == nil {
+			return origin{}, flag.Errorf("no edge has a value for %s, or for any other attribute; leave the flag out", quote(flag.name))
+		}
+		return origin{}, flag.Errorf("no edge has a value for %s; %s", quote(flag.name), suggest(flag.name, known))
+	}
+	name := r.EdgeAttributes[i]
+	if key == "rate" && flag.unit == "" && strings.HasSuffix(name.Key, "label") {
+		return labelOrigin(name), nil
+	}
+	_, unitInName := splitUnit(key, name)
+	return attributeOrigin(key, name, cmp.Or(flag.unit, unitInName, r.customaryUnit(key, name))), nil
+}
+
+var unitSuffix = regexp.MustCompile(`^(.+?)\s*[(\[]\s*(.+?)\s*[)\]]$|^(.+)[_ ]([^_ ]+)$`)
+
+// splitUnit reads names such as "Delay (ms)" and rate_mbps.
+func splitUnit(key string, name graphfile.Name) (base, unit string) {
+	if parts := unitSuffix.FindStringSubmatch(name.Spelled); parts != nil {
+		unit = parts[2] + parts[4]
+		if slices.Contains([]string{"pct", "percent"}, strings.ToLower(unit)) {
+			unit = "%"
+		}
+		if isUnit(key, unit) {
+			return letters(parts[1] + parts[3]), unit
+		}
+	}
+	return letters(name.Key), ""
+}
+
+// customaryUnit is the unit in which the usual writer of an attribute gives it.
+func (r *edgeReader) customaryUnit(key string, name graphfile.Name) string {
+	_, byShadow1 := findAttribute(r.NodeAttributes, "bandwidthup")
+	switch pair := key + "=" + name.Key; {
+	case pair == "delay=dist": // TopoHub
+		return "km"
+	case pair == "rate=linkspeedraw": // the Topology Zoo
+		return "bit"
+	case byShadow1 && (pair == "delay=latency" || pair == "jitter=jitter"):
+		return "ms"
+	}
+	return ""
+}
+
+// customary returns the origins that are read without a flag, the best first.
+func (r *edgeReader) customary(key string) []origin {
+	var origins []origin
+	for _, wanted := range slices.Concat([]string{key}, quantities[key].synonyms) {
+		for _, name := range r.EdgeAttributes {
+			base, unit := splitUnit(key, name)
+			if base != wanted || r.taken[name.Key] {
+				continue
+			}
+			// An attribute with the key's own name is refused where it makes no sense.
+			if o := attributeOrigin(key, name, cmp.Or(unit, r.customaryUnit(key, name))); name.Key == key || r.makesSense(key, o) {
+				origins = append(origins, o)
+			}
+		}
+	}
+	switch key {
+	case "rate":
+		return append(origins, r.zooSpeeds()...)
+	case "delay":
+		return append(origins, r.coordinates()...)
+	}
+	return origins
+}
+
+// makesSense wants every value readable, and one that is more than a bare 0.
+func (r *edgeReader) makesSense(key string, o origin) bool {
+	telling := false
+	for _, edge := range r.Edges {
+		text := o.text(edge)
+		if text != "" && readEdgeKey(key, text, edge.Place, &Link{}) != nil {
+			return false
+		}
+		telling = telling || text != "" && (text != "0" || key == "loss")
+	}
+	return telling
+}
+
+// zooSpeeds returns the Topology Zoo's speeds, which it gives as numbers or only in words.
+func (r *edgeReader) zooSpeeds() []origin {
+	var origins []origin
+	if raw, ok := findAttribute(r.EdgeAttributes, "linkspeedraw"); ok && !r.taken[raw.Key] {
+		if o := attributeOrigin("rate", raw, "bit"); r.makesSense("rate", o) {
+			o.described, o.surveyed = quote(raw.Spelled), true
+			origins = append(origins, o)
+		}
+	}
+	for _, wanted := range []string{"linklabel", "linktype", "linknote"} {
+		if name, ok := findAttribute(r.EdgeAttributes, wanted); ok && !r.taken[name.Key] {
+			origins = append(origins, labelOrigin(name))
+		}
+	}
+	return origins
+}
+
+func labelOrigin(name graphfile.Name) origin {
+	return origin{attribute: name, described: "the speeds named in " + quote(name.Spelled), surveyed: true, text: func(e graphfile.Edge) string {
+		if rate, ok := units.SpeedInLabel(e.Attributes.Get(name.Key)); ok {
+			return formatLinkRate(rate)
+		}
+		return ""
+	}}
+}
+
+// coordinates returns the great circles between the nodes, if they have places on the globe.
+func (r *edgeReader) coordinates() []origin {
+	latitude, hasLatitude := findAttribute(r.NodeAttributes, "latitude", "lat")
+	longitude, hasLongitude := findAttribute(r.NodeAttributes, "longitude", "lon", "lng", "long")
+	if !hasLatitude || !hasLongitude {
+		return nil
+	}
+	places := make([]*[2]float64, len(r.Nodes))
+	for i, node := range r.Nodes {
+		north, noNorth := units.Number(node.Attributes.Get(latitude.Key))
+		east, noEast := units.Number(node.Attributes.Get(longitude.Key))
+		if math.Abs(north) > 90 || math.Abs(east) > 360 {
+			r.add("ignored the nodes' %s and %s, because those of id:%s are no degrees", quote(latitude.Spelled), quote(longitude.Spelled), clip(node.ID))
+			return nil
+		}
+		if noNorth == nil && noEast == nil {
+			places[i] = &[2]float64{north, east}
+		}
+	}
+	return []origin{{described: "the great circle between the nodes' coordinates, at 5 µs per km", text: func(e graphfile.Edge) string {
+		if places[e.From] == nil || places[e.To] == nil {
+			return ""
+		}
+		return units.FibreDelay(units.GreatCircle(*places[e.From], *places[e.To])).String()
+	}}}
+}
+
+// hostRates returns Shadow's bandwidth for each node in one direction, "up" or
+// "down", and the attribute's name. It is nil if the file has none.
+func (r *edgeReader) hostRates(direction string) (rates []float64, spelled string) {
+	name, ok := findAttribute(r.NodeAttributes, "hostbandwidth"+direction, "bandwidth"+direction)
+	if !ok {
+		return nil, ""
+	}
+	unit := unitIf(name.Key == "bandwidth"+direction, "KiB/s", "") // as Shadow 1 counts
+	for _, node := range r.Nodes {
+		text := quantities["rate"].inUnit(node.Attributes.Get(name.Key), unit)
+		rate, err := units.Rate(cmp.Or(text, "0"))
+		if err != nil {
+			return nil, ""
+		}
+		rates = append(rates, rate)
+	}
+	r.takenOfNodes[name.Key] = true
+	return rates, quote(name.Spelled)
+}

@@ -1,0 +1,123 @@
+package topology
+
+import (
+	"math"
+	"regexp"
+	"strings"
+
+	"github.com/multishot-net/multishot/topology/internal/units"
+)
+
+// A quantity is how graph files give one of edgeKeys.
+type quantity struct {
+	// synonyms are the other attributes that are read without a flag, in letters
+	// and digits alone, if all their values make sense.
+	synonyms []string
+	// lookalikes match the attributes for which a note names the flag.
+	lookalikes *regexp.Regexp
+	// units are examples of what --attribute takes, if anything.
+	units string
+	// translate, if set, turns another tool's way to write a value into ours.
+	translate func(text string) string
+	// likelyUnit, if set, guesses the unit of bare numbers from the largest.
+	likelyUnit func(largest float64) string
+	// merge adds a parallel edge to a link. The edge carries a share of their packets.
+	merge func(link *Link, edge Link, share float64)
+	// absent says what an edge without a value has.
+	absent string
+}
+
+var quantities = map[string]quantity{
+	"capacity": {
+		lookalikes: regexp.MustCompile(`capacity|^cap$|^weight$|^column3$`),
+		merge:      func(link *Link, edge Link, _ float64) { link.Capacity += edge.Capacity },
+	},
+	"loss": {
+		synonyms:   []string{"packetloss"},
+		lookalikes: regexp.MustCompile(`loss|drop|error|^plr$`),
+		units:      "%",
+		likelyUnit: func(largest float64) string { return unitIf(largest >= 1, "%", "") },
+		merge:      func(link *Link, edge Link, share float64) { link.Loss = min(1, mean(link.Loss, edge.Loss, share)) },
+		absent:     "none",
+	},
+	"burst": {
+		lookalikes: regexp.MustCompile(`burst`),
+		merge:      func(link *Link, edge Link, _ float64) { link.Burst = max(link.Burst, edge.Burst) },
+		absent:     "independent losses",
+	},
+	"delay": {
+		synonyms:   []string{"latency", "dist", "distance", "length"},
+		lookalikes: regexp.MustCompile(`delay|latency|^rtt|^dist|^length`),
+		units:      "s, ms, us, km or mi",
+		translate:  translateDistance,
+		likelyUnit: likelyTimeUnit,
+		// A shot waits for its last packet.
+		merge:  func(link *Link, edge Link, _ float64) { link.Delay = max(link.Delay, edge.Delay) },
+		absent: "none",
+	},
+	"jitter": {
+		lookalikes: regexp.MustCompile(`jitter`),
+		units:      "s, ms or us",
+		likelyUnit: likelyTimeUnit,
+		merge:      func(link *Link, edge Link, _ float64) { link.Jitter = max(link.Jitter, edge.Jitter) },
+		absent:     "none",
+	},
+	"rate": {
+		synonyms:   []string{"bandwidth", "bw", "speed", "datarate", "bitrate", "capacity"},
+		lookalikes: regexp.MustCompile(`bandwidth|speed$|speedraw|throughput|bps|^bw|(^|_|bit|data|link)rate`),
+		units:      "bit, kbit, Mbit, Gbit or MB/s",
+		translate:  translateRate,
+		likelyUnit: func(largest float64) string { return unitIf(largest >= 1e6, "bit", "Mbit") },
+		merge: func(link *Link, edge Link, _ float64) {
+			if link.Rate += edge.Rate; edge.Rate == 0 || link.Rate == edge.Rate {
+				link.Rate = 0
+			}
+		},
+		absent: "no limit",
+	},
+}
+
+// mean gives a new value its share, without the noise of floating point.
+func mean(old, added, share float64) float64 {
+	if old == added {
+		return old
+	}
+	return math.Round((old*(1-share)+added*share)*1e12) / 1e12
+}
+
+func unitIf(condition bool, unit, otherwise string) string {
+	if condition {
+		return unit
+	}
+	return otherwise
+}
+
+func likelyTimeUnit(largest float64) string { return unitIf(largest < 1, "s", "ms") }
+
+func translateDistance(text string) string {
+	if kilometres, ok := units.Kilometres(text); ok {
+		return units.FibreDelay(kilometres).String()
+	}
+	return text
+}
+
+func translateRate(text string) string {
+	if rate, ok := units.ForeignRate(text); ok {
+		return formatLinkRate(rate)
+	}
+	if word := strings.ToLower(strings.TrimPrefix(text, "+")); word == "inf" || word == "infinity" {
+		return "0"
+	}
+	return text
+}
+
+// inUnit returns a value as a topology file writes it. The unit is for a bare number.
+func (q quantity) inUnit(text, unit string) string {
+	if _, err := units.Number(text); err == nil && unit != "" {
+		text += " " + unit
+	}
+	if q.translate == nil || text == "" {
+		return text
+	}
+	return q.translate(text)
+}

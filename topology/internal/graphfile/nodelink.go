@@ -1,0 +1,158 @@
+package graphfile
+
+import (
+	"cmp"
+	"encoding/json"
+	"strconv"
+	"strings"
+)
+
+// JSON is parsed here because encoding/json keeps no lines, and refuses the NaN
+// that Python writes for a missing value.
+
+func cutJSON(rest string) (token, int) {
+	if rest[0] == '"' {
+		length := quotedLength(rest)
+		if length == 0 {
+			return token{}, 0
+		}
+		text := rest[1 : length-1]
+		if strings.Contains(text, `\`) {
+			_ = json.Unmarshal([]byte(rest[:length]), &text) // a bad escape stays as typed
+		}
+		return token{kind: quoted, text: text}, length
+	}
+	return cutWord(rest, `{}[]:,`)
+}
+
+type nodeLinkReader struct {
+	*scanner
+	directed, hasEdges bool
+}
+
+// readNodeLink reads what NetworkX's node_link_data and D3 write.
+func readNodeLink(b *builder, text string) error {
+	r := &nodeLinkReader{scanner: newScanner(b, text, true, cutJSON)}
+	r.graph(0)
+	if r.next.kind != endOfFile {
+		r.unexpected("the end of the file")
+	}
+	if !r.hasEdges {
+		r.check(r.at(0).Errorf("this JSON has nodes, but no list of links or edges; save the graph as node-link data"))
+	}
+	for i := range r.Edges {
+		var err error
+		r.Edges[i].Directed, err = r.isDirected(r.Edges[i], r.directed)
+		r.check(err)
+	}
+	r.resolvePositions()
+	return r.err
+}
+
+func (r *nodeLinkReader) graph(depth int) {
+	r.object(depth, func(key string) {
+		switch key = strings.ToLower(key); {
+		case key == "nodes" && r.next.is("["):
+			r.array(depth, r.node)
+		case (key == "links" || key == "edges") && r.next.is("["):
+			r.hasEdges = true
+			r.array(depth, r.edge)
+		case key == "graph" && r.next.is("{") && depth == 0 && len(r.Nodes) == 0 && !r.hasEdges:
+			r.graph(1) // the graph's own attributes or, in the JSON Graph Format, the graph itself
+		case key == "directed":
+			r.direction()
+		default:
+			r.value(depth + 1)
+		}
+	})
+}
+
+func (r *nodeLinkReader) direction() {
+	line, text := r.next.line, r.value(1)
+	var ok bool
+	if r.directed, ok = truth(text); !ok {
+		r.check(r.at(line).Errorf("directed is %.40q; write true or false", text))
+	}
+}
+
+func (r *nodeLinkReader) node() {
+	line := r.next.line
+	if !r.next.is("{") {
+		r.check(r.addNode(line, Node{ID: r.value(2)}))
+		return
+	}
+	a := r.attributes()
+	label := a.label("label", "name")
+	r.check(r.addNode(line, Node{ID: cmp.Or(a.raw("id"), a.raw("key"), label, strconv.Itoa(len(r.Nodes))), Label: label, Attributes: a}))
+}
+
+func (r *nodeLinkReader) edge() {
+	line, a := r.next.line, r.attributes()
+	r.check(r.addEdge(cmp.Or(a.raw("source"), a.raw("from")), cmp.Or(a.raw("target"), a.raw("to")), Edge{Place: r.at(line), Attributes: a}))
+}
+
+// resolvePositions reads the edges' ends as places in the list of nodes, as D3
+// and NetworkX 1 mean them, if none of them is an id.
+func (r *nodeLinkReader) resolvePositions() {
+	resolved := make([][2]string, len(r.ends))
+	for i, ends := range r.ends {
+		for side, id := range ends {
+			position, err := strconv.Atoi(id)
+			if _, isID := r.index[id]; isID || err != nil || position < 0 || position >= len(r.Nodes) {
+				return
+			}
+			resolved[i][side] = r.Nodes[position].ID
+		}
+	}
+	r.ends = resolved
+}
+
+func (r *nodeLinkReader) attributes() (a Attributes) {
+	r.object(2, func(key string) { r.check(r.set(&a, r.next.line, key, r.value(3))) })
+	return a
+}
+
+// value returns a scalar, or a short list as Python prints the tuple that it was.
+func (r *nodeLinkReader) value(depth int) string {
+	const mostParts = 8
+	switch {
+	case r.next.is("{"):
+		r.object(depth, func(string) { r.value(depth + 1) })
+		return "{…}"
+	case r.next.is("["):
+		var parts []string
+		r.array(depth, func() {
+			if part := r.value(depth + 1); len(parts) < mostParts {
+				parts = append(parts, part)
+			}
+		})
+		return "(" + strings.Join(parts, ", ") + ")"
+	}
+	return r.text("a value")
+}
+
+func (r *nodeLinkReader) object(depth int, member func(key string)) {
+	r.sequence(depth, "{", "}", func() {
+		key := r.text("a key")
+		if !r.accept(":") {
+			r.unexpected("a colon")
+		}
+		member(key)
+	})
+}
+
+func (r *nodeLinkReader) array(depth int, item func()) { r.sequence(depth, "[", "]", item) }
+
+func (r *nodeLinkReader) sequence(depth int, opener, closer string, item func()) {
+	if depth > maxDepth {
+		r.check(r.tooDeep(r.next.line))
+	}
+	if !r.accept(opener) {
+		r.unexpected(opener)
+	}
+	for r.err == nil && !r.accept(closer) {
+		if item(); !r.accept(",") && !r.next.is(closer) {
+			r.unexpected("a comma or " + closer)
+		}
+	}
+}

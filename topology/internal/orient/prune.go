@@ -1,0 +1,56 @@
+package orient
+
+import (
+	"slices"
+	"time"
+
+	"github.com/multishot-net/multishot/topology/internal/flow"
+)
+
+// Pruned returns the arcs of each sink's maximum flow of least delay, and then
+// of fewest hops. Where the sinks' flows together close a cycle, they are sought
+// again among the arcs that Acyclic keeps.
+func (g Graph) Pruned() []int {
+	if kept := g.cheapestFlows(g.useful(g.all())); len(g.order(kept)) == g.Nodes {
+		return kept
+	}
+	return g.cheapestFlows(g.Acyclic())
+}
+
+func (g Graph) cheapestFlows(arcs []int) []int {
+	network, arcOf := flow.New(g.Nodes), map[int]int{}
+	for _, i := range arcs {
+		id := network.Add(g.Arcs[i].From, g.Arcs[i].To, g.Arcs[i].Capacity)
+		// No number of hops outweighs a microsecond.
+		network.SetCost(id, g.Arcs[i].Delay.Microseconds()*int64(g.Nodes)+1)
+		arcOf[id] = i
+	}
+	var kept []int
+	for _, sink := range g.Sinks {
+		network.Clear()
+		network.AugmentCheapest(g.Source, sink)
+		for _, path := range network.Paths(g.Source, sink) {
+			for _, id := range path.Arcs {
+				kept = append(kept, arcOf[id])
+			}
+		}
+		slices.Sort(kept)
+		kept = slices.Compact(kept)
+	}
+	return kept
+}
+
+// Longest returns the most hops, and the most delay, on any path over some acyclic arcs.
+func (g Graph) Longest(arcs []int) (hops int, delay time.Duration) {
+	leaving := make([][]Arc, g.Nodes)
+	for _, i := range arcs {
+		leaving[g.Arcs[i].From] = append(leaving[g.Arcs[i].From], g.Arcs[i])
+	}
+	hopsTo, delayTo := make([]int, g.Nodes), make([]time.Duration, g.Nodes)
+	for _, node := range g.order(arcs) {
+		for _, arc := range leaving[node] {
+			hopsTo[arc.To], delayTo[arc.To] = max(hopsTo[arc.To], hopsTo[node]+1), max(delayTo[arc.To], delayTo[node]+arc.Delay)
+		}
+	}
+	return slices.Max(hopsTo), slices.Max(delayTo)
+}
