@@ -18,7 +18,10 @@ func (p page) Damage() pageFigure {
 	figure := p.damageFigure("damage", "Insertions and deletions per codeword", p.tallies)
 	_, meaning := p.regions()
 	if p.Topology.Incremental && p.Topology.Retries > 0 {
-		meaning = "That of a repair is of all that the sink then held. " + meaning
+		meaning += " A repair's mark is the damage of all that the sink then held."
+		if p.Topology.Check.Symbols > 0 {
+			meaning += " Each attempt is sieved apart, so repairs may decode further right still."
+		}
 	}
 	figure.Caption = "A larger mark stands for more attempts. The damage is the true one, also where decoding failed. " + meaning + " " + figure.Caption
 	return figure
@@ -73,7 +76,7 @@ func (p page) damageFigure(id, title string, tallies []Tally) pageFigure {
 			}
 		}
 		if total > 0 || series.Name != string(Wrong) {
-			series.Name += ": " + human.Count(total)
+			series.Name += ": " + human.Plural(total, "attempt")
 			chart.Series = append(chart.Series, series)
 		}
 	}

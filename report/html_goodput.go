@@ -59,6 +59,9 @@ func (p page) goodputFigure() *pageFigure {
 	caption := fmt.Sprintf("The payload that a sink decoded, from its first decoding on. Each step is a mean over %d codewords or more, where there are as many.", perStep)
 	if len(p.Events) > 0 {
 		caption += " An event is marked when the first codeword that met it left the source, so a sink feels it one latency later."
+		if predictions != nil {
+			caption += " The prediction does not follow the events."
+		}
 	}
 	return &pageFigure{"goodput", caption + caveat, chart.WriteSVG}
 }
