@@ -17,13 +17,51 @@ var (
 	decodeList     = decodingBy(lilrs.List, reference, butterfly)
 )
 
+// speedRow is the ratio of two speeds in message bytes.
+func speedRow(name string, value, baseline loopMaker, atLeast float64) row {
+	return row{name: name, value: rateOf(value), baseline: rateOf(baseline), unit: gigabytesPerSecond, atLeast: atLeast}
+}
+
 func codingTable() table {
 	return table{title: "Coding on one core, against klauspost/reedsolomon", rounds: 301, rows: []row{
-		{name: "Encode / RS 52+12", value: rateOf(encode), baseline: rateOf(peerRS), unit: gigabytesPerSecond, atLeast: 2},
-		{name: "DecodeClean / RS 52+12", value: rateOf(decodeClean), baseline: rateOf(peerRS), unit: gigabytesPerSecond, atLeast: 0.7},
-		{name: "DecodeAttacked / RS 52+12", value: rateOf(decodeAttacked), baseline: rateOf(peerRS), unit: gigabytesPerSecond, atLeast: 0.25},
+		speedRow("Encode / RS 52+12", encode, peerRS, 3),
+		speedRow("DecodeClean / RS 52+12", decodeClean, peerRS, 1.2),
+		speedRow("DecodeAttacked / RS 52+12", decodeAttacked, peerRS, 0.45),
 		{name: "GFNI kernel / RS 10+10", value: rateOf(kernel("gfni")), baseline: rateOf(peerGFNI), unit: productsPerSecond, atLeast: 1.3},
-		{name: "AVX2 kernel / RS 10+10 on AVX2", value: rateOf(kernel("avx2")), baseline: rateOf(peerAVX2), unit: productsPerSecond, atLeast: 1},
+	}}
+}
+
+func avx2Table() table {
+	return table{title: "Without AVX-512, on both sides", rounds: 101, rows: []row{
+		speedRow("AVX2 Encode / RS 52+12", onAVX2(encode), peerRSOnAVX2, 0),
+		speedRow("AVX2 DecodeClean / RS 52+12", onAVX2(decodeClean), peerRSOnAVX2, 0),
+		speedRow("AVX2 DecodeAttacked / RS 52+12", onAVX2(decodeAttacked), peerRSOnAVX2, 0),
+		{name: "AVX2 kernel / RS 10+10", value: rateOf(kernel("avx2")), baseline: rateOf(peerAVX2), unit: productsPerSecond, atLeast: 1},
+		{name: "AVX2 unique / lo, time", value: timeOf(onAVX2(decodeUnique)), baseline: timeOf(onAVX2(decodeAttacked)), unit: microseconds},
+		speedRow("AVX2 Sign / DecodeClean", onAVX2(signing), onAVX2(decodeClean), 0),
+	}}
+}
+
+func isalTable() table {
+	return table{title: "Against ISA-L", rounds: 301, rows: []row{
+		speedRow("Encode / ISA-L 52+12", encode, isalEncoder, 0),
+		speedRow("DecodeClean / ISA-L as RLNC", decodeClean, isalDecoder, 0),
+		speedRow("DecodeAttacked / ISA-L as RLNC", decodeAttacked, isalDecoder, 0),
+	}}
+}
+
+func interpolationTable() table {
+	return table{title: "Interpolation decoders, time over DecodeAttacked", rounds: 101, rows: []row{
+		{name: "unique", value: timeOf(decodeUnique), baseline: timeOf(decodeAttacked), unit: microseconds, atMost: 8},
+		{name: "list", value: timeOf(decodeList), baseline: timeOf(decodeAttacked), unit: microseconds, atMost: 12},
+	}}
+}
+
+func checkTable() table {
+	return table{title: "The keyed check of 8 symbols, speed over DecodeClean", rounds: 101, rows: []row{
+		speedRow("Sign", signing, decodeClean, 1),
+		speedRow("Sieve valid packets", sieving(0), decodeClean, 1),
+		speedRow("Sieve 2 forged dimensions per shot", sieving(2), decodeClean, 1),
 	}}
 }
 
@@ -75,7 +113,7 @@ func fieldTable() table {
 	for _, m := range []int{8, 16} {
 		code := shape{m: m, s: 1024 / m, shots: 64 / m, nt: m, k: 52}
 		add := func(name string, value, baseline loopMaker) {
-			t.rows = append(t.rows, row{name: fmt.Sprintf("m = %d, %s", m, name), value: rateOf(value), baseline: rateOf(baseline), unit: gigabytesPerSecond})
+			t.rows = append(t.rows, speedRow(fmt.Sprintf("m = %d, %s", m, name), value, baseline, 0))
 		}
 		add("Encode", encoding(code), encode)
 		add("DecodeClean", decoding(code, harm{}), decodeClean)

@@ -14,6 +14,14 @@ func BenchmarkDecodeAttacked(b *testing.B) { benchmark(b, decodeAttacked) }
 func BenchmarkDecodeUnique(b *testing.B)   { benchmark(b, decodeUnique) }
 func BenchmarkDecodeList(b *testing.B)     { benchmark(b, decodeList) }
 
+func BenchmarkSign(b *testing.B)        { benchmark(b, signing) }
+func BenchmarkSieveValid(b *testing.B)  { benchmark(b, sieving(0)) }
+func BenchmarkSieveForged(b *testing.B) { benchmark(b, sieving(2)) }
+
+// These need -tags isal.
+func BenchmarkISALEncode(b *testing.B) { benchmark(b, isalEncoder) }
+func BenchmarkISALDecode(b *testing.B) { benchmark(b, isalDecoder) }
+
 // The kernels' MB/s are millions of multiply-adds per second.
 func BenchmarkKernelGFNI(b *testing.B) { benchmark(b, kernel("gfni")) }
 func BenchmarkKernelAVX2(b *testing.B) { benchmark(b, kernel("avx2")) }

@@ -42,9 +42,12 @@ func peer(data, parity, weight int, options ...reedsolomon.Option) loopMaker {
 }
 
 var (
-	peerRS   = peer(52, 12, 1)
-	peerGFNI = peer(10, 10, 10)
-	peerAVX2 = peer(10, 10, 10, reedsolomon.WithGFNI(false), reedsolomon.WithAVXGFNI(false), reedsolomon.WithAVX512(false))
+	peerRS       = peer(52, 12, 1)
+	peerGFNI     = peer(10, 10, 10)
+	peerAVX2     = peer(10, 10, 10, onlyAVX2...)
+	peerRSOnAVX2 = peer(52, 12, 1, onlyAVX2...)
+
+	onlyAVX2 = []reedsolomon.Option{reedsolomon.WithGFNI(false), reedsolomon.WithAVXGFNI(false), reedsolomon.WithAVX512(false)}
 )
 
 // kernel is 16 x 16 on one kernel, with a new matrix each call.
@@ -67,20 +70,33 @@ func kernel(name string) loopMaker {
 			},
 			check: func(i int) error {
 				twin.MulRows(want, matrices[i], src[i*size:][:size])
-				if !bytes.Equal(bytes.Join(want, nil), bytes.Join(dst, nil)) {
-					return errWrong
-				}
-				return nil
+				return wrongUnless(bytes.Equal(bytes.Join(want, nil), bytes.Join(dst, nil)))
 			},
 		}, err
 	}
 }
 
-func fieldOn(kernel string) (*field.Field, error) {
+// useKernel makes new fields take a kernel, until restore is called.
+func useKernel(name string) (restore func()) {
 	const variable = "MULTISHOT_KERNEL"
-	defer os.Setenv(variable, os.Getenv(variable)) //nolint:errcheck // the name is valid
-	if err := os.Setenv(variable, kernel); err != nil {
-		return nil, err
-	}
+	before := os.Getenv(variable)
+	_ = os.Setenv(variable, name) // the variable's name is valid
+	return func() { _ = os.Setenv(variable, before) }
+}
+
+func fieldOn(kernel string) (*field.Field, error) {
+	defer useKernel(kernel)()
 	return field.New(256)
+}
+
+// onAVX2 builds a loop as a machine without AVX-512 would.
+func onAVX2(build loopMaker) loopMaker {
+	return func() (loop, error) {
+		defer useKernel("avx2")()
+		l, err := build()
+		if errors.Is(err, field.ErrKernel) {
+			err = fmt.Errorf("avx2 is %w", errUnavailable)
+		}
+		return l, err
+	}
 }

@@ -16,6 +16,13 @@ const (
 
 var errWrong = errors.New("the result is wrong")
 
+func wrongUnless(right bool) error {
+	if right {
+		return nil
+	}
+	return errWrong
+}
+
 // A loop is a call that is timed on one goroutine.
 type loop struct {
 	work  int                   // the bytes or multiply-adds of one step

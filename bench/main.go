@@ -20,7 +20,10 @@ import (
 
 // tables lists everything that is measured, in the order it is printed.
 func tables(scratch lab) []table {
-	return []table{codingTable(), hostileTable(), growthTable(), fieldTable(), scratch.networkTable(), scratch.sizeTable()}
+	return []table{
+		codingTable(), isalTable(), avx2Table(), interpolationTable(), checkTable(), hostileTable(), growthTable(), fieldTable(),
+		scratch.networkTable(), scratch.sizeTable(),
+	}
 }
 
 func main() {
