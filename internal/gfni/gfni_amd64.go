@@ -8,3 +8,9 @@ func innerProducts(sums *[16]byte, a, b *[4]*byte, length int)
 
 //go:noescape
 func inverse(v *Inverter, dst, a *byte)
+
+//go:noescape
+func scale(dst, src *byte, length int, matrix uint64)
+
+//go:noescape
+func gather(dst *byte, rows [][]byte, first, step, count int)

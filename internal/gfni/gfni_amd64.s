@@ -323,3 +323,117 @@ terms:
 	VMOVDQU8          Z1, K1, (AX)
 	VZEROUPPER
 	RET
+
+// func scale(dst *byte, src *byte, length int, matrix uint64)
+// Requires: AVX, AVX512BW, AVX512F, BMI2, GFNI
+TEXT ·scale(SB), NOSPLIT, $0-32
+	MOVQ         matrix+24(FP), AX
+	VPBROADCASTQ AX, Z0
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         length+16(FP), DX
+	JMP          test
+
+step:
+	VMOVDQU64      (CX), Z1
+	VGF2P8AFFINEQB $0x00, Z0, Z1, Z1
+	VMOVDQU64      Z1, (AX)
+	ADDQ           $0x40, CX
+	ADDQ           $0x40, AX
+	SUBQ           $0x40, DX
+
+test:
+	CMPQ           DX, $0x40
+	JA             step
+	MOVQ           $-1, BX
+	BZHIQ          DX, BX, BX
+	KMOVQ          BX, K1
+	VMOVDQU8.Z     (CX), K1, Z1
+	VGF2P8AFFINEQB $0x00, Z0, Z1, Z1
+	VMOVDQU8       Z1, K1, (AX)
+	VZEROUPPER
+	RET
+
+DATA counting<>+0(SB)/2, $0x0000
+DATA counting<>+2(SB)/2, $0x0001
+DATA counting<>+4(SB)/2, $0x0002
+DATA counting<>+6(SB)/2, $0x0003
+DATA counting<>+8(SB)/2, $0x0004
+DATA counting<>+10(SB)/2, $0x0005
+DATA counting<>+12(SB)/2, $0x0006
+DATA counting<>+14(SB)/2, $0x0007
+DATA counting<>+16(SB)/2, $0x0008
+DATA counting<>+18(SB)/2, $0x0009
+DATA counting<>+20(SB)/2, $0x000a
+DATA counting<>+22(SB)/2, $0x000b
+DATA counting<>+24(SB)/2, $0x000c
+DATA counting<>+26(SB)/2, $0x000d
+DATA counting<>+28(SB)/2, $0x000e
+DATA counting<>+30(SB)/2, $0x000f
+DATA counting<>+32(SB)/2, $0x0010
+DATA counting<>+34(SB)/2, $0x0011
+DATA counting<>+36(SB)/2, $0x0012
+DATA counting<>+38(SB)/2, $0x0013
+DATA counting<>+40(SB)/2, $0x0014
+DATA counting<>+42(SB)/2, $0x0015
+DATA counting<>+44(SB)/2, $0x0016
+DATA counting<>+46(SB)/2, $0x0017
+DATA counting<>+48(SB)/2, $0x0018
+DATA counting<>+50(SB)/2, $0x0019
+DATA counting<>+52(SB)/2, $0x001a
+DATA counting<>+54(SB)/2, $0x001b
+DATA counting<>+56(SB)/2, $0x001c
+DATA counting<>+58(SB)/2, $0x001d
+DATA counting<>+60(SB)/2, $0x001e
+DATA counting<>+62(SB)/2, $0x001f
+GLOBL counting<>(SB), RODATA|NOPTR, $64
+
+// func gather(dst *byte, rows [][]byte, first int, step int, count int)
+// Requires: AVX, AVX512BW, AVX512F, AVX512VBMI, AVX512VL, BMI2, CMOV
+TEXT ·gather(SB), NOSPLIT, $0-56
+	MOVQ         step+40(FP), AX
+	VPBROADCASTW AX, Z0
+	MOVQ         first+32(FP), AX
+	VPBROADCASTW AX, Z1
+	VPMULLW      counting<>+0(SB), Z0, Z0
+	VPADDW       Z1, Z0, Z0
+	VPMOVWB      Z0, Y0
+	VPMOVB2M     Z0, K1
+	MOVQ         dst+0(FP), AX
+	MOVQ         rows_base+8(FP), CX
+	MOVQ         rows_len+16(FP), DX
+	MOVQ         count+48(FP), BX
+	MOVQ         $-1, SI
+	BZHIQ        BX, SI, SI
+	KMOVQ        SI, K2
+
+	// A vector beyond the row's end is replaced by its last.
+	MOVQ    8(CX), SI
+	SUBQ    $0x40, SI
+	MOVQ    $0x00000000, DI
+	CMPQ    DI, SI
+	CMOVQHI SI, DI
+	MOVQ    $0x00000040, R8
+	CMPQ    R8, SI
+	CMOVQHI SI, R8
+	MOVQ    $0x00000080, R9
+	CMPQ    R9, SI
+	CMOVQHI SI, R9
+	MOVQ    $0x000000c0, R10
+	CMPQ    R10, SI
+	CMOVQHI SI, R10
+
+row:
+	MOVQ      (CX), SI
+	VMOVDQU64 (SI)(DI*1), Z1
+	VMOVDQU64 (SI)(R9*1), Z2
+	VPERMT2B  (SI)(R8*1), Z0, Z1
+	VPERMT2B  (SI)(R10*1), Z0, Z2
+	VPBLENDMB Z2, Z1, K1, Z1
+	VMOVDQU8  Y1, K2, (AX)
+	ADDQ      BX, AX
+	ADDQ      $0x18, CX
+	DECQ      DX
+	JNZ       row
+	VZEROUPPER
+	RET

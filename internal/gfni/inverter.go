@@ -55,7 +55,7 @@ func NewInverter(m int, g byte) *Inverter {
 func (v *Inverter) Inv(dst, a []byte) { inverse(v, &dst[:v.m][0], &a[:v.m][0]) }
 
 // toAES maps a symbol by the isomorphism of the kernels, which takes the root of
-// the Conway polynomial to 3.
+// the Conway polynomial to 3 and is its own inverse.
 func toAES(symbol byte) (image byte) {
 	for i := range 8 {
 		image ^= symbol >> i & 1 * power(3, i)

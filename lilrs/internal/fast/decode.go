@@ -4,14 +4,18 @@ import (
 	"github.com/multishot-net/multishot/lilrs/skew"
 )
 
+// maxKeptMultiples bounds the bytes of Decoder.checkMultiples.
+const maxKeptMultiples = 256 << 10
+
 // Decoder gives the results of Algorithm 1. It serves one goroutine at a time.
 type Decoder struct {
 	receiver
 
-	syndromeCoef []byte     // the first n - kMin checks, for apply
-	checkRows    matrix     // the checks as vectors
-	checkColumns [][]byte   // for each position, its element of each check
-	norms        [][][]byte // D^i(1), by shot and i
+	syndromeCoef   []byte     // the first n - kMin checks, for apply
+	checkRows      matrix     // the checks as vectors
+	checkMultiples [][]byte   // those expanded, unless they are too large to keep
+	checkColumns   matrix     // for each position, its element of each check
+	norms          [][][]byte // D^i(1), by shot and i
 
 	syndromes matrix
 	shots     []shot
@@ -36,11 +40,14 @@ func NewDecoder(p Params) *Decoder {
 	checks := d.parityChecks()
 	d.syndromeCoef = d.prepare(checks[:d.n-d.kMin])
 	d.checkRows = d.matrixOf(checks, d.n)
-	d.checkColumns = d.rows(d.n, d.span(len(checks)))
-	for position, column := range d.checkColumns {
-		for j, check := range checks {
-			copy(column[j*d.m:], d.ext.At(check, position))
+	d.checkColumns = d.matrix(d.n, len(checks))
+	for j, check := range checks {
+		for position := range d.n {
+			d.checkColumns.set(position, j, d.ext.At(check, position))
 		}
+	}
+	if len(checks)*d.expandedSize(d.n) <= maxKeptMultiples {
+		d.checkMultiples = d.expandAll(d.checkRows)
 	}
 	for _, a := range p.A {
 		d.norms = append(d.norms, p.Ring.Moore(d.n-d.kMin, skew.Points{A: a, B: d.ext.Embed(1)}))
@@ -119,28 +126,20 @@ func (d *Decoder) vanish(syndromes [][]byte, first int) bool {
 	return true
 }
 
-// checksOf returns a matrix with a column for each of the shots' vectors, which
-// come from orthogonal. Row j holds their products with H_j.
-func (d *Decoder) checksOf(height int, vectorsOf func(*shot) [][]byte) matrix {
-	width := 0
+// checksOf returns a row for each of the shots' vectors, which come from
+// orthogonal. Column j holds its product with H_j.
+func (d *Decoder) checksOf(vectorsOf func(*shot) [][]byte) matrix {
+	height := 0
 	for i := range d.shots {
-		width += len(vectorsOf(&d.shots[i]))
+		height += len(vectorsOf(&d.shots[i]))
 	}
-	x, column := d.matrix(height, width), 0
+	x := d.matrix(height, d.checkColumns.width)
+	rows := x.rows
 	for i := range d.shots {
-		vectors, mark := vectorsOf(&d.shots[i]), d.used
-		if len(vectors) == 0 {
-			continue
+		if vectors := vectorsOf(&d.shots[i]); len(vectors) > 0 {
+			d.base.MulRows(rows[:len(vectors)], vectors[0][:len(vectors)*len(vectors[0])], d.checkColumns.rows[d.starts[i]:d.starts[i+1]])
+			rows = rows[len(vectors):]
 		}
-		products := d.rows(len(vectors), len(d.checkColumns[0]))
-		d.base.MulRows(products, vectors[0][:len(vectors)*len(vectors[0])], d.checkColumns[d.starts[i]:d.starts[i+1]])
-		for _, product := range products {
-			for j := range height {
-				x.set(j, column, product[j*d.m:][:d.m])
-			}
-			column++
-		}
-		d.release(mark)
 	}
 	return x
 }

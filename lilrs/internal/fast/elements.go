@@ -28,7 +28,9 @@ type elements struct {
 	planeMaps       [][]byte   // see planeMap
 	product, spare  [][]byte   // lists of one window's length
 
-	inverter *gfni.Inverter // nil unless the field and the kernel allow one
+	// inverter is nil unless package gfni serves this field. The factors are then z^m and its inverse.
+	inverter *gfni.Inverter
+	up, down gfni.Factor
 }
 
 func newElements(ext *field.Extension) *elements {
@@ -42,6 +44,7 @@ func newElements(ext *field.Extension) *elements {
 	e.binomial = power[1:].IsZero()
 	if e.binomial && e.base.Kernel() == "gfni" && e.base.Order() == 256 && 255%m == 0 && m > 1 && m <= gfni.MaxDegree {
 		e.inverter = gfni.NewInverter(m, power[0])
+		e.up, e.down = gfni.NewFactor(power[0]), gfni.NewFactor(e.base.Inv(power[0]))
 	}
 	window := roundUp(2*m-1, e.unit)
 	if e.binomial {
@@ -79,7 +82,7 @@ func (e *elements) powerMap(i int) [][]byte {
 			image := e.ext.At(row, 1)
 			e.ext.Frobenius(image, e.monomial(j), i)
 			if e.binomial {
-				e.scale(row[:e.m], e.overflow[0][0], image)
+				e.wrap(row[:e.m], image)
 			}
 			e.frobenius[i] = append(e.frobenius[i], row)
 		}
@@ -102,6 +105,24 @@ func (e *elements) planeMap(i int) []byte {
 // scale sets dst to c times src.
 func (e *elements) scale(dst []byte, c byte, src []byte) {
 	e.base.MulRows([][]byte{dst}, []byte{c}, [][]byte{src})
+}
+
+// wrap sets dst to src times z^m, for a binomial modulus.
+func (e *elements) wrap(dst, src []byte) {
+	if e.inverter != nil {
+		e.up.Scale(dst, src)
+		return
+	}
+	e.scale(dst, e.overflow[0][0], src)
+}
+
+// unwrap is the reverse of wrap.
+func (e *elements) unwrap(dst, src []byte) {
+	if e.inverter != nil {
+		e.down.Scale(dst, src)
+		return
+	}
+	e.scale(dst, e.base.Inv(e.overflow[0][0]), src)
 }
 
 // timesConjugate sets the operand to product^(q^i), and product to a times that.

@@ -126,14 +126,13 @@ func (d *Decoder) startLocating() {
 		l.free = append(l.free, unknown)
 	}
 	mark := d.used
-	checks := d.checksOf(d.n-d.kMax+1, func(s *shot) [][]byte { return s.erasures })
-	for from := 0; from < checks.width; from += blockWidth {
-		terms := d.matrix(count, min(checks.width-from, blockWidth))
-		for unknown, term := range terms.rows {
-			if j := unknown - len(l.deviations); j >= 0 {
-				d.copyColumns(term, terms.width, checks.rows[j], checks.width, from, terms.width)
-			} else {
-				clear(term)
+	checks := d.checksOf(func(s *shot) [][]byte { return s.erasures })
+	for block := range slices.Chunk(checks.rows, blockWidth) {
+		terms, entries := d.zeroMatrix(count, len(block)), d.bytes(len(block)*d.m)
+		for j := range d.n - d.kMax + 1 {
+			d.getColumn(entries, matrix{block, checks.width}, j)
+			for column := range block {
+				terms.set(len(l.deviations)+j, column, d.ext.At(entries, column))
 			}
 		}
 		d.impose(terms)

@@ -1,5 +1,11 @@
 package fast
 
+import (
+	"math/bits"
+
+	"github.com/multishot-net/multishot/internal/gfni"
+)
+
 // expandedBytes bounds the multiples that addProduct keeps at once, so that
 // they stay in the first cache.
 const expandedBytes = 20 << 10
@@ -46,6 +52,17 @@ func (x matrix) get(e []byte, row, column int) {
 	}
 }
 
+// getColumn copies a column's entries to dst, one after another.
+func (a *algebra) getColumn(dst []byte, x matrix, column int) {
+	if a.inverter != nil && len(x.rows) > 0 && len(x.rows[0]) <= gfni.MaxGathered {
+		gfni.Gather(dst, x.rows, column, x.width, a.m)
+		return
+	}
+	for i := range x.rows {
+		x.get(dst[i*a.m:][:a.m], i, column)
+	}
+}
+
 // set copies the element e to an entry.
 func (x matrix) set(row, column int, e []byte) {
 	vector := x.rows[row]
@@ -69,9 +86,11 @@ func (a *algebra) matrixOf(vectors [][]byte, width int) matrix {
 // nonzeroColumn returns a column before `end` in which a row is not zero and
 // that is not to be skipped, or -1.
 func (a *algebra) nonzeroColumn(x matrix, row, end int, skip uint64) int {
-	for plane := range a.m {
-		for column, symbol := range x.rows[row][plane*x.width:][:end] {
-			if symbol != 0 && skip>>column&1 == 0 {
+	vector := x.rows[row][:a.m*x.width]
+	for left := ^skip & (1<<end - 1); left != 0; left &= left - 1 {
+		column := bits.TrailingZeros64(left)
+		for at := column; at < len(vector); at += x.width {
+			if vector[at] != 0 {
 				return column
 			}
 		}
@@ -94,7 +113,7 @@ func (a *algebra) expand(multiples [][]byte, vector []byte, width int) {
 	if a.binomial {
 		// A product with z moves each plane up, and the top one, scaled, to
 		// the bottom. So the multiples are windows on two copies.
-		a.scale(data[:span], a.overflow[0][0], vector[:span])
+		a.wrap(data[:span], vector[:span])
 		copy(data[length:], vector[:span])
 		for j := range multiples {
 			multiples[j] = data[length-j*width:][:span]
@@ -114,6 +133,15 @@ func (a *algebra) expand(multiples [][]byte, vector []byte, width int) {
 	}
 }
 
+// expandAll returns the multiples of each row in turn.
+func (a *algebra) expandAll(x matrix) [][]byte {
+	multiples := a.list(len(x.rows) * a.m)
+	for j, vector := range x.rows {
+		a.expand(multiples[j*a.m:][:a.m], vector, x.width)
+	}
+	return multiples
+}
+
 // addProduct adds a matrix of elements times the rows of src to the vectors
 // dst. The elements are in coef, row after row.
 func (a *algebra) addProduct(dst [][]byte, coef []byte, src matrix) {
@@ -121,10 +149,7 @@ func (a *algebra) addProduct(dst [][]byte, coef []byte, src matrix) {
 	for first := 0; first < len(src.rows); first += batch {
 		mark := a.used
 		vectors := src.rows[first:min(first+batch, len(src.rows))]
-		multiples := a.list(len(vectors) * a.m)
-		for j, vector := range vectors {
-			a.expand(multiples[j*a.m:][:a.m], vector, src.width)
-		}
+		multiples := a.expandAll(matrix{vectors, src.width})
 		factors := coef
 		if len(vectors) < len(src.rows) {
 			factors = a.bytes(len(dst) * len(multiples))
@@ -169,9 +194,7 @@ func (a *algebra) pivotOn(x matrix, pivot, column int, record byte) {
 	mark := a.used
 	m, row := a.m, x.rows[pivot]
 	factors := a.bytes(len(x.rows) * m)
-	for i := range x.rows {
-		x.get(factors[i*m:][:m], i, column)
-	}
+	a.getColumn(factors, x, column)
 	own := factors[pivot*m:][:m]
 	row[column] = a.base.Add(row[column], record)
 	a.multiply(row, x.width, a.minusInverse(own))
@@ -186,7 +209,11 @@ func (a *algebra) pivotOn(x matrix, pivot, column int, record byte) {
 // copyColumns copies n columns of the vector src, starting at from, to the
 // first columns of dst.
 func (a *algebra) copyColumns(dst []byte, dstWidth int, src []byte, srcWidth, from, n int) {
-	for plane := range a.m {
-		copy(dst[plane*dstWidth:][:n], src[plane*srcWidth+from:])
+	for at := 0; at < a.m*dstWidth; at, from = at+dstWidth, from+srcWidth {
+		if 8 <= n && n <= 16 { // two moves that overlap cost less than a call
+			*(*[8]byte)(dst[at:]), *(*[8]byte)(dst[at+n-8:]) = [8]byte(src[from:]), [8]byte(src[from+n-8:])
+		} else {
+			copy(dst[at:][:n], src[from:])
+		}
 	}
 }

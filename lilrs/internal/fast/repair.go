@@ -39,14 +39,19 @@ func (d *Decoder) repair() bool {
 // those are n - δ packets with independent headers.
 func (d *Decoder) findSupport(delta int) bool {
 	m, h := d.m, d.solution()
-	onWord := d.matrix(1, d.n)
-	clear(onWord.rows[0])
-	d.addProduct(onWord.rows, h[len(h)-(delta+1)*m:], matrix{d.checkRows.rows[:delta+1], d.n})
+	onWord, lambda := d.zeroMatrix(1, d.n), h[len(h)-(delta+1)*m:]
+	if d.checkMultiples != nil {
+		d.base.MulRows(onWord.rows, lambda, d.checkMultiples[:len(lambda)])
+	} else {
+		d.addProduct(onWord.rows, lambda, matrix{d.checkRows.rows[:delta+1], d.n})
+	}
 	for i := range d.shots {
 		s, nt := &d.shots[i], len(d.Beta[i])
-		support := d.rows(m, roundUp(nt+len(s.deviations), d.unit))
+		length := roundUp(nt+len(s.deviations), d.unit)
+		data := d.bytes(m * length)
+		clear(data)
+		support := d.cut(data, m, length, length)
 		for plane, row := range support {
-			clear(row)
 			copy(row, onWord.rows[0][plane*d.n:][d.starts[i]:d.starts[i+1]])
 			for e := range s.deviations {
 				row[nt+e] = h[e*m+plane]
@@ -79,16 +84,14 @@ func (d *Decoder) addDeviations() {
 // syndromes, and reports whether those cancel the others too.
 func (d *Decoder) solve(delta int) (values [][]byte, ok bool) {
 	m, syndromes := d.m, d.syndromes.rows
-	x := d.checksOf(len(syndromes), func(s *shot) [][]byte { return s.unknown })
+	x := d.checksOf(func(s *shot) [][]byte { return s.unknown })
 	// The first j checks are those of an MSRD code, so no pivot is zero.
 	for j := range delta {
 		d.exchange(x, j, j)
 	}
 	coef, sums := d.bytes(len(syndromes)*delta*m), d.matrix(len(syndromes), d.s).rows
 	for j, sum := range sums {
-		for f := range delta {
-			x.get(coef[(j*delta+f)*m:][:m], j, f)
-		}
+		d.getColumn(coef[j*delta*m:], x, j)
 		if j < delta {
 			clear(sum)
 		} else {

@@ -47,7 +47,7 @@ func (c *code) newWord() *word {
 func (c *code) turn(w *word, position int) {
 	if c.turns != nil && c.turns[position] > 0 {
 		head, tail := c.ends(w, position)
-		c.scale(tail, c.base.Inv(c.overflow[0][0]), head)
+		c.unwrap(tail, head)
 	}
 }
 
@@ -55,7 +55,7 @@ func (c *code) turn(w *word, position int) {
 func (c *code) turnBack(w *word, position int) {
 	if c.turns != nil && c.turns[position] > 0 {
 		head, tail := c.ends(w, position)
-		c.scale(head, c.overflow[0][0], tail)
+		c.wrap(head, tail)
 	}
 }
 

@@ -20,6 +20,8 @@ func main() {
 	echelon()
 	innerProducts()
 	inverse()
+	scale()
+	gather()
 	Generate()
 }
 
