@@ -101,8 +101,9 @@ func (c *Codec) PrepareDecoding() {
 
 // Decode fills message, which has MessageLength symbols, and returns the damage
 // between its codeword and received. The damage is valid until the next call.
-// Decode never changes received, whose packets may be dependent. If the decoder
-// gives up, the error is ErrFailure and message holds nothing of use.
+// Decode never changes received, whose packets may be dependent, and must not
+// overlap message. If the decoder gives up, the error is ErrFailure and message
+// holds nothing of use.
 //
 // Only the list decoder calls accept, and returns the first member of its list
 // that is accepted. If accept is nil, or the list has more than 4,096 members,

@@ -1,6 +1,7 @@
-// Package gfni holds the GF(256) kernels in which both factors vary, so that no
-// table of multiples helps. They need x86-64 with AVX-512 and GFNI, and package
-// field tells whether it is there.
+// Package gfni holds the GF(256) kernels other than matrix times rows: those on
+// small matrices, single elements and pairs of rows. They need x86-64 with
+// AVX-512 and GFNI, which package field detects, and each caller has a twin for
+// other machines.
 //
 // Symbols are those of package field. The processor multiplies in the field of
 // AES, which has another polynomial, so a kernel maps them there and back.
@@ -17,6 +18,13 @@ const (
 // Echelon brings 1 to MaxRows rows of one length, at most MaxLength, into
 // reduced row echelon form, and returns their rank.
 func Echelon(rows [][]byte) int { return echelon(rows, len(rows[0])) }
+
+// InvertHeaders takes n rows, at most MaxLength/2, whose first n symbols are a
+// square matrix. It reports whether that has an inverse, and writes it to dst.
+func InvertHeaders(dst []byte, rows [][]byte) bool {
+	n := len(rows)
+	return invertHeaders(&dst[:n*n][0], rows) == n
+}
 
 // tile is the number of rows on each side that innerProducts takes.
 const tile = 4

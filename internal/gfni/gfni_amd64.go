@@ -14,3 +14,6 @@ func scale(dst, src *byte, length int, matrix uint64)
 
 //go:noescape
 func gather(dst *byte, rows [][]byte, first, step, count int)
+
+//go:noescape
+func invertHeaders(dst *byte, rows [][]byte) (columns int)

@@ -5,83 +5,83 @@
 // func echelon(rows [][]byte, length int) int
 // Requires: AVX, AVX512BW, AVX512F, AVX512VBMI, BMI, BMI2, GFNI
 TEXT ·echelon(SB), $4160-40
+	MOVQ         rows_len+8(FP), CX
+	MOVQ         $0xffaacc88f0a0c080, AX
+	VPBROADCASTQ AX, Z0
 	LEAQ         63(SP), AX
 	ANDQ         $-64, AX
-	MOVQ         rows_len+8(FP), CX
 	SHLQ         $0x06, CX
 	ADDQ         AX, CX
 	MOVQ         length+24(FP), DX
 	MOVQ         $-1, BX
 	BZHIQ        DX, BX, BX
 	KMOVQ        BX, K1
-	MOVQ         $0xffaacc88f0a0c080, DX
-	VPBROADCASTQ DX, Z0
-	MOVQ         $0x0102040810204080, DX
-	VPBROADCASTQ DX, Z1
 	MOVQ         rows_base+0(FP), DX
 	MOVQ         AX, BX
 
 load:
 	MOVQ           (DX), SI
-	VMOVDQU8.Z     (SI), K1, Z2
-	VGF2P8AFFINEQB $0x00, Z0, Z2, Z2
-	VMOVDQU64      Z2, (BX)
+	VMOVDQU8.Z     (SI), K1, Z1
+	VGF2P8AFFINEQB $0x00, Z0, Z1, Z1
+	VMOVDQU64      Z1, (BX)
 	ADDQ           $0x18, DX
 	ADDQ           $0x40, BX
 	CMPQ           BX, CX
 	JB             load
+	MOVQ           $0x0102040810204080, DX
+	VPBROADCASTQ   DX, Z1
 	MOVQ           AX, DX
-	XORL           SI, SI
+	XORL           BX, BX
 
 search:
 	MOVQ DX, DI
 
 candidate:
-	MOVQ DI, BX
-	CMPB (DI)(SI*1), $0x00
+	MOVQ DI, SI
+	CMPB (DI)(BX*1), $0x00
 	JNE  pivot
 	ADDQ $0x40, DI
 	CMPQ DI, CX
 	JB   candidate
 
 	// Go on to the first column in which any row that is left is not zero.
-	VPXORQ Z3, Z3, Z3
+	VPXORQ Z2, Z2, Z2
 	MOVQ   DX, BX
 
 union:
-	VPORQ    (BX), Z3, Z3
+	VPORQ    (BX), Z2, Z2
 	ADDQ     $0x40, BX
 	CMPQ     BX, CX
 	JB       union
-	VPTESTMB Z3, Z3, K2
-	KMOVQ    K2, SI
-	TZCNTQ   SI, SI
+	VPTESTMB Z2, Z2, K2
+	KMOVQ    K2, BX
+	TZCNTQ   BX, BX
 	JCC      search
 	JMP      done
 
 pivot:
-	VMOVDQU64         (BX), Z2
+	VMOVDQU64         (SI), Z3
 	VMOVDQU64         (DX), Z4
-	VMOVDQU64         Z4, (BX)
-	VPBROADCASTB      SI, Z4
-	VPERMB            Z2, Z4, Z5
+	VMOVDQU64         Z4, (SI)
+	VPBROADCASTB      BX, Z4
+	VPERMB            Z3, Z4, Z5
 	VGF2P8AFFINEINVQB $0x00, Z1, Z5, Z5
-	VGF2P8MULB        Z5, Z2, Z2
-	MOVQ              AX, BX
+	VGF2P8MULB        Z5, Z3, Z3
+	MOVQ              AX, SI
 
 eliminate:
-	VMOVDQU64  (BX), Z5
+	VMOVDQU64  (SI), Z5
 	VPERMB     Z5, Z4, Z6
-	VGF2P8MULB Z6, Z2, Z6
+	VGF2P8MULB Z6, Z3, Z6
 	VPXORQ     Z6, Z5, Z5
-	VMOVDQU64  Z5, (BX)
-	ADDQ       $0x40, BX
-	CMPQ       BX, CX
+	VMOVDQU64  Z5, (SI)
+	ADDQ       $0x40, SI
+	CMPQ       SI, CX
 	JB         eliminate
-	VMOVDQU64  Z2, (DX)
+	VMOVDQU64  Z3, (DX)
 	ADDQ       $0x40, DX
-	INCQ       SI
-	CMPQ       SI, $0x40
+	INCQ       BX
+	CMPQ       BX, $0x40
 	JAE        done
 	CMPQ       DX, CX
 	JB         search
@@ -91,9 +91,9 @@ done:
 	MOVQ AX, SI
 
 store:
+	MOVQ           (BX), DI
 	VMOVDQU64      (SI), Z1
 	VGF2P8AFFINEQB $0x00, Z0, Z1, Z1
-	MOVQ           (BX), DI
 	VMOVDQU8       Z1, K1, (DI)
 	ADDQ           $0x18, BX
 	ADDQ           $0x40, SI
@@ -102,6 +102,115 @@ store:
 	SUBQ           AX, DX
 	SHRQ           $0x06, DX
 	MOVQ           DX, ret+32(FP)
+	VZEROUPPER
+	RET
+
+// func invertHeaders(dst *byte, rows [][]byte) (columns int)
+// Requires: AVX, AVX512BW, AVX512F, AVX512VBMI, BMI, BMI2, GFNI
+TEXT ·invertHeaders(SB), $4160-40
+	MOVQ         rows_len+16(FP), CX
+	MOVQ         $0xffaacc88f0a0c080, AX
+	VPBROADCASTQ AX, Z0
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	SHLQ         $0x06, CX
+	ADDQ         AX, CX
+	MOVQ         rows_len+16(FP), DX
+	MOVQ         $-1, BX
+	BZHIQ        DX, BX, BX
+	KMOVQ        BX, K1
+	MOVQ         $0x00000001, BX
+	VPBROADCASTB BX, Z1
+	SHLXQ        DX, BX, BX
+	KMOVQ        BX, K2
+	MOVQ         rows_base+8(FP), BX
+	MOVQ         AX, SI
+
+load:
+	MOVQ           (BX), DI
+	VMOVDQU8.Z     (DI), K1, Z2
+	VGF2P8AFFINEQB $0x00, Z0, Z2, Z2
+	VPBLENDMB      Z1, Z2, K2, Z2
+	VMOVDQU64      Z2, (SI)
+	KSHIFTLQ       $0x01, K2, K2
+	ADDQ           $0x18, BX
+	ADDQ           $0x40, SI
+	CMPQ           SI, CX
+	JB             load
+	MOVQ           $0x0102040810204080, BX
+	VPBROADCASTQ   BX, Z1
+	MOVQ           AX, BX
+	XORL           SI, SI
+
+search:
+	MOVQ BX, R8
+
+candidate:
+	MOVQ R8, DI
+	CMPB (R8)(SI*1), $0x00
+	JNE  pivot
+	ADDQ $0x40, R8
+	CMPQ R8, CX
+	JB   candidate
+
+	// Go on to the first column in which any row that is left is not zero.
+	VPXORQ Z3, Z3, Z3
+	MOVQ   BX, SI
+
+union:
+	VPORQ    (SI), Z3, Z3
+	ADDQ     $0x40, SI
+	CMPQ     SI, CX
+	JB       union
+	VPTESTMB Z3, Z3, K2
+	KMOVQ    K2, SI
+	TZCNTQ   SI, SI
+	JCC      search
+	JMP      done
+
+pivot:
+	VMOVDQU64         (DI), Z2
+	VMOVDQU64         (BX), Z4
+	VMOVDQU64         Z4, (DI)
+	VPBROADCASTB      SI, Z4
+	VPERMB            Z2, Z4, Z5
+	VGF2P8AFFINEINVQB $0x00, Z1, Z5, Z5
+	VGF2P8MULB        Z5, Z2, Z2
+	MOVQ              AX, DI
+
+eliminate:
+	VMOVDQU64  (DI), Z5
+	VPERMB     Z5, Z4, Z6
+	VGF2P8MULB Z6, Z2, Z6
+	VPXORQ     Z6, Z5, Z5
+	VMOVDQU64  Z5, (DI)
+	ADDQ       $0x40, DI
+	CMPQ       DI, CX
+	JB         eliminate
+	VMOVDQU64  Z2, (BX)
+	ADDQ       $0x40, BX
+	INCQ       SI
+	CMPQ       SI, $0x40
+	JAE        done
+	CMPQ       BX, CX
+	JB         search
+
+done:
+	MOVQ  SI, columns+32(FP)
+	MOVQ  dst+0(FP), BX
+	KMOVQ K1, SI
+	SHLXQ DX, SI, SI
+	KMOVQ SI, K1
+	SUBQ  DX, BX
+
+store:
+	VMOVDQU64      (AX), Z1
+	VGF2P8AFFINEQB $0x00, Z0, Z1, Z1
+	VMOVDQU8       Z1, K1, (BX)
+	ADDQ           DX, BX
+	ADDQ           $0x40, AX
+	CMPQ           AX, CX
+	JB             store
 	VZEROUPPER
 	RET
 

@@ -9,3 +9,4 @@ func innerProducts(*[16]byte, *[4]*byte, *[4]*byte, int) { panic(unavailable) }
 func inverse(*Inverter, *byte, *byte)                    { panic(unavailable) }
 func scale(*byte, *byte, int, uint64)                    { panic(unavailable) }
 func gather(*byte, [][]byte, int, int, int)              { panic(unavailable) }
+func invertHeaders(*byte, [][]byte) int                  { panic(unavailable) }

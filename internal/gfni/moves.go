@@ -3,6 +3,9 @@ package gfni
 // Factor is multiplication by one symbol, as a matrix on the bits of a byte.
 type Factor uint64
 
+// One copies, and by whole vectors, which the runtime does not for short rows.
+const One Factor = 0x0102040810204080
+
 // NewFactor returns the multiplication by c.
 func NewFactor(c byte) (f Factor) {
 	for in := range 8 {

@@ -11,7 +11,8 @@ const maxKeptMultiples = 256 << 10
 type Decoder struct {
 	receiver
 
-	syndromeCoef   []byte     // the first n - kMin checks, for apply
+	syndromeCoef   []byte // see prepareSyndromes
+	batchCoef      [][]byte
 	checkRows      matrix     // the checks as vectors
 	checkMultiples [][]byte   // those expanded, unless they are too large to keep
 	checkColumns   matrix     // for each position, its element of each check
@@ -38,7 +39,7 @@ type shot struct {
 func NewDecoder(p Params) *Decoder {
 	d := &Decoder{receiver: newReceiver(p), shots: make([]shot, len(p.A))}
 	checks := d.parityChecks()
-	d.syndromeCoef = d.prepare(checks[:d.n-d.kMin])
+	d.prepareSyndromes(checks[:d.n-d.kMin])
 	d.checkRows = d.matrixOf(checks, d.n)
 	d.checkColumns = d.matrix(d.n, len(checks))
 	for j, check := range checks {
@@ -53,6 +54,10 @@ func NewDecoder(p Params) *Decoder {
 		d.norms = append(d.norms, p.Ring.Moore(d.n-d.kMin, skew.Points{A: a, B: d.ext.Embed(1)}))
 	}
 	d.syndromes = d.matrix(d.n-d.kMin, d.s)
+	d.payloads = make([][]byte, d.n)
+	for position := d.kMin; position < d.n; position++ {
+		d.payloads[position] = d.bytes(d.m * d.s)
+	}
 	d.scratch = scratch{} // what was taken so far is kept for good
 	return d
 }
@@ -61,6 +66,10 @@ func NewDecoder(p Params) *Decoder {
 // describes the damage.
 func (d *Decoder) Decode(message []byte, received [][][]byte) bool {
 	d.release(scratchMark{})
+	// The word's first kMin rows are the start of the message, so they need no copy.
+	for position := range d.kMin {
+		d.payloads[position] = message[position*d.m*d.s:][:d.m*d.s]
+	}
 	erasures, deviations := 0, 0
 	for i, packets := range received {
 		d.unmix(i, packets)
@@ -73,11 +82,11 @@ func (d *Decoder) Decode(message []byte, received [][][]byte) bool {
 	if deviations > d.s*(d.n-erasures)-d.kSum { // outside the unique region
 		return false
 	}
-	d.computeSyndromes()
-	if (erasures+deviations > 0 || !d.vanish(d.syndromes.rows, 0)) && !d.correct() {
+	damaged := erasures+deviations > 0
+	if codeword := d.computeSyndromes(damaged); (damaged || !codeword) && !d.correct() {
 		return false
 	}
-	d.storeMessage(message)
+	d.storeMessage(message, d.kMin)
 	return true
 }
 
@@ -98,32 +107,6 @@ func (d *Decoder) correct() bool {
 		return d.repair()
 	}
 	return d.repair() || d.locate(false) == certain && d.repair()
-}
-
-func (d *Decoder) computeSyndromes() {
-	if len(d.syndromes.rows) == 0 {
-		return
-	}
-	for position := range d.n {
-		d.turn(d.word, position)
-	}
-	d.apply(d.syndromes.rows, d.syndromeCoef, d.word.turned)
-}
-
-// vanish reports whether syndromes are zero in every column for which they are
-// parity checks. They start with that of H_first.
-func (d *Decoder) vanish(syndromes [][]byte, first int) bool {
-	for j, syndrome := range syndromes {
-		if isZero(syndrome[:d.m*d.s]) {
-			continue
-		}
-		for at, symbol := range syndrome[:d.m*d.s] {
-			if symbol != 0 && first+j < d.n-d.K[at%d.s] {
-				return false
-			}
-		}
-	}
-	return true
 }
 
 // checksOf returns a row for each of the shots' vectors, which come from

@@ -28,7 +28,8 @@ type elements struct {
 	planeMaps       [][]byte   // see planeMap
 	product, spare  [][]byte   // lists of one window's length
 
-	// inverter is nil unless package gfni serves this field. The factors are then z^m and its inverse.
+	// inverter is nil unless package gfni serves this field. If it does, up and
+	// down multiply and divide by z^m.
 	inverter *gfni.Inverter
 	up, down gfni.Factor
 }
@@ -123,6 +124,15 @@ func (e *elements) unwrap(dst, src []byte) {
 		return
 	}
 	e.scale(dst, e.base.Inv(e.overflow[0][0]), src)
+}
+
+// move copies a row that is not empty.
+func (e *elements) move(dst, src []byte) {
+	if e.inverter != nil {
+		gfni.One.Scale(dst, src)
+		return
+	}
+	copy(dst, src)
 }
 
 // timesConjugate sets the operand to product^(q^i), and product to a times that.

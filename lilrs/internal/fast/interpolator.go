@@ -26,6 +26,7 @@ const (
 // components become 12 points in 9.
 type Interpolator struct {
 	receiver
+	word *word // holds the payloads
 
 	// lagrange has a polynomial's n values and then its kMin + 1 coefficients in
 	// each row. Row j is -1 at position j and 0 at the other first kMin, and the
@@ -60,6 +61,8 @@ type pointSet struct {
 // NewInterpolator takes a code that Suits.
 func NewInterpolator(params Params) *Interpolator {
 	p := &Interpolator{receiver: newReceiver(params), shots: make([]pointSet, len(params.A))}
+	p.word = p.newWord()
+	p.payloads = p.word.payloads
 	k, powers := p.kMin, p.moore(max(p.kMax, p.kMin+1))
 	p.powers = p.matrixOf(powers[:p.kMax], p.n)
 	for j := range k + 1 {
@@ -161,7 +164,7 @@ func (p *Interpolator) Root(message []byte) bool {
 		p.countInsertions(values)
 		p.addRoot(values)
 	}
-	p.storeMessage(message)
+	p.storeMessage(message, 0)
 	return true
 }
 

@@ -114,7 +114,7 @@ func (a *algebra) expand(multiples [][]byte, vector []byte, width int) {
 		// A product with z moves each plane up, and the top one, scaled, to
 		// the bottom. So the multiples are windows on two copies.
 		a.wrap(data[:span], vector[:span])
-		copy(data[length:], vector[:span])
+		a.move(data[length:], vector[:span])
 		for j := range multiples {
 			multiples[j] = data[length-j*width:][:span]
 		}

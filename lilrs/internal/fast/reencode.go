@@ -15,7 +15,7 @@ func (p *Interpolator) reencoded(shot int) int {
 // front of their shots, in order. It counts them, and the other points.
 func (p *Interpolator) sortPoints() (zeros, others int) {
 	for i, s := range p.spaces {
-		count := 0
+		count := 0 // unit headers, which shots share, are in that order already
 		for j, header := range s.headers {
 			if isZero(header[p.reencoded(i):len(p.Beta[i])]) {
 				s.headers[count], s.headers[j] = header, s.headers[count]
@@ -182,7 +182,7 @@ func (p *Interpolator) addRoot(values [][]byte) {
 	p.addProduct(wide, coef, p.relations)
 	from := 0
 	for i, to := range ends {
-		payloads, src := p.word.payloads[p.starts[i]:min(p.starts[i+1], p.kMax)], wide[from:to]
+		payloads, src := p.payloads[p.starts[i]:min(p.starts[i+1], p.kMax)], wide[from:to]
 		factors := p.bytes(len(payloads) * len(src))
 		for b := range src {
 			src[b] = src[b][:p.m*p.s]

@@ -11,7 +11,7 @@ func (d *Decoder) repair() bool {
 	}
 	if len(l.deviations) > 0 {
 		d.addDeviations()
-		d.computeSyndromes()
+		d.computeSyndromes(true)
 	}
 	values, ok := d.solve(delta)
 	if !ok {
@@ -21,7 +21,7 @@ func (d *Decoder) repair() bool {
 		if len(s.unknown) == 0 || d.starts[i] >= d.kMax {
 			continue
 		}
-		rows := d.word.payloads[d.starts[i]:min(d.starts[i+1], d.kMax)]
+		rows := d.payloads[d.starts[i]:min(d.starts[i+1], d.kMax)]
 		coef, src := d.bytes(len(rows)*len(s.unknown)), d.list(len(s.unknown))
 		for f, vector := range s.unknown {
 			src[f] = values[f][:d.m*d.s]
@@ -73,7 +73,7 @@ func (d *Decoder) addDeviations() {
 		nt, count := len(d.Beta[i]), len(s.deviations)
 		coef, dst := d.bytes(len(s.support)*count), d.list(len(s.support))
 		for j, row := range s.support {
-			dst[j] = d.word.payloads[d.starts[i]+leading(row)]
+			dst[j] = d.payloads[d.starts[i]+leading(row)]
 			copy(coef[j*count:], row[nt:][:count])
 		}
 		d.base.AddMulRows(dst, coef, s.deviations)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/internal/gfni"
 )
 
 // receiver is what the decoders share: the received spaces, unmixed.
@@ -13,8 +14,9 @@ type receiver struct {
 	kSum int
 	byK  []int // the columns, in ascending order of k
 
-	word   *word // zero where no header leads
-	spaces []space
+	payloads [][]byte // the word, by position; zero where no header leads
+	spaces   []space
+	units    [][]byte // the identity matrix of m rows
 }
 
 // space is one shot's received space, beside its rows in the word.
@@ -31,7 +33,9 @@ func newReceiver(p Params) receiver {
 		d.byK, d.kSum = append(d.byK, column), d.kSum+k
 	}
 	slices.SortStableFunc(d.byK, func(a, b int) int { return p.K[a] - p.K[b] })
-	d.word = d.newWord()
+	for j := range d.m {
+		d.units = append(d.units, d.monomial(j))
+	}
 	return d
 }
 
@@ -39,7 +43,11 @@ func newReceiver(p Params) receiver {
 // It eliminates on the headers alone, and then passes over the payloads once.
 func (d *receiver) unmix(i int, packets [][]byte) {
 	nt := len(d.Beta[i])
-	rows := d.word.payloads[d.starts[i]:d.starts[i+1]]
+	rows := d.payloads[d.starts[i]:d.starts[i+1]]
+	if d.unmixRegular(packets, rows) {
+		d.spaces[i] = space{headers: d.units[:nt], deviations: d.deviationsOf(packets[nt:], rows)}
+		return
+	}
 	chosen, others, reduced := d.chooseBasis(packets, nt)
 	rank := len(chosen)
 
@@ -56,6 +64,24 @@ func (d *receiver) unmix(i int, packets [][]byte) {
 	}
 	d.base.MulRows(dst, coef, src)
 	d.spaces[i] = space{headers: reduced, deviations: d.deviationsOf(others, rows)}
+}
+
+// unmixRegular fills the rows if the first packets have independent headers, as
+// they mostly do, and a kernel can invert those where they lie.
+func (d *receiver) unmixRegular(packets, rows [][]byte) bool {
+	nt := len(rows)
+	if d.inverter == nil || len(packets) < nt {
+		return false
+	}
+	coef, src := d.bytes(nt*nt), d.list(nt)
+	if !gfni.InvertHeaders(coef, packets[:nt]) {
+		return false
+	}
+	for j := range src {
+		src[j] = packets[j][nt:]
+	}
+	d.base.MulRows(rows, coef, src)
+	return true
 }
 
 // chooseBasis divides the packets into some whose headers are a basis of all the
@@ -103,6 +129,9 @@ func isZero(symbols []byte) bool {
 // deviationsOf returns a basis of what is left of the packets' payloads after
 // their headers are cancelled with the word's rows.
 func (d *receiver) deviationsOf(packets, rows [][]byte) [][]byte {
+	if len(packets) == 0 {
+		return nil
+	}
 	rests := d.rows(len(packets), d.m*d.s)
 	for j, packet := range packets {
 		copy(rests[j], packet[len(rows):])
@@ -127,10 +156,10 @@ func (d *receiver) cancelHeaders(dst, headers, rows [][]byte) {
 // orthogonal returns a basis, one vector after another in memory, of the null
 // space of independent headers in reduced row echelon form.
 func (d *receiver) orthogonal(reduced [][]byte, nt int) [][]byte {
-	basis := d.rows(nt-len(reduced), nt)
-	if len(basis) == 0 {
+	if len(reduced) == nt {
 		return nil
 	}
+	basis := d.rows(nt-len(reduced), nt)
 	var pivots [field.MaxDegree]uint8
 	passed := 0
 	for column := range nt {
@@ -149,9 +178,11 @@ func (d *receiver) orthogonal(reduced [][]byte, nt int) [][]byte {
 	return basis
 }
 
-// storeMessage copies the message out of the word, which is a codeword by now.
-func (d *receiver) storeMessage(message []byte) {
-	for position, payload := range d.word.payloads[:d.kMax] {
-		message = d.store(message, payload, position)
+// storeMessage copies the message out of the word, which is a codeword by now,
+// from a position on that is at most kMin.
+func (d *receiver) storeMessage(message []byte, from int) {
+	message = message[from*d.m*d.s:]
+	for position := from; position < d.kMax; position++ {
+		message = d.store(message, d.payloads[position], position)
 	}
 }

@@ -69,7 +69,8 @@ func (c *code) ends(w *word, position int) (head, tail []byte) {
 // rest. That part is the columns whose k is above the position, plane by plane.
 func (c *code) load(payload, message []byte, position int) []byte {
 	if position < c.kMin {
-		return message[copy(payload, message):]
+		c.move(payload, message[:len(payload)])
+		return message[len(payload):]
 	}
 	for ; len(payload) > 0; payload = payload[c.s:] {
 		for column, k := range c.K {

@@ -9,45 +9,61 @@ import (
 // maxRows repeats gfni.MaxRows.
 const maxRows = 64
 
-// echelon is Gauss–Jordan elimination on a copy in the stack frame. A row is one
-// vector, so a permutation spreads its factor and no symbol needs a table.
-func echelon() {
-	TEXT("echelon", 0, "func(rows [][]byte, length int) int")
-	first, end := GP64(), GP64()
-	LEAQ(AllocLocal((maxRows+1)*vectorSize).Offset(vectorSize-1), first)
-	ANDQ(I8(-vectorSize), first)
-	Load(Param("rows").Len(), end)
-	SHLQ(U8(6), end)
-	ADDQ(first, end)
-	mask, convert, same := firstBytes(Load(Param("length"), GP64())), bitMatrix(isomorphism), bitMatrix(identity)
+// workspace is a copy of the parameter rows in the stack frame, a vector each.
+type workspace struct{ first, end, convert Register }
 
-	each := func(label string, from Register, body func(row Mem)) {
-		at := GP64()
-		MOVQ(from, at)
-		Label(label)
-		body(Mem{Base: at})
-		ADDQ(U8(vectorSize), at)
-		CMPQ(at, end)
-		JB(LabelRef(label))
-	}
+func newWorkspace() workspace {
+	w := workspace{GP64(), Load(Param("rows").Len(), GP64()), bitMatrix(isomorphism)}
+	LEAQ(AllocLocal((maxRows+1)*vectorSize).Offset(vectorSize-1), w.first)
+	ANDQ(I8(-vectorSize), w.first)
+	SHLQ(U8(6), w.end)
+	ADDQ(w.first, w.end)
+	return w
+}
+
+// each loops over the rows from one on.
+func (w workspace) each(label string, from Register, body func(row Mem)) {
+	at := GP64()
+	MOVQ(from, at)
+	Label(label)
+	body(Mem{Base: at})
+	ADDQ(U8(vectorSize), at)
+	CMPQ(at, w.end)
+	JB(LabelRef(label))
+}
+
+// eachWithOriginal loops over all rows, and those of the parameter.
+func (w workspace) eachWithOriginal(label string, body func(row, original Mem)) {
 	header := Load(Param("rows").Base(), GP64())
-	each("load", first, func(row Mem) {
-		VMOVDQU64(loadMapped(Mem{Base: pointerAt(Mem{Base: header})}, mask, convert), row)
+	w.each(label, w.first, func(row Mem) {
+		body(row, Mem{Base: pointerAt(Mem{Base: header})})
 		ADDQ(U8(sliceSize), header)
 	})
+}
 
-	next, found, column := GP64(), GP64(), GP64()
-	MOVQ(first, next)
+func (w workspace) store(row Mem, mask Register, to Mem) {
+	v := load(row)
+	VGF2P8AFFINEQB(U8(0), w.convert, v, v)
+	VMOVDQU8(v, mask, to)
+}
+
+// reduce is Gauss–Jordan elimination. A permutation spreads a row's factor, so
+// no symbol needs a table. It returns the row after the last pivot, and if that
+// is the end, the column after it.
+func (w workspace) reduce() (next, column GPVirtual) {
+	next, column = GP64(), GP64()
+	found, same := GP64(), bitMatrix(identity)
+	MOVQ(w.first, next)
 	XORL(column.As32(), column.As32())
 	Label("search")
-	each("candidate", next, func(row Mem) {
+	w.each("candidate", next, func(row Mem) {
 		MOVQ(row.Base, found)
 		CMPB(row.Idx(column, 1), U8(0))
 		JNE(LabelRef("pivot"))
 	})
 	Comment("Go on to the first column in which any row that is left is not zero.")
 	union, nonzero := zero(), K()
-	each("union", next, func(row Mem) { VPORQ(row, union, union) })
+	w.each("union", next, func(row Mem) { VPORQ(row, union, union) })
 	VPTESTMB(union, union, nonzero)
 	KMOVQ(nonzero, column)
 	TZCNTQ(column, column)
@@ -61,7 +77,7 @@ func echelon() {
 	scale := permute(pivot, indices)
 	VGF2P8AFFINEINVQB(U8(0), same, scale, scale)
 	pivot = multiply(scale, pivot)
-	each("eliminate", first, func(row Mem) {
+	w.each("eliminate", w.first, func(row Mem) {
 		v := load(row)
 		VPXORQ(multiply(permute(v, indices), pivot), v, v)
 		VMOVDQU64(v, row)
@@ -71,20 +87,52 @@ func echelon() {
 	INCQ(column)
 	CMPQ(column, U8(vectorSize))
 	JAE(LabelRef("done"))
-	CMPQ(next, end)
+	CMPQ(next, w.end)
 	JB(LabelRef("search"))
-
 	Label("done")
-	header = Load(Param("rows").Base(), GP64())
-	each("store", first, func(row Mem) {
-		v := load(row)
-		VGF2P8AFFINEQB(U8(0), convert, v, v)
-		VMOVDQU8(v, mask, Mem{Base: pointerAt(Mem{Base: header})})
-		ADDQ(U8(sliceSize), header)
-	})
-	SUBQ(first, next)
+	return next, column
+}
+
+func echelon() {
+	TEXT("echelon", 0, "func(rows [][]byte, length int) int")
+	w, mask := newWorkspace(), firstBytes(Load(Param("length"), GP64()))
+	w.eachWithOriginal("load", func(row, original Mem) { VMOVDQU64(loadMapped(original, mask, w.convert), row) })
+	next, _ := w.reduce()
+	w.eachWithOriginal("store", func(row, original Mem) { w.store(row, mask, original) })
+	SUBQ(w.first, next)
 	SHRQ(U8(6), next)
 	Store(next, ReturnIndex(0))
+	VZEROUPPER()
+	RET()
+}
+
+// invertHeaders reduces the headers with the identity behind them.
+func invertHeaders() {
+	TEXT("invertHeaders", 0, "func(dst *byte, rows [][]byte) (columns int)")
+	w, n, ones, one := newWorkspace(), Load(Param("rows").Len(), GP64()), ZMM(), GP64()
+	mask, diagonal, behind := firstBytes(n), K(), K()
+	MOVQ(U32(1), one)
+	VPBROADCASTB(one.As32(), ones)
+	SHLXQ(n, one, one)
+	KMOVQ(one, diagonal)
+	w.eachWithOriginal("load", func(row, original Mem) {
+		v := loadMapped(original, mask, w.convert)
+		VPBLENDMB(ones, v, diagonal, v)
+		VMOVDQU64(v, row)
+		KSHIFTLQ(U8(1), diagonal, diagonal)
+	})
+	_, column := w.reduce()
+	Store(column, Return("columns"))
+
+	dst, bits := Load(Param("dst"), GP64()), GP64()
+	KMOVQ(mask, bits)
+	SHLXQ(n, bits, bits)
+	KMOVQ(bits, behind)
+	SUBQ(n, dst)
+	w.each("store", w.first, func(row Mem) {
+		w.store(row, behind, Mem{Base: dst})
+		ADDQ(n, dst)
+	})
 	VZEROUPPER()
 	RET()
 }

@@ -18,6 +18,7 @@ const (
 
 func main() {
 	echelon()
+	invertHeaders()
 	innerProducts()
 	inverse()
 	scale()
