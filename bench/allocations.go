@@ -11,9 +11,10 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/multishot-net/multishot/emulation"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/node"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/topology"
 )
 
@@ -78,7 +79,7 @@ func butterflyOverQUIC(codewords int) error {
 	}
 	var nodes []*node.Node
 	for _, path := range paths {
-		config, err := rundir.ReadConfig(path)
+		config, err := nodeconfig.ReadConfig(path)
 		if err != nil {
 			return err
 		}

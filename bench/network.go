@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/multishot-net/multishot/emulation"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/internal/testnet"
-	"github.com/multishot-net/multishot/node/rundir"
 	"github.com/multishot-net/multishot/report"
 	"github.com/multishot-net/multishot/topology"
 )

@@ -10,7 +10,8 @@ import (
 	"github.com/multishot-net/multishot/emulation/internal/daemon"
 	"github.com/multishot-net/multishot/emulation/internal/results"
 	"github.com/multishot-net/multishot/emulation/internal/setup"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/internal/rundir"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/report"
 	"github.com/multishot-net/multishot/topology"
 )
@@ -55,7 +56,7 @@ func (o Options) settleApart(ctx context.Context, t *topology.Topology) (*setup.
 
 // RunNode runs one prepared node until its stream or ctx ends, and returns its
 // last report. It logs to its file, and to echo if that is not nil.
-func RunNode(ctx context.Context, config *rundir.Config, echo io.Writer) (rundir.Report, error) {
+func RunNode(ctx context.Context, config *nodeconfig.Config, echo io.Writer) (rundir.Report, error) {
 	node, err := daemon.New(config, echo)
 	if err != nil {
 		return rundir.Report{}, &InputError{Err: err}
@@ -65,7 +66,7 @@ func RunNode(ctx context.Context, config *rundir.Config, echo io.Writer) (rundir
 
 // ServeRunner is what Options.Program must do when [Run] starts it with the
 // arguments ROLE --supervised CONFIG. It ends the process if the runner has gone.
-func ServeRunner(ctx context.Context, config *rundir.Config, stdin io.Reader, stdout io.Writer) error {
+func ServeRunner(ctx context.Context, config *nodeconfig.Config, stdin io.Reader, stdout io.Writer) error {
 	node, err := daemon.New(config, nil)
 	if err != nil {
 		return &InputError{Err: err}

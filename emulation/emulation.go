@@ -14,7 +14,7 @@ import (
 
 	"github.com/multishot-net/multishot/emulation/internal/results"
 	"github.com/multishot-net/multishot/emulation/internal/setup"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/report"
 	"github.com/multishot-net/multishot/topology"
 )

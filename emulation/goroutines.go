@@ -4,9 +4,10 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/node"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 )
 
 // goroutines is a fleet within this process.
@@ -20,7 +21,7 @@ type goroutine struct {
 	done chan struct{}
 }
 
-func startGoroutines(configs []*rundir.Config, code *lilrs.Code, attacks map[string]node.Attack) (goroutines, error) {
+func startGoroutines(configs []*nodeconfig.Config, code *lilrs.Code, attacks map[string]node.Attack) (goroutines, error) {
 	nodes := make([]*node.Node, len(configs))
 	for i, c := range configs {
 		var err error

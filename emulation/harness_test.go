@@ -16,7 +16,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/multishot-net/multishot/emulation"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/report"
 	"github.com/multishot-net/multishot/topology"
 )
@@ -24,7 +24,7 @@ import (
 // TestMain lets the test program stand in for multishot as a node.
 func TestMain(m *testing.M) {
 	if slices.Contains(os.Args, "--supervised") {
-		config, err := rundir.ReadConfig(os.Args[len(os.Args)-1])
+		config, err := nodeconfig.ReadConfig(os.Args[len(os.Args)-1])
 		if err == nil {
 			err = emulation.ServeRunner(context.Background(), config, os.Stdin, os.Stdout)
 		}

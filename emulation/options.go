@@ -11,9 +11,9 @@ import (
 
 	"github.com/multishot-net/multishot/emulation/internal/results"
 	"github.com/multishot-net/multishot/emulation/internal/setup"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/internal/shell"
 	"github.com/multishot-net/multishot/node"
-	"github.com/multishot-net/multishot/node/rundir"
 	"github.com/multishot-net/multishot/topology"
 )
 

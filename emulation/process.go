@@ -11,7 +11,8 @@ import (
 	"time"
 
 	"github.com/multishot-net/multishot/emulation/internal/daemon"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/internal/rundir"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 )
 
 // startLimit is how long a process may take to give its first report.
@@ -19,7 +20,7 @@ const startLimit = time.Minute
 
 // process is one supervised node.
 type process struct {
-	config  *rundir.Config
+	config  *nodeconfig.Config
 	command *exec.Cmd
 	stdin   io.WriteCloser
 	latest  atomic.Pointer[rundir.Report]
@@ -30,7 +31,7 @@ type process struct {
 	listening, done chan struct{}
 }
 
-func startProcess(program string, c *rundir.Config, configPath string, share share) (*process, error) {
+func startProcess(program string, c *nodeconfig.Config, configPath string, share share) (*process, error) {
 	log, err := rundir.OpenLog(c.Results.Node(c.Node.Name, rundir.LogFile))
 	if err != nil {
 		return nil, err

@@ -12,14 +12,15 @@ import (
 
 	"github.com/multishot-net/multishot/emulation/internal/daemon"
 	"github.com/multishot-net/multishot/emulation/internal/setup"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/internal/rundir"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 )
 
 // processes is a fleet with one OS process per node.
 type processes []*process
 
 // startProcesses returns once every node listens and knows where its neighbours do.
-func startProcesses(ctx context.Context, configs []*rundir.Config, program string) (all processes, err error) {
+func startProcesses(ctx context.Context, configs []*nodeconfig.Config, program string) (all processes, err error) {
 	results, err := filepath.Abs(string(configs[0].Results))
 	if err != nil {
 		return nil, err
@@ -84,7 +85,7 @@ func (s share) starvation() time.Duration {
 }
 
 // sinksFirst orders the nodes so that each comes after all that it sends to.
-func sinksFirst(configs []*rundir.Config) (order []int) {
+func sinksFirst(configs []*nodeconfig.Config) (order []int) {
 	unplaced := make(map[string]int, len(configs))
 	for i, c := range configs {
 		unplaced[c.Node.Name] = i
@@ -145,4 +146,4 @@ func (all processes) stop(i int) {
 }
 
 // frozenAfter is the silence after which a node is killed. Its neighbours have given it up by then.
-func frozenAfter(c *rundir.Config) time.Duration { return max(2*c.Timeout, daemon.StopGrace) }
+func frozenAfter(c *nodeconfig.Config) time.Duration { return max(2*c.Timeout, daemon.StopGrace) }

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/multishot-net/multishot/emulation/internal/setup"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/topology"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/topology"
 	"github.com/multishot-net/multishot/transport"
 )

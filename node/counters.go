@@ -8,7 +8,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/transport"
 )
 
@@ -97,7 +97,7 @@ func (n *Node) Report() rundir.Report {
 		traffic, givenUp := link.state(transport.ErrClosed, io.EOF)
 		r.Outgoing[link.name] = rundir.Outgoing{
 			Packets: link.packets.Load(), FirstBytes: link.firstBytes.Load(), RepeatBytes: link.repeatBytes.Load(),
-			Dropped: link.dropped.Load(), Unanswered: link.unanswered.Load(), Traffic: traffic, GivenUp: givenUp,
+			Dropped: link.dropped.Load(), Unanswered: link.unanswered.Load(), Traffic: rundir.Traffic(traffic), GivenUp: givenUp,
 		}
 	}
 	if sink, ok := n.role.(*sink); ok {

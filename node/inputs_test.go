@@ -11,7 +11,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/multishot-net/multishot/lilrs"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/topology"
 	"github.com/multishot-net/multishot/transport"
 )
@@ -23,9 +23,9 @@ const packetLength = 12
 func relayFedBy(t *testing.T, neighbours ...string) (*Node, []*transport.Link) {
 	code, err := lilrs.New(lilrs.Params{Q: 3, M: 3, S: 3, Nt: []int{3, 3}, K: []int{3}})
 	require.NoError(t, err)
-	config := &rundir.Config{Format: 1, Source: rundir.Key(sourcePublic), Patience: rundir.Patience{ReceiveDeadline: time.Second}}
+	config := &nodeconfig.Config{Format: 1, Source: nodeconfig.Key(sourcePublic), Patience: nodeconfig.Patience{ReceiveDeadline: time.Second}}
 	for _, name := range neighbours {
-		config.Incoming = append(config.Incoming, rundir.Link{Link: topology.Link{From: name, Capacity: 2}})
+		config.Incoming = append(config.Incoming, nodeconfig.Link{Link: topology.Link{From: name, Capacity: 2}})
 	}
 	n, err := New(config, code, nil, zap.NewNop())
 	require.NoError(t, err)

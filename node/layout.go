@@ -6,7 +6,7 @@ import (
 
 	"github.com/multishot-net/multishot/internal/symbols"
 	"github.com/multishot-net/multishot/lilrs"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/transport"
 )
 
@@ -25,7 +25,7 @@ type layout struct {
 	cut  int
 }
 
-func newLayout(code *lilrs.Code, c *rundir.Config) *layout {
+func newLayout(code *lilrs.Code, c *nodeconfig.Config) *layout {
 	l := &layout{code: code, check: c.CheckSymbols}
 	if c.Routes > 0 {
 		l.routeBytes = 2

@@ -9,7 +9,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/topology"
 	"github.com/multishot-net/multishot/transport"
 )
@@ -20,7 +20,7 @@ type neighbour struct {
 	node   *Node
 	name   string
 	spec   topology.Link
-	config rundir.Link
+	config nodeconfig.Link
 	// capacity is the packets of a whole shot: the link's, or its routes.
 	capacity int
 	// owed is the number of the next frame that should cross the link.
@@ -39,7 +39,7 @@ type neighbour struct {
 	earlier transport.Traffic
 }
 
-func (n *neighbour) setUp(node *Node, name string, l rundir.Link) {
+func (n *neighbour) setUp(node *Node, name string, l nodeconfig.Link) {
 	n.node, n.name, n.spec, n.config, n.capacity, n.returned = node, name, l.Link, l, l.Link.Capacity, make(chan *transport.Link, 1)
 	if node.config.Routes > 0 {
 		n.capacity = len(l.Routes)

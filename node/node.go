@@ -15,9 +15,10 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/multishot-net/multishot/coding"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/internal/seed"
 	"github.com/multishot-net/multishot/lilrs"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/topology"
 	"github.com/multishot-net/multishot/transport"
 )
@@ -29,7 +30,7 @@ var (
 
 // Node is one source, relay or sink.
 type Node struct {
-	config *rundir.Config
+	config *nodeconfig.Config
 	code   *lilrs.Code
 	layout *layout
 	format passFormat
@@ -67,7 +68,7 @@ type role interface {
 
 // New checks a config and makes its node, which is then given links by Pipe,
 // or by Listen. The attack, if not nil, runs on a relay after the declared ones.
-func New(config *rundir.Config, code *lilrs.Code, attack Attack, log *zap.Logger) (n *Node, err error) {
+func New(config *nodeconfig.Config, code *lilrs.Code, attack Attack, log *zap.Logger) (n *Node, err error) {
 	n = &Node{config: config, code: code, layout: newLayout(code, config), format: passFormat{isTimed: config.Format > 1}, log: log}
 	n.in.node, n.records.node = n, n
 	n.setClock(context.Background())

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/multishot-net/multishot/internal/nettime"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/internal/rundir"
 )
 
 // The kinds of frame. Downstream, passes and shots are numbered from 0 without

@@ -13,7 +13,7 @@ import (
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/internal/seed"
 	"github.com/multishot-net/multishot/lilrs"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 )
 
 // payload gives any block of the stream on demand, so repeats need no memory.
@@ -27,14 +27,14 @@ type payload struct {
 	buffer    []byte
 }
 
-func checkPayload(spec rundir.Payload, code *lilrs.Code) error {
+func checkPayload(spec nodeconfig.Payload, code *lilrs.Code) error {
 	if spec.File != "" && !coding.Tagged(code) {
 		return errors.New("this code's messages have no room for a tag, so it cannot carry a file")
 	}
 	return nil
 }
 
-func openPayload(spec rundir.Payload, code *lilrs.Code, tagKey []byte) (*payload, error) {
+func openPayload(spec nodeconfig.Payload, code *lilrs.Code, tagKey []byte) (*payload, error) {
 	if err := checkPayload(spec, code); err != nil {
 		return nil, err
 	}

@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 
 	"github.com/multishot-net/multishot/coding"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/internal/rundir"
 )
 
 // reportedGaps is how many missing ranges a node's report spells out.

@@ -6,7 +6,7 @@ import (
 	"os"
 	"time"
 
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/topology"
 	"github.com/multishot-net/multishot/transport/capture"
 )

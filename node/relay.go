@@ -1,6 +1,6 @@
 package node
 
-import "github.com/multishot-net/multishot/node/rundir"
+import "github.com/multishot-net/multishot/node/nodeconfig"
 
 // relay mixes or forwards what it receives. It never decodes.
 type relay struct {
@@ -16,7 +16,7 @@ func (*relay) start() error { return nil }
 func (*relay) close() error { return nil }
 
 func (r *relay) work() error {
-	if rundir.IsAlwaysMute(r.config.Node) {
+	if nodeconfig.IsAlwaysMute(r.config.Node) {
 		defer r.out.fallSilent()()
 	}
 	if err := r.out.awaitReady(); err != nil {

@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"github.com/multishot-net/multishot/internal/nettime"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/topology"
 )
 
@@ -16,7 +16,7 @@ import (
 type schedule struct {
 	clock  clock
 	layout *layout
-	pace   *rundir.Pace
+	pace   *nodeconfig.Pace
 	table  nettime.Timetable
 	// now is when the node had its latest shot.
 	now time.Duration
@@ -41,7 +41,7 @@ type shot struct {
 
 const wholeShot = -1
 
-func newSchedule(c clock, l *layout, pace *rundir.Pace) schedule {
+func newSchedule(c clock, l *layout, pace *nodeconfig.Pace) schedule {
 	s := schedule{clock: c, layout: l, pace: pace}
 	if pace != nil {
 		s.table = nettime.Timetable{Backlogged: pace.Share == 1, Poisson: pace.Poisson, Seed: pace.Seed}

@@ -9,8 +9,8 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/multishot-net/multishot/coding"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/lilrs"
-	"github.com/multishot-net/multishot/node/rundir"
 )
 
 // sink decodes each codeword, and records what became of it.

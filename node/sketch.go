@@ -6,8 +6,8 @@ import (
 	"math/rand/v2"
 
 	"github.com/multishot-net/multishot/coding"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/internal/seed"
-	"github.com/multishot-net/multishot/node/rundir"
 )
 
 // A sketcher logs each packet of some codewords as its header and a few random

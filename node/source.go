@@ -9,8 +9,8 @@ import (
 
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/internal/nettime"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/internal/seed"
-	"github.com/multishot-net/multishot/node/rundir"
 )
 
 // source encodes the payload and sends it, batch by batch.

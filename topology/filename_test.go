@@ -27,7 +27,7 @@ func FuzzFileName(f *testing.F) {
 	f.Fuzz(func(t *testing.T, a, b string) {
 		name := FileName(a)
 		assert.True(t, filepath.IsLocal(name) && filepath.Base(name) == name, name)
-		assert.LessOrEqual(t, len(name), maxFileName)
+		assert.LessOrEqual(t, len(name), 100)
 		if fold(a) != fold(b) {
 			assert.NotEqual(t, fold(name), fold(FileName(b)))
 		}

@@ -10,7 +10,8 @@ import (
 
 	"github.com/multishot-net/multishot/emulation"
 	"github.com/multishot-net/multishot/internal/human"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/internal/rundir"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/topology"
 )
 
@@ -37,7 +38,7 @@ neighbours, logs to standard error, and ends with the stream.`, role, nodeJobs[r
 			map[topology.Role]string{topology.Source: "s", topology.Relay: "r", topology.Sink: "t"}[role]),
 		Args: oneArgument("a CONFIG from multishot prepare"),
 		RunE: func(command *cobra.Command, args []string) error {
-			config, err := rundir.ReadConfig(args[0])
+			config, err := nodeconfig.ReadConfig(args[0])
 			if err != nil {
 				return badInput(err)
 			}
@@ -71,7 +72,7 @@ neighbours, logs to standard error, and ends with the stream.`, role, nodeJobs[r
 	return command
 }
 
-func printEnd(w io.Writer, config *rundir.Config, last rundir.Report, asJSON bool) error {
+func printEnd(w io.Writer, config *nodeconfig.Config, last rundir.Report, asJSON bool) error {
 	if asJSON {
 		return json.NewEncoder(w).Encode(last)
 	}
@@ -86,7 +87,7 @@ func printEnd(w io.Writer, config *rundir.Config, last rundir.Report, asJSON boo
 }
 
 // judgeEnd returns the error, with its exit status, of a node that ran by hand.
-func judgeEnd(config *rundir.Config, last rundir.Report) error {
+func judgeEnd(config *nodeconfig.Config, last rundir.Report) error {
 	switch {
 	case last.Error != "":
 		return errors.New(last.Error)

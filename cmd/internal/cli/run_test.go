@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/multishot-net/multishot/emulation"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 )
 
 func TestParseSize(t *testing.T) {
@@ -60,7 +60,7 @@ func TestPrepareGivesNodesTheirHosts(t *testing.T) {
 	got := multishot(t, "", strings.Fields("prepare line --out net --host s=192.0.2.1:1000 --host r=relay.example:2000 --host t=[2001:db8::3]:3000")...)
 	require.Zero(t, got.status, got.stderr)
 	for name, want := range map[string][2]string{"s": {"192.0.2.1:1000", "relay.example:2000"}, "r": {":2000", "[2001:db8::3]:3000"}} {
-		config, err := rundir.ReadConfig("net/" + name + ".yaml")
+		config, err := nodeconfig.ReadConfig("net/" + name + ".yaml")
 		require.NoError(t, err)
 		assert.Equal(t, want, [2]string{config.Listen, config.Outgoing[0].Address})
 	}

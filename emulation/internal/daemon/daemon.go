@@ -20,9 +20,10 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/multishot-net/multishot/internal/atomicfile"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/node"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 )
 
 // Addresses says where a node's downstream neighbours listen, by their names.
@@ -37,13 +38,13 @@ const (
 
 // Daemon is a node with its log.
 type Daemon struct {
-	config *rundir.Config
+	config *nodeconfig.Config
 	node   *node.Node
 	log    *zap.Logger
 }
 
 // New checks what a config asks for. The node logs to its file, and to echo if that is not nil.
-func New(config *rundir.Config, echo io.Writer) (*Daemon, error) {
+func New(config *nodeconfig.Config, echo io.Writer) (*Daemon, error) {
 	code, err := lilrs.New(lilrs.Params(config.Code))
 	if err != nil {
 		return nil, err

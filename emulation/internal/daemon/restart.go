@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"maps"
 
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/internal/rundir"
 )
 
 // afterRestart adds what a node had counted on its links before its death to its new report.

@@ -13,7 +13,7 @@ import (
 
 	"github.com/multishot-net/multishot/internal/atomicfile"
 	"github.com/multishot-net/multishot/internal/csvtext"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/report"
 	"github.com/multishot-net/multishot/transport/capture"
 )

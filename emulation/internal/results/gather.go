@@ -13,8 +13,8 @@ import (
 
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/emulation/internal/setup"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/lilrs"
-	"github.com/multishot-net/multishot/node/rundir"
 	"github.com/multishot-net/multishot/report"
 	"github.com/multishot-net/multishot/topology"
 )

@@ -3,8 +3,8 @@ package results
 import (
 	"math"
 
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/internal/symbols"
-	"github.com/multishot-net/multishot/node/rundir"
 	"github.com/multishot-net/multishot/report"
 )
 

@@ -7,8 +7,8 @@ import (
 	"os"
 
 	"github.com/multishot-net/multishot/emulation/internal/setup"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/lilrs"
-	"github.com/multishot-net/multishot/node/rundir"
 	"github.com/multishot-net/multishot/topology"
 )
 

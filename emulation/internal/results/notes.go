@@ -6,7 +6,8 @@ import (
 	"slices"
 
 	"github.com/multishot-net/multishot/internal/human"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/internal/rundir"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/report"
 	"github.com/multishot-net/multishot/topology"
 )
@@ -43,9 +44,9 @@ func (r *Run) nodeNotes() (planned, died []string) {
 			planned = append(planned, fmt.Sprintf("%q died and returned as planned.", node.Name))
 		case node.Returns != nil && r.hasReached(*node.Dies):
 			planned = append(planned, fmt.Sprintf("%q died as planned, and the run ended before its return.", node.Name))
-		case rundir.IsAlwaysMute(node) && r.timing.Paced:
+		case nodeconfig.IsAlwaysMute(node) && r.timing.Paced:
 			planned = append(planned, fmt.Sprintf("%q is mute, so its neighbours waited for each shot, within the grace of %v.", node.Name, r.timing.Grace))
-		case rundir.IsAlwaysMute(node):
+		case nodeconfig.IsAlwaysMute(node):
 			planned = append(planned, fmt.Sprintf("%q is mute, so its neighbours waited %v for it after the first packet.", node.Name, r.Topology.Timeout))
 		}
 	}

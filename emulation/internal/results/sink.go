@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/multishot-net/multishot/coding"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/internal/stats"
-	"github.com/multishot-net/multishot/node/rundir"
 	"github.com/multishot-net/multishot/report"
 	"github.com/multishot-net/multishot/topology"
 )

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/report"
 )
 

@@ -6,7 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/internal/rundir"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/topology"
 )
 
@@ -83,7 +84,7 @@ func (r *Run) linksGivenUp() (lines []string) {
 	}
 	mute := map[string]bool{}
 	for _, node := range r.Topology.Nodes {
-		mute[node.Name] = rundir.IsAlwaysMute(node)
+		mute[node.Name] = nodeconfig.IsAlwaysMute(node)
 	}
 	for _, link := range r.Topology.Links {
 		receiver, sender := r.Reports[link.To].Incoming[link.From].GivenUp, r.Reports[link.From].Outgoing[link.To].GivenUp

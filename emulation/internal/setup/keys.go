@@ -10,7 +10,7 @@ import (
 
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/internal/seed"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/topology"
 )
 
@@ -59,13 +59,13 @@ func digestOf(path string) ([]byte, error) {
 	return hash.Sum(nil), err
 }
 
-func seededKey(from uint64, labels ...string) rundir.Key {
+func seededKey(from uint64, labels ...string) nodeconfig.Key {
 	key := seed.Key(from, labels...)
 	return key[:coding.KeySize]
 }
 
-func randomKey(size int) rundir.Key {
-	key := make(rundir.Key, size)
+func randomKey(size int) nodeconfig.Key {
+	key := make(nodeconfig.Key, size)
 	_, _ = rand.Read(key) // it never fails
 	return key
 }

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/multishot-net/multishot/internal/atomicfile"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/internal/rundir"
 )
 
 // ManifestFile is the name of a prepared run's manifest.

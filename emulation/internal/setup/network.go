@@ -9,9 +9,10 @@ import (
 	"time"
 
 	"github.com/multishot-net/multishot/internal/nettime"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/internal/seed"
 	"github.com/multishot-net/multishot/lilrs"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/topology"
 )
 
@@ -31,7 +32,7 @@ type Network struct {
 	// file is empty for generated data.
 	file             string
 	spooled          bool
-	tagKey, checkKey rundir.Key
+	tagKey, checkKey nodeconfig.Key
 
 	// attacks is by the node's name.
 	attacks map[string][]topology.Attack
@@ -100,20 +101,20 @@ const AnyLoopbackPort = "127.0.0.1:0"
 
 // Configs returns each node's config in the topology's order, with new keys.
 // Every address is AnyLoopbackPort, and a node waits that long for a neighbour to start.
-func (n *Network) Configs(results rundir.Dir, traces Traces, wait time.Duration) []*rundir.Config {
+func (n *Network) Configs(results rundir.Dir, traces Traces, wait time.Duration) []*nodeconfig.Config {
 	t := n.Topology
-	configs := make([]*rundir.Config, len(t.Nodes))
-	named := make(map[string]*rundir.Config, len(t.Nodes))
-	public := make(map[string]rundir.Key, len(t.Nodes))
-	var source rundir.Key
+	configs := make([]*nodeconfig.Config, len(t.Nodes))
+	named := make(map[string]*nodeconfig.Config, len(t.Nodes))
+	public := make(map[string]nodeconfig.Key, len(t.Nodes))
+	var source nodeconfig.Key
 	for i, node := range t.Nodes {
-		c := &rundir.Config{
+		c := &nodeconfig.Config{
 			Format: rundir.Format, Node: node, Code: t.Code, Transport: t.Transport, Retries: t.Retries,
 			Seed: seed.Derive(t.Seed, "node", node.Name), Listen: AnyLoopbackPort, KeyFile: topology.FileName(node.Name) + keyEnding,
-			Keys:    rundir.Keys{Format: rundir.Format, Identity: randomKey(ed25519.SeedSize)},
+			Keys:    nodeconfig.Keys{Format: rundir.Format, Identity: randomKey(ed25519.SeedSize)},
 			Results: results, Capture: traces.Capture, Qlog: traces.Qlog, KeyLog: traces.KeyLog, SharedClock: true, Virtual: n.Virtual,
 		}
-		public[node.Name] = rundir.Key(c.Keys.Private().Public().(ed25519.PublicKey))
+		public[node.Name] = nodeconfig.Key(c.Keys.Private().Public().(ed25519.PublicKey))
 		if c.PublicKey = public[node.Name]; node.Role != topology.Relay || t.Check.AtRelays && !n.isAdversary(node) {
 			c.Keys.Check = n.checkKey
 		}
@@ -138,8 +139,8 @@ func (n *Network) Configs(results rundir.Dir, traces Traces, wait time.Duration)
 		if n.Timing.Packets[i] == 0 {
 			continue // no route crosses it
 		}
-		in := rundir.Link{Link: link, Key: public[link.From], Seed: seed.Derive(t.Seed, "link", link.From, link.To), Routes: crossing[i]}
-		out := rundir.Link{Link: link, Key: public[link.To], Address: AnyLoopbackPort, Routes: crossing[i]}
+		in := nodeconfig.Link{Link: link, Key: public[link.From], Seed: seed.Derive(t.Seed, "link", link.From, link.To), Routes: crossing[i]}
+		out := nodeconfig.Link{Link: link, Key: public[link.To], Address: AnyLoopbackPort, Routes: crossing[i]}
 		if t.BelowQUIC {
 			out.Seed = in.Seed
 		}
@@ -155,9 +156,9 @@ func (n *Network) Configs(results rundir.Dir, traces Traces, wait time.Duration)
 	return configs
 }
 
-func (n *Network) payload() *rundir.Payload {
+func (n *Network) payload() *nodeconfig.Payload {
 	if n.file != "" {
-		return &rundir.Payload{File: n.file}
+		return &nodeconfig.Payload{File: n.file}
 	}
-	return &rundir.Payload{Size: n.size, Seed: seed.Derive(n.Topology.Seed, "payload")}
+	return &nodeconfig.Payload{Size: n.size, Seed: seed.Derive(n.Topology.Seed, "payload")}
 }

@@ -11,7 +11,8 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/internal/rundir"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/topology"
 )
 
@@ -30,7 +31,7 @@ func ConfigPath(folder, node string) string {
 }
 
 // WriteConfig saves a node's config in a folder, with its key file beside it.
-func WriteConfig(folder string, c *rundir.Config) error {
+func WriteConfig(folder string, c *nodeconfig.Config) error {
 	if err := c.Keys.Write(filepath.Join(folder, topology.FileName(c.Node.Name)+keyEnding)); err != nil {
 		return err
 	}

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/multishot-net/multishot/internal/nettime"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/topology"
 )
 
@@ -37,16 +37,16 @@ const (
 
 // frameBytes is the most that a link's receiver keeps of one shot, and
 // floodBytes what the sender may add to that.
-func (n *Network) frameBytes(l rundir.Link) int { return n.packetsOf(l) * n.packetBytes }
+func (n *Network) frameBytes(l nodeconfig.Link) int { return n.packetsOf(l) * n.packetBytes }
 
-func (n *Network) floodBytes(l rundir.Link) (bytes int) {
+func (n *Network) floodBytes(l nodeconfig.Link) (bytes int) {
 	for _, attack := range n.attacks[l.Link.From] {
 		bytes += attack.ExtraPackets(n.packetsOf(l)) * n.packetBytes
 	}
 	return bytes
 }
 
-func (n *Network) packetsOf(l rundir.Link) int {
+func (n *Network) packetsOf(l nodeconfig.Link) int {
 	if n.Topology.Routing {
 		return len(l.Routes)
 	}
@@ -71,7 +71,7 @@ func (n *Network) perShot(seconds float64) time.Duration {
 }
 
 // sizeQueues sets each node's queue, QUIC window and patience.
-func (n *Network) sizeQueues(configs map[string]*rundir.Config, wait time.Duration) {
+func (n *Network) sizeQueues(configs map[string]*nodeconfig.Config, wait time.Duration) {
 	t, order := n.Topology, n.Topology.Order()
 	// Over the longest path to each node: its hops, the shots in its queues, and its delay.
 	depth, backlog, delay := map[string]int{}, map[string]int{}, map[string]time.Duration{}
@@ -91,7 +91,7 @@ func (n *Network) sizeQueues(configs map[string]*rundir.Config, wait time.Durati
 		mostBacklog = max(mostBacklog, backlog[name])
 		n.noteTightest(c, delay)
 	}
-	patience := rundir.Patience{Wait: wait, Timeout: t.Timeout, Rejoin: t.Timeout}
+	patience := nodeconfig.Patience{Wait: wait, Timeout: t.Timeout, Rejoin: t.Timeout}
 	if t.BelowQUIC { // even a heartbeat takes the delay, and may be lost
 		patience.Timeout, patience.Wait = t.Timeout+4*longestDelay, wait+20*longestDelay
 	} else if n.Timing.Paced && !n.Virtual {
@@ -129,7 +129,7 @@ func times(count int, each time.Duration) time.Duration {
 
 // noteTightest keeps the queue that allows the fewest shots a second. A shot
 // waits in a queue for its link's delay, and for the same shot on slower paths.
-func (n *Network) noteTightest(c *rundir.Config, delay map[string]time.Duration) {
+func (n *Network) noteTightest(c *nodeconfig.Config, delay map[string]time.Duration) {
 	for _, in := range c.Incoming {
 		queue := DelayedQueue{Node: c.Node.Name, Shots: c.Queue, Delay: delay[c.Node.Name] - delay[in.Link.From]}
 		if queue.Delay > 0 && !n.Virtual && !n.Topology.BelowQUIC && (n.tightest == nil || queue.ShotTime() > n.tightest.ShotTime()) {
@@ -140,7 +140,7 @@ func (n *Network) noteTightest(c *rundir.Config, delay map[string]time.Duration)
 
 // sizeQueue gives a node room for all that is under way while it waits for a
 // shot, and returns the most frames that can then wait on one of its links.
-func (n *Network) sizeQueue(c *rundir.Config, delay time.Duration) (waiting int) {
+func (n *Network) sizeQueue(c *nodeconfig.Config, delay time.Duration) (waiting int) {
 	largest, smallest, incoming := 1, nodeBytes, 1
 	for i, l := range slices.Concat(c.Incoming, c.Outgoing) {
 		size := n.frameBytes(l)
@@ -161,7 +161,7 @@ func (n *Network) sizeQueue(c *rundir.Config, delay time.Duration) (waiting int)
 		}
 		underWay = float64(2 * delay / max(slowest, fastShot, time.Duration(largest)*time.Second/fastBytesPerSecond))
 	}
-	c.Queue = max(2, min(frames+int(min(underWay, rundir.MaxQueue)), nodeBytes/incoming, rundir.MaxQueue))
+	c.Queue = max(2, min(frames+int(min(underWay, nodeconfig.MaxQueue)), nodeBytes/incoming, nodeconfig.MaxQueue))
 	if n.Topology.Window > 0 {
 		c.Queue = n.Topology.Window
 	}
@@ -174,7 +174,7 @@ func (n *Network) sizeQueue(c *rundir.Config, delay time.Duration) (waiting int)
 
 // pathQUICWindow is for links whose delay QUIC sees. It holds three round trips,
 // so that congestion control sets the pace, and not flow control.
-func pathQUICWindow(incoming []rundir.Link) int {
+func pathQUICWindow(incoming []nodeconfig.Link) int {
 	const least, unknown, most, datagram = 1 << 20, 8 << 20, 16 << 20, 1500
 	window := float64(least)
 	for _, in := range incoming {

@@ -9,19 +9,19 @@ import (
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/internal/seed"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/topology"
 )
 
 // setScheme tells the nodes how to code, pace, repair and sample.
-func (n *Network) setScheme(configs map[string]*rundir.Config) {
+func (n *Network) setScheme(configs map[string]*nodeconfig.Config) {
 	t := n.Topology
 	roundTrip := n.roundTrip(configs)
 	pace, repair := n.pace(roundTrip), n.repair(configs, roundTrip)
 	sampled := n.downstreamOf(configs, n.isAdversary)
 	sample := n.sample(configs, sampled)
 	for name, c := range configs {
-		c.Scheme = rundir.Scheme{CheckSymbols: t.Check.Symbols, HalfRadius: t.HalfRadius, BelowQUIC: t.BelowQUIC, Routes: len(n.routes), Repair: repair}
+		c.Scheme = nodeconfig.Scheme{CheckSymbols: t.Check.Symbols, HalfRadius: t.HalfRadius, BelowQUIC: t.BelowQUIC, Routes: len(n.routes), Repair: repair}
 		if pace != nil {
 			c.Pace = new(*pace)
 			c.Pace.Close = n.Timing.Close[name]
@@ -37,7 +37,7 @@ func (n *Network) isAdversary(node topology.Node) bool {
 }
 
 // downstreamOf returns the nodes that a path leads to from one of some kind.
-func (n *Network) downstreamOf(configs map[string]*rundir.Config, isOrigin func(topology.Node) bool) map[string]bool {
+func (n *Network) downstreamOf(configs map[string]*nodeconfig.Config, isOrigin func(topology.Node) bool) map[string]bool {
 	reached := map[string]bool{}
 	for _, name := range n.Topology.Order() {
 		for _, out := range configs[name].Outgoing {
@@ -51,9 +51,9 @@ func (n *Network) downstreamOf(configs map[string]*rundir.Config, isOrigin func(
 
 // roundTrip is the longest that a shot takes to a node, and its request back.
 // It includes the grace behind a relay that is declared to be late.
-func (n *Network) roundTrip(configs map[string]*rundir.Config) (longest time.Duration) {
+func (n *Network) roundTrip(configs map[string]*nodeconfig.Config) (longest time.Duration) {
 	kept := n.downstreamOf(configs, func(node topology.Node) bool {
-		return rundir.IsAlwaysMute(node) ||
+		return nodeconfig.IsAlwaysMute(node) ||
 			slices.ContainsFunc(node.Attacks, func(a topology.Attack) bool { return a.Kind == topology.Lag || a.Kind == topology.Stall })
 	})
 	back := map[string]time.Duration{}
@@ -71,12 +71,12 @@ func (n *Network) roundTrip(configs map[string]*rundir.Config) (longest time.Dur
 }
 
 // pace is nil where times are those of the machine.
-func (n *Network) pace(roundTrip time.Duration) *rundir.Pace {
+func (n *Network) pace(roundTrip time.Duration) *nodeconfig.Pace {
 	t := n.Topology
 	if !n.Timing.Paced && !n.Virtual {
 		return nil
 	}
-	p := &rundir.Pace{Slowest: n.slowestLinks(), Unpaced: !n.Timing.Paced, RoundTrip: roundTrip}
+	p := &nodeconfig.Pace{Slowest: n.slowestLinks(), Unpaced: !n.Timing.Paced, RoundTrip: roundTrip}
 	switch {
 	case t.Load.Rate > 0:
 		p.Interval = n.Timing.Interval
@@ -139,12 +139,12 @@ const (
 	unpacedBytesPerSecond = 100 << 20
 )
 
-func (n *Network) repair(configs map[string]*rundir.Config, roundTrip time.Duration) *rundir.Repair {
+func (n *Network) repair(configs map[string]*nodeconfig.Config, roundTrip time.Duration) *nodeconfig.Repair {
 	t := n.Topology
 	if !t.Incremental || t.Retries == 0 {
 		return nil
 	}
-	r := &rundir.Repair{Cut: len(n.routes)}
+	r := &nodeconfig.Repair{Cut: len(n.routes)}
 	if !t.Routing {
 		r.Cut = math.MaxInt32
 		for name, c := range configs {
@@ -176,7 +176,7 @@ func (n *Network) repair(configs map[string]*rundir.Config, roundTrip time.Durat
 }
 
 // sample takes about 32 codewords, and no more than one in 64 of a long run.
-func (n *Network) sample(configs map[string]*rundir.Config, sampled map[string]bool) *rundir.Sample {
+func (n *Network) sample(configs map[string]*nodeconfig.Config, sampled map[string]bool) *nodeconfig.Sample {
 	const few, sparse, most, logBytes = 32, 64, 256, 32 << 20
 	if len(sampled) == 0 {
 		return nil
@@ -189,5 +189,5 @@ func (n *Network) sample(configs map[string]*rundir.Config, sampled map[string]b
 	}
 	codewords := n.Codewords()
 	every := max(1, min(codewords/few, sparse), codewords/most, min(codewords, codewords*bytes/logBytes))
-	return &rundir.Sample{Every: int(every), Seed: seed.Derive(n.Topology.Seed, "sample")}
+	return &nodeconfig.Sample{Every: int(every), Seed: seed.Derive(n.Topology.Seed, "sample")}
 }

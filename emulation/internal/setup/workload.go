@@ -12,7 +12,8 @@ import (
 
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/internal/nettime"
-	"github.com/multishot-net/multishot/node/rundir"
+	"github.com/multishot-net/multishot/internal/rundir"
+	released "github.com/multishot-net/multishot/internal/setup"
 	"github.com/multishot-net/multishot/topology"
 )
 
@@ -27,12 +28,9 @@ type Workload struct {
 }
 
 // InputError is the fault of what the user gave, found before any node started.
-type InputError struct{ Err error }
+type InputError = released.InputError
 
-func (e *InputError) Error() string { return e.Err.Error() }
-func (e *InputError) Unwrap() error { return e.Err }
-
-func refuse(err error) error { return &InputError{err} }
+func refuse(err error) error { return &InputError{Err: err} }
 
 // SpooledInput is the name of the copy that is made of an input that can be read only once.
 const SpooledInput = "input"

@@ -1,4 +1,5 @@
-package rundir
+// Package nodeconfig is the file that tells one node all that it knows, and its key file.
+package nodeconfig
 
 import (
 	"cmp"
@@ -12,20 +13,13 @@ import (
 	"strings"
 	"time"
 
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/topology"
 )
 
-// Format is the newest version of node configs, key files and node reports. A
-// node speaks the wire format of its config's version. It is a variable only
-// because it rises with releases.
-var Format = 2
-
-// Limits of a run.
-const (
-	MaxCodewords = 1 << 26
-	MaxQueue     = 1 << 16
-)
+// MaxQueue bounds Config.Queue.
+const MaxQueue = 1 << 16
 
 // Config is all that one node knows. Paths in its file are relative to the file.
 type Config struct {
@@ -63,11 +57,11 @@ type Config struct {
 
 	// Payload is what a source sends. A sink has it only to measure the damage
 	// of the codewords that fail.
-	Payload *Payload `yaml:"payload,omitempty"`
-	Results Dir      `yaml:"results"`
-	Capture bool     `yaml:"capture,omitempty"`
-	Qlog    bool     `yaml:"qlog,omitempty"`
-	KeyLog  bool     `yaml:"key_log,omitempty"`
+	Payload *Payload   `yaml:"payload,omitempty"`
+	Results rundir.Dir `yaml:"results"`
+	Capture bool       `yaml:"capture,omitempty"`
+	Qlog    bool       `yaml:"qlog,omitempty"`
+	KeyLog  bool       `yaml:"key_log,omitempty"`
 	// Seal is set by Write.
 	Seal string `yaml:"seal"`
 }
@@ -135,7 +129,7 @@ func ReadConfig(path string) (*Config, error) {
 		}
 		return filepath.Join(filepath.Dir(path), name)
 	}
-	c.Results = Dir(beside(string(c.Results)))
+	c.Results = rundir.Dir(beside(string(c.Results)))
 	if c.Payload != nil && c.Payload.File != "" {
 		c.Payload.File = beside(c.Payload.File)
 	}

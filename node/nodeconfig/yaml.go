@@ -1,4 +1,4 @@
-package rundir
+package nodeconfig
 
 import (
 	"errors"
@@ -11,6 +11,7 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/internal/textfile"
 )
 
@@ -68,8 +69,8 @@ func parseYAML[T Config | Keys](data []byte, what string, into *T) error {
 	// Whatever is wrong beside these two keys is named below.
 	_ = document.Decode(&head)
 	switch {
-	case head.Format > Format:
-		return fmt.Errorf("this %s has format %d, and this release reads up to %d; use a newer multishot", what, head.Format, Format)
+	case head.Format > rundir.Format:
+		return fmt.Errorf("this %s has format %d, and this release reads up to %d; use a newer multishot", what, head.Format, rundir.Format)
 	case head.Format < 1 && !formatKey.MatchString(text) || !head.Links.IsZero() || len(document.Content) == 0:
 		return fmt.Errorf("this is not a %s; multishot prepare writes them from a topology", what)
 	}
@@ -77,7 +78,7 @@ func parseYAML[T Config | Keys](data []byte, what string, into *T) error {
 		return err
 	}
 	if head.Format < 1 {
-		return fmt.Errorf("format must be from 1 to %d; %s", Format, mendYAML)
+		return fmt.Errorf("format must be from 1 to %d; %s", rundir.Format, mendYAML)
 	}
 	return nil
 }

@@ -1,12 +1,16 @@
-// Package rundir holds the files that nodes and their runner share: where they
+// Package rundir holds the files that nodes leave for their runner: where they
 // lie in a run's folder, and what is in them.
 package rundir
 
 import (
 	"path/filepath"
 
-	"github.com/multishot-net/multishot/topology"
+	"github.com/multishot-net/multishot/internal/filename"
 )
+
+// Format is the newest version of node configs, key files, node reports and
+// manifests. A node speaks the wire format of its config's version.
+const Format = 2
 
 // Dir is the folder of one run.
 type Dir string
@@ -41,15 +45,15 @@ func (d Dir) Relays() Dir { return Dir(d.Path("relays")) }
 
 // Node returns the path of a node's file with the given ending.
 func (d Dir) Node(name, ending string) string {
-	return filepath.Join(d.Nodes(), topology.FileName(name)+ending)
+	return filepath.Join(d.Nodes(), filename.Of(name)+ending)
 }
 
 // Sink returns the path of a file in a sink's folder.
 func (d Dir) Sink(name, file string) string {
-	return filepath.Join(string(d), "sinks", topology.FileName(name), file)
+	return filepath.Join(string(d), "sinks", filename.Of(name), file)
 }
 
 // Qlog returns the folder of a node's QUIC traces.
 func (d Dir) Qlog(name string) string {
-	return filepath.Join(string(d), "qlog", topology.FileName(name))
+	return filepath.Join(string(d), "qlog", filename.Of(name))
 }

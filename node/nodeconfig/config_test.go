@@ -1,4 +1,4 @@
-package rundir
+package nodeconfig
 
 import (
 	"bytes"
@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/topology"
 )
 
@@ -27,7 +28,7 @@ func TestFormat1ConfigsOpen(t *testing.T) {
 	}, relay.Node)
 	assert.Equal(t, topology.Link{From: "s", To: "r", Capacity: 5, Delay: time.Millisecond, Rate: 1e9}, relay.Incoming[0].Link)
 	assert.Equal(t, uint64(16158761950567674114), relay.Collusion)
-	assert.Equal(t, Dir(filepath.FromSlash(format1)), relay.Results)
+	assert.Equal(t, rundir.Dir(filepath.FromSlash(format1)), relay.Results)
 
 	sink, err := ReadConfig(filepath.Join(format1, "t.yaml"))
 	require.NoError(t, err)

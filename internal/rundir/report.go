@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/multishot-net/multishot/internal/atomicfile"
-	"github.com/multishot-net/multishot/transport"
 )
 
 // End is how a node ended.
@@ -26,7 +25,7 @@ const (
 	Died End = "died"
 )
 
-// Report is what one node has counted.
+// Report is what one node has counted. Released functions return it, so it stays in this package.
 type Report struct {
 	Format int    `json:"format"`
 	Name   string `json:"name"`
@@ -81,9 +80,17 @@ type Outgoing struct {
 	Dropped int64 `json:"dropped,omitempty"`
 	// Unanswered counts the passes whose requests were no longer waited for.
 	Unanswered int64 `json:"unanswered,omitempty"`
-	transport.Traffic
+	Traffic
 	// GivenUp says why the link was given up, unless its receiver closed it.
 	GivenUp string `json:"given_up,omitempty"`
+}
+
+// Traffic is what package transport has written for a link, under its names.
+type Traffic struct {
+	Framing       int64 `json:"framing"`
+	Wire          int64 `json:"wire"`
+	Headers       int64 `json:"headers"`
+	Retransmitted int64 `json:"retransmitted,omitempty"`
 }
 
 // Delivery is a sink's progress.

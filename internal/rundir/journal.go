@@ -23,6 +23,9 @@ const (
 	Wrong   Outcome = "wrong"  // it returned another message
 )
 
+// MaxCodewords bounds a run.
+const MaxCodewords = 1 << 26
+
 // Unknown stands for damage that could not be measured.
 const Unknown = -1
 
