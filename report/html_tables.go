@@ -151,7 +151,7 @@ func (p page) LinkTable() *pageTable {
 	for _, l := range p.Links {
 		t.add(l.From, textCell("To", l.To), numberCell("Capacity", human.Count(l.Capacity)), textCell("Conditions", linkLabel(settings[[2]string{l.From, l.To}])),
 			numberCell("Packets", human.Count(l.Packets)), numberCell("Lost", human.Count(l.Lost)), numberCell("Late", human.Count(l.Late)).onlyIf(counted),
-			numberCell("Polluted", optional("", l.PollutedShare, human.Percent)).with("of "+human.Count(l.PollutionSample)).onlyIf(l.PollutedShare != nil),
+			numberCell("Polluted", optional("", l.PollutedShare, human.Percent)).with(optional("of ", unlessZero(l.PollutionSample), human.Count)),
 			numberCell("Coded bytes", human.Count(l.CodedBytes)), numberCell("Wire bytes", human.Count(l.WireBytes)).onlyIf(overQUIC),
 			numberCell("Retransmitted bytes", human.Count(l.RetransmittedBytes)).onlyIf(counted && overQUIC),
 			numberCell("Return bytes", human.Count(l.ReturnBytes)).onlyIf(overQUIC))

@@ -37,6 +37,9 @@ func (d *graphDrawing) label(text string, slots []*slot) {
 	if first == last {
 		d.Text(at, text, Font{Size: noteFont.Size})
 	} else {
+		// Other edges may cross the stretch, so the label stands on white.
+		half := 0.45 * noteFont.Width(text)
+		d.Box(XY{at.X - 1, at.Y - half}, XY{at.X + noteFont.Size - 1, at.Y + half}, Style{Fill: White, Opacity: 0.85})
 		d.Text(XY{at.X + 4, at.Y}, text, Font{Size: noteFont.Size, Anchor: Middle, Upwards: true})
 	}
 }
