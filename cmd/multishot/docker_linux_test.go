@@ -99,7 +99,7 @@ links: [{from: s, to: t, capacity: 16}]`)
 	s := export(f, "net.yaml --codewords 100")
 	s.run(s.compose+"up --detach t", 0)
 	// On a virtual link the sender's joined datagrams stay joined, unless they are sent singly.
-	f.write("stack/single.yaml", "{version: '3.8', services: {s: {environment: {QUIC_GO_DISABLE_GSO: 'true'}}}}")
+	f.write("stack/single.yaml", "{services: {s: {environment: {QUIC_GO_DISABLE_GSO: 'true'}}}}")
 	f.write("loss.nft", "table inet loss { chain in { type filter hook input priority 0; udp length > 1100 numgen inc mod 25 == 24 drop; }; }")
 	s.run("nsenter --net --target "+s.inspect("t", "{{.State.Pid}}")+" "+testtool.Find(t, "nft")+" --file loss.nft", 0)
 	s.run(s.compose+"--file stack/single.yaml up --detach s", 0)

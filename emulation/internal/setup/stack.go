@@ -34,6 +34,10 @@ const (
 	containerProgram = "/multishot"
 )
 
+// hostEnding makes a container's host name of its service's. Neighbours dial that,
+// because in a swarm the service's own name leads to a load balancer.
+const hostEnding = "-host"
+
 // unprivileged is the user and group of the containers when root exports them.
 const unprivileged = 65532
 
@@ -54,6 +58,7 @@ type composeFile struct {
 type composeService struct {
 	Image    string          `yaml:"image"`
 	Build    string          `yaml:"build"`
+	Hostname string          `yaml:"hostname"`
 	Command  []string        `yaml:"command,flow"`
 	ReadOnly bool            `yaml:"read_only"`
 	CapDrop  []string        `yaml:"cap_drop,flow"`
@@ -117,7 +122,7 @@ func (n *Network) writeServices(s Stack, folder string) (composeFile, error) {
 		service := services[c.Node.Name]
 		c.Listen, c.KeyFile = ":"+containerPort, containerKey
 		for i, out := range c.Outgoing {
-			c.Outgoing[i].Address = net.JoinHostPort(services[out.Link.To], containerPort)
+			c.Outgoing[i].Address = net.JoinHostPort(services[out.Link.To]+hostEnding, containerPort)
 		}
 		if c.Payload != nil && c.Payload.File != "" {
 			c.Payload.File = containerInput
@@ -136,7 +141,7 @@ func (n *Network) writeServices(s Stack, folder string) (composeFile, error) {
 		}
 		file.Services[service] = composeService{
 			Image: s.Image, Build: "./" + StackImage, Command: []string{string(c.Node.Role), path.Join(containerSecrets, containerConfig)},
-			ReadOnly: true, CapDrop: []string{"ALL"},
+			Hostname: service + hostEnding, ReadOnly: true, CapDrop: []string{"ALL"},
 			Secrets: []mountedSecret{{service + "-config", containerConfig}, {service + "-key", containerKey}},
 			Volumes: []string{"./" + filepath.ToSlash(string(results)) + ":" + containerResults},
 			// A node that has ended stays so.
