@@ -68,8 +68,6 @@ type Record struct {
 	Codeword, Attempt, Shot, Index int
 	// Packet is a symbol per byte, as it arrived: the code's and then the check's.
 	Packet []byte
-	// Partial says that the attempt is an incremental repair, and not the whole codeword.
-	Partial bool
 }
 
 // check refuses a record that cannot belong to the capture.
@@ -82,8 +80,6 @@ func (r Record) check(code *lilrs.Code, info *Info) error {
 		return fmt.Errorf("shot %d is not one of the code's %d", r.Shot, code.Shots())
 	case min(r.Codeword, r.Attempt, r.Index) < 0 || max(r.Attempt, r.Index) > math.MaxInt32:
 		return fmt.Errorf("codeword %d, attempt %d or index %d is out of range", r.Codeword, r.Attempt, r.Index)
-	case r.Partial && !info.Incremental:
-		return errors.New("a packet is of an incremental repair, but the capture has none")
 	case len(r.Packet) != code.PacketLength(r.Shot)+info.CheckSymbols:
 		return fmt.Errorf("a packet has %d symbols, but those of shot %d have %d", len(r.Packet), r.Shot, code.PacketLength(r.Shot)+info.CheckSymbols)
 	}

@@ -29,9 +29,9 @@ func sampleInfo() Info {
 
 func sampleRecords() []Record {
 	return []Record{
-		{0, time.Unix(1700000000, 1), 0, 1, 0, 0, []byte{1, 0, 0, 2, 2, 1, 0, 0, 1, 2, 0, 1}, false},
-		{1, time.Unix(1700000000, 2), 0, 1, 1, 4, []byte{0, 1, 1, 1, 1, 2, 2, 2, 0, 0, 0}, false},
-		{1, time.Unix(1700000001, 0), 1 << 30, 2, 0, 1, make([]byte, 12), false},
+		{0, time.Unix(1700000000, 1), 0, 1, 0, 0, []byte{1, 0, 0, 2, 2, 1, 0, 0, 1, 2, 0, 1}},
+		{1, time.Unix(1700000000, 2), 0, 1, 1, 4, []byte{0, 1, 1, 1, 1, 2, 2, 2, 0, 0, 0}},
+		{1, time.Unix(1700000001, 0), 1 << 30, 2, 0, 1, make([]byte, 12)},
 	}
 }
 
@@ -81,7 +81,7 @@ func extendedSample() (Info, []Record) {
 	info, records := sampleInfo(), sampleRecords()
 	info.CheckSymbols, info.CheckKey, info.Incremental, info.HalfRadius = 2, []byte("check key"), true, true
 	for i := range records {
-		records[i].Packet, records[i].Partial = append(records[i].Packet, 2, 1), records[i].Attempt > 1
+		records[i].Packet = append(records[i].Packet, 2, 1)
 	}
 	return info, records
 }
@@ -179,7 +179,7 @@ func TestMergeAgreesWithAStableSort(t *testing.T) {
 		for codeword := range 50 {
 			link := random.IntN(2)
 			clock[link] += random.Int64N(3)
-			record := Record{link, time.Unix(0, clock[link]), codeword, 1, 0, node, make([]byte, 12), false}
+			record := Record{link, time.Unix(0, clock[link]), codeword, 1, 0, node, make([]byte, 12)}
 			records = append(records, record)
 			record.Link += 2 * node
 			want = append(want, record)

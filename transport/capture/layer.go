@@ -36,9 +36,7 @@ type Layer struct {
 	// HeaderLength counts the symbols of the lifting header, which starts the payload.
 	HeaderLength uint32
 	// CheckLength counts the symbols of the keyed check, which ends the payload.
-	CheckLength uint16
-	// Partial says that the attempt is an incremental repair.
-	Partial bool
+	CheckLength uint32
 
 	contents, payload []byte
 }
@@ -46,9 +44,8 @@ type Layer struct {
 const (
 	checksumAt  = 28
 	layerLength = checksumAt + 4
-	// A layer has the extended format, and is this long, if it has a check or is partial.
+	// A layer has the extended format, and is this long, if it has a check.
 	extendedLength = layerLength + 4
-	partialFlag    = 1
 )
 
 // LayerType returns [LayerType].
@@ -87,7 +84,7 @@ func (l *Layer) DecodeFromBytes(data []byte, feedback gopacket.DecodeFeedback) e
 	}
 	if format == extendedFormat {
 		l.contents, l.payload = data[:extendedLength], data[extendedLength:]
-		l.CheckLength, l.Partial = be.Uint16(data[layerLength:]), be.Uint16(data[layerLength+2:])&partialFlag != 0
+		l.CheckLength = be.Uint32(data[layerLength:])
 	}
 	if int64(l.HeaderLength)+int64(l.CheckLength) > int64(len(l.payload)) {
 		return errors.New("a record's lifting header and check are longer than its packet")
@@ -98,7 +95,7 @@ func (l *Layer) DecodeFromBytes(data []byte, feedback gopacket.DecodeFeedback) e
 // SerializeTo puts the layer before the coded packet in b. It always computes the checksum.
 func (l *Layer) SerializeTo(b gopacket.SerializeBuffer, _ gopacket.SerializeOptions) error {
 	format, length := uint16(Format), layerLength
-	if l.CheckLength > 0 || l.Partial {
+	if l.CheckLength > 0 {
 		format, length = extendedFormat, extendedLength
 	}
 	data, err := b.PrependBytes(length)
@@ -107,12 +104,7 @@ func (l *Layer) SerializeTo(b gopacket.SerializeBuffer, _ gopacket.SerializeOpti
 	}
 	be := binary.BigEndian
 	if format == extendedFormat {
-		var flags uint16
-		if l.Partial {
-			flags = partialFlag
-		}
-		be.PutUint16(data[layerLength:], l.CheckLength)
-		be.PutUint16(data[layerLength+2:], flags)
+		be.PutUint32(data[layerLength:], l.CheckLength)
 	}
 	be.PutUint16(data, format)
 	be.PutUint16(data[2:], l.Shot)

@@ -21,12 +21,11 @@ local numbers = {
 local header = ProtoField.bytes("multishot.header", "Lifting header")
 local payload = ProtoField.bytes("multishot.payload", "Payload")
 local check = ProtoField.bytes("multishot.check", "Keyed check")
-local check_length = ProtoField.uint16("multishot.check_length", "Check length")
-local partial = ProtoField.bool("multishot.partial", "Incremental repair", 16, nil, 1)
+local check_length = ProtoField.uint32("multishot.check_length", "Check length")
 local malformed = ProtoExpert.new("multishot.malformed", "Not a whole record of format 1 or 2",
 	expert.group.MALFORMED, expert.severity.ERROR)
 
-local fields = { header, payload, check, check_length, partial }
+local fields = { header, payload, check, check_length }
 for _, number in ipairs(numbers) do
 	table.insert(fields, number[3])
 end
@@ -44,7 +43,7 @@ function multishot.dissector(data, packet, root)
 	local extended = length > LENGTHS[1]
 	-- A very long record is stored only up to Wireshark's limit.
 	local payload_at = length + data(24, 4):uint()
-	local check_at = data:reported_len() - (extended and data(32, 2):uint() or 0)
+	local check_at = data:reported_len() - (extended and data(32, 4):uint() or 0)
 	if payload_at >= math.min(check_at, data:len()) then
 		tree:add_proto_expert_info(malformed)
 		return
@@ -53,8 +52,7 @@ function multishot.dissector(data, packet, root)
 		tree:add(number[3], data(number[1], number[2]))
 	end
 	if extended then
-		tree:add(check_length, data(32, 2))
-		tree:add(partial, data(34, 2))
+		tree:add(check_length, data(32, 4))
 	end
 	tree:add(header, data(length, payload_at - length))
 	tree:add(payload, data(payload_at, math.min(check_at, data:len()) - payload_at))

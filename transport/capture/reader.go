@@ -139,6 +139,6 @@ func parseRecord(body []byte) (Record, error) {
 	return Record{
 		Link: int(layer.Link), Time: time.Unix(0, int64(le.Uint32(body[4:]))<<32|int64(le.Uint32(body[8:]))),
 		Codeword: int(layer.Codeword), Attempt: int(layer.Attempt), Shot: int(layer.Shot), Index: int(layer.Index),
-		Packet: layer.payload, Partial: layer.Partial,
+		Packet: layer.payload,
 	}, nil
 }

@@ -30,14 +30,11 @@ type entry struct {
 }
 
 // spilled is what stands before each packet in the sorter's file.
-type spilled struct {
-	Time, Link, Codeword, Attempt, Shot, Index, Length int64
-	Partial                                            bool
-}
+type spilled struct{ Time, Link, Codeword, Attempt, Shot, Index, Length int64 }
 
 func (s *sorter) add(r Record) (err error) {
 	start := len(s.batch)
-	head := spilled{r.Time.UnixNano(), int64(r.Link), int64(r.Codeword), int64(r.Attempt), int64(r.Shot), int64(r.Index), int64(len(r.Packet)), r.Partial}
+	head := spilled{r.Time.UnixNano(), int64(r.Link), int64(r.Codeword), int64(r.Attempt), int64(r.Shot), int64(r.Index), int64(len(r.Packet))}
 	if s.batch, err = binary.Append(s.batch, binary.LittleEndian, &head); err != nil {
 		return err
 	}
@@ -82,7 +79,7 @@ func (s *sorter) drain(write func(Record) error) error {
 		if _, err := io.ReadFull(c.r, packet); err != nil {
 			return err
 		}
-		if err := write(Record{int(h.Link), time.Unix(0, h.Time), int(h.Codeword), int(h.Attempt), int(h.Shot), int(h.Index), packet, h.Partial}); err != nil {
+		if err := write(Record{int(h.Link), time.Unix(0, h.Time), int(h.Codeword), int(h.Attempt), int(h.Shot), int(h.Index), packet}); err != nil {
 			return err
 		}
 		if err := waiting.advance(c); err != nil {

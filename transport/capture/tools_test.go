@@ -26,7 +26,7 @@ func eachSize(t *testing.T, check func(t *testing.T, file []byte, record Record)
 		t.Run(fmt.Sprint("s=", s), func(t *testing.T) {
 			info := sampleInfo()
 			info.Code = lilrs.Params{Q: 256, M: 3, S: s, Nt: []int{2, 2}, K: []int{2}}
-			record := Record{1, time.Unix(1700000000, 5), 77, 2, 1, 9, append([]byte{0xab, 0xcd}, bytes.Repeat([]byte{1, 2, 3}, s)...), false}
+			record := Record{1, time.Unix(1700000000, 5), 77, 2, 1, 9, append([]byte{0xab, 0xcd}, bytes.Repeat([]byte{1, 2, 3}, s)...)}
 			file := written(t, info, []Record{record})
 			_, again, err := readAll(file)
 			require.NoError(t, err)
@@ -47,7 +47,7 @@ func TestGopacketFindsTheLayer(t *testing.T) {
 		layer, ok := packet.Layer(LayerType).(*Layer)
 		require.True(t, ok)
 		assert.Equal(t, record.Packet, layer.LayerPayload())
-		assert.Equal(t, Layer{1, 1, 77, 2, 9, 2, 0, false, layer.contents, layer.payload}, *layer)
+		assert.Equal(t, Layer{1, 1, 77, 2, 9, 2, 0, layer.contents, layer.payload}, *layer)
 		assert.True(t, record.Time.Equal(packet.Metadata().Timestamp))
 	})
 }
@@ -81,8 +81,8 @@ func TestTsharkOpensTheExtendedFormat(t *testing.T) {
 		return string(output)
 	}
 	info, records := extendedSample()
-	assert.Regexp(t, `^\t0001\t010101020202000000\t0201\t(0|False)\n\t0+\t0+\t0201\t(1|True)\n$`,
-		dissect(written(t, info, records[1:]), "header", "payload", "check", "partial"))
+	assert.Regexp(t, `^\t0001\t010101020202000000\t0201\n\t0+\t0+\t0201\n$`,
+		dissect(written(t, info, records[1:]), "header", "payload", "check"))
 
 	info, records = longSample(60000)
 	assert.Equal(t, "\t7\tabcd\n\t7\tabcd\n", dissect(written(t, info, records), "codeword", "header"))

@@ -91,7 +91,7 @@ func (w *Writer) Write(r Record) error {
 	layer := Layer{
 		Shot: uint16(r.Shot), Link: uint32(r.Link), Codeword: uint64(r.Codeword),
 		Attempt: uint32(r.Attempt), Index: uint32(r.Index), HeaderLength: uint32(w.info.Code.Nt[r.Shot]),
-		CheckLength: uint16(w.info.CheckSymbols), Partial: r.Partial,
+		CheckLength: uint32(w.info.CheckSymbols),
 	}
 	if err := gopacket.SerializeLayers(w.frame, gopacket.SerializeOptions{}, &layer, gopacket.Payload(r.Packet)); err != nil {
 		return err
