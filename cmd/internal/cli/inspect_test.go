@@ -49,8 +49,19 @@ func savedTable(t *testing.T, path ...string) [][]string {
 }
 
 func TestInspectDecodesAsTheSinksDid(t *testing.T) {
-	for _, decoder := range []string{"lo", "unique", "list"} {
-		dir := capturedRun(t, "--decoder", decoder, "--retries", "2", "--set", "links.*.loss=1%")
+	for _, c := range []struct{ decoder, settings string }{
+		{"lo", ""}, {"unique", ""}, {"list", ""},
+		{"lo", "repair=incremental links.*.loss=3%"},
+		{"lo", "check.symbols=1 links.*.loss=4%"},
+		{"lo", "check.symbols=2 check.at=relays repair=incremental links.*.loss=8%"},
+		{"unique", "radius=half repair=incremental code.k=47"},
+		{"lo", "recoding=false repair=incremental code.q=32 code.nt=12 code.k=38 links.*.loss=8%"},
+	} {
+		decoder, args := c.decoder, []string{"--decoder", c.decoder, "--retries", "2", "--set", "links.*.loss=1%"}
+		for setting := range strings.FieldsSeq(c.settings) {
+			args = append(args, "--set", setting)
+		}
+		dir := capturedRun(t, args...)
 		var want, got []string
 		for _, row := range savedTable(t, dir, "codewords.csv")[1:] {
 			if row[5] != "decoded" {
@@ -62,9 +73,9 @@ func TestInspectDecodesAsTheSinksDid(t *testing.T) {
 			insertions, deletions := lilrs.Damage{Insertions: d.Insertions, Deletions: d.Deletions}.Total()
 			got = append(got, fmt.Sprintf("%s,%d,%d,%d,%d,%s", d.Node, d.Codeword, d.Attempt, insertions, deletions, d.Outcome))
 		}
-		assert.ElementsMatch(t, want, got, decoder)
-		assert.Contains(t, fmt.Sprint(want), "failed")
-		assert.Contains(t, fmt.Sprint(want), "decoded")
+		assert.ElementsMatch(t, want, got, c)
+		assert.Contains(t, fmt.Sprint(want), "failed", c)
+		assert.Contains(t, fmt.Sprint(want), "decoded", c)
 	}
 }
 

@@ -101,6 +101,25 @@ type captureOverview struct {
 	Links     []capturedLink            `json:"links"`
 	Decoder   lilrs.Decoder             `json:"decoder"`
 	Nodes     map[string]inspect.Totals `json:"nodes"`
+
+	CheckSymbols int  `json:"check_symbols,omitempty"`
+	Incremental  bool `json:"incremental,omitempty"`
+	HalfRadius   bool `json:"half_radius,omitempty"`
+}
+
+// method says how the packets were decoded.
+func (o captureOverview) method() string {
+	method := string(o.Decoder)
+	if o.CheckSymbols > 0 {
+		method += ", after a check of " + human.Plural(o.CheckSymbols, "symbol")
+	}
+	if o.Incremental {
+		method += ", joining attempts"
+	}
+	if o.HalfRadius {
+		method += ", up to half the minimum distance"
+	}
+	return method
 }
 
 type capturedLink struct {
@@ -116,8 +135,9 @@ func (p inspectPrinter) overview(ctx context.Context, algorithm lilrs.Decoder) e
 		return err
 	}
 	o := captureOverview{
-		Format: capture.Format, Whole: p.Flaw == nil, Code: topology.Code(p.Info.Code).String(), Packets: p.Records,
+		Format: p.Format, Whole: p.Flaw == nil, Code: topology.Code(p.Info.Code).String(), Packets: p.Records,
 		Codewords: p.Codewords, Seconds: p.End.Sub(p.Start).Seconds(), Decoder: algorithm, Nodes: totals,
+		CheckSymbols: p.CheckSymbols, Incremental: p.Incremental, HalfRadius: p.HalfRadius,
 	}
 	for i, link := range p.Links {
 		o.Links = append(o.Links, capturedLink{link, p.Traffic[i].Packets, p.Traffic[i].Bytes})
@@ -132,7 +152,7 @@ func (p inspectPrinter) overview(ctx context.Context, algorithm lilrs.Decoder) e
 		fmt.Fprintf(table, "%s\t%s\t%d\t%d\n", printableName(link.From), printableName(link.To), link.Packets, link.CodedBytes)
 	}
 	if len(totals) > 0 {
-		fmt.Fprintf(table, "\nDecoded again with %s:\nNODE\tDECODED\tFAILED\tWRONG\tABSENT\tINSERTIONS\tDELETIONS\n", algorithm)
+		fmt.Fprintf(table, "\nDecoded again with %s:\nNODE\tDECODED\tFAILED\tWRONG\tABSENT\tINSERTIONS\tDELETIONS\n", o.method())
 	}
 	for _, node := range slices.Sorted(maps.Keys(totals)) {
 		t := totals[node]

@@ -1,6 +1,7 @@
 package inspect
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -32,16 +33,13 @@ type Totals struct {
 	Deletions  int `json:"deletions_corrected"`
 }
 
-// ErrNoKey means that the capture lacks the key that its code's tags need.
-var ErrNoKey = errors.New("the capture holds no key for the codewords' tags, as only the parts of sinks do; inspect the run's capture.pcapng")
+// ErrNoKey means that the capture lacks a key that decoding needs.
+var ErrNoKey = errors.New("the capture holds no key for the codewords' tags or the check, as only the parts of sinks do; inspect the run's capture.pcapng")
 
 // Decode decodes the selected turns. Like a sink, it passes over repeats of a
 // codeword that it already has.
 func (s *Survey) Decode(ctx context.Context, algorithm lilrs.Decoder, show func(Decoding) error) (map[string]Totals, error) {
-	if s.Key == nil && coding.Tagged(s.Code) {
-		return nil, ErrNoKey
-	}
-	decoder, err := coding.NewDecoder(s.Code, algorithm, s.Key)
+	r, err := s.newReceiver(algorithm)
 	if err != nil {
 		return nil, err
 	}
@@ -50,11 +48,11 @@ func (s *Survey) Decode(ctx context.Context, algorithm lilrs.Decoder, show func(
 		totals[node] = Totals{Absent: max(min(s.Codewords-1, s.selection.Last)-s.selection.First+1, 0)}
 	}
 	err = s.replay(ctx, func(*arrival, capture.Record) error { return nil }, func(a *arrival) error {
-		codeword := Turn{Node: a.Node, Codeword: a.Codeword}
+		codeword := a.anyAttempt()
 		if latest[codeword] == report.Decoded {
 			return nil
 		}
-		d, err := decode(decoder, a)
+		d, err := r.decode(a)
 		if err != nil {
 			return err
 		}
@@ -64,16 +62,67 @@ func (s *Survey) Decode(ctx context.Context, algorithm lilrs.Decoder, show func(
 	return totals, err
 }
 
-func decode(decoder *coding.Decoder, a *arrival) (Decoding, error) {
-	_, damage, err := decoder.Decode(a.Codeword, a.word)
-	d := Decoding{a.Turn, a.packets, report.Decoded, damage.Insertions, damage.Deletions}
-	switch {
-	case errors.Is(err, lilrs.ErrFailure):
-		d.Outcome, err = report.Failed, nil
-	case errors.Is(err, coding.ErrWrong):
-		d.Outcome, err = report.Wrong, nil
+func (t Turn) anyAttempt() Turn { return Turn{Node: t.Node, Codeword: t.Codeword} }
+
+// receiver stands for the sinks.
+type receiver struct {
+	*coding.Receiver
+	// Under incremental repair, last is each repaired codeword's last attempt,
+	// and kept is what its node holds until then.
+	last map[Turn]int
+	kept map[Turn]*kept
+}
+
+type kept struct {
+	coding.Held
+	attempt int
+}
+
+func (s *Survey) newReceiver(algorithm lilrs.Decoder) (_ *receiver, err error) {
+	if s.Key == nil && coding.Tagged(s.Code) || s.CheckKey == nil && s.CheckSymbols > 0 {
+		return nil, ErrNoKey
 	}
-	return d, err
+	options := coding.ReceiverOptions{HalfRadius: s.HalfRadius}
+	if s.CheckSymbols > 0 {
+		if options.Check, err = coding.NewCheck(s.Code, s.CheckSymbols, s.CheckKey); err != nil {
+			return nil, err
+		}
+	}
+	r := &receiver{last: map[Turn]int{}, kept: map[Turn]*kept{}}
+	for turn := range s.sizes {
+		if s.Incremental && turn.Attempt > 1 {
+			r.last[turn.anyAttempt()] = max(r.last[turn.anyAttempt()], turn.Attempt)
+		}
+	}
+	r.Receiver, err = coding.NewReceiver(s.Code, algorithm, s.Key, options)
+	return r, err
+}
+
+func (r *receiver) decode(a *arrival) (Decoding, error) {
+	codeword := a.anyAttempt()
+	k := cmp.Or(r.kept[codeword], new(kept))
+	delete(r.kept, codeword)
+	// An attempt of which nothing arrived left no record, but may have made the sink start afresh.
+	if k.attempt > 0 && a.Attempt > k.attempt+1 {
+		_, _ = r.Decode(a.Codeword, make(lilrs.Word, len(a.word)), &k.Held) // it fails as the one before did
+		r.Keep(&k.Held)
+	}
+	d := Decoding{Turn: a.Turn, Packets: a.packets, Outcome: report.Failed}
+	switch _, err := r.Decode(a.Codeword, a.word, &k.Held); {
+	case err == nil:
+		damage := r.DamagePerShot(nil)
+		d.Outcome, d.Insertions, d.Deletions = report.Decoded, damage.Insertions, damage.Deletions
+		return d, nil
+	case errors.Is(err, coding.ErrWrong):
+		d.Outcome = report.Wrong
+	case !errors.Is(err, lilrs.ErrFailure):
+		return d, err
+	}
+	if a.Attempt < r.last[codeword] {
+		r.Keep(&k.Held)
+		k.attempt, r.kept[codeword] = a.Attempt, k
+	}
+	return d, nil
 }
 
 // with moves a codeword from its earlier outcome to the new one.

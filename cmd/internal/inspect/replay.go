@@ -58,8 +58,10 @@ func (s *Survey) replay(ctx context.Context, add func(*arrival, capture.Record) 
 	return nil
 }
 
-// reduce takes a shot's newest packet into its basis, and returns the rank.
+// reduce takes a shot's newest packet, without its check, into its basis, and returns the rank.
 func (s *Survey) reduce(a *arrival, shot int) int {
+	newest := &a.word[shot][len(a.word[shot])-1]
+	*newest = (*newest)[:s.Code.PacketLength(shot)]
 	rank := s.Code.Field().Echelon(a.word[shot])
 	a.word[shot], a.ranks[shot] = a.word[shot][:rank], append(a.ranks[shot], rank)
 	return rank
@@ -75,9 +77,10 @@ type Packet struct {
 	Index int `json:"index"`
 	// Rank is that of the shot at the receiver, with this packet.
 	Rank int `json:"rank"`
-	// Header and Payload are valid during the call.
+	// Header, Payload and Check are valid during the call.
 	Header  Symbols `json:"header"`
 	Payload Symbols `json:"payload"`
+	Check   Symbols `json:"check,omitempty"`
 }
 
 // Symbols are written in hexadecimal, two digits each.
@@ -89,8 +92,11 @@ func (s Symbols) MarshalText() ([]byte, error) { return hex.AppendEncode(nil, s)
 // Packets lists the selected records.
 func (s *Survey) Packets(ctx context.Context, show func(Packet) error) error {
 	return s.replay(ctx, func(a *arrival, r capture.Record) error {
-		nt := s.Info.Code.Nt[r.Shot]
-		return show(Packet{r.Time.Sub(s.Start).Seconds(), s.Links[r.Link].From, a.Turn, r.Shot, r.Index, s.reduce(a, r.Shot), r.Packet[:nt], r.Packet[nt:]})
+		nt, length := s.Info.Code.Nt[r.Shot], s.Code.PacketLength(r.Shot)
+		return show(Packet{
+			r.Time.Sub(s.Start).Seconds(), s.Links[r.Link].From, a.Turn, r.Shot, r.Index, s.reduce(a, r.Shot),
+			r.Packet[:nt], r.Packet[nt:length], r.Packet[length:],
+		})
 	}, func(*arrival) error { return nil })
 }
 

@@ -24,7 +24,8 @@ type Selection struct {
 // Survey is what a first reading of a capture finds.
 type Survey struct {
 	capture.Info
-	Code *lilrs.Code
+	Format int
+	Code   *lilrs.Code
 	// Traffic has an entry for each link. It and the next three fields cover
 	// the whole capture, whatever is selected.
 	Traffic    []Traffic
@@ -62,7 +63,7 @@ func Open(file io.ReaderAt) (*Survey, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.Info = reader.Info()
+	s.Info, s.Format = reader.Info(), reader.Format()
 	s.Code, err = lilrs.New(s.Info.Code)
 	return s, err
 }
