@@ -106,7 +106,7 @@ func (f *receivedFile) writeGap() (err error) {
 // close settles a file of the given size, whose bytes from reached on were
 // never announced. An earlier error keeps it from counting as whole.
 func (f *receivedFile) close(err error, size, reached int64) (rundir.Delivery, error) {
-	if f.partial == nil && size == 0 && f.holdsEarlierStream() {
+	if f.partial == nil && f.holdsEarlierStream() {
 		return f.kept, err
 	}
 	if startErr := f.start(); startErr != nil {

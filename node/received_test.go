@@ -33,7 +33,7 @@ func TestAVerifiedOutputStaysUntilANewStreamStarts(t *testing.T) {
 
 	f, err = createReceivedFile(dir, "t")
 	require.NoError(t, err)
-	kept, err := f.close(nil, 0, 0)
+	kept, err := f.close(nil, 3, 0)
 	require.NoError(t, err)
 	assert.Empty(t, kept.Output, "the earlier output is not this run's")
 	assert.Equal(t, map[string]string{"output": "old"}, folderOf(t, f))

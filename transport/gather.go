@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/binary"
 	"fmt"
+	"net"
 	"sync"
 	"time"
 )
@@ -14,6 +15,8 @@ const (
 	burstDatagrams = 120
 	// datagramCharge is a safe guess at the socket buffer that one datagram uses.
 	datagramCharge = 4096
+	// fastDatagram is the time for each datagram that a long path is given credit for: 2 Gbit/s.
+	fastDatagram = 5 * time.Microsecond
 	// briefWait is the step in which the wait for a datagram is counted.
 	briefWait = 100 * time.Millisecond
 )
@@ -22,7 +25,9 @@ const (
 // overtakes is missing. The first wire format has no marks, and waits half the timeout.
 type gatherer struct {
 	*connection
-	granted uint64
+	// credit is at least what can arrive in one burst, and more on a long path.
+	least           int
+	credit, granted uint64
 	// Datagrams below suspect may have been dropped by this node's own socket,
 	// which had then counted so many overflows. Those below asked were asked for again.
 	suspect, asked uint64
@@ -33,7 +38,7 @@ type gatherer struct {
 	scratch []byte
 
 	mutex sync.Mutex
-	// packets holds, by number, those from next on. Its length is the credit.
+	// packets holds, by number, those from next on. Its length bounds the credit.
 	packets [][]byte
 	// next is the first datagram that is neither taken nor missing, and passed
 	// the first that nothing has overtaken.
@@ -42,11 +47,18 @@ type gatherer struct {
 }
 
 func newGatherer(c *connection) *gatherer {
-	credit := max(1, min(burstDatagrams, c.bufferShare()/datagramCharge))
+	g := &gatherer{connection: c, changed: make(chan struct{}, 1), timer: stoppedTimer()}
+	g.least = max(1, min(burstDatagrams, c.bufferShare()/datagramCharge))
+	most := g.least
 	if c.config.Timed && c.config.Window > burstWindow {
-		credit = c.config.Window / MaxDatagramPacket
+		most = c.config.Window / MaxDatagramPacket
 	}
-	return &gatherer{connection: c, packets: make([][]byte, credit), changed: make(chan struct{}, 1), timer: stoppedTimer()}
+	// Loopback has a large window only if it is impaired, perhaps by a long queue and no delay.
+	if c.conn.RemoteAddr().(*net.UDPAddr).IP.IsLoopback() {
+		g.least = most
+	}
+	g.packets, g.credit = make([][]byte, most), uint64(g.least)
+	return g
 }
 
 // receive empties quic-go's short queue for as long as the connection lasts.
@@ -155,7 +167,7 @@ func (g *gatherer) await() (expired bool, err error) {
 // isOwnLoss reports whether the next datagram may have been dropped by this
 // node's socket. That is the machine's doing, and must not pass for the network's.
 func (g *gatherer) isOwnLoss() bool {
-	if !g.config.Timed || len(g.packets) > burstDatagrams {
+	if !g.config.Timed || g.granted-g.next > burstDatagrams {
 		return false
 	}
 	if overflows := g.socket.overflows(); overflows != g.overflows {
@@ -179,12 +191,12 @@ func (g *gatherer) askAgain() error {
 
 // grant gives new credit once a quarter of it has been used.
 func (g *gatherer) grant() error {
-	credit := uint64(len(g.packets))
-	limit := g.next + credit
-	if limit-g.granted < credit/4 {
+	if g.granted > g.next+g.credit*3/4 {
 		return nil
 	}
-	g.granted = limit
-	g.scratch = g.addHeader(g.scratch[:0], header{kind: kindCredit, number: limit})
+	underWay := int(g.conn.ConnectionStats().MinRTT / fastDatagram)
+	g.credit = uint64(max(g.least, min(underWay, len(g.packets))))
+	g.granted = max(g.granted, g.next+g.credit)
+	g.scratch = g.addHeader(g.scratch[:0], header{kind: kindCredit, number: g.granted})
 	return g.write(g.scratch)
 }

@@ -47,10 +47,16 @@ func (n *Network) Prepare(dir rundir.Dir, traces Traces, hosts map[string]string
 		return err
 	}
 	manifest := n.Manifest(command)
+	for _, address := range addresses {
+		host, _, _ := net.SplitHostPort(address)
+		manifest.Remote = manifest.Remote || !isLoopback(host)
+	}
 	for _, c := range configs {
 		c.Listen = addresses[c.Node.Name]
 		host, port, _ := net.SplitHostPort(c.Listen)
-		manifest.Remote = manifest.Remote || !isLoopback(host)
+		if n.deploy(c, !manifest.Remote); !isLoopback(host) {
+			c.QUICWindow = max(c.QUICWindow, hostQUICWindow(len(c.Incoming)))
+		}
 		// A name may stand for another address on the host itself, or lead to it through NAT.
 		if _, err := netip.ParseAddr(host); err != nil && !isLoopback(host) {
 			c.Listen = ":" + port
@@ -66,6 +72,17 @@ func (n *Network) Prepare(dir rundir.Dir, traces Traces, hosts map[string]string
 		}
 	}
 	return manifest.write(dir)
+}
+
+// deploy fits a config to a node that no runner watches, and that a person may start again.
+func (n *Network) deploy(c *nodeconfig.Config, sharedClock bool) {
+	c.SharedClock, c.Rejoin = sharedClock, max(c.Rejoin, n.Topology.Deadline)
+}
+
+// hostQUICWindow is for real paths, whose round trip is unknown. It fills 1 Gbit/s for 50 ms.
+func hostQUICWindow(incoming int) int {
+	const least, most = 512 << 10, 6 << 20
+	return max(least, min(most, 2*most/max(1, incoming)))
 }
 
 func isLoopback(host string) bool { return host == "localhost" || net.ParseIP(host).IsLoopback() }

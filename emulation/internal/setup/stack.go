@@ -120,6 +120,7 @@ func (n *Network) writeServices(s Stack, folder string) (composeFile, error) {
 	services := serviceNames(n.Topology.Nodes)
 	for _, c := range n.Configs(containerResults, s.Traces, handWait) {
 		service := services[c.Node.Name]
+		n.deploy(c, false)
 		c.Listen, c.KeyFile = ":"+containerPort, containerKey
 		for i, out := range c.Outgoing {
 			c.Outgoing[i].Address = net.JoinHostPort(services[out.Link.To]+hostEnding, containerPort)
