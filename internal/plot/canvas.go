@@ -147,10 +147,12 @@ func (c *Canvas) attribute(name, value string) {
 }
 
 // WriteSVG writes the shapes on a white page. The result is a whole file, and
-// may also stand inside HTML.
+// may also stand inside HTML. It turns hinting off, which would round each
+// glyph to whole pixels and make a text wider than Font.Width allows for.
 func (c *Canvas) WriteSVG(w io.Writer, size XY, title string) error {
 	_, err := fmt.Fprintf(w, `<svg xmlns="http://www.w3.org/2000/svg" width="%[1]s" height="%[2]s" viewBox="0 0 %[1]s %[2]s"`+
-		` role="img" aria-label="%[3]s" font-family="Helvetica, Arial, sans-serif" font-size="%[4]d" fill="%[5]s" stroke-linejoin="round">`+
+		` role="img" aria-label="%[3]s" font-family="Helvetica, Arial, sans-serif" font-size="%[4]d" fill="%[5]s" stroke-linejoin="round"`+
+		` text-rendering="geometricPrecision">`+
 		"\n"+`<rect width="%[1]s" height="%[2]s" fill="%[6]s"/>`+"\n%[7]s</svg>\n",
 		pixels(math.Ceil(size.X)), pixels(math.Ceil(size.Y)), escape(title), fontSize, Ink, White, c.body.Bytes())
 	return err

@@ -28,7 +28,7 @@ const textProbe = `<script>
 const faults = [];
 for (const font of ["DejaVu Sans", "DejaVu Sans Condensed", "Liberation Sans", "Open Sans"]) {
   for (const svg of document.querySelectorAll("svg")) {
-    svg.style.fontFamily = font + ",Arial";
+    svg.style.fontFamily = font + ",DejaVu Sans,sans-serif";
     const frame = svg.getBoundingClientRect(), earlier = [];
     for (const text of svg.querySelectorAll("text")) {
       const a = text.getBoundingClientRect(), fault = what => faults.push(font + ": " + text.textContent + " " + what);
