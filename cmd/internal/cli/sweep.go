@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/multishot-net/multishot/cmd/internal/scheme"
 	"github.com/multishot-net/multishot/cmd/internal/shard"
 	"github.com/multishot-net/multishot/cmd/internal/sweep"
 	"github.com/multishot-net/multishot/emulation"
@@ -30,6 +31,8 @@ type sweepFlags struct {
 	repeats       wholeNumber
 	shard         string
 	example       bool
+	// schemes is empty but for compare.
+	schemes []string
 }
 
 func sweepCommand() *cobra.Command {
@@ -47,7 +50,8 @@ To resume a sweep, or to add repeats, run it again with the same --out.`,
 		Example: `  multishot sweep --example --in-process
   multishot sweep butterfly --vary code.k=52-56 --in-process
   multishot sweep butterfly --vary 'links.*.loss=0%,1%,2%' --vary retries=0,2 --out loss
-  multishot sweep butterfly --vary nodes.c.attack.dimensions=0-3 --case 'RLNC:code.k=64' --case LILRS
+  multishot sweep butterfly --vary nodes.c.attack.dimensions=0-3 --case 'no parity:code.k=64' --case LILRS
+  multishot sweep line --set 'links.*.rate=10Mbit' --set arrivals=poisson --vary load=10-90%:20 --clock virtual
   multishot sweep butterfly --vary code.k=44-60 --repeats 20 --shard 2/8 --out shards/2`,
 		Args: func(_ *cobra.Command, args []string) error {
 			if f.example && len(args) > 0 || !f.example && len(args) != 1 {
@@ -62,19 +66,24 @@ To resume a sweep, or to add repeats, run it again with the same --out.`,
 			return f.run(command, args[0])
 		},
 	}
-	flags := command.Flags()
+	f.add(command)
+	command.Flags().BoolVar(&f.example, "example", false, "run the butterfly without parity, with s = 1 and with s = 64, as the attack grows")
+	command.MarkFlagsMutuallyExclusive("example", "vary")
+	command.MarkFlagsMutuallyExclusive("example", "case")
+	return command
+}
+
+// add gives sweep or compare the flags that they share, and its merge.
+func (f *sweepFlags) add(command *cobra.Command) {
+	flags, name := command.Flags(), command.Name()
 	flags.StringArrayVar(&f.varies, "vary", nil, "try each value of any key of the topology: `PATH=V1,V2`, or ranges such as 2-4, 48-56:4 and 0-3% (repeatable)")
 	flags.StringArrayVar(&f.cases, "case", nil, "compare named sets of keys: `NAME:PATH=VALUE,PATH=VALUE`, or a NAME that changes nothing (repeatable)")
 	flags.Var(&f.repeats, "repeats", "run each point `N` times")
-	flags.StringVar(&f.shard, "shard", "1/1", "run part `I/N` of the sweep, counted from 1, for sweep merge")
-	flags.BoolVar(&f.example, "example", false, "compare plain RLNC, s = 1 and LILRS on the butterfly as the attack grows")
-	command.MarkFlagsMutuallyExclusive("example", "vary")
-	command.MarkFlagsMutuallyExclusive("example", "case")
+	flags.StringVar(&f.shard, "shard", "1/1", "run part `I/N` of the study, counted from 1, for "+name+" merge")
 	f.topology.add(command)
 	f.workload.addWorkload(command)
-	f.output.add(command, "`DIR` for the results: an empty or new one, or that of the sweep to resume (default results/sweep-N)")
-	command.AddCommand(sweepMergeCommand())
-	return command
+	f.output.add(command, "`DIR` for the results: an empty or new one, or that of the study to resume (default results/"+name+"-N)")
+	command.AddCommand(sweepMergeCommand(name))
 }
 
 // chooseExample sets the example's flags, shows them, and returns its topology.
@@ -95,13 +104,16 @@ func (f *sweepFlags) run(command *cobra.Command, arg string) error {
 	if err != nil {
 		return err
 	}
-	study, err := f.study(arg, options)
+	study, err := f.study(command, arg, options)
+	if errors.Is(err, context.Canceled) {
+		return errors.New("interrupted")
+	}
 	if err != nil {
 		return badInput(err)
 	}
 	dir := f.output.dir
 	if dir == "" || !sweep.Started(dir) {
-		if dir, err = freshDir(dir, "sweep"); err != nil {
+		if dir, err = freshDir(dir, command.Name()); err != nil {
 			return err
 		}
 	}
@@ -123,8 +135,8 @@ func (f *sweepFlags) run(command *cobra.Command, arg string) error {
 	return errors.Join(err, f.output.write(command, s.Result, dir))
 }
 
-func (f *sweepFlags) study(arg string, o emulation.Options) (*sweep.Study, error) {
-	grid, err := sweep.ParseGrid(f.varies, f.cases)
+func (f *sweepFlags) study(command *cobra.Command, arg string, o emulation.Options) (*sweep.Study, error) {
+	grid, err := sweep.ParseGrid(f.varies, f.cases, f.schemes)
 	if err != nil {
 		return nil, err
 	}
@@ -135,14 +147,62 @@ func (f *sweepFlags) study(arg string, o emulation.Options) (*sweep.Study, error
 	if err != nil {
 		return nil, err
 	}
-	workload := sweep.Workload{Size: o.Size, Codewords: o.Codewords, InProcess: o.InProcess}
+	workload := sweep.Workload{Size: o.Size, Codewords: o.Codewords, InProcess: o.InProcess || o.Virtual, Virtual: o.Virtual}
 	if o.Input != "" {
 		if workload.InputSHA256, err = digestOfInput(o.Input); err != nil {
 			return nil, fmt.Errorf("--input: %w", err)
 		}
 	}
-	load := func(sets ...string) (*topology.Topology, error) { return f.topology.load(arg, sets...) }
+	source, err := f.source(arg)
+	if err != nil {
+		return nil, err
+	}
+	load := func(p sweep.Point) (*topology.Topology, error) { return source.load(p.Settings) }
+	if len(f.schemes) > 0 {
+		if load, err = f.schemeLoader(command, source, grid, o); err != nil {
+			return nil, err
+		}
+	}
 	return sweep.NewStudy(grid, load, workload, f.repeats.int(), part)
+}
+
+// A topologySource is a topology as the command found it, so that an edit of
+// the file does not reach the later repeats.
+type topologySource struct {
+	name string
+	// data is nil for a shipped topology, and for what Load will refuse.
+	data    []byte
+	options topology.Options
+	// defaults are KEY=VALUE for keys that nothing else gives.
+	defaults []string
+}
+
+func (f *sweepFlags) source(arg string) (s topologySource, err error) {
+	const beyondAnyTopology = 64 << 20
+	s.name = arg
+	if s.options, err = f.topology.options(); err != nil {
+		return s, err
+	}
+	if file, err := os.Open(arg); err == nil {
+		defer file.Close()
+		if data, err := io.ReadAll(io.LimitReader(file, beyondAnyTopology)); err == nil {
+			s.data = data
+		}
+	}
+	return s, nil
+}
+
+func (s topologySource) load(settings []sweep.Setting) (*topology.Topology, error) {
+	for _, setting := range settings {
+		s.options = s.options.With(setting.Origin, setting.Assignment)
+	}
+	for _, set := range s.defaults {
+		s.options = s.options.WithDefault("the default "+set, set)
+	}
+	if s.data == nil {
+		return topology.Load(s.name, s.options)
+	}
+	return topology.Parse(s.name, s.data, s.options)
 }
 
 // checkNothingIsOverridden refuses a flag that no point of the grid would heed.
@@ -188,8 +248,12 @@ func runSweep(ctx context.Context, s *sweep.Sweep, options emulation.Options, pr
 			line += fmt.Sprintf(" (%v left)", max(left.Round(time.Second), time.Second))
 		}
 		fmt.Fprintln(progress, line)
-		options.Dir = job.Dir
-		summary, err := emulation.Run(ctx, job.Topology, options)
+		o := options
+		o.Dir = job.Dir
+		if s.IsComparison() {
+			o = scheme.Workload(job.Topology, o)
+		}
+		summary, err := emulation.Run(ctx, job.Topology, o)
 		if errors.Is(err, emulation.ErrIncomplete) {
 			err = nil // in a sweep that is a measurement
 		}
@@ -201,22 +265,22 @@ func runSweep(ctx context.Context, s *sweep.Sweep, options emulation.Options, pr
 	return err
 }
 
-func sweepMergeCommand() *cobra.Command {
+func sweepMergeCommand(name string) *cobra.Command {
 	var output sweepOutput
 	command := &cobra.Command{
 		Use:   "merge DIR...",
-		Short: "Join the shards of a sweep into the result of a single one",
-		Long: `Merge takes the folders of all shards of a sweep, in any order. It prints and
-writes the tables and plots that one sweep without --shard would have. Only the
+		Short: "Join the shards of a study into the result of a single one",
+		Long: `Merge takes the folders of all shards of a study, in any order. It prints and
+writes the tables and plots that one study without --shard would have. Only the
 measured times can differ. Each run's own folder stays with its shard.`,
-		Example: `  multishot sweep merge shards/* --out merged`,
+		Example: "  multishot " + name + " merge shards/* --out merged",
 		Args:    shardFolders,
 		RunE: func(command *cobra.Command, dirs []string) error {
 			result, err := sweep.Merge(dirs)
 			if err != nil {
 				return badInput(err)
 			}
-			dir, err := freshDir(output.dir, "sweep")
+			dir, err := freshDir(output.dir, name)
 			if err != nil {
 				return err
 			}
@@ -226,7 +290,7 @@ measured times can differ. Each run's own folder stays with its shard.`,
 			return output.write(command, result, dir)
 		},
 	}
-	output.add(command, "an empty or new `DIR` for the results (default results/sweep-N)")
+	output.add(command, "an empty or new `DIR` for the results (default results/"+name+"-N)")
 	return command
 }
 
@@ -251,12 +315,22 @@ func (o sweepOutput) write(command *cobra.Command, result *sweep.Result, dir str
 	if runs := result.Unrepeatable(); runs > 0 {
 		fmt.Fprintf(command.ErrOrStderr(), "Note: timing may have changed the outcomes of %s; see repeatable in runs.csv.\n", human.Plural(runs, "run"))
 	}
+	if runs := result.MachineBound(); runs > 0 {
+		fmt.Fprintf(command.ErrOrStderr(), "Note: this machine, and not the network, set the goodput and latency of %s; see machine_bound in runs.csv.\n", human.Plural(runs, "run"))
+	}
 	defer fmt.Fprintln(command.ErrOrStderr(), "Results are in", dir)
 	if !o.json {
 		return result.WriteTable(command.OutOrStdout())
 	}
-	encoder := json.NewEncoder(command.OutOrStdout())
-	for _, row := range result.Rows() {
+	if result.IsComparison() {
+		return writeLines(command.OutOrStdout(), result.Comparisons())
+	}
+	return writeLines(command.OutOrStdout(), result.Rows())
+}
+
+func writeLines[T sweep.Row | sweep.Comparison](w io.Writer, rows []T) error {
+	encoder := json.NewEncoder(w)
+	for _, row := range rows {
 		if err := encoder.Encode(row); err != nil {
 			return err
 		}

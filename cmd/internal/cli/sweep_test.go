@@ -70,7 +70,9 @@ func TestSweepRefusesBadInputBeforeAnyRun(t *testing.T) {
 	for args, want := range map[string]string{
 		"butterfly":                                               "say what to vary",
 		"butterfly --example":                                     "name one topology",
-		"butterfly --vary code.k=52,70":                           "at code.k=70",
+		"butterfly --vary code.k=70 --case a":                     "at code.k=70, a: ",
+		"butterfly --vary scheme=rlnc":                            "--schemes",
+		"butterfly --vary code.k=52,70":                           "multishot: --vary code.k=70: ",
 		"butterfly --vary cod.k=52":                               "cod",
 		"--example --repeats 0":                                   "--repeats is 0",
 		"--example --repeats 0x2":                                 `"0x2" is not a whole number`,
@@ -85,4 +87,38 @@ func TestSweepRefusesBadInputBeforeAnyRun(t *testing.T) {
 		assert.Contains(t, got.stderr, want)
 	}
 	assert.NoDirExists(t, resultsRoot)
+}
+
+func TestSweepDrawsTheQueueOfPoissonArrivals(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const command = "sweep line --set code.s=1 --set links.*.rate=1Mbit --set arrivals=poisson --vary load=20%,60% --codewords 2000 --repeats 2 --out out "
+	rows := printedRows[sweep.Row](t, strings.Fields(command+"--clock virtual")...)
+	// A shot is 16 packets of 33 bytes. Four take 5 periods over two hops, and M/D/1 adds 4ρ / (2(1 − ρ)).
+	const period = 16 * 33 * 8 / 1e6
+	for i, load := range []float64{0.2, 0.6} {
+		assert.InEpsilon(t, period*(5+2*load/(1-load)), *rows[i].MeanLatency.Value, 0.06)
+		assert.Equal(t, "virtual", rows[i].Clock)
+		assert.False(t, *rows[i].MachineBound)
+	}
+	assert.Contains(t, multishot(t, "", strings.Fields(command+"--in-process")...).stderr, "differs in --clock")
+}
+
+func TestSweepRepeatsMoveTheAdversaries(t *testing.T) {
+	t.Chdir(t.TempDir())
+	rows := printedRows[sweep.Row](t, strings.Fields("sweep butterfly --set code.s=4 --set nodes.c.attack= --set adversaries.attack.kind=inject "+
+		"--set adversaries.attack.dimensions=4 --vary adversaries.count=0-1 --repeats 6 --codewords 20 --in-process --out out")...)
+	table, places := savedTable(t, "out", "runs.csv"), map[string]bool{}
+	for _, row := range table[1:] {
+		places[row[slices.Index(table[0], "adversaries_placed")]] = true
+	}
+	assert.Greater(t, len(places), 2)
+	assert.Zero(t, *rows[0].FailureRate.Value)
+	assert.Positive(t, *rows[2].FailureRate.Value)
+}
+
+func TestSweepMarksWhatTheMachineSet(t *testing.T) {
+	t.Chdir(t.TempDir())
+	got := multishot(t, "", strings.Fields("sweep line --vary code.k=60 --codewords 10 --repeats 1 --in-process")...)
+	assert.Contains(t, got.stdout, "/s *")
+	assert.Contains(t, got.stderr, "see machine_bound")
 }

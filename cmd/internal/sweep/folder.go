@@ -39,6 +39,9 @@ type record struct {
 	Seconds    float64                `json:"seconds"`
 	Repeatable bool                   `json:"repeatable"`
 	Sinks      map[string]report.Sink `json:"sinks"`
+	// MachineBound is nil in a record that does not say.
+	MachineBound *bool    `json:"machine_bound"`
+	Adversaries  []string `json:"adversaries"`
 }
 
 func runDir(dir string, run int) string { return filepath.Join(dir, "runs", strconv.Itoa(run)) }
@@ -118,6 +121,16 @@ func (r *Result) readRecords(dir string) error {
 
 // Progress counts the shard's finished runs, and all of them.
 func (r *Result) Progress() (done, total int) { return len(r.records), len(r.share()) }
+
+// MachineBound counts the runs whose pace the machine set.
+func (r *Result) MachineBound() (runs int) {
+	for _, record := range r.records {
+		if record.MachineBound != nil && *record.MachineBound {
+			runs++
+		}
+	}
+	return runs
+}
 
 // Unrepeatable counts the runs whose outcomes timing may have changed.
 func (r *Result) Unrepeatable() (runs int) {

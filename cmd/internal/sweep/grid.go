@@ -14,23 +14,30 @@ const (
 	maxRuns   = 1_000_000
 )
 
-// casePath stands for the path of the axis that the cases make.
-const casePath = "case"
+// These stand for the paths of the axes that the cases and the schemes make.
+const (
+	casePath   = "case"
+	schemePath = "scheme"
+)
 
 // An Axis is one direction of the grid.
 type Axis struct {
 	Path   string   `json:"path"`
 	Values []string `json:"values"`
-	// sets holds the PATH=VALUE settings of each value.
-	sets [][]string
+	// sets holds the settings of each value.
+	sets [][]Setting
 }
+
+// hasNames says whether the values are names, and not those of a key.
+func (a Axis) hasNames() bool { return a.Path == casePath || a.Path == schemePath }
 
 // A Grid has a point for each choice of one value from every axis. The first
 // axis changes fastest, and is the plots' horizontal one.
 type Grid []Axis
 
-// ParseGrid reads the values of --vary and of --case. The cases make the last axis.
-func ParseGrid(varies, cases []string) (Grid, error) {
+// ParseGrid reads the values of --vary and of --case. The cases make the next
+// axis, and the schemes of a comparison the last.
+func ParseGrid(varies, cases, schemes []string) (Grid, error) {
 	var grid Grid
 	for _, flag := range varies {
 		axis, err := parseVary(flag)
@@ -50,6 +57,9 @@ func ParseGrid(varies, cases []string) (Grid, error) {
 	}
 	if len(cases) > 0 {
 		grid = append(grid, named)
+	}
+	if len(schemes) > 0 {
+		grid = append(grid, Axis{Path: schemePath, Values: schemes})
 	}
 	switch {
 	case len(grid) == 0:
@@ -71,6 +81,9 @@ func parseVary(flag string) (Axis, error) {
 	if !ok || axis.Path == "" {
 		return axis, errors.New("write it as PATH=V1,V2, like code.k=44,48,52")
 	}
+	if axis.hasNames() {
+		return axis, errors.New("that is no key of a topology; use --case, or the --schemes of multishot compare")
+	}
 	items, err := splitList(list)
 	if err != nil {
 		return axis, err
@@ -86,7 +99,8 @@ func parseVary(flag string) (Axis, error) {
 				return axis, fmt.Errorf("the value %s comes twice; use --repeats to run a point again", value)
 			}
 			seen[value] = true
-			axis.Values, axis.sets = append(axis.Values, value), append(axis.sets, []string{axis.Path + "=" + value})
+			set := axis.Path + "=" + value
+			axis.Values, axis.sets = append(axis.Values, value), append(axis.sets, []Setting{{"--vary " + set, set}})
 		}
 	}
 	return axis, checkUnits(axis.Values)
@@ -103,7 +117,9 @@ func (a *Axis) addCase(flag string, varied Grid) (err error) {
 	}
 	// Without a colon, an equals sign is a setting that lacks its name.
 	malformed := name == "" || !strings.Contains(flag, ":") && strings.Contains(flag, "=")
+	var settings []Setting
 	for _, set := range sets {
+		settings = append(settings, Setting{"--case " + flag, set})
 		path, _, ok := strings.Cut(set, "=")
 		malformed = malformed || !ok
 		if varied.Varies(path) {
@@ -116,7 +132,7 @@ func (a *Axis) addCase(flag string, varied Grid) (err error) {
 	case slices.Contains(a.Values, name):
 		return errors.New("another case has that name; rename one")
 	}
-	a.Values, a.sets = append(a.Values, name), append(a.sets, sets)
+	a.Values, a.sets = append(a.Values, name), append(a.sets, settings)
 	return nil
 }
 
@@ -163,24 +179,46 @@ func (g Grid) Values(point int) []string {
 	return values
 }
 
-// settings returns a point's PATH=VALUE settings, its case's first.
-func (g Grid) settings(point int) (sets []string) {
+// A Point is how one point of the grid differs from the topology.
+type Point struct {
+	// Settings apply in their order.
+	Settings []Setting
+	// Scheme is empty but in a comparison.
+	Scheme string
+}
+
+// A Setting is a PATH=VALUE, and the flag that it came from.
+type Setting struct{ Origin, Assignment string }
+
+// Settings returns those of all points.
+func (g Grid) Settings() (all []Setting) {
 	for _, axis := range g {
-		own := axis.sets[point%len(axis.Values)]
-		if point /= len(axis.Values); axis.Path == casePath {
-			sets = slices.Concat(own, sets)
-		} else {
-			sets = append(sets, own...)
+		all = append(all, slices.Concat(axis.sets...)...)
+	}
+	return all
+}
+
+// point puts the settings of a case first.
+func (g Grid) point(point int) (p Point) {
+	for _, axis := range g {
+		place := point % len(axis.Values)
+		switch point /= len(axis.Values); axis.Path {
+		case schemePath:
+			p.Scheme = axis.Values[place]
+		case casePath:
+			p.Settings = slices.Concat(axis.sets[place], p.Settings)
+		default:
+			p.Settings = append(p.Settings, axis.sets[place]...)
 		}
 	}
-	return sets
+	return p
 }
 
 // Label names a point.
 func (g Grid) Label(point int) string {
 	parts := g.Values(point)
 	for i, axis := range g {
-		if axis.Path != casePath {
+		if !axis.hasNames() {
 			parts[i] = axis.Path + "=" + parts[i]
 		}
 	}

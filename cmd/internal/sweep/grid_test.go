@@ -5,8 +5,6 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-
-	"github.com/multishot-net/multishot/internal/plot"
 )
 
 func TestValuesSplitOnlyAtOuterCommas(t *testing.T) {
@@ -20,18 +18,19 @@ func TestValuesSplitOnlyAtOuterCommas(t *testing.T) {
 		"a=0,10-11ms:.5,1s,1e-3s":   {"0", "10ms", "10.5ms", "11ms", "1s", "1e-3s"},
 		"a=7 - 8":                   {"7", "8"},
 	} {
-		grid, err := ParseGrid([]string{flag}, nil)
+		grid, err := ParseGrid([]string{flag}, nil, nil)
 		require.NoError(t, err)
 		assert.Equal(t, want, grid[0].Values)
 	}
 }
 
 func TestFirstAxisChangesFastestAndWinsOverTheCase(t *testing.T) {
-	grid, err := ParseGrid([]string{"code.k=1,2", "b=x,y,z"}, []string{"plain", "s = 1: code={s: 1, m: 3}, c=4"})
+	grid, err := ParseGrid([]string{"code.k=1,2", "b=x,y,z"}, []string{"plain", "s = 1: code={s: 1, m: 3}, c=4"}, nil)
 	require.NoError(t, err)
 	assert.Equal(t, 12, grid.Points())
 	assert.Equal(t, "code.k=2, b=x, plain", grid.Label(1))
-	assert.Equal(t, []string{"code={s: 1, m: 3}", "c=4", "code.k=1", "b=y"}, grid.settings(8))
+	const named = "--case s = 1: code={s: 1, m: 3}, c=4"
+	assert.Equal(t, []Setting{{named, "code={s: 1, m: 3}"}, {named, "c=4"}, {"--vary code.k=1", "code.k=1"}, {"--vary b=y", "b=y"}}, grid.point(8).Settings)
 }
 
 func TestBadGridsAreNamed(t *testing.T) {
@@ -55,21 +54,7 @@ func TestBadGridsAreNamed(t *testing.T) {
 		"another case":              {nil, {"x", "x:a=1"}},
 		"would overwrite its a":     {{"a=1"}, {"x:a=2"}},
 	} {
-		_, err := ParseGrid(flags[0], flags[1])
+		_, err := ParseGrid(flags[0], flags[1], nil)
 		assert.ErrorContains(t, err, want)
-	}
-}
-
-func TestHorizontalAxisUsesNumbersOnlyInOneUnit(t *testing.T) {
-	place := func(values ...string) (plot.Axis, []float64) { return Axis{Path: "p", Values: values}.horizontal() }
-	axis, places := place("0", "2.5%", "1 %")
-	assert.Equal(t, "p (%)", axis.Label)
-	assert.Equal(t, []float64{0, 2.5, 1}, places)
-	axis, _ = place("1", "16", "256")
-	assert.True(t, axis.Log)
-	for _, values := range [][]string{{"500ms", "1s"}, {"1%", "0.02"}, {"lo", "list"}} {
-		axis, places = place(values...)
-		assert.Equal(t, values, axis.Categories)
-		assert.Equal(t, []float64{0, 1}, places)
 	}
 }

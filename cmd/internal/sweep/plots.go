@@ -5,40 +5,11 @@ import (
 	"io"
 	"math"
 	"path/filepath"
-	"regexp"
 	"slices"
-	"strconv"
 
 	"github.com/multishot-net/multishot/internal/human"
 	"github.com/multishot-net/multishot/internal/plot"
 	"github.com/multishot-net/multishot/topology"
-)
-
-// A measure is one estimate of a row.
-type measure struct {
-	column, file, label string
-	of                  func(Row) Estimate
-	// unit suits the largest value.
-	unit func(float64) human.Unit
-}
-
-func percent(float64) human.Unit { return human.Unit{Name: "%", Size: 0.01} }
-
-func bytesPerSecond(largest float64) human.Unit {
-	unit := human.ByteUnit(largest)
-	unit.Name += "/s"
-	return unit
-}
-
-var (
-	failureRate = measure{"failure_rate", "failure-rate", "first attempts lost", func(r Row) Estimate { return r.FailureRate }, percent}
-	measures    = []measure{
-		failureRate,
-		{"min_cut_share", "min-cut-share", "goodput as a share of the min-cut", func(r Row) Estimate { return r.MinCutShare }, percent},
-		{"overhead", "overhead", "overhead", func(r Row) Estimate { return r.Overhead }, percent},
-		{"goodput_bytes_per_second", "goodput", "goodput", func(r Row) Estimate { return r.Goodput }, bytesPerSecond},
-		{"latency_p50_seconds", "latency", "median latency", func(r Row) Estimate { return r.Latency }, human.TimeUnit},
-	}
 )
 
 // plots returns each sink's charts by their files' names.
@@ -50,12 +21,32 @@ func (r *Result) plots(rows []Row) map[string]func(io.Writer) error {
 	files := map[string]func(io.Writer) error{}
 	for sink, own := range bySink {
 		dir := filepath.Join("plots", topology.FileName(sink))
-		for _, m := range measures {
-			files[filepath.Join(dir, m.file+".svg")] = r.linearChart(own, m).WriteSVG
+		for _, m := range plotted {
+			files[filepath.Join(dir, m.file+".svg")] = r.titled(r.linearChart(own, m), sink, m.timed && slices.ContainsFunc(own, Row.isMachineBound)).WriteSVG
 		}
-		files[filepath.Join(dir, failureRate.file+"-log.svg")] = r.logChart(own).WriteSVG
+		files[filepath.Join(dir, failureRate.file+"-log.svg")] = r.titled(r.logChart(own), sink, false).WriteSVG
 	}
 	return files
+}
+
+func (r *Result) titled(chart plot.Chart, sink string, machineBound bool) plot.Chart {
+	chart.Title = r.Name + " at sink " + sink + intervalsIn(chart)
+	if machineBound {
+		chart.Title += " (the machine set the pace, and not the network)"
+	}
+	return chart
+}
+
+// intervalsIn returns the end of a title, if some point has an error bar.
+func intervalsIn(charts ...plot.Chart) string {
+	for _, chart := range charts {
+		for _, series := range chart.Series {
+			if slices.ContainsFunc(series.Points, func(p plot.Point) bool { return p.Low < p.High }) {
+				return ", with 95% intervals"
+			}
+		}
+	}
+	return ""
 }
 
 func (r *Result) linearChart(rows []Row, m measure) plot.Chart {
@@ -66,7 +57,10 @@ func (r *Result) linearChart(rows []Row, m measure) plot.Chart {
 		}
 	}
 	unit := m.unit(largest)
-	y := plot.Axis{Label: m.label + " (" + unit.Name + ")", Include: []float64{0}}
+	y := plot.Axis{Label: m.label, Include: []float64{0}}
+	if unit.Name != "" {
+		y.Label += " (" + unit.Name + ")"
+	}
 	return r.chart(rows, y, func(row Row) plot.Point { return m.of(row).point(unit.Size) })
 }
 
@@ -85,7 +79,7 @@ func (e Estimate) point(unit float64) plot.Point {
 	switch {
 	case e.Value == nil:
 		return plot.Point{Y: math.NaN()}
-	case e.Low == nil:
+	case !e.hasInterval():
 		return plot.Point{Y: *e.Value / unit}
 	}
 	return plot.Point{Y: *e.Value / unit, Low: *e.Low / unit, High: *e.High / unit}
@@ -94,12 +88,12 @@ func (e Estimate) point(unit float64) plot.Point {
 // chart runs along the first axis, with a series for each point of the others.
 func (r *Result) chart(rows []Row, y plot.Axis, height func(Row) plot.Point) plot.Chart {
 	x, places := r.Grid[0].horizontal()
-	chart := plot.Chart{Title: r.Name + " at sink " + rows[0].Sink + ", with 95% intervals", X: x, Y: y, Series: make([]plot.Series, r.Grid[1:].Points())}
+	chart := plot.Chart{X: x, Y: y, Series: make([]plot.Series, r.Grid[1:].Points())}
 	for _, row := range rows {
 		point := row.Point - 1
 		p, series := height(row), &chart.Series[point/len(places)]
 		p.X, p.Tip = places[point%len(places)], r.Grid.Label(point)+": "+human.Number(p.Y)
-		series.Name, series.Points = r.Grid[1:].Label(point/len(places)), append(series.Points, p)
+		series.Name, series.Points = r.Grid[1:].caption(point/len(places)), append(series.Points, p)
 	}
 	for i := range chart.Series {
 		series := &chart.Series[i]
@@ -112,8 +106,31 @@ func (r *Result) chart(rows []Row, y plot.Axis, height func(Row) plot.Point) plo
 			}
 		}
 	}
+	if r.IsComparison() && len(x.Categories) == 0 && len(places) <= mostSpread {
+		spread(&chart, places)
+	}
 	uncover(chart.Series)
 	return chart
+}
+
+// mostSpread is the most values of an axis that leave room to spread the series.
+const mostSpread = 12
+
+// spread moves the series a little apart, since schemes often tie.
+func spread(chart *plot.Chart, places []float64) {
+	const step = 0.011 // of the axis
+	low, high := slices.Min(places), slices.Max(places)
+	chart.X.Ticks = places
+	for i, series := range chart.Series {
+		shift := step * (float64(i) - float64(len(chart.Series)-1)/2)
+		for j := range series.Points {
+			if x := &series.Points[j].X; chart.X.Log {
+				*x *= math.Pow(high/low, shift)
+			} else {
+				*x += (high - low) * shift
+			}
+		}
+	}
 }
 
 // uncover enlarges the markers that a later series would hide.
@@ -127,36 +144,4 @@ func uncover(all []plot.Series) {
 			above[at]++
 		}
 	}
-}
-
-var quantity = regexp.MustCompile(`^(\d*\.?\d+(?:[eE][-+]?\d+)?) *([%\pL/]*)$`)
-
-// horizontal places the values by their numbers if those have one unit, and else in their order.
-func (a Axis) horizontal() (axis plot.Axis, places []float64) {
-	axis = plot.Axis{Label: a.Path, Integer: true}
-	var units []string
-	for _, value := range a.Values {
-		if parts := quantity.FindStringSubmatch(value); parts != nil {
-			if number, err := strconv.ParseFloat(parts[1], 64); err == nil {
-				places, axis.Integer = append(places, number), axis.Integer && number == math.Trunc(number)
-				if number != 0 || parts[2] != "" {
-					units = append(units, parts[2])
-				}
-			}
-		}
-	}
-	if units = slices.Compact(units); len(places) < len(a.Values) || len(units) > 1 || a.Path == casePath {
-		places = make([]float64, len(a.Values))
-		for i := range places {
-			places[i] = float64(i)
-		}
-		return plot.Axis{Label: a.Path, Categories: a.Values}, places
-	}
-	if len(units) == 1 && units[0] != "" {
-		axis.Label += " (" + units[0] + ")"
-	}
-	const widestLinear = 100
-	axis.Log = slices.Min(places) > 0 && slices.Max(places) >= widestLinear*slices.Min(places)
-	axis.Include = places
-	return axis, places
 }

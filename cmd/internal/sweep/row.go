@@ -30,7 +30,20 @@ type Row struct {
 	MinCutShare Estimate `json:"min_cut_share"`
 	Latency     Estimate `json:"latency_p50_seconds"`
 	Overhead    Estimate `json:"overhead"`
+	// Goodput is over the whole run, and SteadyGoodput over the time in which the sink was decoding.
+	SteadyGoodput Estimate `json:"steady_goodput_bytes_per_second"`
+	MeanLatency   Estimate `json:"latency_mean_seconds"`
+	TailLatency   Estimate `json:"latency_p99_seconds"`
+	// Undelivered is the share of the codewords that no retry saved.
+	Undelivered Estimate `json:"undelivered_rate"`
+	// MessagePerShot is the payload that a shot delivers, in packets.
+	MessagePerShot Estimate `json:"message_packets_per_shot"`
+	Clock          string   `json:"clock"`
+	// MachineBound is true if the machine set the pace of a repeat, and nil if no run says.
+	MachineBound *bool `json:"machine_bound"`
 }
+
+func (r Row) isMachineBound() bool { return r.MachineBound != nil && *r.MachineBound }
 
 // Counts are codewords, summed over runs.
 type Counts struct {
@@ -48,6 +61,9 @@ type Estimate struct {
 	Low   *float64 `json:"low"`
 	High  *float64 `json:"high"`
 }
+
+// hasInterval is false where all repeats agree, but for rounding.
+func (e Estimate) hasInterval() bool { return e.Low != nil && *e.High-*e.Low > 1e-9**e.High }
 
 // Rows are in the order of the points, and then of the sinks' names.
 func (r *Result) Rows() (rows []Row) {
@@ -68,25 +84,73 @@ func (r *Result) Rows() (rows []Row) {
 	return rows
 }
 
+// variedCode stands for the code of a point whose repeats have different ones.
+const variedCode = "varies; see runs.csv"
+
 func (r *Result) row(point int, name string, repeats []record) Row {
-	row := Row{Format: format, Point: point + 1, Values: map[string]string{}, Sink: name, Code: repeats[0].Code, CodeRate: repeats[0].CodeRate, Runs: len(repeats)}
+	first := repeats[0]
+	row := Row{
+		Format: format, Point: point + 1, Values: map[string]string{}, Sink: name,
+		Code: first.Code, CodeRate: first.CodeRate, Runs: len(repeats), Clock: r.Workload.clock(),
+	}
 	for i, value := range r.Grid.Values(point) {
 		row.Values[r.Grid[i].Path] = value
 	}
-	var goodputs, shares, latencies, overheads []*float64
+	each := func(sample func(record, report.Sink) *float64) Estimate {
+		samples := make([]*float64, len(repeats))
+		for i, kept := range repeats {
+			samples[i] = sample(kept, kept.Sinks[name])
+		}
+		return mean(samples)
+	}
+	var counts []Counts
+	moved := false
 	for _, kept := range repeats {
-		sink := kept.Sinks[name]
-		row.add(kept.Codewords, sink)
-		goodputs, shares = append(goodputs, &sink.GoodputBytesPerSecond), append(shares, &sink.MinCutShare)
-		latencies, overheads = append(latencies, medianLatency(sink)), append(overheads, sink.Overhead)
+		var own Counts
+		own.add(kept.Codewords, kept.Sinks[name])
+		row.add(kept.Codewords, kept.Sinks[name])
+		counts, moved = append(counts, own), moved || !slices.Equal(kept.Adversaries, first.Adversaries)
+		if kept.Code != first.Code {
+			row.Code = variedCode
+		}
+		if kept.MachineBound != nil && !row.isMachineBound() {
+			row.MachineBound = kept.MachineBound
+		}
 	}
-	row.Goodput, row.MinCutShare, row.Latency, row.Overhead = mean(goodputs), mean(shares), mean(latencies), mean(overheads)
-	if failures := row.FirstAttemptFailures + row.Unreceived; row.Codewords > 0 {
-		rate := float64(failures) / float64(row.Codewords)
-		low, high := stats.Proportion(int64(failures), int64(row.Codewords))
-		row.FailureRate = Estimate{&rate, &low, &high}
+	if row.Code == variedCode {
+		row.CodeRate = *each(func(kept record, _ report.Sink) *float64 { return &kept.CodeRate }).Value
 	}
+	row.FailureRate = proportion(counts, moved, func(c Counts) int { return c.FirstAttemptFailures + c.Unreceived })
+	row.Undelivered = proportion(counts, moved, func(c Counts) int { return c.Codewords - c.Decoded })
+	row.Goodput, row.SteadyGoodput = each(record.goodput), each(record.steadyGoodput)
+	row.MinCutShare = each(func(_ record, s report.Sink) *float64 { return &s.MinCutShare })
+	row.MessagePerShot = each(func(_ record, s report.Sink) *float64 { return new(s.MinCutShare * float64(s.MinCut)) })
+	row.Overhead = each(func(_ record, s report.Sink) *float64 { return s.Overhead })
+	row.Latency = each(func(_ record, s report.Sink) *float64 { return latencyOf(s).median })
+	row.MeanLatency = each(func(_ record, s report.Sink) *float64 { return latencyOf(s).mean })
+	row.TailLatency = each(func(_ record, s report.Sink) *float64 { return latencyOf(s).tail })
 	return row
+}
+
+// proportion pools the repeats' codewords, and gives the Clopper–Pearson
+// interval. Where the adversaries move, a repeat's codewords share their luck,
+// so the interval also covers Student's over the repeats.
+func proportion(repeats []Counts, moved bool, lost func(Counts) int) Estimate {
+	var failures, codewords int64
+	var shares []*float64
+	for _, c := range repeats {
+		failures, codewords = failures+int64(lost(c)), codewords+int64(c.Codewords)
+		shares = append(shares, new(float64(lost(c))/float64(max(c.Codewords, 1))))
+	}
+	if codewords == 0 {
+		return Estimate{}
+	}
+	low, high := stats.Proportion(failures, codewords)
+	if moved {
+		between := mean(shares)
+		low, high = min(low, *between.Low), min(max(high, *between.High), 1)
+	}
+	return Estimate{new(float64(failures) / float64(codewords)), &low, &high}
 }
 
 func (c *Counts) add(codewords int, sink report.Sink) {
@@ -98,11 +162,30 @@ func (c *Counts) add(codewords int, sink report.Sink) {
 	c.FirstAttemptFailures += sink.FirstAttemptFailures
 }
 
-func medianLatency(sink report.Sink) *float64 {
-	if sink.Latency == nil {
+// goodput is nil in a run that took no time, as one without rates does on the virtual clock.
+func (kept record) goodput(sink report.Sink) *float64 {
+	if sink.GoodputBytesPerSecond == 0 && sink.DeliveredBytes > 0 {
 		return nil
 	}
-	return &sink.Latency.P50
+	return &sink.GoodputBytesPerSecond
+}
+
+// steadyGoodput is 0 where nothing was delivered.
+func (record) steadyGoodput(sink report.Sink) *float64 {
+	if sink.Decoded == 0 {
+		return new(0.0)
+	}
+	return sink.SteadyGoodput
+}
+
+// latency is in seconds, and nil where nothing was decoded.
+type latency struct{ median, mean, tail *float64 }
+
+func latencyOf(sink report.Sink) latency {
+	if sink.Latency == nil {
+		return latency{}
+	}
+	return latency{&sink.Latency.P50, &sink.Latency.Mean, &sink.Latency.P99}
 }
 
 // mean gives Student's interval, cut off at 0 since no measure is negative. If

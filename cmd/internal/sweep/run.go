@@ -96,9 +96,16 @@ func (s *Sweep) Run(ctx context.Context, emulate func(context.Context, Job) (*re
 // prepare clears away what an unfinished try at the run left.
 func (s *Sweep) prepare(run int) (Job, error) {
 	point, repeat := s.place(run)
-	t := *s.points[point]
-	t.Seed += uint64(repeat)
-	job := Job{&t, runDir(s.dir, run), fmt.Sprintf("%s, repeat %d", s.Grid.Label(point), repeat+1)}
+	job := Job{s.points[point], runDir(s.dir, run), fmt.Sprintf("%s, repeat %d", s.Grid.Label(point), repeat+1)}
+	if repeat > 0 {
+		// Loading draws the adversaries from the seed.
+		p := s.Grid.point(point)
+		p.Settings = append(p.Settings, Setting{"--repeats", fmt.Sprint("seed=", job.Topology.Seed+uint64(repeat))})
+		var err error
+		if job.Topology, err = s.load(p); err != nil {
+			return job, fmt.Errorf("at %s: %w", job.Label, err)
+		}
+	}
 	if err := os.RemoveAll(job.Dir); err != nil {
 		return job, err
 	}
@@ -110,9 +117,10 @@ func (s *Sweep) keep(run int, job Job, summary *report.Summary) error {
 	kept := record{
 		Run: run, Topology: s.Topologies[point], Seed: job.Topology.Seed, Code: job.Topology.Code.String(), CodeRate: summary.Code.Rate,
 		Codewords: summary.Codewords, Seconds: summary.Seconds, Repeatable: summary.Repeatable, Sinks: map[string]report.Sink{},
+		MachineBound: &summary.MachineBound, Adversaries: summary.Adversaries,
 	}
 	for name, sink := range summary.Sinks {
-		sink.Timeline = nil
+		sink.Timeline, sink.LatencyCurve = nil, nil
 		kept.Sinks[name] = sink
 	}
 	if err := writeJSON(job.Dir+".json", &kept); err != nil {

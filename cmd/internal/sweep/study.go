@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/multishot-net/multishot/cmd/internal/shard"
 	"github.com/multishot-net/multishot/internal/human"
@@ -25,7 +26,8 @@ type Study struct {
 	Repeats    int         `json:"repeats"`
 	Shard      shard.Shard `json:"shard"`
 
-	// points is nil in a study that was read from a folder.
+	// points and load are nil in a study that was read from a folder.
+	load   Loader
 	points []*topology.Topology
 }
 
@@ -36,21 +38,32 @@ type Workload struct {
 	Size        int64  `json:"size"`
 	Codewords   int    `json:"codewords"`
 	InProcess   bool   `json:"in_process"`
+	Virtual     bool   `json:"virtual_clock,omitempty"`
 }
 
-// Loader returns the topology with some PATH=VALUE settings.
-type Loader func(sets ...string) (*topology.Topology, error)
+func (w Workload) clock() string {
+	if w.Virtual {
+		return "virtual"
+	}
+	return "real"
+}
+
+// Loader returns a point's topology.
+type Loader func(Point) (*topology.Topology, error)
 
 // NewStudy loads every point, so that a bad one is refused before any runs.
 func NewStudy(grid Grid, load Loader, workload Workload, repeats int, part shard.Shard) (*Study, error) {
-	s := &Study{Format: format, Grid: grid, Workload: workload, Repeats: repeats, Shard: part}
+	s := &Study{Format: format, Grid: grid, Workload: workload, Repeats: repeats, Shard: part, load: load}
 	if !s.hasSaneSize() {
 		return nil, fmt.Errorf("--repeats is %d, but must be from 1 to %d for %s", repeats, maxRuns/grid.Points(), human.Plural(grid.Points(), "point"))
 	}
 	for point := range grid.Points() {
-		t, err := load(grid.settings(point)...)
+		t, err := load(grid.point(point))
 		if err != nil {
-			return nil, fmt.Errorf("at %s: %w", grid.Label(point), err)
+			if label := grid.Label(point); !strings.Contains(err.Error(), label) {
+				err = fmt.Errorf("at %s: %w", label, err)
+			}
+			return nil, err
 		}
 		text, err := t.YAML()
 		if err != nil {
@@ -58,7 +71,7 @@ func NewStudy(grid Grid, load Loader, workload Workload, repeats int, part shard
 		}
 		s.Name, s.points, s.Topologies = t.Name, append(s.points, t), append(s.Topologies, fmt.Sprintf("%x", sha256.Sum256(text)))
 		if workload.InProcess && t.Transport != s.points[0].Transport {
-			return nil, errors.New("the points differ in their transport, but --in-process uses none; leave out one of the two")
+			return nil, errors.New("the points differ in their transport, but a run in process uses none; vary it without --in-process and --clock virtual")
 		}
 	}
 	return s, nil
@@ -116,9 +129,11 @@ func (s *Study) share() (runs []int) {
 func (s *Study) differsIn(other *Study) string {
 	switch {
 	case !slices.EqualFunc(s.Grid, other.Grid, func(a, b Axis) bool { return a.Path == b.Path && slices.Equal(a.Values, b.Values) }):
-		return "--vary or --case"
+		return "--vary, --case or --schemes"
 	case !slices.Equal(s.Topologies, other.Topologies):
 		return "the topology or its settings"
+	case s.Workload.Virtual != other.Workload.Virtual:
+		return "--clock"
 	case s.Workload != other.Workload:
 		return "--input, --size, --codewords or --in-process"
 	}

@@ -19,10 +19,14 @@ import (
 
 func newStudy(t *testing.T, repeats int, part shard.Shard, sets ...string) *Study {
 	t.Helper()
-	grid, err := ParseGrid([]string{"code.k=50,52"}, []string{"=once:", "again:retries=1"})
+	grid, err := ParseGrid([]string{"code.k=50,52"}, []string{"=once:", "again:retries=1"}, nil)
 	require.NoError(t, err)
-	study, err := NewStudy(grid, func(own ...string) (*topology.Topology, error) {
-		return topology.Load("butterfly", topology.Options{Set: append(own, sets...)})
+	study, err := NewStudy(grid, func(p Point) (*topology.Topology, error) {
+		o := topology.Options{Set: sets}
+		for _, setting := range p.Settings {
+			o = o.With(setting.Origin, setting.Assignment)
+		}
+		return topology.Load("butterfly", o)
 	}, Workload{Codewords: 100}, repeats, part)
 	require.NoError(t, err)
 	return study
@@ -101,7 +105,7 @@ func TestNotesNameTheirPointUnlessAllShareThem(t *testing.T) {
 
 func TestNamesStayTextAndInTheFolder(t *testing.T) {
 	files := single(t)
-	assert.Len(t, files, 2+len(measures)+1)
+	assert.Len(t, files, 2+len(plotted)+1)
 	assert.Contains(t, files["sweep.csv"], "\n50,'=once,../t,1,3,")
 	assert.Contains(t, files["runs.csv"], "\n52,again,../t,12,4,3,3,")
 	assert.Contains(t, files["plots/"+topology.FileName("../t")+"/failure-rate-log.svg"], "upper limit")
@@ -189,9 +193,13 @@ func TestFormat1SampleGivesItsTables(t *testing.T) {
 	result, err := Merge([]string{"testdata/format1"})
 	require.NoError(t, err)
 	for _, name := range []string{"sweep.csv", "runs.csv"} {
-		want, err := os.ReadFile("testdata/format1/" + name)
+		sample, err := os.ReadFile("testdata/format1/" + name)
 		require.NoError(t, err)
-		assert.Equal(t, string(want), saved(t, result)[name])
+		want, got := strings.Split(strings.TrimSpace(string(sample)), "\n"), strings.Split(strings.TrimSpace(saved(t, result)[name]), "\n")
+		require.Len(t, got, len(want))
+		for i, line := range want {
+			assert.Equal(t, line+",", got[i][:len(line)+1], "later columns follow the sample's")
+		}
 	}
 }
 
@@ -209,4 +217,20 @@ func TestOtherStudyFilesAreRefused(t *testing.T) {
 		_, err := Merge([]string{dir})
 		assert.ErrorContains(t, err, change[2])
 	}
+}
+
+func TestMovingAdversariesWidenTheInterval(t *testing.T) {
+	// One placement in three ruins a run. Those are 3 observations, and not 3,000.
+	repeats := []Counts{{Codewords: 1000, Failed: 1000}, {Codewords: 1000}, {Codewords: 1000}}
+	failed := func(c Counts) int { return c.Failed }
+	assert.InDelta(t, 0.3505, *proportion(repeats, false, failed).High, 1e-4)
+	assert.Equal(t, Estimate{new(1.0 / 3), new(0.0), new(1.0)}, proportion(repeats, true, failed))
+}
+
+func TestATitleClaimsOnlyTheIntervalsThatItShows(t *testing.T) {
+	dir := "plots/" + topology.FileName("../t")
+	assert.Contains(t, single(t)[dir+"/goodput.svg"], "intervals")
+	result, _ := finish(t, t.TempDir(), newStudy(t, 1, shard.Whole))
+	assert.NotContains(t, saved(t, result)[dir+"/goodput.svg"], "intervals")
+	assert.Contains(t, saved(t, result)[dir+"/failure-rate.svg"], "intervals")
 }

@@ -9,16 +9,17 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/multishot-net/multishot/internal/csvtext"
-	"github.com/multishot-net/multishot/internal/human"
 )
 
 // Save writes the tables and plots of the finished runs.
 func (r *Result) Save(dir string) error {
 	rows := r.Rows()
 	files := r.plots(rows)
+	if r.IsComparison() {
+		maps.Copy(files, r.comparisonFigures(rows))
+	}
 	files["runs.csv"] = r.writeRuns
 	files["sweep.csv"] = func(w io.Writer) error { return r.writePoints(w, rows) }
 	for name, write := range files {
@@ -53,6 +54,13 @@ func realCells(numbers ...*float64) []string {
 	return cells
 }
 
+func truthCell(truth *bool) string {
+	if truth == nil {
+		return ""
+	}
+	return strconv.FormatBool(*truth)
+}
+
 func textCells(texts ...string) (cells []string) {
 	for _, text := range texts {
 		cells = append(cells, csvtext.Cell(text))
@@ -71,19 +79,22 @@ func (g Grid) paths() (paths []string) {
 // from every key that can be varied.
 func (r *Result) writeRuns(w io.Writer) error {
 	table := [][]string{slices.Concat(textCells(r.Grid.paths()...), strings.Fields("sink run point repeat seed_used code_used code_rate "+countColumns+
-		"insertions_corrected deletions_corrected min_cut_share overhead goodput_bytes_per_second latency_p50_seconds seconds repeatable format"))}
+		"insertions_corrected deletions_corrected min_cut_share overhead goodput_bytes_per_second latency_p50_seconds seconds repeatable format "+
+		"clock machine_bound steady_goodput_bytes_per_second latency_mean_seconds latency_p99_seconds adversaries_placed"))}
 	for _, run := range slices.Sorted(maps.Keys(r.records)) {
 		kept := r.records[run]
 		point, repeat := r.place(run)
 		for _, name := range slices.Sorted(maps.Keys(kept.Sinks)) {
 			sink, counts := kept.Sinks[name], Counts{}
 			counts.add(kept.Codewords, sink)
+			latency := latencyOf(sink)
 			table = append(table, slices.Concat(
 				textCells(r.Grid.Values(point)...), textCells(name), wholeCells(run, point+1, repeat+1),
 				textCells(fmt.Sprint(kept.Seed), kept.Code), realCells(&kept.CodeRate), counts.cells(),
 				[]string{fmt.Sprint(sink.Insertions), fmt.Sprint(sink.Deletions)},
-				realCells(&sink.MinCutShare, sink.Overhead, &sink.GoodputBytesPerSecond, medianLatency(sink), &kept.Seconds),
-				[]string{fmt.Sprint(kept.Repeatable), fmt.Sprint(format)}))
+				realCells(&sink.MinCutShare, sink.Overhead, kept.goodput(sink), latency.median, &kept.Seconds),
+				[]string{fmt.Sprint(kept.Repeatable), fmt.Sprint(format), r.Workload.clock(), truthCell(kept.MachineBound)},
+				realCells(kept.steadyGoodput(sink), latency.mean, latency.tail), textCells(strings.Join(kept.Adversaries, ", "))))
 		}
 	}
 	return csv.NewWriter(w).WriteAll(table)
@@ -91,39 +102,30 @@ func (r *Result) writeRuns(w io.Writer) error {
 
 // writePoints writes a row per point and sink.
 func (r *Result) writePoints(w io.Writer, rows []Row) error {
-	heading := slices.Concat(textCells(r.Grid.paths()...), strings.Fields("sink point runs code_used code_rate "+countColumns))
-	for _, m := range measures {
-		heading = append(heading, m.column, m.column+"_low", m.column+"_high")
-	}
-	table := [][]string{append(heading, "format")}
+	// Columns keep their places, so the later measures stand after the format.
+	first := []measure{failureRate, minCutShare, overhead, wholeGoodput, medianLatency}
+	later := []measure{steadyGoodput, meanLatency, tailLatency, undelivered}
+	table := [][]string{slices.Concat(textCells(r.Grid.paths()...), strings.Fields("sink point runs code_used code_rate "+countColumns),
+		estimateColumns(first), strings.Fields("format clock machine_bound"), estimateColumns(later))}
 	for _, row := range rows {
-		cells := slices.Concat(textCells(r.Grid.Values(row.Point-1)...), textCells(row.Sink), wholeCells(row.Point, row.Runs),
-			textCells(row.Code), realCells(&row.CodeRate), row.cells())
-		for _, m := range measures {
-			e := m.of(row)
-			cells = append(cells, realCells(e.Value, e.Low, e.High)...)
-		}
-		table = append(table, append(cells, fmt.Sprint(format)))
+		table = append(table, slices.Concat(textCells(r.Grid.Values(row.Point-1)...), textCells(row.Sink), wholeCells(row.Point, row.Runs),
+			textCells(row.Code), realCells(&row.CodeRate), row.cells(),
+			row.estimateCells(first), []string{fmt.Sprint(format), row.Clock, truthCell(row.MachineBound)}, row.estimateCells(later)))
 	}
 	return csv.NewWriter(w).WriteAll(table)
 }
 
-// WriteTable writes the rows for a terminal.
-func (r *Result) WriteTable(w io.Writer) error {
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, strings.Join(r.Grid.paths(), "\t")+"\tsink\tdecoded\tfailure rate (95%)\tgoodput (95%)")
-	for _, row := range r.Rows() {
-		failures, goodput := "-", "-"
-		if e := row.FailureRate; e.Value != nil {
-			failures = fmt.Sprintf("%s (%s to %s)", human.Percent(*e.Value), human.Percent(*e.Low), human.Percent(*e.High))
-		}
-		if e := row.Goodput; e.Value != nil {
-			unit := human.ByteUnit(*e.Value)
-			if goodput = human.Bytes(*e.Value) + "/s"; e.High != nil && *e.High > 0 {
-				goodput += fmt.Sprintf(" (%s to %s)", human.Number(*e.Low/unit.Size), human.Number(*e.High/unit.Size))
-			}
-		}
-		fmt.Fprintf(table, "%s\t%s\t%d/%d\t%s\t%s\n", strings.Join(r.Grid.Values(row.Point-1), "\t"), row.Sink, row.Decoded, row.Codewords, failures, goodput)
+func estimateColumns(measures []measure) (columns []string) {
+	for _, m := range measures {
+		columns = append(columns, m.column, m.column+"_low", m.column+"_high")
 	}
-	return table.Flush()
+	return columns
+}
+
+func (r Row) estimateCells(measures []measure) (cells []string) {
+	for _, m := range measures {
+		e := m.of(r)
+		cells = append(cells, realCells(e.Value, e.Low, e.High)...)
+	}
+	return cells
 }

@@ -1,0 +1,88 @@
+package cli
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/multishot-net/multishot/cmd/internal/scheme"
+	"github.com/multishot-net/multishot/cmd/internal/sweep"
+	"github.com/multishot-net/multishot/emulation"
+	"github.com/multishot-net/multishot/topology"
+)
+
+// defaultRepair is every scheme's, unless the topology or a flag has the key.
+var defaultRepair = []string{"repair=incremental", "retries=3"}
+
+func compareCommand() *cobra.Command {
+	f := sweepFlags{repeats: 3}
+	var schemes []string
+	command := &cobra.Command{
+		Use:   "compare TOPOLOGY",
+		Short: "Run routing, RLNC and LILRS on one network, with a table and a figure",
+		Long: `Compare runs each scheme on the same network, with the same seeds, load and
+repair, and with its own best code at about the topology's packet length.
+
+  routing       relays forward packets; no parity
+  routing+code  relays forward packets; the planner's code
+  rlnc          relays mix packets; no parity
+  rlnc+check    the same, and the sinks sieve the packets with a keyed check
+  llrs          the planner's code, decoded to half the minimum distance
+  lilrs         the planner's code
+  lilrs+check   the planner's code, and the check
+
+Repair is incremental, with 3 retries, unless the topology or a flag says otherwise.
+Goodput and latency are the network's only if its links have a rate.
+
+The folder gets compare.svg, and all that sweep leaves. To resume a comparison,
+or to add repeats, run it again with the same --out.`,
+		Example: `  multishot compare butterfly --set 'links.*.rate=10Mbit' --clock virtual
+  multishot compare butterfly --set 'links.*.rate=10Mbit' --clock virtual --vary nodes.c.attack.dimensions=0-4
+  multishot compare line --schemes rlnc,lilrs --vary 'links.*.loss=0-4%' --retries 0 --in-process`,
+		Args: oneArgument("a topology"),
+		RunE: func(command *cobra.Command, args []string) (err error) {
+			if f.schemes, err = scheme.Parse(schemes); err != nil {
+				return badInput(err)
+			}
+			return f.run(command, args[0])
+		},
+	}
+	command.Flags().StringArrayVar(&schemes, "schemes", []string{strings.Join(scheme.Names(), ",")}, "run only these schemes: `A,B`")
+	command.Flag("schemes").DefValue = "all"
+	// Registering fails only for a flag that does not exist.
+	_ = command.RegisterFlagCompletionFunc("schemes", cobra.FixedCompletions(scheme.Names(), cobra.ShellCompDirectiveNoFileComp))
+	f.add(command)
+	command.Flag("codewords").Usage = "send seeded data of `N` codewords, whose size differs by scheme (default: about 1500 shots)"
+	return command
+}
+
+// schemeLoader loads a point's network, and fits the point's scheme to it.
+func (f *sweepFlags) schemeLoader(command *cobra.Command, source topologySource, grid sweep.Grid, o emulation.Options) (sweep.Loader, error) {
+	fitter := scheme.Fitter{Try: scheme.Trial(command.Context(), o)}
+	settings := grid.Settings()
+	for _, set := range f.topology.given.Set {
+		settings = append(settings, sweep.Setting{Origin: "--set " + set, Assignment: set})
+	}
+	for _, setting := range settings {
+		path, value, _ := strings.Cut(strings.ToLower(setting.Assignment), "=")
+		if path = strings.TrimSpace(path); strings.TrimSpace(value) == "" {
+			continue
+		}
+		if scheme.Chooses(path) {
+			return nil, fmt.Errorf("%s: each scheme chooses its own %s; leave it out, or compare your own choices with multishot sweep --case", setting.Origin, path)
+		}
+		fitter.SameShots = fitter.SameShots || path == "code.shots"
+		fitter.SamePackets = fitter.SamePackets || path == "code.m" || path == "code.s"
+	}
+	source.defaults = defaultRepair
+	return func(p sweep.Point) (*topology.Topology, error) {
+		// No scheme uses the topology's own k, so that need not fit the network.
+		network, err := source.load(slices.Concat(p.Settings, []sweep.Setting{{Origin: "compare", Assignment: "code.k="}}))
+		if err != nil {
+			return nil, err
+		}
+		return fitter.Fit(p.Scheme, network)
+	}, nil
+}

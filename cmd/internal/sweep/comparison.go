@@ -1,0 +1,183 @@
+package sweep
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/multishot-net/multishot/internal/human"
+	"github.com/multishot-net/multishot/internal/plot"
+)
+
+// IsComparison says whether the study's last axis is that of the schemes.
+func (s *Study) IsComparison() bool { return s.Grid[len(s.Grid)-1].Path == schemePath }
+
+// networks counts the points that each scheme of a comparison runs on.
+func (s *Study) networks() int { return s.Grid[:len(s.Grid)-1].Points() }
+
+// inReadingOrder puts the schemes of a network and sink next to each other.
+func (r *Result) inReadingOrder(rows []Row) []Row {
+	if !r.IsComparison() {
+		return rows
+	}
+	return slices.SortedStableFunc(slices.Values(rows), func(a, b Row) int {
+		return cmp.Or(cmp.Compare((a.Point-1)%r.networks(), (b.Point-1)%r.networks()), cmp.Compare(a.Sink, b.Sink))
+	})
+}
+
+// A Comparison is a Row in plain numbers.
+type Comparison struct {
+	Format   int               `json:"format"`
+	Scheme   string            `json:"scheme"`
+	Sink     string            `json:"sink"`
+	Values   map[string]string `json:"values"`
+	Code     string            `json:"code"`
+	CodeRate float64           `json:"code_rate"`
+	Runs     int               `json:"runs"`
+	Counts
+	Measured[*float64]
+	// Intervals holds the ends of each number's 95% interval.
+	Intervals    Measured[*[2]float64] `json:"intervals"`
+	Clock        string                `json:"clock"`
+	MachineBound *bool                 `json:"machine_bound"`
+}
+
+// Measured holds something of each measure that schemes are compared by.
+type Measured[T any] struct {
+	Goodput        T `json:"goodput_bytes_per_second"`
+	MessagePerShot T `json:"message_packets_per_shot"`
+	Overhead       T `json:"overhead"`
+	Latency        T `json:"latency_seconds"`
+	TailLatency    T `json:"latency_p99_seconds"`
+	FailureRate    T `json:"failure_rate"`
+	Undelivered    T `json:"undelivered_rate"`
+}
+
+func measured[T any](r Row, part func(Estimate) T) Measured[T] {
+	return Measured[T]{part(goodput.of(r)), part(r.MessagePerShot), part(r.Overhead), part(r.Latency), part(r.TailLatency), part(r.FailureRate), part(r.Undelivered)}
+}
+
+// Comparisons are in the order of the networks, the sinks and the schemes.
+func (r *Result) Comparisons() (all []Comparison) {
+	for _, row := range r.inReadingOrder(r.Rows()) {
+		scheme := row.Values[schemePath]
+		delete(row.Values, schemePath)
+		all = append(all, Comparison{
+			Format: format, Scheme: scheme, Sink: row.Sink, Values: row.Values, Code: row.Code, CodeRate: row.CodeRate, Runs: row.Runs, Counts: row.Counts,
+			Measured: measured(row, func(e Estimate) *float64 { return e.Value }), Intervals: measured(row, Estimate.ends),
+			Clock: row.Clock, MachineBound: row.MachineBound,
+		})
+	}
+	return all
+}
+
+func (e Estimate) ends() *[2]float64 {
+	if e.Low == nil {
+		return nil
+	}
+	return &[2]float64{*e.Low, *e.High}
+}
+
+var messagePerShot = measure{
+	label: "packets per shot", of: func(r Row) Estimate { return r.MessagePerShot },
+	unit: func(float64) human.Unit { return human.Unit{Size: 1} },
+}
+
+func comparisonColumns(rows []Row) []column {
+	columns := []column{meanColumn(goodput), meanColumn(messagePerShot), meanColumn(overhead), meanColumn(medianLatency)}
+	if slices.ContainsFunc(rows, func(r Row) bool { return r.FirstAttemptFailures > r.Failed+r.Wrong }) {
+		columns = append(columns, column{"first attempts lost", func(r Row) string { return human.Percent(*r.FailureRate.Value) }})
+	}
+	packets := sharedPackets(rows)
+	return append(columns, shareColumn("never delivered", undelivered), column{"code", func(r Row) string {
+		return strings.Trim(strings.TrimPrefix(r.Code, packets), "{}")
+	}})
+}
+
+// sharedPackets returns the start of the rows' codes, up to their shots, if that is the same in all.
+func sharedPackets(rows []Row) string {
+	start, _, found := strings.Cut(rows[0].Code, "shots")
+	if !found || slices.ContainsFunc(rows, func(r Row) bool { return !strings.HasPrefix(r.Code, start) }) {
+		return ""
+	}
+	return start
+}
+
+// comparisonFigures draws the schemes along the first axis, with a figure for each point of any others.
+func (r *Result) comparisonFigures(rows []Row) map[string]func(io.Writer) error {
+	if len(r.Grid) == 1 {
+		return map[string]func(io.Writer) error{"compare.svg": r.comparisonFigure(r.Name, rows).WriteSVG}
+	}
+	along, others, schemes := r.Grid[0], r.Grid[1:len(r.Grid)-1], r.Grid[len(r.Grid)-1]
+	byOthers := map[int][]Row{}
+	for _, row := range rows {
+		point := row.Point - 1
+		other := point % r.networks() / len(along.Values)
+		row.Point = 1 + point%len(along.Values) + point/r.networks()*len(along.Values)
+		byOthers[other] = append(byOthers[other], row)
+	}
+	slice := Result{Study: &Study{Grid: Grid{along, schemes}, Workload: r.Workload}}
+	files := map[string]func(io.Writer) error{}
+	for other, own := range byOthers {
+		name, title := "compare.svg", r.Name
+		if len(others) > 0 {
+			name, title = fmt.Sprintf("compare-%d.svg", other+1), title+", "+others.caption(other)
+		}
+		files[name] = slice.comparisonFigure(title, own).WriteSVG
+	}
+	return files
+}
+
+func (r *Result) comparisonFigure(title string, rows []Row) plot.Panels {
+	var figure plot.Panels
+	carried := goodput
+	if slices.ContainsFunc(rows, func(row Row) bool { return row.isMachineBound() || goodput.of(row).Value == nil }) {
+		carried = messagePerShot
+		carried.label = "goodput (packets per shot)"
+	}
+	for i, m := range []measure{carried, overhead, medianLatency, undelivered} {
+		figure.Charts = append(figure.Charts, r.linearChart(worstSinks(rows, m, i == 0), m))
+	}
+	// A scheme that barely delivers has an overhead that would flatten all others.
+	figure.Charts[1].Y.Log, figure.Charts[1].Y.Include = true, nil
+	figure.Title = title + intervalsIn(figure.Charts...)
+	figure.Note = "A scheme that delivers nothing in a repeat has no overhead and no latency."
+	if slices.ContainsFunc(rows, func(row Row) bool { return row.Sink != rows[0].Sink }) {
+		figure.Note = "Each point is that of the sink that fares worst. " + figure.Note
+	}
+	if len(r.Grid) > 1 {
+		figure.Note += " Schemes stand a little apart, so that ties show."
+	}
+	if r.Workload.InProcess {
+		figure.Note += " The overhead leaves out QUIC."
+	}
+	if slices.ContainsFunc(rows, Row.isMachineBound) {
+		figure.Note += " The latency is the machine's, which set the pace, and not the network's."
+	}
+	return figure
+}
+
+// worstSinks keeps one row of each point. A sink that lacks the measure is the worst.
+func worstSinks(rows []Row, m measure, moreIsBetter bool) (worst []Row) {
+	badness := func(row Row) float64 {
+		switch value := m.of(row).Value; {
+		case value == nil:
+			return math.Inf(1)
+		case moreIsBetter:
+			return -*value
+		default:
+			return *value
+		}
+	}
+	for _, row := range rows {
+		if last := len(worst) - 1; last < 0 || worst[last].Point != row.Point {
+			worst = append(worst, row)
+		} else if badness(row) > badness(worst[last]) {
+			worst[last] = row
+		}
+	}
+	return worst
+}

@@ -1,0 +1,100 @@
+package sweep
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/multishot-net/multishot/internal/human"
+)
+
+// WriteTable writes the rows for a terminal.
+func (r *Result) WriteTable(w io.Writer) error {
+	rows := r.Rows()
+	columns := []column{
+		{"decoded", func(row Row) string { return fmt.Sprintf("%d/%d", row.Decoded, row.Codewords) }},
+		shareColumn("failure rate", failureRate), meanColumn(goodput), meanColumn(overhead), meanColumn(medianLatency),
+	}
+	if r.IsComparison() {
+		columns = comparisonColumns(rows)
+	}
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	heading := append(r.Grid.paths(), "sink")
+	for _, c := range columns {
+		heading = append(heading, c.heading)
+	}
+	fmt.Fprintln(table, strings.Join(heading, "\t"))
+	for _, row := range r.inReadingOrder(rows) {
+		cells := append(r.Grid.Values(row.Point-1), row.Sink)
+		for _, c := range columns {
+			cells = append(cells, c.cell(row))
+		}
+		fmt.Fprintln(table, strings.Join(cells, "\t"))
+	}
+	fmt.Fprintln(table)
+	for _, line := range r.tableKey(rows) {
+		fmt.Fprintln(table, line)
+	}
+	return table.Flush()
+}
+
+type column struct {
+	heading string
+	cell    func(Row) string
+}
+
+func shareColumn(heading string, m measure) column {
+	return column{heading, func(row Row) string {
+		e := m.of(row)
+		if e.Value == nil {
+			return "-"
+		}
+		return fmt.Sprintf("%s (%s to %s)", human.Percent(*e.Value), human.Percent(*e.Low), human.Percent(*e.High))
+	}}
+}
+
+func meanColumn(m measure) column {
+	return column{m.label, func(row Row) string {
+		e := m.of(row)
+		if e.Value == nil {
+			return "-"
+		}
+		unit := m.unit(*e.Value)
+		text := human.Number(*e.Value / unit.Size)
+		if e.hasInterval() {
+			text += " ± " + margin((*e.High-*e.Value)/unit.Size)
+		}
+		if unit.Name != "%" {
+			text += " "
+		}
+		if text += unit.Name; m.timed && row.isMachineBound() {
+			text += " *"
+		}
+		return strings.TrimSpace(text)
+	}}
+}
+
+// margin keeps two digits, and rounds up what would show as none.
+func margin(half float64) string {
+	if half >= 10 {
+		return fmt.Sprintf("%.0f", half)
+	}
+	return fmt.Sprintf("%.2g", max(half, 0.001))
+}
+
+// tableKey says what a reader of the table must know.
+func (r *Result) tableKey(rows []Row) []string {
+	lines := []string{"Brackets and ± give 95% intervals."}
+	if r.Workload.InProcess {
+		lines[0] += " The overhead leaves out QUIC, since the nodes ran in process."
+	}
+	if packets := sharedPackets(rows); r.IsComparison() && packets != "" {
+		lines = append(lines, "Every code has "+strings.Trim(packets, "{, ")+".")
+	}
+	if slices.ContainsFunc(rows, Row.isMachineBound) {
+		lines = append(lines, "* This machine set the pace, and not the network. Give the links a rate, and use --clock virtual or a lower load.")
+	}
+	return lines
+}
