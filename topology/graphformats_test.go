@@ -64,6 +64,11 @@ func TestDOTDefaultsAreGraphvizs(t *testing.T) {
 	}
 }
 
+func TestAmpersandsInGraphML(t *testing.T) {
+	const text = `<graphml><graph edgedefault="directed"><node id="s"><data key="label">a&b &amp; &#99;&<![CDATA[&amp;&]]>&&</data></node><node id="t"/><edge source="s" target="t"/></graph></graphml>`
+	assert.Equal(t, "a&b & c&&amp;&&&>t", arrows(mustParse(t, "g", text, Options{})))
+}
+
 func TestFormatsThatAreNotReadAreNamed(t *testing.T) {
 	for text, want := range map[string]string{
 		readText(t, "testdata/graphs/pair.clab.yml"):          "a containerlab topology",

@@ -68,13 +68,13 @@ func refuseCheaply(t *testing.T, name, text, want string) {
 }
 
 func TestVastYAMLIsRefusedBeforeItIsParsed(t *testing.T) {
-	const tooMany = "the file holds more than 1000000 values, which is the limit"
+	const tooMany, tooLong = "the file holds more than 1000000 values", "lists hold more than 500000 items"
 	for _, c := range []struct{ start, item, want string }{
-		{"", "- 1\n", tooMany},
-		{"links: [", "1,", tooMany},
+		{"", "- 1\n", tooLong},
+		{"links: [", "1,", tooLong},
 		{"nodes: {", "a,", tooMany},
 		{"", "a: 1\n", tooMany},
-		{"", "---\n", tooMany},
+		{"", "---\n", tooLong},
 		{"", "#\n", "more than 200000 lines with comments"},
 	} {
 		refuseCheaply(t, "net.yaml", c.start+strings.Repeat(c.item, 1_100_000), c.want)

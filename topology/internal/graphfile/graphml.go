@@ -8,6 +8,7 @@ import (
 	"io"
 	"regexp"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 )
 
@@ -34,21 +35,13 @@ type graphMLReader struct {
 }
 
 var (
-	ampersand       = regexp.MustCompile(`(?s)<!\[CDATA\[.*?]]>|&(#?\w+;)?`)
 	version         = regexp.MustCompile(`^\s*<\?xml\s+version\s*=\s*["']1\.1`)
 	knownEncoding   = regexp.MustCompile(`(?i)^(utf|ucs|unicode|(us-)?ascii|latin-?1$|iso[-_]?8859-1$|(windows-|cp)1252)`)
 	errNeedsUnicode = errors.New("only Unicode and Latin-1 are read, so save the file as UTF-8")
 )
 
 func readGraphML(b *builder, text string) error {
-	if strings.Contains(text, "&") {
-		text = ampersand.ReplaceAllStringFunc(text, func(match string) string {
-			if match == "&" {
-				return "&amp;"
-			}
-			return match
-		})
-	}
+	text = escapeAmpersands(text)
 	// encoding/xml refuses XML 1.1, which differs only in rare characters.
 	start := version.FindString(text)
 	input := io.MultiReader(strings.NewReader(strings.Replace(start, "1.1", "1.0", 1)), strings.NewReader(text[len(start):]))
@@ -78,6 +71,38 @@ func readGraphML(b *builder, text string) error {
 			return err
 		}
 	}
+}
+
+// escapeAmpersands mends each bare &, which the Topology Zoo's labels have.
+func escapeAmpersands(text string) string {
+	if !strings.Contains(text, "&") {
+		return text
+	}
+	var escaped strings.Builder
+	escaped.Grow(len(text) + len("amp;")*strings.Count(text, "&"))
+	for text != "" {
+		markup, rest, isCut := strings.Cut(text, "<![CDATA[")
+		for piece := range strings.SplitAfterSeq(markup, "&") {
+			if strings.HasSuffix(escaped.String(), "&") && !startsEntity(piece) {
+				escaped.WriteString("amp;")
+			}
+			escaped.WriteString(piece)
+		}
+		if !isCut {
+			break
+		}
+		_, after, _ := strings.Cut(rest, "]]>")
+		escaped.WriteString(text[len(markup) : len(text)-len(after)])
+		text = after
+	}
+	return escaped.String()
+}
+
+// startsEntity reports whether the text after an & is a name or a number with its semicolon.
+func startsEntity(text string) bool {
+	name := strings.TrimPrefix(text, "#")
+	after := strings.TrimLeftFunc(name, func(r rune) bool { return r < utf8.RuneSelf && (unicode.IsLetter(r) || unicode.IsDigit(r)) })
+	return len(after) < len(name) && strings.HasPrefix(after, ";")
 }
 
 // A tagLimit stops the decoder within a tag of very many attributes, all of which it would hold.

@@ -10,6 +10,7 @@ import (
 // and its longest list is one of a code's.
 const (
 	maxWritten  = 1_000_000
+	maxListed   = 500_000
 	maxExpanded = 2_000_000
 	maxItems    = 1 << 16
 	maxComments = 200_000
@@ -21,7 +22,7 @@ const (
 // begin a value, and so also those within quotes.
 func checkText(origin, text string) error {
 	var brackets []byte
-	values, comments, at := 0, 0, Place{Origin: origin}
+	values, listed, comments, at := 0, 0, 0, Place{Origin: origin}
 	for line := range strings.Lines(text) {
 		at.Line++
 		if strings.Contains(line, "#") {
@@ -41,7 +42,11 @@ func checkText(origin, text string) error {
 				brackets = brackets[:max(0, len(brackets)-1)]
 			}
 			inMap := len(brackets) > 0 && brackets[len(brackets)-1] == '{'
-			if values += valuesBegun(line[i:], inMap); values > maxWritten {
+			begun := valuesBegun(line[i:], inMap)
+			if listed += begun % 2; listed > maxListed {
+				return at.Errorf("the file's lists hold more than %d items, which is the limit and more than the largest topology has; check that this is one", maxListed)
+			}
+			if values += begun; values > maxWritten {
 				return at.Errorf("the file holds more than %d values, which is the limit and more than the largest topology has; check that this is one", maxWritten)
 			}
 		}
@@ -49,7 +54,7 @@ func checkText(origin, text string) error {
 	return nil
 }
 
-// valuesBegun counts the keys and values that a text's first byte announces.
+// valuesBegun counts what a text's first byte announces: an item, or a key and its value.
 func valuesBegun(text string, inFlowMap bool) int {
 	spaced := len(text) == 1 || strings.IndexByte(" \t\n", text[1]) >= 0
 	switch mark := text[0]; {
