@@ -96,7 +96,7 @@ func (d *draft) deriveCapacities() {
 				lost = max(lost, 1-after/before[sink])
 			}
 		}
-		d.note("left out %s, and %s of the max-flow with them: one packet per shot on a link below %s would slow all the others; --capacity %d keeps every link",
+		d.note("left out %s, and %s of the max-flow with them: every path over them has a link below %s, where even one packet per shot would slow all the others; --capacity %d keeps every link",
 			leftOut, human.Percent(lost), describeRate(chosen.packetRate), defaultCapacity)
 	}
 	if used := float64(chosen.cut) * packetRate; used < (1-idleShare)*s.maxFlow {

@@ -148,6 +148,8 @@ func TestImportErrors(t *testing.T) {
 		{"g.txt", "a b\nc\n", Options{}, "g.txt:2: the file is read as an edge list, but this line does not name two nodes"},
 		{"g.txt", "a b\nNew York Boston\n", Options{}, `g.txt:2: the file is read as an edge list, but "Boston" follows the two nodes`},
 		{"g.csv", "from,to,loss\na,b,0,5\n", Options{}, "g.csv:2: this line has 4 values, but the header on line 1 has 3"},
+		{"g.csv", "from;to;rate_mbps;delay_ms\ns;t;1.500;2,5\n", fromSToT, `g.csv:2: "1.500" is ambiguous`},
+		{"g.csv", "from,to,rate_mbps\ns,t,\"1,500\"\n", fromSToT, `g.csv:2: rate is "1,500", which is not a rate`},
 		{"g.dot", "nodes: {}", Options{}, "g.dot:1: a DOT file starts with graph or digraph"},
 	} {
 		_, err := Parse(c.name, []byte(c.text), c.Options)

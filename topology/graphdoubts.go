@@ -132,7 +132,8 @@ func (r *edgeReader) refuse(edges []*edge, forgiven func(key string) bool) error
 		if i < 0 || forgiven(key) {
 			continue
 		}
-		e, from := edges[i], r.origins[key][0]
+		e := edges[i]
+		from := r.origins[key][slices.IndexFunc(r.origins[key], func(o origin) bool { return o.text(e.Edge) != "" })]
 		if first == nil {
 			first = explainUnreadable(key, e, from)
 		}

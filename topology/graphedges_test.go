@@ -89,6 +89,7 @@ func TestAttributesOfALine(t *testing.T) {
 		{"", `latency="5ms"`, `latency=7`, "", ", ", "ignored the edges' latency (read it with --attribute delay=latency:ms)"},
 		{"", `latency="5s"`, `latency=7`, "delay=LATENCY:us", "5s, 7µs", ""},
 		{"", `length=100`, `length=10`, "delay=length:mi", "805µs, 80µs", ""},
+		{"", `length="400 m", latency_min=0.5`, `length="2km"`, "", "2µs, 10µs", "ignored the edges' latency_min"},
 		{"", `label="10G"`, `label="1G"`, "rate=label", "10Gbit, 1Gbit", ""},
 		{"", `Bandwidth=9e6, loss_rate=0.1`, `weight=2, color=red`, "", ", ",
 			"ignored the edges' Bandwidth (read it with --attribute rate=Bandwidth:bit), loss_rate (read it with --attribute loss=loss_rate), " +
@@ -142,7 +143,7 @@ func TestOrientationFollowsTheRates(t *testing.T) {
 func TestPruningKeepsTheQuickestMaxFlow(t *testing.T) {
 	const text = `graph { s -- a; a -- t [delay="9ms"]; a -- b -- t [delay="2ms"]; a -- c -- d -- t [delay="1ms"]; a -- e -- f -- g -- t [delay="0.75ms"] }`
 	assert.Contains(t, allNotes(mustParse(t, "g.dot", text, fromSToT)),
-		"detours make the longest path 5 hops and 9 ms, where 4 hops and 3 ms carry the max-flow, and add about 175% to the bytes sent; --prune")
+		"detours make the longest path 5 hops and 9 ms, where 4 hops and 3 ms carry the max-flow, and add 175% to the bytes on all links; --prune")
 	o := fromSToT
 	o.Prune = true
 	assert.Equal(t, "s>a a>c c>d d>t", arrows(mustParse(t, "g.dot", text, o)))

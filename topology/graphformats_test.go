@@ -33,6 +33,7 @@ func TestEachWayToListEdgesGivesTheSameLinks(t *testing.T) {
 		"source,target,capacity,delay\ns,a,3,2.5ms\na,t,,\n,,,\n",
 		",source,target,delay,capacity\n0,s,a,2.5ms,3.0\n1,a,t,NaN,",
 		"sep=;\nOur network: 2024;;;\n;;;\n\"To\";\"From\";Capacity;Delay (ms)\n\"a\";\"s\";3;2,5\nt;a;#N/A;",
+		"source,target,note,capacity,delay（ms）\ns,a\u00a0,\"two, \"\"long\"\"\nlines\",３,2.5\na,t",
 		"Router one\tRouter two\tcapacity\tlength_km\ns\ta\t3\t500\na\tt",
 		`{"nodes": [{"id": "s"}, {"id": "a"}, {"id": "t"}], "graph": {"name": "x"},
 			"links": [{"source": "s", "target": "a", "capacity": 3, "delay": "2.5ms", "loss": NaN}, {"source": "a", "target": "t", "loss": null}]}`,

@@ -1,7 +1,6 @@
 package topology
 
 import (
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -60,8 +59,6 @@ func (im *importer) orient(prune bool) error {
 	im.noteLeftOut(oriented, twoWay)
 	if prune {
 		im.add("pruned the network to the %s that the max-flows need, from %d", count(len(im.kept), "link"), len(oriented))
-	} else {
-		im.suggestPruning(slices.Min(alone))
 	}
 	return nil
 }
@@ -127,42 +124,5 @@ func (im *importer) noteLeftOut(oriented []int, twoWay []bool) {
 	}
 	if backward > 0 {
 		im.add("left out %s that led backwards, because a network may have no cycle", count(backward, "directed edge"))
-	}
-}
-
-// suggestPruning speaks up when detours add half again to the latency or the
-// bytes. Every node waits for all its inputs, so the longest path sets the latency.
-func (im *importer) suggestPruning(maxFlow int) {
-	const tooMuch, mostWork = 1.5, 50_000
-	g := im.network
-	if len(g.Arcs)*len(g.Sinks) > mostWork {
-		return
-	}
-	bytes := func(arcs []int) (total float64) {
-		for _, i := range arcs {
-			if im.rateStep > 0 { // a fast link gets only what the max-flow can use
-				total += float64(min(g.Arcs[i].Capacity, maxFlow))
-			} else {
-				total += float64(g.Arcs[i].Capacity)
-			}
-		}
-		return total
-	}
-	pruned := g.Pruned()
-	hops, delay := g.Longest(im.kept)
-	fewerHops, lessDelay := g.Longest(pruned)
-	var costs []string
-	switch {
-	case delay > 0 && float64(delay) >= tooMuch*float64(lessDelay):
-		costs = append(costs, fmt.Sprintf("make the longest path %s and %s, where %s and %s carry the max-flow",
-			count(hops, "hop"), human.Seconds(delay.Seconds()), count(fewerHops, "hop"), human.Seconds(lessDelay.Seconds())))
-	case float64(hops) >= tooMuch*float64(fewerHops):
-		costs = append(costs, fmt.Sprintf("make the longest path %s, where the max-flow needs %d", count(hops, "hop"), fewerHops))
-	}
-	if ratio := bytes(im.kept) / bytes(pruned); ratio >= tooMuch {
-		costs = append(costs, fmt.Sprintf("add about %.0f%% to the bytes sent", 100*(ratio-1)))
-	}
-	if costs != nil {
-		im.add("detours %s; --prune leaves them out", strings.Join(costs, ", and "))
 	}
 }

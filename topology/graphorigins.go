@@ -62,10 +62,10 @@ func parseAttributeFlags(flags []string) (map[string]attributeFlag, error) {
 	return parsed, nil
 }
 
-// isUnit leaves out m, which could be metres or minutes.
+// isUnit leaves out minutes, since m may mean metres and min a minimum.
 func isUnit(key, unit string) bool {
 	q := quantities[key]
-	return q.units != "" && !strings.EqualFold(unit, "m") && readEdgeKey(key, q.inUnit("1", unit), yamltree.Place{}, &Link{}) == nil
+	return q.units != "" && !slices.Contains([]string{"m", "min"}, strings.ToLower(unit)) && readEdgeKey(key, q.inUnit("1", unit), yamltree.Place{}, &Link{}) == nil
 }
 
 // readEdgeKey parses a value as a topology file's link would have it.
@@ -100,6 +100,15 @@ func findAttribute(names []graphfile.Name, wanted ...string) (graphfile.Name, bo
 func attributeOrigin(key string, name graphfile.Name, unit string) origin {
 	o := origin{attribute: name, unit: unit, described: quote(name.Spelled)}
 	o.text = func(e graphfile.Edge) string { return quantities[key].inUnit(e.Attributes.Get(name.Key), unit) }
+	if key == "delay" && isDistance(name.Key, "") {
+		o.text = func(e graphfile.Edge) string {
+			text := e.Attributes.Get(name.Key)
+			if metres, err := units.Number(strings.TrimSuffix(text, "m")); err == nil && strings.HasSuffix(text, "m") {
+				text = units.FormatNumber(metres/1000) + "km"
+			}
+			return quantities[key].inUnit(text, unit)
+		}
+	}
 	if unit != "" {
 		o.described += " in " + unit
 	}
@@ -174,8 +183,8 @@ func (r *edgeReader) customary(key string) []origin {
 			if base != wanted || r.taken[name.Key] {
 				continue
 			}
-			// An attribute with the key's own name is refused where it makes no sense.
-			if o := attributeOrigin(key, name, cmp.Or(unit, r.customaryUnit(key, name))); name.Key == key || r.makesSense(key, o) {
+			// An attribute with the key's own name, or with a unit, is refused where it makes no sense.
+			if o := attributeOrigin(key, name, cmp.Or(unit, r.customaryUnit(key, name))); name.Key == key || unit != "" || r.makesSense(key, o) {
 				origins = append(origins, o)
 			}
 		}

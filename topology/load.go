@@ -81,48 +81,72 @@ func parseDraft(name string, data []byte, o Options) (*draft, *lilrs.Code, error
 }
 
 func buildDraft(name string, data []byte, o Options) (*draft, *lilrs.Code, error) {
-	root, decided, err := parseTree(name, data, o)
+	text, format, err := decodeText(name, data)
 	if err != nil {
 		return nil, nil, err
 	}
-	for _, a := range o.assignments() {
-		if err := a.apply(root); err != nil {
-			return nil, nil, err
+	d, err := buildNetwork(name, text, format, o)
+	if err != nil {
+		return nil, nil, err
+	}
+	if links := len(d.root.key("links").value.Items); format.IsRead() && !o.Prune && links*len(d.names(Sink)) <= mostPruningWork {
+		// A flag that names a node on a detour makes this fail, and then the advice would be wrong.
+		o.Prune = true
+		if pruned, err := buildNetwork(name, text, format, o); err == nil {
+			d.suggestPruning(pruned.Topology)
 		}
 	}
-	d, err := decodeDraft(root, safeName(stem(name)))
-	if err != nil {
-		return nil, nil, err
-	}
-	d.Notes = append(decided, d.Notes...)
-	if err := d.checkNetwork(); err != nil {
-		return nil, nil, err
-	}
-	d.settleCapacities()
 	code := d.settleCode()
 	return d, code, *d.root.err
 }
 
+// decodeText returns a file's text, and its format if it is a graph.
+func decodeText(name string, data []byte) (text string, format graphfile.Format, err error) {
+	if len(data) > maxFileBytes {
+		return "", format, fmt.Errorf("%s is larger than %d MiB, the limit for a topology or a graph", name, maxFileBytes>>20)
+	}
+	if format = graphfile.DetectBinary(data); format.Name != "" {
+		return "", format, format.Refuse(name)
+	}
+	if text, err = textfile.Decode(data); err != nil {
+		return "", format, fmt.Errorf("%s: %w", name, err)
+	}
+	if format = graphfile.Detect(name, text); format.Name != "" && !format.IsRead() {
+		return "", format, format.Refuse(name)
+	}
+	return text, format, nil
+}
+
+// buildNetwork returns the checked nodes and links, as the options change them.
+func buildNetwork(name, text string, format graphfile.Format, o Options) (*draft, error) {
+	root, decided, err := parseTree(name, text, format, o)
+	if err != nil {
+		return nil, err
+	}
+	for _, a := range o.assignments() {
+		if err := a.apply(root); err != nil {
+			return nil, err
+		}
+	}
+	d, err := decodeDraft(root, safeName(stem(name)))
+	if err != nil {
+		return nil, err
+	}
+	d.Notes = append(decided, d.Notes...)
+	if err := d.checkNetwork(); err != nil {
+		return nil, err
+	}
+	d.settleCapacities()
+	return d, nil
+}
+
 // parseTree gives any format the shape of a topology file.
-func parseTree(name string, data []byte, o Options) (root *yamltree.Value, decided notes, err error) {
-	switch {
-	case len(data) > maxFileBytes:
-		return nil, nil, fmt.Errorf("%s is larger than %d MiB, the limit for a topology or a graph", name, maxFileBytes>>20)
-	case o.Capacity < 0 || o.Capacity > maxPackets:
+func parseTree(name, text string, format graphfile.Format, o Options) (root *yamltree.Value, decided notes, err error) {
+	if o.Capacity < 0 || o.Capacity > maxPackets {
 		return nil, nil, fmt.Errorf("--capacity is %d, but a link carries 1 to %d packets per shot", o.Capacity, maxPackets)
 	}
-	if packed := graphfile.DetectBinary(data); packed.Name != "" {
-		return nil, nil, packed.Refuse(name)
-	}
-	text, err := textfile.Decode(data)
-	if err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", name, err)
-	}
-	switch format := graphfile.Detect(name, text); {
-	case format.IsRead():
+	if format.IsRead() {
 		return importGraph(format, name, text, o)
-	case format.Name != "":
-		return nil, nil, format.Refuse(name)
 	}
 	if root, err = parseYAML(name, text); err != nil {
 		return nil, nil, err

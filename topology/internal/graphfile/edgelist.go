@@ -7,6 +7,10 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
 
 // The names that headers give to an edge's ends.
@@ -28,6 +32,10 @@ type table struct {
 	headerLine int
 	columns    []string
 	from, to   int
+	// What the rows so far showed of their numbers.
+	hasDecimalComma bool
+	grouped         string
+	groupedAt       yamltree.Place
 }
 
 type row struct {
@@ -38,14 +46,31 @@ type row struct {
 // rows yields the lines that hold anything.
 func rows(text string) func(yield func(row) bool) {
 	return func(yield func(row) bool) {
-		number := 0
-		for line := range strings.Lines(text) {
-			number++
-			if strings.Trim(line, separators+"\n\"") != "" && !yield(row{number, strings.TrimRight(line, "\n")}) {
+		for rest, number := text, 1; rest != ""; {
+			r := row{number, rest[:rowLength(rest)]}
+			rest, number = strings.TrimPrefix(rest[len(r.text):], "\n"), number+1+strings.Count(r.text, "\n")
+			if strings.Trim(r.text, separators+`"`) != "" && !yield(r) {
 				return
 			}
 		}
 	}
+}
+
+// openCell matches a row whose last cell is in quotes that have not closed.
+var openCell = regexp.MustCompile(`(^|[\t;,|])"([^"]|"")*$`)
+
+// rowLength measures a line or, where a cell in quotes holds line breaks, several.
+func rowLength(text string) int {
+	line, _, _ := strings.Cut(text, "\n")
+	if len(line) > maxLineBytes || strings.Count(line, `"`)%2 == 0 || (row{text: line}).isComment() || !openCell.MatchString(line) {
+		return len(line)
+	}
+	for i, open := len(line), true; i < len(text); i++ {
+		if open = open != (text[i] == '"'); !open && text[i] == '\n' {
+			return i
+		}
+	}
+	return len(text)
 }
 
 func (r row) isComment() bool {
@@ -72,7 +97,7 @@ func (r row) cells(separator rune) (cells []string, attributes string) {
 		cells = splitQuoted(text, separator)
 	}
 	for i := range cells {
-		cells[i] = strings.TrimSpace(cells[i])
+		cells[i] = norm.NFC.String(strings.Join(strings.Fields(cells[i]), " "))
 	}
 	for len(cells) > 0 && cells[len(cells)-1] == "" {
 		cells = cells[:len(cells)-1]
@@ -120,7 +145,7 @@ func findHeader(first []row) table {
 				isPlain = isPlain && len(values) == len(cells)
 			}
 			if from >= 0 && to >= 0 && isPlain && !namesNodes(first, r.line, separator, cells[from], cells[to]) {
-				return table{separator, r.line, cells, from, to}
+				return table{separator: separator, headerLine: r.line, columns: cells, from: from, to: to}
 			}
 		}
 	}
@@ -216,10 +241,25 @@ func readEdgeList(b *builder, text string) error {
 var (
 	dictionaryItem = regexp.MustCompile(`(?:'([^']*)'|"([^"]*)")\s*:\s*(?:'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"|np\.\w+\('?([^)']*)'?\)|(\[[^]]*]|\([^)]*\)|\{[^}]*}|[^,}]*))`)
 	// decimalComma leaves out 1,000, whose comma may also group thousands.
-	decimalComma = regexp.MustCompile(`^(0,\d+|\d+,(\d{1,2}|\d{4,}))([^\d,.]|$)`)
+	decimalComma   = regexp.MustCompile(`^(0,\d+|\d+,(\d{1,2}|\d{4,}))([^\d,.]|$)`)
+	groupedByPoint = regexp.MustCompile(`^[1-9]\d{0,2}\.\d{3}([^\d.]|$)`)
 )
 
-func (t table) readRow(b *builder, r row) error {
+// number turns a decimal comma into a point. In a file that has one, 1.500 could be either number.
+func (t *table) number(at yamltree.Place, cell string) (string, error) {
+	switch {
+	case strings.Contains(cell, ",") && decimalComma.MatchString(cell):
+		t.hasDecimalComma, cell = true, strings.Replace(cell, ",", ".", 1)
+	case t.grouped == "" && strings.Contains(cell, ".") && groupedByPoint.MatchString(cell):
+		t.grouped, t.groupedAt = cell, at
+	}
+	if t.hasDecimalComma && t.grouped != "" {
+		return "", t.groupedAt.Errorf("%.40q is ambiguous in a file with decimal commas; save it without separators of thousands", t.grouped)
+	}
+	return cell, nil
+}
+
+func (t *table) readRow(b *builder, r row) error {
 	cells, dictionary := r.cells(t.separator)
 	switch {
 	case len(cells) <= max(t.from, t.to) || cells[t.from] == "" || cells[t.to] == "":
@@ -237,10 +277,11 @@ func (t table) readRow(b *builder, r row) error {
 		if i == t.from || i == t.to || name == "" {
 			continue
 		}
-		if strings.Contains(cell, ",") && decimalComma.MatchString(cell) {
-			cell = strings.Replace(cell, ",", ".", 1)
+		value, err := t.number(b.at(r.line), norm.NFKC.String(cell))
+		if err != nil {
+			return err
 		}
-		if err := b.set(&a, r.line, name, cell); err != nil {
+		if err := b.set(&a, r.line, norm.NFKC.String(name), value); err != nil {
 			return err
 		}
 	}
@@ -259,7 +300,7 @@ func (t table) readRow(b *builder, r row) error {
 	return b.addEdge(cells[t.from], cells[t.to], Edge{Place: b.at(r.line), Attributes: a})
 }
 
-func (t table) columnName(column int) string {
+func (t *table) columnName(column int) string {
 	if t.headerLine > 0 {
 		return t.columns[column]
 	}

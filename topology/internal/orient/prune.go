@@ -40,14 +40,14 @@ func (g Graph) cheapestFlows(arcs []int) []int {
 	return kept
 }
 
-// Longest returns the most hops, and the most delay, on any path over some acyclic arcs.
-func (g Graph) Longest(arcs []int) (hops int, delay time.Duration) {
+// Longest returns the most hops, and the most delay, on any path of a graph without cycles.
+func (g Graph) Longest() (hops int, delay time.Duration) {
 	leaving := make([][]Arc, g.Nodes)
-	for _, i := range arcs {
-		leaving[g.Arcs[i].From] = append(leaving[g.Arcs[i].From], g.Arcs[i])
+	for _, arc := range g.Arcs {
+		leaving[arc.From] = append(leaving[arc.From], arc)
 	}
 	hopsTo, delayTo := make([]int, g.Nodes), make([]time.Duration, g.Nodes)
-	for _, node := range g.order(arcs) {
+	for _, node := range g.order(g.all()) {
 		for _, arc := range leaving[node] {
 			hopsTo[arc.To], delayTo[arc.To] = max(hopsTo[arc.To], hopsTo[node]+1), max(delayTo[arc.To], delayTo[node]+arc.Delay)
 		}
