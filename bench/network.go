@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -31,113 +30,164 @@ var (
 // lab is a scratch folder, which gets the multishot program when it is first needed.
 type lab string
 
+var (
+	overDatagrams = []string{"transport=datagram"}
+	// modelled gives the virtual clock something to work out on every link.
+	modelled = []string{"links.*.rate=100Mbit", "links.*.delay=10ms"}
+	// everyFeature keeps sieves, repairs and queues busy at a pace that two cores hold.
+	everyFeature = []string{
+		"links.*.rate=50Mbit", "links.*.delay=10ms", "links.*.loss=1%", "load=80%", "arrivals=poisson",
+		"check={symbols: 8, at: relays}", "repair=incremental", "retries=8",
+	}
+)
+
 func (l lab) networkTable() table {
 	overQUIC, inProcess := emulation.Options{Codewords: quicCodewords}, emulation.Options{Codewords: memoryCodewords, InProcess: true}
 	return table{title: "The attacked butterfly, on all cores", rounds: 7, rows: []row{
 		{
-			name: "7 processes: coded bytes over all links, to stock forwarders", unit: megabytesPerSecond, atLeast: 1,
+			name: "streams: coded bytes over all links, to stock forwarders", unit: megabytesPerSecond, atLeast: 1.45,
 			value: l.butterfly(overQUIC, codedRate), baseline: always(stockButterfly),
 		},
 		{
-			name: "in process: goodput, to that over QUIC", unit: megabytesPerSecond, atLeast: 8,
+			name: "datagrams: goodput, to that over QUIC's streams", unit: megabytesPerSecond, atLeast: 0.6,
+			value: l.butterfly(overQUIC, goodput, overDatagrams...), baseline: l.butterfly(overQUIC, goodput),
+		},
+		{
+			name: "in memory: goodput, to that over QUIC", unit: megabytesPerSecond, atLeast: 8,
 			value: l.butterfly(inProcess, goodput), baseline: l.butterfly(overQUIC, goodput),
+		},
+		{
+			name: "virtual clock: codewords per second, to those flat out", unit: unit{"/s", 1}, atLeast: 0.8,
+			value:    l.butterfly(emulation.Options{Codewords: memoryCodewords, Virtual: true}, codewordRate, modelled...),
+			baseline: l.butterfly(inProcess, codewordRate),
 		},
 	}}
 }
 
 func (l lab) sizeTable() table {
+	const memoryLimit = 64 << 20
 	return table{title: "Memory and scale, to their limits", rounds: 1, rows: []row{
-		{name: "1 GiB file through the butterfly: largest node", unit: mebibytes, atMost: 1, value: always(l.gibibyteFile), baseline: limit(64 << 20)},
+		{
+			name: "1 GiB file through the butterfly: largest node", unit: mebibytes, atMost: 1,
+			value: l.butterfly(randomFile(1<<30), largestNode), baseline: limit(memoryLimit),
+		},
+		{
+			name: "every feature on: largest node", unit: mebibytes, atMost: 1,
+			value: l.butterfly(emulation.Options{Codewords: quicCodewords, Capture: true}, largestNode, everyFeature...), baseline: limit(memoryLimit),
+		},
 		{name: "allocations per 1,000 packets: ours, to quic-go's", unit: unit{"", 1}, value: allocationsOf(ownCode), baseline: allocationsOf(quicCode)},
-		{name: "200 relays as processes: time to the first packet", unit: seconds, atMost: 1, value: l.readyTime(200, false), baseline: limit(10)},
-		{name: "1,000 relays in process: time to the first packet", unit: seconds, atMost: 1, value: l.readyTime(1000, true), baseline: limit(10)},
+		{
+			name: "200 relays as processes: time to the first packet", unit: seconds, atMost: 1,
+			value: l.network(testnet.Layers(200), randomFile(4<<20), readyTime), baseline: limit(3),
+		},
+		{
+			name: "1,000 relays in process: time to the first packet", unit: seconds, atMost: 1,
+			value: l.network(testnet.Layers(1000), inThisProcess(randomFile(4<<20)), readyTime), baseline: limit(10),
+		},
+		{
+			name: "1,000 relays as processes, 50 layers of 20: time for 1 MB", unit: seconds, atMost: 1,
+			value: l.network(testnet.LayersOf(1000, 20), randomFile(1e6), wholeTime), baseline: limit(120),
+		},
 	}}
 }
 
 func always(s sampler) subject { return func() (sampler, error) { return s, nil } }
 func limit(v float64) subject  { return always(func() (float64, error) { return v, nil }) }
 
-func goodput(s *report.Summary) float64 { return s.Sinks["t1"].GoodputBytesPerSecond }
+// An outcome is a run's summary, and the real time from its start to its first
+// packet and to its end.
+type outcome struct {
+	*report.Summary
+	ready, whole time.Duration
+}
 
-func codedRate(s *report.Summary) (rate float64) {
-	for _, link := range s.Links {
-		rate += float64(link.CodedBytes) / s.Seconds
+// A figure reads one number from an outcome. It is zero if this machine cannot tell.
+type figure func(outcome) float64
+
+func goodput(o outcome) float64      { return o.Sinks["t1"].GoodputBytesPerSecond }
+func codewordRate(o outcome) float64 { return float64(o.Codewords) / o.whole.Seconds() }
+func readyTime(o outcome) float64    { return o.ready.Seconds() }
+func wholeTime(o outcome) float64    { return o.whole.Seconds() }
+
+func codedRate(o outcome) (rate float64) {
+	for _, link := range o.Links {
+		rate += float64(link.CodedBytes) / o.Seconds
 	}
 	return rate
 }
 
-func (l lab) butterfly(o emulation.Options, figure func(*report.Summary) float64) subject {
+func largestNode(o outcome) (largest float64) {
+	for _, node := range o.Nodes {
+		if node.PeakRSSBytes != nil {
+			largest = max(largest, float64(*node.PeakRSSBytes))
+		}
+	}
+	return largest
+}
+
+func (l lab) butterfly(o emulation.Options, read figure, set ...string) subject {
 	return func() (sampler, error) {
-		butterfly, err := topology.Load("butterfly", topology.Options{})
-		return func() (float64, error) {
-			summary, _, err := l.run(butterfly, o)
-			if err != nil {
-				return 0, err
-			}
-			return figure(summary), nil
-		}, err
+		t, err := topology.Load("butterfly", topology.Options{Set: set})
+		return l.sampler(t, o, read), err
 	}
 }
 
-// run requires that every codeword is decoded, and also returns the time until the first packet.
-func (l lab) run(t *topology.Topology, o emulation.Options) (*report.Summary, time.Duration, error) {
+func (l lab) network(file string, o emulation.Options, read figure) subject {
+	return func() (sampler, error) {
+		t, err := topology.Parse("layers.yaml", []byte(file), topology.Options{})
+		return l.sampler(t, o, read), err
+	}
+}
+
+func (l lab) sampler(t *topology.Topology, o emulation.Options, read figure) sampler {
+	return func() (float64, error) {
+		result, err := l.run(t, o)
+		if err != nil {
+			return 0, err
+		}
+		if value := read(result); value > 0 {
+			return value, nil
+		}
+		return 0, errUnavailable
+	}
+}
+
+// run requires that every codeword is decoded.
+func (l lab) run(t *topology.Topology, o emulation.Options) (outcome, error) {
 	o.Dir, o.Program = filepath.Join(string(l), "run"), filepath.Join(string(l), "multishot.exe")
 	if _, err := os.Stat(o.Program); err != nil {
 		build := exec.Command("go", "build", "-o", o.Program, "./cmd/multishot")
 		build.Dir, build.Stderr = "..", os.Stderr
 		if err := build.Run(); err != nil {
-			return nil, 0, err
+			return outcome{}, err
 		}
 	}
 	defer os.RemoveAll(o.Dir)
+	if o.Input == "-" {
+		o.Stdin, o.Size = io.LimitReader(seeded(), o.Size), 0
+	}
 	start := time.Now()
 	summary, err := emulation.Run(context.Background(), t, o)
+	whole := time.Since(start)
 	if err != nil {
-		return nil, 0, err
+		return outcome{}, err
 	}
 	for name, sink := range summary.Sinks {
 		if sink.Decoded != summary.Codewords {
-			return nil, 0, fmt.Errorf("%w: %s decoded %d of %d", errWrong, name, sink.Decoded, summary.Codewords)
+			return outcome{}, fmt.Errorf("%w: %s decoded %d of %d", errWrong, name, sink.Decoded, summary.Codewords)
 		}
 	}
 	sent, err := rundir.Dir(o.Dir).ReadJournal("s")
 	if err != nil {
-		return nil, 0, err
+		return outcome{}, err
 	}
-	return summary, time.Unix(0, sent[0].UnixNano).Sub(start), nil
+	return outcome{summary, time.Unix(0, sent[0].UnixNano).Sub(start), whole}, nil
 }
 
-func randomFile(size int64) emulation.Options {
-	return emulation.Options{Input: "-", Stdin: io.LimitReader(rand.NewChaCha8([32]byte{}), size)}
-}
+// randomFile asks run for a file of that size, which is new for each sample.
+func randomFile(size int64) emulation.Options { return emulation.Options{Input: "-", Size: size} }
 
-func (l lab) gibibyteFile() (largest float64, err error) {
-	butterfly, err := topology.Load("butterfly", topology.Options{})
-	if err != nil {
-		return 0, err
-	}
-	summary, _, err := l.run(butterfly, randomFile(1<<30))
-	if err != nil {
-		return 0, err
-	}
-	for _, node := range summary.Nodes {
-		if node.PeakRSSBytes == nil {
-			return 0, errUnavailable
-		}
-		largest = max(largest, float64(*node.PeakRSSBytes))
-	}
-	return largest, nil
-}
-
-func (l lab) readyTime(relays int, inProcess bool) subject {
-	return always(func() (float64, error) {
-		t, err := topology.Parse("layers.yaml", []byte(testnet.Layers(relays)), topology.Options{})
-		if err != nil {
-			return 0, err
-		}
-		o := randomFile(4 << 20)
-		o.InProcess = inProcess
-		_, ready, err := l.run(t, o)
-		return ready.Seconds(), err
-	})
+func inThisProcess(o emulation.Options) emulation.Options {
+	o.InProcess = true
+	return o
 }

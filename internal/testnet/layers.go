@@ -7,8 +7,10 @@ import (
 )
 
 // Layers returns the topology file of relays in layers of ten, one of them an adversary.
-func Layers(relays int) string {
-	const width = 10
+func Layers(relays int) string { return LayersOf(relays, 10) }
+
+// LayersOf is Layers with that many relays in each layer.
+func LayersOf(relays, width int) string {
 	var nodes, links strings.Builder
 	for i := range relays {
 		fmt.Fprintf(&nodes, "  r%d: {%s}\n", i, map[int]string{relays / 2: "attack: {kind: inject, dimensions: 1}"}[i])
