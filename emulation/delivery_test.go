@@ -130,10 +130,14 @@ func (s stall) Tamper(shot *node.Shot) {
 	}
 }
 
+func stallingRelay(name string) map[string]node.Attack {
+	return map[string]node.Attack{name: stall(time.Minute)}
+}
+
 func TestARealDeadlineIsRoutedAroundAndDeclared(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		o := inProcess(10)
-		o.Attacks = map[string]node.Attack{"a": stall(time.Minute)}
+		o.Attacks = stallingRelay("a")
 		r := run(t, smallCode+diamond("", ""), o, "deadline=1s")
 		assert.Equal(t, 10, r.Sinks["t"].Decoded)
 		assert.False(t, r.Repeatable)

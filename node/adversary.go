@@ -140,6 +140,10 @@ func (a *adversary) runPluggedIn() error {
 	s := &a.shot
 	length, q := s.Code.PacketLength(s.Index)+s.check, s.Code.Field().Order()
 	a.draw(chanceToTamper, len(a.steps))
+	if a.node.config.Quiet > 0 {
+		a.node.hold.since.Store(new(time.Now()))
+		defer a.node.hold.since.Store(nil)
+	}
 	a.pluggedIn.Tamper(s)
 	for i, packet := range s.Packets {
 		if len(packet) != length || !holdsSymbols(packet, q) {

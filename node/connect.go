@@ -27,8 +27,10 @@ func Pipe(network []*Node) {
 	for _, n := range network {
 		for _, receiver := range n.in.links {
 			upstream, downstream := transport.Pipe(receiver.inbound(), n.config.Queue, n.config.Timeout)
-			senders[ends{receiver.spec.From, receiver.spec.To}].attach(upstream)
+			sender := senders[ends{receiver.spec.From, receiver.spec.To}]
+			sender.attach(upstream)
 			receiver.attach(downstream)
+			sender.held, receiver.held = &n.hold, &sender.node.hold
 		}
 	}
 }

@@ -54,7 +54,7 @@ func (in *input) await(want *expectation) {
 	if !in.isLive() || in.isAbsent {
 		in.adopt()
 	}
-	w := in.node.allow(want.patience)
+	w := in.allow(want.patience)
 	for in.isLive() && in.owed <= want.number {
 		start, turn := time.Now(), &w
 		if in.isAbsent {
@@ -206,7 +206,8 @@ func (in *input) carry(s shot) (until time.Duration) {
 	case wasStalled:
 		return 0
 	}
-	return nettime.Add(n.time.now, n.config.ReceiveDeadline)
+	// Those that this node holds up meanwhile must not reach their deadlines.
+	return nettime.Add(n.time.now, min(n.config.Timeout, n.config.ReceiveDeadline/4))
 }
 
 // isOut says whether an outage loses the link's packets.

@@ -35,7 +35,7 @@ func (in *input) inbound() transport.Inbound {
 // answer sends a frame upstream on every link. Any one goroutine may call it.
 func (in *inputs) answer(kind byte, number uint64, body []byte) {
 	for _, link := range in.links {
-		if l, w := link.current(), in.node.allow(in.node.config.SendDeadline); l != nil {
+		if l, w := link.current(), link.allow(in.node.config.SendDeadline); l != nil {
 			// A sender that has gone is found by reading, after what it did send.
 			_ = w.send(l, controlFrame(kind, number, body, 0))
 		}
@@ -48,6 +48,8 @@ func (in *inputs) collect(kind byte, patience time.Duration) error {
 	n := in.node
 	in.want = expectation{kind: kind, number: in.next, patience: patience}
 	in.next++
+	// A live neighbour may be held up by a sender that waits for room elsewhere.
+	mostAbsent := nettime.Add(patience, n.config.Rejoin+n.config.RoomDeadline)
 	for absent, gone := time.Duration(0), time.Duration(0); ; absent += pollInterval {
 		isServed := false
 		for _, link := range in.links {
@@ -61,7 +63,7 @@ func (in *inputs) collect(kind byte, patience time.Duration) error {
 		if !slices.ContainsFunc(in.links, (*input).isLive) {
 			gone += pollInterval
 		}
-		if gone > n.config.Rejoin || absent > n.config.Rejoin+patience || !slices.ContainsFunc(in.links, (*input).mayServe) {
+		if gone > n.config.Rejoin || absent > mostAbsent || !slices.ContainsFunc(in.links, (*input).mayServe) {
 			return in.cutOff()
 		}
 		if absent == 0 {

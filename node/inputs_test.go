@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.uber.org/zap"
 
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/topology"
@@ -102,4 +103,41 @@ func TestJunkDoesNotPutOffTheDeadline(t *testing.T) {
 		assert.Equal(t, time.Second, time.Since(start))
 		<-done
 	})
+}
+
+// A pipe is never quiet, like a neighbour that sends heartbeats and nothing else.
+func TestInAPacedRunALiveLaggardCostsItsDeadlineOnceAndMayCatchUp(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		n, links := relayFedBy(t, "laggard", "honest")
+		n.time.pace = &nodeconfig.Pace{Share: 1}
+		start := time.Now()
+		for number := range uint64(3) {
+			sendShot(t, links[1], number, 1, packetsOf(1))
+			assert.Len(t, gathered(t, n), 1)
+		}
+		assert.Equal(t, time.Second, time.Since(start))
+		for number := range uint64(4) {
+			sendShot(t, links[0], number, 1, packetsOf(2))
+		}
+		sendShot(t, links[1], 3, 1, packetsOf(1))
+		assert.Equal(t, packetsOf(2, 1), bytes.Join(gathered(t, n), nil))
+		assert.Equal(t, rundir.Incoming{Offered: 1, OfferedBytes: packetLength, Arrived: 1, Late: 3, Absences: 3}, n.Report().Incoming["laggard"])
+		assert.Empty(t, n.Report().Refused)
+	})
+}
+
+func TestALinkResumesOnlyWithinASignedPass(t *testing.T) {
+	n, links := relayFedBy(t, "r")
+	n.format.isTimed = true
+	p := signed(n.format, pass{number: 7, count: 2, attempt: 1})
+	body := append([]byte{0, 0, 0, 0, 0, 0, 0, 7}, p...)
+	for _, number := range []uint64{12, 6, 1 << 60, 11} {
+		require.NoError(t, links[0].Send(controlFrame(kindResume, number, body, 0), time.Second))
+	}
+	opened, err := n.in.nextPass()
+	require.NoError(t, err)
+	assert.EqualValues(t, 7, opened.number)
+	assert.EqualValues(t, 11, n.in.links[0].owed, "the last of the pass's four shots")
+	assert.Equal(t, map[string]int64{"false_marks": 3}, n.Report().Refused)
+	assert.True(t, n.Report().JoinedLate)
 }

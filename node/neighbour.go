@@ -27,6 +27,8 @@ type neighbour struct {
 	owed uint64
 	// isAbsent is set while the neighbour is not waited for.
 	isAbsent bool
+	// held is the neighbour's, if the link is in memory.
+	held *hold
 	// returned holds a new connection until the node takes it.
 	returned chan *transport.Link
 

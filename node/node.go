@@ -46,6 +46,7 @@ type Node struct {
 	// requests is nil unless the node passes on or serves the sinks' requests.
 	requests *requests
 	records  records
+	hold     hold
 
 	// endpoint is nil while the links are pipes.
 	endpoint     *transport.Endpoint

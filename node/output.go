@@ -1,6 +1,7 @@
 package node
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"math"
@@ -47,7 +48,7 @@ func (out *output) isUp() bool {
 
 // awaitReady returns once the network behind the link is connected.
 func (out *output) awaitReady(patience time.Duration) {
-	for w := (wait{left: out.node.allow(patience).left}); out.isLive(); {
+	for w := (wait{left: out.allow(patience).left}); out.isLive(); {
 		start := time.Now()
 		f, err := w.receive(out.link)
 		if err == nil {
@@ -94,7 +95,7 @@ func (out *output) offer(f *transport.Frame) bool {
 	}
 	var w wait
 	if !out.isAbsent {
-		w = out.node.allow(out.node.config.SendDeadline)
+		w = out.allow(cmp.Or(out.node.config.RoomDeadline, out.node.config.SendDeadline))
 	}
 	switch err := w.send(out.link, f); {
 	case err == nil:

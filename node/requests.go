@@ -91,7 +91,7 @@ func (r *requests) hear(from *requester, l *transport.Link, out *output, q quest
 	}
 	var w wait
 	if !from.isAbsent {
-		w = n.allow(n.config.SendDeadline)
+		w = out.allow(n.config.SendDeadline)
 	}
 	for {
 		start, f, err := time.Now(), from.early, error(nil)
@@ -122,7 +122,7 @@ func (r *requests) hear(from *requester, l *transport.Link, out *output, q quest
 			}
 			return wanted, true
 		case isWant && !isCurrent && from.isAbsent:
-			from.isAbsent, w = false, n.allow(n.config.SendDeadline)
+			from.isAbsent, w = false, out.allow(n.config.SendDeadline)
 		case !isWant || isCurrent:
 			n.refuse(malformedFrame, 1, out.name)
 		}

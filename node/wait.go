@@ -2,6 +2,7 @@ package node
 
 import (
 	"errors"
+	"sync/atomic"
 	"time"
 
 	"github.com/multishot-net/multishot/transport"
@@ -13,23 +14,40 @@ import (
 // this process is not held against the neighbour. A neighbour that shows signs
 // of life gets all of it, since a slow one and an overloaded machine look alike.
 // One that has fallen quiet gets no more.
-type wait struct{ left, quiet time.Duration }
+type wait struct {
+	left, quiet time.Duration
+	held        *hold
+}
 
 const waitSlice = 100 * time.Millisecond
 
 // virtualPatience outlasts any machine's slowness, which must not decide anything on the virtual clock.
 const virtualPatience = 24 * time.Hour
 
-func (n *Node) allow(patience time.Duration) wait {
-	if n.config.Virtual {
+func (n *neighbour) allow(patience time.Duration) wait {
+	if n.node.config.Virtual {
 		patience = virtualPatience
 	}
-	return wait{patience, n.config.Quiet}
+	return wait{patience, n.node.config.Quiet, n.held}
+}
+
+// A hold is the time that a relay has been in a plugged-in attack. In memory,
+// where there are no heartbeats, that is the only way for it to fall quiet.
+type hold struct{ since atomic.Pointer[time.Time] }
+
+func (h *hold) duration() time.Duration {
+	if h == nil {
+		return 0
+	}
+	if since := h.since.Load(); since != nil {
+		return time.Since(*since)
+	}
+	return 0
 }
 
 // slice returns how long to wait next, which is 0 once the wait is over.
 func (w *wait) slice(l *transport.Link) time.Duration {
-	if w.quiet > 0 && l.Silence() >= w.quiet {
+	if w.quiet > 0 && max(l.Silence(), w.held.duration()) >= w.quiet {
 		return 0
 	}
 	return max(0, min(w.left, waitSlice))

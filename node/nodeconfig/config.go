@@ -74,6 +74,8 @@ type Patience struct {
 	// ReceiveDeadline and SendDeadline are for a live neighbour to do its part.
 	ReceiveDeadline time.Duration `yaml:"receive_deadline"`
 	SendDeadline    time.Duration `yaml:"send_deadline"`
+	// RoomDeadline, in a paced run, is for a live neighbour to take the next frame.
+	RoomDeadline time.Duration `yaml:"room_deadline,omitempty"`
 	// Quiet, if not 0, is the silence after which a neighbour is no longer waited
 	// for, while its link stays in use.
 	Quiet time.Duration `yaml:"quiet,omitempty"`
@@ -179,7 +181,7 @@ func (c *Config) check() error {
 		{min(c.Wait, c.Timeout, c.ReceiveDeadline, c.SendDeadline) < time.Millisecond, "wait, timeout and both deadlines must be at least 1ms"},
 		{c.Queue < 1 || c.Queue > MaxQueue, fmt.Sprintf("queue must be from 1 to %d", MaxQueue)},
 		{c.QUICWindow < 1, "quic_window must be at least 1"},
-		{c.Quiet < 0 || c.Rejoin < 0, "quiet and rejoin cannot be negative"},
+		{min(c.Quiet, c.Rejoin, c.RoomDeadline) < 0, "quiet, rejoin and room_deadline cannot be negative"},
 		{c.Format == 1 && (c.Scheme != Scheme{} || c.Quiet+c.Rejoin > 0), "format is 1, but the config has keys of format 2"},
 		{(role == topology.Source) != (len(c.Incoming) == 0) && !c.IsUnused(), "a source has no incoming links, and every other node has some"},
 		{role == topology.Sink && len(c.Outgoing) > 0, "a sink has no outgoing links"},

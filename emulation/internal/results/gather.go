@@ -134,8 +134,10 @@ func (r *Run) span(sink string) time.Duration {
 // repeatFactor is all that the source sent, in multiples of its first attempts.
 func (r *Run) repeatFactor() float64 {
 	var first, repeats int64
-	for _, out := range r.Reports[r.source().Name].Outgoing {
-		first, repeats = first+out.FirstBytes, repeats+out.RepeatBytes
+	for name, out := range r.Reports[r.source().Name].Outgoing {
+		if r.Reports[name].End != rundir.PlannedDeath { // that link missed a part of the run
+			first, repeats = first+out.FirstBytes, repeats+out.RepeatBytes
+		}
 	}
 	return 1 + float64(repeats)/float64(max(first, 1))
 }

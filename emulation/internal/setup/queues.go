@@ -109,6 +109,9 @@ func (n *Network) sizeQueues(configs map[string]*nodeconfig.Config, wait time.Du
 		c.Patience = patience
 		c.ReceiveDeadline = t.Deadline + slack + times(depth[name], step)
 		c.SendDeadline = 2*t.Deadline + slack + drain + times(height[name], step)
+		if n.Timing.Paced {
+			c.RoomDeadline = c.SendDeadline - drain
+		}
 	}
 }
 
