@@ -119,15 +119,16 @@ func (r *Receiver) decode(number int, word *reception) (block Block, err error) 
 }
 
 // Damage returns the damage, before the sieve, of what the last Decode judged.
-// The codeword that was sent may be nil if Decode has found it.
-func (r *Receiver) Damage(sent lilrs.Word) (insertions, deletions int) {
+// The codeword that was sent may be nil if Decode has found it. The result is
+// valid until the next Decode.
+func (r *Receiver) Damage(sent lilrs.Word) lilrs.Damage {
 	if sent == nil && !r.judged.isSieved {
-		return r.corrected.Total()
+		return r.corrected
 	}
 	if sent == nil {
 		sent, _ = r.decoder.codec.Encode(r.decoder.envelope.symbols) // a decoded message is valid
 	}
-	return lilrs.MeasureDamage(r.code.Field(), sent, r.judged.arrived).Total()
+	return lilrs.MeasureDamage(r.code.Field(), sent, r.judged.arrived)
 }
 
 // Keep adds the attempt that the last Decode failed on to what is held. It

@@ -71,7 +71,7 @@ func (s sender) decodes(t *testing.T, attempt lilrs.Word, held *Held, damage ...
 	t.Helper()
 	block, err := s.receiver.Decode(0, attempt, held)
 	require.NoError(t, err)
-	insertions, deletions := s.receiver.Damage(nil)
+	insertions, deletions := s.receiver.Damage(nil).Total()
 	assert.Equal(t, damage, []int{insertions, deletions})
 	assert.Equal(t, "block", string(block.Payload))
 }

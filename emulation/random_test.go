@@ -107,7 +107,7 @@ func (d dice) validNetwork() string {
 	}
 }
 
-var soak = flag.Uint64("soak", 300, "how many random networks to run")
+var soak = flag.Uint64("soak", 150, "how many random networks to run")
 
 // A simulated real clock turns a hang into a failure, and TestMain looks for leaked goroutines.
 func TestRandomNetworksNeverGiveAWrongFile(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"sync"
+	"sync/atomic"
 
 	"go.uber.org/zap"
 
@@ -18,8 +19,10 @@ import (
 // Pipe gives the nodes of a whole network their links in memory.
 func Pipe(network []*Node) {
 	type ends struct{ from, to string }
-	senders := map[ends]*output{}
+	const remembered = 251
+	senders, verified := map[ends]*output{}, make([]atomic.Pointer[pass], remembered)
 	for _, n := range network {
+		n.verified = verified
 		for _, link := range n.outgoing {
 			senders[ends{link.spec.From, link.spec.To}] = link
 		}

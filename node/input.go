@@ -152,7 +152,15 @@ func (in *input) isGenuine(f *transport.Frame, want *expectation) bool {
 }
 
 func (in *input) open(number uint64, signed []byte) *pass {
-	return in.node.format.open(ed25519.PublicKey(in.node.config.Source), number, signed)
+	known := &in.node.verified[number%uint64(len(in.node.verified))]
+	if p := known.Load(); p != nil && p.number == number && bytes.Equal(p.signed, signed) {
+		return p
+	}
+	p := in.node.format.open(ed25519.PublicKey(in.node.config.Source), number, signed)
+	if p != nil {
+		known.Store(p)
+	}
+	return p
 }
 
 // resume believes a link's next number only if it lies in a pass that the source has signed.

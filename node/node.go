@@ -10,6 +10,7 @@ import (
 	"errors"
 	"os"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -34,6 +35,8 @@ type Node struct {
 	code   *lilrs.Code
 	layout *layout
 	format passFormat
+	// verified holds recent passes whose signatures have been checked. Nodes in one process share it.
+	verified []atomic.Pointer[pass]
 	// check is nil unless the node holds its key.
 	check *coding.Check
 	log   *zap.Logger
@@ -71,7 +74,7 @@ type role interface {
 // or by Listen. The attack, if not nil, runs on a relay after the declared ones.
 func New(config *nodeconfig.Config, code *lilrs.Code, attack Attack, log *zap.Logger) (n *Node, err error) {
 	n = &Node{config: config, code: code, layout: newLayout(code, config), format: passFormat{isTimed: config.Format > 1}, log: log}
-	n.in.node, n.records.node = n, n
+	n.in.node, n.records.node, n.verified = n, n, make([]atomic.Pointer[pass], 1)
 	n.setClock(context.Background())
 	if config.Repair != nil {
 		n.format.sizedShots = code.Shots()

@@ -25,8 +25,8 @@ type outputs struct {
 	// next is the number of the frame that goes out next, in the current pass.
 	next    uint64
 	current *pass
-	// lostAll is when the last link was found gone, if it still is.
-	lostAll time.Time
+	// lastUp is the node's time when it last had a link.
+	lastUp time.Duration
 
 	recoder *coding.Recoder
 	random  rand.PCG
@@ -151,22 +151,24 @@ func (out *outputs) check() error {
 	if len(out.links) == 0 || n.config.Virtual && n.config.Node.Role == topology.Relay {
 		return nil
 	}
-	for !slices.ContainsFunc(out.links, (*output).isUp) {
-		if out.lostAll.IsZero() {
-			out.lostAll = time.Now()
+	// Neither network time nor a count of polls grows while the machine is paused.
+	for waited := time.Duration(0); !slices.ContainsFunc(out.links, (*output).isUp); waited += pollInterval {
+		keepsTime := n.time.isPaced() && out.current != nil
+		if keepsTime {
+			waited = n.time.now - out.lastUp
 		}
-		if time.Since(out.lostAll) >= n.config.Rejoin || !slices.ContainsFunc(out.links, (*output).mayReturn) {
+		if waited >= n.config.Rejoin || !slices.ContainsFunc(out.links, (*output).mayReturn) {
 			last := out.links[len(out.links)-1]
 			return fmt.Errorf("%w: no outgoing link is left (to %q: %s)", errCutOff, last.name, describe(last.gone))
 		}
-		if n.time.isPaced() && out.current != nil {
+		if keepsTime {
 			return nil
 		}
 		if !n.sleep(pollInterval) {
 			return errInterrupted
 		}
 	}
-	out.lostAll = time.Time{}
+	out.lastUp = n.time.now
 	return nil
 }
 

@@ -210,7 +210,7 @@ func (s *sink) decode(r round, b *batch) (rundir.Entry, error) {
 	switch {
 	case err == nil:
 		entry.Outcome = rundir.Decoded
-		entry.Insertions, entry.Deletions = s.receiver.Damage(nil)
+		entry.Insertions, entry.Deletions = s.receiver.Damage(nil).Total()
 		b.lacking.remove(r.codeword - b.first)
 		delete(b.held, r.codeword)
 		return entry, s.deliver(block)
@@ -272,7 +272,7 @@ func (s *sink) trueDamage(codeword int) (insertions, deletions int) {
 		s.forget(err)
 		return rundir.Unknown, rundir.Unknown
 	}
-	return s.receiver.Damage(sent)
+	return s.receiver.Damage(sent).Total()
 }
 
 var errOtherPayload = errors.New("the source sends another payload than this host has")

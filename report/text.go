@@ -27,7 +27,10 @@ func (s *Summary) WriteTable(w io.Writer) error {
 	if s.Interrupted {
 		text.WriteString("Interrupted while sending ")
 	}
-	fmt.Fprintf(&text, "%s in %s, %s", human.Bytes(s.PayloadBytes), human.Plural(s.Codewords, "codeword"), human.Seconds(s.Seconds))
+	fmt.Fprintf(&text, "%s in %s,", human.Bytes(s.PayloadBytes), human.Plural(s.Codewords, "codeword"))
+	if s.Seconds > 0 || s.Clock != "virtual" {
+		text.WriteString(" " + human.Seconds(s.Seconds))
+	}
 	if s.Clock == "virtual" {
 		text.WriteString(" on the virtual clock")
 	}
@@ -52,7 +55,7 @@ func (s *Summary) writeSinks(text *strings.Builder, names []string) {
 		sink := s.Sinks[name]
 		rows, anyWrong = append(rows, sink.row(name)), anyWrong || sink.Wrong > 0
 		if sink.PredictedGoodput != nil || sink.PredictedLatency != nil {
-			rows = append(rows, []string{" plan", "", "", "", "", "", cell(sink.PredictedGoodput, perSecond), cell(sink.PredictedLatency, human.Seconds), ""})
+			rows = append(rows, []string{" plan", "", "", "", "", "", cell(sink.PredictedGoodput, perSecond), cell(sink.PredictedLatency, human.Seconds), "-"})
 		}
 	}
 	table := tabwriter.NewWriter(text, 0, 0, 2, ' ', 0)

@@ -93,3 +93,35 @@ func FuzzConfig(f *testing.F) {
 		}
 	})
 }
+
+func TestFormat2ConfigsOpen(t *testing.T) {
+	sink, err := ReadConfig("testdata/format2/t.yaml")
+	require.NoError(t, err)
+	assert.Equal(t, []int{8, 4}, []int{sink.CheckSymbols, sink.Routes})
+	assert.Equal(t, Repair{Batch: 8, InFlight: 256, Cut: 4}, *sink.Repair)
+	assert.InDelta(t, 500e3, *sink.Pace.Slowest[0].Changes[0].Rate, 0)
+	assert.Len(t, sink.Keys.Check, 16)
+
+	adversary, err := ReadConfig("testdata/format2/r.yaml")
+	require.NoError(t, err)
+	assert.Equal(t, []int{0, 1, 2, 3}, adversary.Outgoing[0].Routes)
+	assert.Empty(t, adversary.Keys.Check)
+}
+
+func TestAnotherKeyFileAndAnEditedSchemeAreRefused(t *testing.T) {
+	for _, c := range []struct{ from, to, want string }{
+		{"t.key", "r.key", "r.key is not the key file of"},
+		{"share: 0.8", "share: 0.9", "was edited"},
+		{"[0, 1, 2, 3]", "[0, 1, 2]", "was edited"},
+		{"format: 2", "format: 1", "has keys of format 2"},
+	} {
+		dir := t.TempDir()
+		require.NoError(t, os.CopyFS(dir, os.DirFS("testdata/format2")))
+		path := filepath.Join(dir, "t.yaml")
+		text, err := os.ReadFile(path)
+		require.NoError(t, err)
+		require.NoError(t, os.WriteFile(path, []byte(strings.Replace(string(text), c.from, c.to, 1)), 0o600))
+		_, err = ReadConfig(path)
+		assert.ErrorContains(t, err, c.want)
+	}
+}

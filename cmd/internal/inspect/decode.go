@@ -110,7 +110,7 @@ func (r *receiver) decode(a *arrival) (Decoding, error) {
 	d := Decoding{Turn: a.Turn, Packets: a.packets, Outcome: report.Failed}
 	switch _, err := r.Decode(a.Codeword, a.word, &k.Held); {
 	case err == nil:
-		damage := r.DamagePerShot(nil)
+		damage := r.Damage(nil)
 		d.Outcome, d.Insertions, d.Deletions = report.Decoded, damage.Insertions, damage.Deletions
 		return d, nil
 	case errors.Is(err, coding.ErrWrong):

@@ -15,10 +15,10 @@ import (
 	"github.com/multishot-net/multishot/report"
 )
 
-// stored copies a run of format 1, which stands for what users have kept and never changes.
-func stored(t *testing.T) rundir.Dir {
+// stored copies a run, which stands for what users have kept and never changes.
+func stored(t *testing.T, format string) rundir.Dir {
 	dir := t.TempDir()
-	require.NoError(t, os.CopyFS(dir, os.DirFS("testdata/format1")))
+	require.NoError(t, os.CopyFS(dir, os.DirFS("testdata/"+format)))
 	return rundir.Dir(dir)
 }
 
@@ -33,8 +33,14 @@ func edit(t *testing.T, path, from, to string) {
 	require.NoError(t, os.WriteFile(path, []byte(strings.Replace(read(t, path), from, to, 1)), 0o600))
 }
 
-func TestFormat1ResultsOpenAndMergeAgain(t *testing.T) {
-	dir := stored(t)
+func TestStoredResultsOpenAndMergeAgain(t *testing.T) {
+	for _, format := range []string{"format1", "format2"} {
+		t.Run(format, func(t *testing.T) { mergeAgain(t, format) })
+	}
+}
+
+func mergeAgain(t *testing.T, format string) {
+	dir := stored(t, format)
 	var want report.Summary
 	decoder := json.NewDecoder(strings.NewReader(read(t, dir.Path(summaryFile))))
 	decoder.DisallowUnknownFields()
@@ -48,7 +54,7 @@ func TestFormat1ResultsOpenAndMergeAgain(t *testing.T) {
 	assert.Equal(t, want.Nodes, got.Nodes)
 	assert.Equal(t, want.Sinks["t"].Ledger, got.Sinks["t"].Ledger)
 	assert.Equal(t, want.Sinks["t"].Latency.P50, got.Sinks["t"].Latency.P50)
-	assert.Equal(t, read(t, filepath.Join("testdata/format1", codewordsFile)), read(t, dir.Path(codewordsFile)))
+	assert.Equal(t, read(t, filepath.Join("testdata", format, codewordsFile)), read(t, dir.Path(codewordsFile)))
 }
 
 func TestDamagedResultsAreNamed(t *testing.T) {
@@ -65,13 +71,24 @@ func TestDamagedResultsAreNamed(t *testing.T) {
 		{"nodes/t.json", `"first_attempts":3`, `"first_attempts":4`, "t.csv is cut short"},
 		{"nodes/r.json", `"finished"`, `"running"`, `relay "r" died: it was killed`},
 	} {
-		dir := stored(t)
+		dir := stored(t, "format1")
 		edit(t, dir.Path(c.file), c.from, c.to)
 		run, err := Load(dir)
 		if err == nil {
 			_, err = run.Gather()
 		}
 		assert.ErrorContains(t, err, c.want, c.to)
+	}
+}
+
+func TestADamagedSketchIsNamed(t *testing.T) {
+	for damage, want := range map[string]string{"0,x,0,": "t.sketch:1: this is not the sketch", "7,0,0,": "t.sketch:1 does not belong"} {
+		dir := stored(t, "format2")
+		edit(t, dir.Node("t", rundir.SketchFile), "0,0,0,", damage)
+		run, err := Load(dir)
+		require.NoError(t, err)
+		_, err = run.Gather()
+		assert.ErrorContains(t, err, want)
 	}
 }
 

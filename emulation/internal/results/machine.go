@@ -83,7 +83,7 @@ func (r *Run) machineNotes(s *report.Summary) (notes []string) {
 		notes = append(notes, bound+", so goodput and latency are not the network's. Use --clock virtual, or a lower load.")
 	case r.Virtual && r.timing.Offered == 0:
 		notes = append(notes, "No link has a rate and there is no load, so on the virtual clock all codewords leave at once and there is no goodput.")
-	case r.timing.Paced && !r.Topology.BelowQUIC:
+	case r.timing.Paced && !r.Topology.BelowQUIC && len(r.realLosses()) == 0:
 		notes = r.latencyNotes(s)
 	}
 	// The queue's own time is a large part of the run only if it held the run up.

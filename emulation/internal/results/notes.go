@@ -63,7 +63,8 @@ func (r *Run) realLosses() (lines []string) {
 			lines = append(lines, fmt.Sprintf("The real network lost %s from %q to %q.", human.Plural(in.Missing, "packet"), link.From, link.To))
 		}
 		if in.Absences > 0 && !r.Interrupted {
-			lines = append(lines, fmt.Sprintf("%q closed %s without %q, which was really late.", link.To, human.Plural(in.Absences, "shot"), link.From))
+			lines = append(lines, fmt.Sprintf("%q closed %s without its link from %q, since one of the two was really late.",
+				link.To, human.Plural(in.Absences, "shot"), link.From))
 		}
 		if out.Dropped+out.Unanswered > 0 && !r.Interrupted {
 			lines = append(lines, fmt.Sprintf("%q went on without %q, which had stopped reading or answering.", link.From, link.To))
@@ -109,6 +110,9 @@ func (r *Run) caveats(s *report.Summary) (notes []string) {
 	}
 	if timing := r.timing; timing.Paced && r.Topology.Incremental && timing.Period < timing.Interval && timing.Period*r.repeatFactor() > timing.Interval {
 		notes = append(notes, "The load and the repairs together are more than the links carry, so latency grows with the length of the run. Lower the load.")
+	}
+	if len(s.Events) > 0 && r.timing.Offered > 0 && !r.Topology.BelowQUIC {
+		notes = append(notes, "The plan's goodput and latency leave out what begins or ends during the run.")
 	}
 	if share := resentShare(s); share > 0.01 {
 		notes = append(notes, fmt.Sprintf("The overhead includes QUIC's retransmissions, up to %s of a link's bytes.", human.Percent(share)))

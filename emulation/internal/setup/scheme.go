@@ -130,6 +130,7 @@ const (
 	batchesPerRoundTrip = 4
 	leastBatchTime      = 2 * time.Millisecond
 	leastBatchBytes     = 4 << 10
+	tinyBatch           = 8
 	mostBatchShots      = 2048
 	// The batches in flight are bounded by the bytes that a sink might hold of them.
 	mostHeldBytes   = 256 << 20
@@ -163,7 +164,7 @@ func (n *Network) repair(configs map[string]*nodeconfig.Config, roundTrip time.D
 	}
 	held := max(2, mostHeldBytes/(2*codewordBytes))
 	lasting := math.Ceil(leastBatchTime.Seconds() / interval)
-	wanted := max(lasting, roundTrip.Seconds()/batchesPerRoundTrip/interval, float64(leastBatchBytes/coding.PayloadSize(n.Code)))
+	wanted := max(lasting, roundTrip.Seconds()/batchesPerRoundTrip/interval, float64(min(tinyBatch, leastBatchBytes/coding.PayloadSize(n.Code))))
 	r.Batch = max(1, min(int(min(wanted, mostBatchShots)), mostBatchShots/n.Code.Shots(), held/unpacedInFlight))
 	if r.InFlight = max(2, min(held/r.Batch, mostInFlight)); !n.Timing.Paced {
 		r.InFlight = min(r.InFlight, unpacedInFlight)
