@@ -55,6 +55,7 @@ or to add repeats, run it again with the same --out.`,
 	_ = command.RegisterFlagCompletionFunc("schemes", cobra.FixedCompletions(scheme.Names(), cobra.ShellCompDirectiveNoFileComp))
 	f.add(command)
 	command.Flag("codewords").Usage = "send seeded data of `N` codewords, whose size differs by scheme (default: about 1500 shots)"
+	command.Flag("retries").Usage = "let a sink ask for a failed codeword up to `N` more times (default: the topology's, or 3)"
 	return command
 }
 
@@ -77,6 +78,7 @@ func (f *sweepFlags) schemeLoader(command *cobra.Command, source topologySource,
 		fitter.SamePackets = fitter.SamePackets || path == "code.m" || path == "code.s"
 	}
 	source.defaults = defaultRepair
+	fmt.Fprintln(command.ErrOrStderr(), "Choosing each scheme's code...")
 	return func(p sweep.Point) (*topology.Topology, error) {
 		// No scheme uses the topology's own k, so that need not fit the network.
 		network, err := source.load(slices.Concat(p.Settings, []sweep.Setting{{Origin: "compare", Assignment: "code.k="}}))

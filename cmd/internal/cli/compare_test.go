@@ -126,3 +126,16 @@ func TestCompareRefusesWhatNoSchemeWouldHeed(t *testing.T) {
 	}
 	assert.NoDirExists(t, resultsRoot)
 }
+
+func TestCompareDoesNotChargeAShortRunForItsLastRoundTrip(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const lossy = "line --set links.*.rate=8Mbit --set links.*.loss=2% --schemes rlnc --codewords 500"
+	near, far := compared(t, lossy)["rlnc"], compared(t, lossy+" --set links.*.delay=10s")["rlnc"]
+	assert.InEpsilon(t, *near.Goodput, *far.Goodput, 0.02)
+}
+
+func TestCompareFallsBackOnATrialWhereNoCodeIsSafe(t *testing.T) {
+	t.Chdir(t.TempDir())
+	// One true packet in 16 passes the forger, which the check finds and repair collects.
+	assert.Positive(t, compared(t, "forger --set code.s=4 --schemes lilrs+check --codewords 5")["lilrs+check"].Decoded)
+}

@@ -12,6 +12,7 @@ import (
 )
 
 const (
+	fileName            = "topology.yaml"
 	defaultCheckSymbols = 8
 	// widestShot is the most packets that the planner puts in a shot.
 	widestShot = 85
@@ -44,6 +45,8 @@ type fitting struct {
 
 	best    *topology.Topology
 	carried float64
+	// unsafe means that the planner has no safe code.
+	unsafe bool
 }
 
 // Fit returns the network under a scheme.
@@ -67,7 +70,11 @@ func (fitter Fitter) Fit(name string, network *topology.Topology) (*topology.Top
 	if err := search(shapes); err != nil {
 		return nil, err
 	}
-	f.best.Notes = f.notes(shapes[0])
+	reloaded, err := topology.Parse(fileName, text, topology.Options{})
+	if err != nil {
+		return nil, err
+	}
+	f.best.Notes = f.notes(shapes[0], reloaded.Notes)
 	return f.best, nil
 }
 
@@ -101,6 +108,9 @@ func (f *fitting) shotsWithoutParity() int {
 // load returns the network under the scheme, with some keys of a code.
 func (f *fitting) load(code string) (*topology.Topology, error) {
 	sets := []string{fmt.Sprint("recoding=", !f.routing), "radius=", "check=", fmt.Sprintf("code={q: %d, %s}", f.network.Code.Q, code)}
+	if f.network.Retries == 0 {
+		sets = append(sets, "repair=")
+	}
 	if f.halfRadius {
 		sets = append(sets, "radius=half")
 	}
@@ -114,7 +124,7 @@ func (f *fitting) load(code string) (*topology.Topology, error) {
 	for _, set := range sets {
 		o = o.With("the scheme "+f.Name, set)
 	}
-	return topology.Parse("topology.yaml", f.text, o)
+	return topology.Parse(fileName, f.text, o)
 }
 
 // consider keeps the topology if it delivers more than all before it.
@@ -126,26 +136,44 @@ func (f *fitting) consider(t *topology.Topology) error {
 	return err
 }
 
+// askPlanner takes the planner's code. Where that is not safe, it is chosen
+// for less than the network declares, and one without parity may do better.
 func (f *fitting) askPlanner(shapes []shape) error {
+	var planned []*topology.Topology
 	var refusal error
 	for _, size := range shapes {
 		code := fmt.Sprintf("m: %d, s: %d", size.m, size.s)
 		if f.SameShots {
 			code += fmt.Sprint(", shots: ", len(f.network.Code.Nt))
 		}
-		t, err := f.load(code)
-		if err != nil {
+		if t, err := f.load(code); err != nil {
 			refusal = err
-		} else if len(shapes) == 1 {
-			f.best = t
-		} else if err := f.consider(t); err != nil {
+		} else {
+			planned = append(planned, t)
+		}
+	}
+	if len(planned) == 0 {
+		return refusal
+	}
+	if f.unsafe = !slices.ContainsFunc(planned, isSafe); f.unsafe {
+		if err := f.searchShotSizes(shapes); err != nil {
+			return err
+		}
+	} else if planned = slices.DeleteFunc(planned, func(t *topology.Topology) bool { return !isSafe(t) }); len(planned) == 1 {
+		f.best = planned[0]
+		return nil
+	}
+	for _, t := range planned {
+		if err := f.consider(t); err != nil {
 			return err
 		}
 	}
-	if f.best == nil {
-		return refusal
-	}
 	return nil
+}
+
+func isSafe(t *topology.Topology) bool {
+	forecast, err := t.Forecast()
+	return err == nil && forecast.Safe
 }
 
 // searchShotSizes finds the nt of a code without parity. A smaller shot leaves
@@ -187,17 +215,21 @@ func (f *fitting) searchShotSizes(shapes []shape) error {
 	return nil
 }
 
-// notes leaves out which code the planner chose, which the table shows.
-func (f *fitting) notes(widest shape) (notes []string) {
+// notes leaves out which code the planner chose, which the table shows. What
+// loading says again of the network's file, it has said anew under the scheme's code.
+func (f *fitting) notes(widest shape, saidAgain []string) (notes []string) {
 	for _, note := range f.network.Notes {
-		if !strings.Contains(note, "the planner chose") {
+		if !strings.Contains(note, "the planner chose") && !slices.Contains(saidAgain, note) {
 			notes = append(notes, note)
 		}
 	}
 	for _, note := range f.best.Notes {
-		if !strings.HasPrefix(note, "the planner chose") && !slices.Contains(notes, note) {
+		if !strings.Contains(note, "the planner chose") && !slices.Contains(notes, note) {
 			notes = append(notes, note)
 		}
+	}
+	if f.unsafe {
+		notes = append(notes, "no code is safe, so the scheme has the one that delivered most in a trial")
 	}
 	if f.cut > widest.m {
 		notes = append(notes, fmt.Sprintf("a shot holds at most m = %s, so no scheme can fill the min-cut of %d; raise code.m or lower the capacities",

@@ -4,11 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"math"
 	"os"
-	"slices"
 
+	"github.com/multishot-net/multishot/cmd/internal/sweep"
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/emulation"
 	"github.com/multishot-net/multishot/internal/seed"
@@ -21,8 +20,6 @@ const (
 	trialShots = 400
 	usualShots = 1500
 	mostShots  = 6000
-	// roundTrips is how many a run should last, so that its last repairs weigh little.
-	roundTrips = 50
 	// A run stays within these, unless a moment lies beyond.
 	mostNetworkBytes = 1 << 30
 	mostRealSeconds  = 3
@@ -47,8 +44,7 @@ func usualCodewords(t *topology.Topology, virtual bool) int {
 	timing, shots := t.Timing(), float64(len(t.Code.Nt))
 	codewords, interval := usualShots/shots, max(timing.Period, timing.Interval)
 	if interval > 0 {
-		roundTrip := 2 * slices.Max(slices.Collect(maps.Values(timing.Due))).Seconds()
-		codewords = min(max(codewords, roundTrips*roundTrip/interval), mostShots/shots)
+		codewords = min(max(codewords, sweep.LongRun*sweep.RoundTrip(timing)/interval), mostShots/shots)
 		if !virtual {
 			codewords = min(codewords, mostRealSeconds/interval)
 		}

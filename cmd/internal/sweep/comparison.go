@@ -134,7 +134,7 @@ func (r *Result) comparisonFigures(rows []Row) map[string]func(io.Writer) error 
 func (r *Result) comparisonFigure(title string, rows []Row) plot.Panels {
 	var figure plot.Panels
 	carried := goodput
-	if slices.ContainsFunc(rows, func(row Row) bool { return row.isMachineBound() || goodput.of(row).Value == nil }) {
+	if slices.ContainsFunc(rows, func(row Row) bool { return row.isMachineBound() || row.isUnpaced() }) {
 		carried = messagePerShot
 		carried.label = "goodput (packets per shot)"
 	}
@@ -142,7 +142,9 @@ func (r *Result) comparisonFigure(title string, rows []Row) plot.Panels {
 		figure.Charts = append(figure.Charts, r.linearChart(worstSinks(rows, m, i == 0), m))
 	}
 	// A scheme that barely delivers has an overhead that would flatten all others.
-	figure.Charts[1].Y.Log, figure.Charts[1].Y.Include = true, nil
+	if chart := &figure.Charts[1]; spansDecades(*chart) {
+		chart.Y.Log, chart.Y.Include = true, nil
+	}
 	figure.Title = title + intervalsIn(figure.Charts...)
 	figure.Note = "A scheme that delivers nothing in a repeat has no overhead and no latency."
 	if slices.ContainsFunc(rows, func(row Row) bool { return row.Sink != rows[0].Sink }) {
@@ -154,10 +156,25 @@ func (r *Result) comparisonFigure(title string, rows []Row) plot.Panels {
 	if r.Workload.InProcess {
 		figure.Note += " The overhead leaves out QUIC."
 	}
+	if slices.ContainsFunc(rows, Row.isUnpaced) {
+		figure.Note += " " + unpacedNote
+	}
 	if slices.ContainsFunc(rows, Row.isMachineBound) {
 		figure.Note += " The latency is the machine's, which set the pace, and not the network's."
 	}
 	return figure
+}
+
+func spansDecades(chart plot.Chart) bool {
+	low, high := math.Inf(1), 0.0
+	for _, series := range chart.Series {
+		for _, p := range series.Points {
+			if p.Y > 0 {
+				low, high = min(low, p.Y), max(high, p.Y)
+			}
+		}
+	}
+	return high > 30*low
 }
 
 // worstSinks keeps one row of each point. A sink that lacks the measure is the worst.

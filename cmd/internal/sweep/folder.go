@@ -42,6 +42,8 @@ type record struct {
 	// MachineBound is nil in a record that does not say.
 	MachineBound *bool    `json:"machine_bound"`
 	Adversaries  []string `json:"adversaries"`
+	// BusySeconds is set in a run that is short beside its wait for the last repairs.
+	BusySeconds float64 `json:"busy_seconds,omitempty"`
 }
 
 func runDir(dir string, run int) string { return filepath.Join(dir, "runs", strconv.Itoa(run)) }

@@ -36,12 +36,13 @@ var (
 		of: func(r Row) Estimate { return r.MeanLatency }}
 	tailLatency = measure{column: "latency_p99_seconds", file: "latency-p99", label: "99th percentile of latency", unit: human.TimeUnit, timed: true,
 		of: func(r Row) Estimate { return r.TailLatency }}
-	wholeGoodput  = measure{column: "goodput_bytes_per_second", of: func(r Row) Estimate { return r.Goodput }}
-	steadyGoodput = measure{column: "steady_goodput_bytes_per_second", of: func(r Row) Estimate { return r.SteadyGoodput }}
-	// goodput is the one of those two that tables and plots show.
+	wholeGoodput     = measure{column: "goodput_bytes_per_second", of: func(r Row) Estimate { return r.Goodput }}
+	steadyGoodput    = measure{column: "steady_goodput_bytes_per_second", of: func(r Row) Estimate { return r.SteadyGoodput }}
+	sustainedGoodput = measure{column: "sustained_goodput_bytes_per_second", of: func(r Row) Estimate { return r.SustainedGoodput }}
+	// goodput is the one of those that tables and plots show.
 	goodput = measure{file: "goodput", label: "goodput", unit: bytesPerSecond, timed: true, of: func(r Row) Estimate {
-		if r.SteadyGoodput.Value != nil {
-			return r.SteadyGoodput
+		if r.SustainedGoodput.Value != nil {
+			return r.SustainedGoodput
 		}
 		return r.Goodput
 	}}

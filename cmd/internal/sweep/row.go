@@ -32,8 +32,10 @@ type Row struct {
 	Overhead    Estimate `json:"overhead"`
 	// Goodput is over the whole run, and SteadyGoodput over the time in which the sink was decoding.
 	SteadyGoodput Estimate `json:"steady_goodput_bytes_per_second"`
-	MeanLatency   Estimate `json:"latency_mean_seconds"`
-	TailLatency   Estimate `json:"latency_p99_seconds"`
+	// SustainedGoodput is SteadyGoodput without a short run's wait for its last repairs.
+	SustainedGoodput Estimate `json:"sustained_goodput_bytes_per_second"`
+	MeanLatency      Estimate `json:"latency_mean_seconds"`
+	TailLatency      Estimate `json:"latency_p99_seconds"`
 	// Undelivered is the share of the codewords that no retry saved.
 	Undelivered Estimate `json:"undelivered_rate"`
 	// MessagePerShot is the payload that a shot delivers, in packets.
@@ -42,6 +44,9 @@ type Row struct {
 	// MachineBound is true if the machine set the pace of a repeat, and nil if no run says.
 	MachineBound *bool `json:"machine_bound"`
 }
+
+// isUnpaced says whether all codewords left at once, as they do on the virtual clock without rates.
+func (r Row) isUnpaced() bool { return r.Goodput.Value == nil }
 
 func (r Row) isMachineBound() bool { return r.MachineBound != nil && *r.MachineBound }
 
@@ -122,7 +127,7 @@ func (r *Result) row(point int, name string, repeats []record) Row {
 	}
 	row.FailureRate = proportion(counts, moved, func(c Counts) int { return c.FirstAttemptFailures + c.Unreceived })
 	row.Undelivered = proportion(counts, moved, func(c Counts) int { return c.Codewords - c.Decoded })
-	row.Goodput, row.SteadyGoodput = each(record.goodput), each(record.steadyGoodput)
+	row.Goodput, row.SteadyGoodput, row.SustainedGoodput = each(record.goodput), each(record.steadyGoodput), each(record.sustainedGoodput)
 	row.MinCutShare = each(func(_ record, s report.Sink) *float64 { return &s.MinCutShare })
 	row.MessagePerShot = each(func(_ record, s report.Sink) *float64 { return new(s.MinCutShare * float64(s.MinCut)) })
 	row.Overhead = each(func(_ record, s report.Sink) *float64 { return s.Overhead })
@@ -160,22 +165,6 @@ func (c *Counts) add(codewords int, sink report.Sink) {
 	c.Wrong += sink.Wrong
 	c.Unreceived += sink.Unreceived
 	c.FirstAttemptFailures += sink.FirstAttemptFailures
-}
-
-// goodput is nil in a run that took no time, as one without rates does on the virtual clock.
-func (kept record) goodput(sink report.Sink) *float64 {
-	if sink.GoodputBytesPerSecond == 0 && sink.DeliveredBytes > 0 {
-		return nil
-	}
-	return &sink.GoodputBytesPerSecond
-}
-
-// steadyGoodput is 0 where nothing was delivered.
-func (record) steadyGoodput(sink report.Sink) *float64 {
-	if sink.Decoded == 0 {
-		return new(0.0)
-	}
-	return sink.SteadyGoodput
 }
 
 // latency is in seconds, and nil where nothing was decoded.

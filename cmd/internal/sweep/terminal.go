@@ -84,6 +84,8 @@ func margin(half float64) string {
 	return fmt.Sprintf("%.2g", max(half, 0.001))
 }
 
+const unpacedNote = "Without link rates the virtual clock gives no goodput in bytes, and the latency is only the links' delay."
+
 // tableKey says what a reader of the table must know.
 func (r *Result) tableKey(rows []Row) []string {
 	lines := []string{"Brackets and ± give 95% intervals."}
@@ -92,6 +94,13 @@ func (r *Result) tableKey(rows []Row) []string {
 	}
 	if packets := sharedPackets(rows); r.IsComparison() && packets != "" {
 		lines = append(lines, "Every code has "+strings.Trim(packets, "{, ")+".")
+	}
+	const fewCodewords = 20
+	if r.IsComparison() && r.Workload.InputSHA256 != "" && slices.ContainsFunc(rows, func(row Row) bool { return row.Codewords < fewCodewords*row.Runs }) {
+		lines = append(lines, "The input fills few of the longest codewords, so their padding counts against them. Send a larger one, or use --size.")
+	}
+	if slices.ContainsFunc(rows, Row.isUnpaced) {
+		lines = append(lines, unpacedNote)
 	}
 	if slices.ContainsFunc(rows, Row.isMachineBound) {
 		lines = append(lines, "* This machine set the pace, and not the network. Give the links a rate, and use --clock virtual or a lower load.")
