@@ -15,7 +15,7 @@ import (
 
 var (
 	fencedBlock = regexp.MustCompile("(?ms)^```(\\w+)\n(.*?)^```$")
-	namedFile   = regexp.MustCompile(`^# (\S+\.yaml)\n`)
+	namedFile   = regexp.MustCompile(`^# (\S+\.(?:yaml|csv))\n`)
 	localLink   = regexp.MustCompile(`\]\(([^):#]+)(#[^)]*)?\)`)
 )
 
@@ -31,8 +31,8 @@ func pages(t *testing.T) map[string]string {
 	return texts
 }
 
-// Each page starts in an empty folder. A yaml block that opens with a file's
-// name is saved, and the multishot commands of an sh block are run.
+// Each page starts in an empty folder. A yaml or csv block that opens with a
+// file's name is saved, and the multishot commands of an sh block are run.
 func TestTheCommandsInTheDocsWork(t *testing.T) {
 	testtool.Find(t, "sh")
 	commands := 0
@@ -40,7 +40,7 @@ func TestTheCommandsInTheDocsWork(t *testing.T) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			f := newFolder(t)
 			for _, block := range fencedBlock.FindAllStringSubmatch(text, -1) {
-				if name := namedFile.FindStringSubmatch(block[2]); name != nil && block[1] == "yaml" {
+				if name := namedFile.FindStringSubmatch(block[2]); name != nil && strings.HasSuffix(name[1], "."+block[1]) {
 					f.write(name[1], block[2])
 				}
 				for line := range strings.Lines(strings.ReplaceAll(block[2], "\\\n", " ")) {

@@ -105,8 +105,10 @@ func TestSweepDrawsTheQueueOfPoissonArrivals(t *testing.T) {
 
 func TestSweepRepeatsMoveTheAdversaries(t *testing.T) {
 	t.Chdir(t.TempDir())
-	rows := printedRows[sweep.Row](t, strings.Fields("sweep butterfly --set code.s=4 --set nodes.c.attack= --set adversaries.attack.kind=inject "+
-		"--set adversaries.attack.dimensions=4 --vary adversaries.count=0-1 --repeats 6 --codewords 20 --in-process --out out")...)
+	command := strings.Fields("sweep butterfly --set code.s=4 --set nodes.c.attack= --set adversaries.attack.kind=inject " +
+		"--set adversaries.attack.dimensions=4 --vary adversaries.count=0-1 --repeats 6 --codewords 20 --in-process --out out")
+	assert.Contains(t, multishot(t, "", command...).stderr, "each repeat's seed places the adversaries")
+	rows := printedRows[sweep.Row](t, command...)
 	table, places := savedTable(t, "out", "runs.csv"), map[string]bool{}
 	for _, row := range table[1:] {
 		places[row[slices.Index(table[0], "adversaries_placed")]] = true

@@ -99,11 +99,15 @@ func comparisonColumns(rows []Row) []column {
 
 // sharedPackets returns the start of the rows' codes, up to their shots, if that is the same in all.
 func sharedPackets(rows []Row) string {
-	start, _, found := strings.Cut(rows[0].Code, "shots")
-	if !found || slices.ContainsFunc(rows, func(r Row) bool { return !strings.HasPrefix(r.Code, start) }) {
-		return ""
+	shared := ""
+	for _, row := range rows {
+		if start, _, found := strings.Cut(row.Code, "shots"); found {
+			if shared = cmp.Or(shared, start); start != shared {
+				return ""
+			}
+		}
 	}
-	return start
+	return shared
 }
 
 // comparisonFigures draws the schemes along the first axis, with a figure for each point of any others.

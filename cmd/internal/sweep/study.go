@@ -93,14 +93,20 @@ func (s *Study) Notes() (notes []string) {
 		}
 	}
 	var own []string
+	drawn := false
 	for point, t := range s.points {
 		for _, note := range t.Notes {
-			if holders[note] < len(s.points) {
+			if strings.HasPrefix(note, "the seed placed") { // which holds for the first repeat alone
+				drawn = true
+			} else if holders[note] < len(s.points) {
 				own = append(own, fmt.Sprintf("at %s, %s", s.Grid.Label(point), note))
 			} else if point == 0 {
 				notes = append(notes, note)
 			}
 		}
+	}
+	if drawn {
+		notes = append(notes, "each repeat's seed places the adversaries; adversaries_placed in runs.csv lists them")
 	}
 	if len(own) > mostOwn {
 		own = append(own[:mostOwn], fmt.Sprintf("and %d more; code_used in sweep.csv has each point's code", len(own)-mostOwn))

@@ -93,7 +93,7 @@ func (r *Result) tableKey(rows []Row) []string {
 		lines[0] += " The overhead leaves out QUIC, since the nodes ran in process."
 	}
 	if packets := sharedPackets(rows); r.IsComparison() && packets != "" {
-		lines = append(lines, "Every code has "+strings.Trim(packets, "{, ")+".")
+		lines = append(lines, "The codes shown have "+strings.Trim(packets, "{, ")+".")
 	}
 	const fewCodewords = 20
 	if r.IsComparison() && r.Workload.InputSHA256 != "" && slices.ContainsFunc(rows, func(row Row) bool { return row.Codewords < fewCodewords*row.Runs }) {
