@@ -96,6 +96,7 @@ func Listen(config Config) (*Endpoint, error) {
 		config: config, certificate: certificate, socket: socket, traces: &traces{dir: config.QlogDir},
 		slots: map[string]*slot{}, paths: map[string]*path{},
 	}
+	socket.yields = config.Window > burstWindow
 	if config.Datagrams {
 		socket.joinDatagrams()
 		e.ballast = make([]byte, ballastBytes)

@@ -17,6 +17,8 @@ type socket struct {
 	network   string
 	messenger messenger
 	reader    coalescedReader
+	// yields is set if more may arrive at once than quic-go queues.
+	yields bool
 	// joiner is set only on Linux, with the datagram transport.
 	joiner interface {
 		write(b, oob []byte, to netip.AddrPort) error

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"net"
 	"net/netip"
+	"runtime"
 	"unsafe"
 
 	"golang.org/x/net/ipv4"
@@ -19,11 +20,17 @@ type coalescedReader struct {
 	unread, unreadControl []byte
 	segment               int
 	from                  *net.UDPAddr
+	// handed counts the datagrams since the connections last had a turn.
+	handed int
 	// addresses spares an allocation per read.
 	addresses map[netip.AddrPort]*net.UDPAddr
 }
 
-const maxCachedAddresses = 1024
+const (
+	maxCachedAddresses = 1024
+	// mostHanded is well within the queues in which quic-go holds packets, and drops what does not fit.
+	mostHanded = 48
+)
 
 func (s *socket) tune() {
 	if raw, err := s.SyscallConn(); err == nil && s.network == "udp4" {
@@ -61,6 +68,10 @@ func (s *socket) control(use func(fd int)) {
 // ReadBatch is what quic-go reads through when a socket has it.
 func (s *socket) ReadBatch(messages []ipv4.Message, _ int) (int, error) {
 	r := &s.reader
+	if r.handed >= mostHanded && s.yields {
+		r.handed = 0
+		runtime.Gosched()
+	}
 	for len(r.unread) == 0 {
 		n, controlLength, _, from, err := s.messenger.ReadMsgUDPAddrPort(r.buffer, r.control)
 		if err != nil {
@@ -76,6 +87,7 @@ func (s *socket) ReadBatch(messages []ipv4.Message, _ int) (int, error) {
 		m.N, m.NN, m.Addr = copy(m.Buffers[0], r.unread[:size]), copy(m.OOB, r.unreadControl), r.from
 		r.unread = r.unread[size:]
 	}
+	r.handed += filled
 	return filled, nil
 }
 
