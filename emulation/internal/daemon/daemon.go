@@ -24,6 +24,7 @@ import (
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/node"
 	"github.com/multishot-net/multishot/node/nodeconfig"
+	"github.com/multishot-net/multishot/topology"
 )
 
 // Addresses says where a node's downstream neighbours listen, by their names.
@@ -132,7 +133,7 @@ func (d *Daemon) run(ctx context.Context, publish func(rundir.Report) error, int
 			select {
 			case <-ended:
 				return
-			case <-time.After(ReportInterval):
+			case <-time.After(d.reportInterval()):
 				// The last report has the same way to go, and its error is returned.
 				_ = publish(withUsage(d.node.Report()))
 			}
@@ -142,6 +143,15 @@ func (d *Daemon) run(ctx context.Context, publish func(rundir.Report) error, int
 	close(ended)
 	reporting.Wait()
 	return last, publish(last)
+}
+
+// reportInterval is longer for a relay with a long timeout, as those of a crowd
+// have. Nobody watches its progress, and a thousand reports take their time.
+func (d *Daemon) reportInterval() time.Duration {
+	if d.config.Node.Role != topology.Relay {
+		return ReportInterval
+	}
+	return max(ReportInterval, d.config.Timeout/8)
 }
 
 func withUsage(r rundir.Report) rundir.Report {
