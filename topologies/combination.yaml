@@ -1,7 +1,9 @@
 # Each of six sinks hears two of four relays, and all get their whole min-cut.
 #
 # Forwarding could not do that: with two halves of a shot and four relays, some
-# sink would hear the same half twice. The planner fills in the rest of the code.
+# sink would hear the same half twice. Its best is 10 packets per shot against 16:
+# --set recoding=false
+# The planner fills in the rest of the code.
 code: {shots: 4}
 nodes:
   s: {role: source}

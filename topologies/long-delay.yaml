@@ -1,7 +1,8 @@
 # On a long, lossy path the code repairs losses without waiting for a round trip.
 #
 # Many codewords are in flight, so the delay adds latency and does not cap the
-# goodput. Plain RLNC loses most codewords here: --set code.k=64
+# goodput. Without parity most first attempts fail: --set code.k=64
+# RLNC then repairs them a round trip later: add --set repair=incremental --retries 5
 code: {q: 256, m: 17, s: 64, shots: 4, nt: 16, k: 50}
 nodes:
   ground: {role: source}

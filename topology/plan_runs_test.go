@@ -85,28 +85,33 @@ func TestPlanNamesTheDamageOfEachAttack(t *testing.T) {
 	}
 }
 
-// On a line the estimate is exact. Elsewhere it leans high.
-func TestFailureEstimateMatchesRuns(t *testing.T) {
+func TestTheTypicalCaseMatchesRuns(t *testing.T) {
+	const r = "nodes.r.attack="
 	for _, c := range []struct {
-		name  string
-		set   []string
-		above float64
+		name string
+		set  []string
 	}{
-		{"line", []string{"code.k=64"}, 1},
-		{"line", []string{"code.k=58", "links.*.loss=4%"}, 1},
-		{"line", []string{"code.k=54", "links.1.loss=5%", "links.1.burst=12"}, 1},
-		{"line", []string{"code={q: 5, m: 4, s: 2, shots: 4, nt: 4, k: 13}", "links.*.capacity=4"}, 1},
-		{"line", []string{"code.k=54", "links.0.loss=2%", "nodes.r.attack={kind: drop, dimensions: 2}"}, 1.5},
-		{"butterfly", []string{"code.k=52", "code.s=8", "links.*.loss=1%"}, 1.5},
+		{"line", []string{"code.k=64"}},
+		{"line", []string{"code.k=58", "links.*.loss=4%"}},
+		{"line", []string{"code.k=54", "links.1.loss=5%", "links.1.burst=12"}},
+		{"line", []string{"code={q: 5, m: 4, s: 2, shots: 4, nt: 4, k: 13}", "links.*.capacity=4"}},
+		{"line", []string{"code.k=54", "links.0.loss=2%", r + "{kind: drop, dimensions: 2}"}},
+		{"line", []string{r + "{kind: drop, dimensions: 4, probability: 20%}"}},
+		{"butterfly", []string{"code.s=8", "links.*.loss=1%"}},
+		{"butterfly", []string{"code.s=8", "code.k=58", "nodes.c.attack.probability=30%"}},
+		{"diamond", []string{"code.k=64", "nodes.a.dies=", "links.*.loss=20%", "links.*.burst=4"}},
 	} {
 		t.Run(fmt.Sprint(c.name, c.set), func(t *testing.T) {
-			plan, err := topology.LoadPlan(c.name, topology.Options{Set: append([]string{"code.s=2"}, c.set...)})
+			network, err := topology.Load(c.name, topology.Options{Set: append([]string{"code.s=2"}, c.set...)})
 			require.NoError(t, err)
-			rate := observe(t, plan.Topology, *codewords)[plan.Sinks[0].Name].FailureRate
-			t.Logf("estimate %.3g, measured %.3g (%.3g to %.3g)", plan.Sinks[0].Failure, rate.Value, rate.Low, rate.High)
+			forecast, err := network.Forecast()
+			require.NoError(t, err)
+			sink := forecast.Sinks[0]
+			rate := observe(t, network, *codewords)[sink.Name].FailureRate
+			t.Logf("typical %.3g, worst %.3g, measured %.3g (%.3g to %.3g)", sink.Typical.Failure, sink.Failure, rate.Value, rate.Low, rate.High)
 			fourDeviations := rate.High - rate.Low
-			assert.Greater(t, plan.Sinks[0].Failure, rate.Value-fourDeviations)
-			assert.Less(t, plan.Sinks[0].Failure, c.above*(rate.Value+fourDeviations))
+			assert.InDelta(t, rate.Value, sink.Typical.Failure, fourDeviations+0.05*rate.Value)
+			assert.Greater(t, sink.Failure, rate.Value-fourDeviations)
 		})
 	}
 }

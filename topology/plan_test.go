@@ -2,6 +2,7 @@ package topology
 
 import (
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -56,6 +57,80 @@ func TestDamageAndVerdict(t *testing.T) {
 		got := mustPlan(t, want.name, want.set...).Sinks[0]
 		assert.Equal(t, fmt.Sprint(want.insertions, want.deletions, " ", want.verdict, " ", want.safe),
 			fmt.Sprint(got.Insertions, got.Deletions, " ", got.Verdict, " ", got.Safe), "%s %v", want.name, want.set)
+	}
+}
+
+func TestTheWorstCaseKnowsTheNewKeys(t *testing.T) {
+	const r, paced = "nodes.r.attack=", "load=1Mbit"
+	const aligned = r + "{kind: aligned, dimensions: 2}"
+	for _, want := range []struct {
+		name string
+		set  []string
+		// The insertions, those past the check, the deletions and the verdict.
+		worst string
+	}{
+		{"line", []string{aligned, "code.k=52"}, "8 8 8 hopeless"},
+		{"line", []string{aligned, "code.k=52", "check={}"}, "8 0 8 guaranteed"},
+		{"line", []string{r + "{kind: aligned, dimensions: 11}", "links.1.capacity=32", "code.k=48", "check={}"}, "44 12 0 guaranteed"},
+		{"line", []string{r + "{kind: forge, dimensions: 15}", "code.k=2", "check.symbols=20"}, "60 0 60 guaranteed"},
+		{"butterfly", []string{"radius=half"}, "8 8 8 hopeless"},
+		{"butterfly", []string{"radius=half", "code.k=44"}, "8 8 8 guaranteed"},
+		{"butterfly", []string{"check.at=relays"}, "0 0 8 guaranteed"},
+		{"butterfly", []string{"recoding=false", "code={shots: 4, nt: 12, k: 36}"}, "8 8 8 probable"},
+		{"butterfly", []string{"recoding=false", "code={shots: 4, nt: 12, k: 36}", "check.at=relays"}, "0 0 8 guaranteed"},
+		{"butterfly", []string{"recoding=false", "code.k=40", "nodes.c.attack="}, "0 0 16 guaranteed"},
+		{"line", []string{"recoding=false", "code.k=64"}, "0 0 0 guaranteed"},
+		{"line", []string{"recoding=false", "code.k=56", r + "{kind: drop, dimensions: 2}"}, "0 0 8 guaranteed"},
+		{"line", []string{r + "{kind: stall}", paced}, "0 0 64 hopeless"},
+		{"line", []string{r + "{kind: lag, delay: 1s}", paced}, "0 0 64 hopeless"},
+		{"line", []string{r + "{kind: lag, delay: 1s}"}, "0 0 0 guaranteed"},
+		{"line", []string{"links.0.changes={at: {after: 1s}, loss: 100%}"}, "0 0 64 hopeless"},
+		{"line", []string{"links.0.loss=20%", "impairment=below-quic"}, "0 0 0 guaranteed"},
+		{"diamond", []string{"nodes.a.returns.codeword=200", "nodes.b.attack={kind: mute, from: {codeword: 200}}"}, "0 0 0 guaranteed"},
+		{"diamond", []string{"nodes.a.returns.codeword=201", "nodes.b.attack={kind: mute, from: {codeword: 200}}"}, "0 0 64 hopeless"},
+		{"diamond", []string{"nodes.b.attack={kind: mute, until: {codeword: 100}}"}, "0 0 0 guaranteed"},
+	} {
+		got := mustPlan(t, want.name, want.set...).Sinks[0]
+		assert.Equal(t, want.worst, fmt.Sprint(got.Insertions, got.InsertionsPastCheck, got.Deletions, " ", got.Verdict), "%s %v", want.name, want.set)
+	}
+	_, err := Load("butterfly", Options{Set: []string{"recoding=false"}})
+	assert.ErrorContains(t, err, "nodes.t1 has routes for 12 packets per shot, too small for the code")
+}
+
+func TestTheTypicalCaseWeighsAttacksAndLeavesOutTheSchedule(t *testing.T) {
+	typical := func(set ...string) TypicalCase {
+		return mustPlan(t, "line", append([]string{"recoding=false", "code.k=64"}, set...)...).Sinks[0].Typical
+	}
+	rare := typical("nodes.r.attack={kind: inject, dimensions: 2, probability: 1%}", "retries=2")
+	assert.InDelta(t, 4*2*0.01, rare.Insertions, 1e-9)
+	assert.InDelta(t, 1-math.Pow(0.99, 4), rare.Failure, 1e-9)
+	assert.InDelta(t, rare.Failure*rare.Failure*rare.Failure, rare.Lost, 1e-12)
+	many := strings.Repeat("{kind: mute, probability: 0.1%}, ", 10)
+	assert.InDelta(t, 1-math.Pow(0.999, 4*10), typical("nodes.r.attack=["+many+"]").Failure, 1e-9)
+	assert.InDelta(t, 1-math.Pow(0.99, 2*64), typical("links.*.loss=1%").Failure, 1e-9)
+	for set, failure := range map[string]float64{
+		"links.0.outage={from: {codeword: 0}}":                       1,
+		"links.0.outage={from: {codeword: 0}, until: {codeword: 9}}": 0,
+		"nodes.r.dies.codeword=9":                                    0,
+		"nodes.r.attack={kind: lag, delay: 1ms}":                     0,
+		"nodes.r.attack={kind: lag, delay: 200ms}":                   1,
+	} {
+		assert.InDelta(t, failure, typical(set, "load=1Mbit").Failure, 1e-9, set)
+	}
+}
+
+func TestTheCheckBuysBackHalfOfAnAlignedAttack(t *testing.T) {
+	const cut = 16
+	for z := 1; z <= 6; z++ {
+		set := []string{"code=", "transport=datagram", fmt.Sprintf("nodes.r.attack={kind: aligned, dimensions: %d}", z)}
+		perShot := func(set ...string) float64 {
+			code := mustLoad(t, "line", set...).Code
+			return float64(code.K[0]) / float64(len(code.Nt))
+		}
+		assert.InDelta(t, cut-2*z, perShot(set...), 0.35)
+		assert.InDelta(t, cut-z, perShot(append(set, "check={}")...), 0.35)
+		assert.InDelta(t, cut-z, perShot(append(set, "nodes.r.attack.kind=inject")...), 0.4)
+		assert.InDelta(t, cut-2*z, perShot(append(set, "nodes.r.attack.kind=inject", "radius=half")...), 0.35)
 	}
 }
 

@@ -54,6 +54,32 @@ func TestSchemaHasTheParsersKeysAndWords(t *testing.T) {
 	assert.Equal(t, fmt.Sprint(attackKinds), words("attack", "kind"))
 }
 
+// documented returns the words in the first column of the tables with that
+// header, under a heading of the manual.
+func documented(t *testing.T, heading, header string) (words []string) {
+	_, section, found := strings.Cut(readText(t, "../docs/topology.md"), "# "+heading+"\n")
+	require.True(t, found, heading)
+	section, _, _ = strings.Cut(section, "\n##")
+	for table := range strings.SplitSeq(section, "\n\n") {
+		if rows := strings.Split(strings.TrimSpace(table), "\n"); strings.HasPrefix(rows[0], "| "+header+" |") {
+			for _, row := range rows[2:] {
+				words = append(words, strings.Fields(strings.NewReplacer("`", "", ",", "").Replace(strings.Split(row, "|")[1]))...)
+			}
+		}
+	}
+	return words
+}
+
+func TestTheManualHasTheParsersKeysAndAttacks(t *testing.T) {
+	for name, heading := range map[string]string{
+		"topology": "Top-level keys", "code": "`code`", "check": "`check`", "adversaries": "`adversaries`", "node": "`nodes`",
+		"attack": "Attacks", "link": "`links`", "change": "Changes", "moment": "Moments",
+	} {
+		assert.ElementsMatch(t, mappings()[name], documented(t, heading, "Key"), heading)
+	}
+	assert.Equal(t, fmt.Sprint(attackKinds), fmt.Sprint(documented(t, "Attacks", "`kind`")))
+}
+
 func TestSchemaHasTheParsersRanges(t *testing.T) {
 	definitions := readSchema(t).Definitions
 	for name, prefix := range map[string]string{"topology": "", "code": "code.", "attack": "nodes.r.attack.", "link": "links.0.", "check": "check."} {

@@ -24,13 +24,8 @@ func steady(n Network) *Planner {
 	return New(&n)
 }
 
-func line(relays, capacity int) routing.Network {
-	n := routing.Network{Nodes: relays + 2}
-	for from := range relays + 1 {
-		n.Links = append(n.Links, routing.Link{From: from, To: from + 1, Capacity: capacity})
-	}
-	return n
-}
+// line has one relay between two links of 16 packets.
+var line = routing.Network{Nodes: 3, Links: []routing.Link{{From: 0, To: 1, Capacity: 16}, {From: 1, To: 2, Capacity: 16}}}
 
 func newCode(t *testing.T, q, s, shots, nt, k int) *lilrs.Code {
 	code, err := lilrs.New(lilrs.Params{Q: q, M: nt + 1, S: s, Nt: slices.Repeat([]int{nt}, shots), K: []int{k}})
@@ -40,7 +35,7 @@ func newCode(t *testing.T, q, s, shots, nt, k int) *lilrs.Code {
 
 func TestTheOverviewsExample(t *testing.T) {
 	request := Request{Params: lilrs.Params{Q: 256, S: 64, R: 1, Nt: []int{16}}, Shots: 4}
-	p := steady(Network{Network: line(1, 16), Attacks: []Attack{{Node: 1, Effect: Inject, Dimensions: 2}}})
+	p := steady(Network{Network: line, Attacks: []Attack{{Node: 1, Effect: Inject, Dimensions: 2}}})
 	best := p.Search(request).Best
 	assert.Equal(t, []int{53}, best.Params().K)
 	worst := p.Worst(best, 0)
@@ -51,16 +46,16 @@ func TestTheOverviewsExample(t *testing.T) {
 	assert.InEpsilon(t, 1.0/10_000, two, 0.1)
 	assert.Less(t, three, SafeFailure)
 
-	p = steady(Network{Network: line(1, 16), Attacks: []Attack{{Node: 1, Effect: Align, Dimensions: 2}}})
+	p = steady(Network{Network: line, Attacks: []Attack{{Node: 1, Effect: Align, Dimensions: 2}}})
 	assert.Equal(t, []int{46}, p.Search(request).Best.Params().K)
-	p = steady(Network{Network: line(1, 16), Attacks: []Attack{{Node: 1, Effect: Align, Dimensions: 2}}, CheckSymbols: 8})
+	p = steady(Network{Network: line, Attacks: []Attack{{Node: 1, Effect: Align, Dimensions: 2}}, CheckSymbols: 8})
 	assert.Equal(t, []int{54}, p.Search(request).Best.Params().K)
 }
 
 func TestAnErrorPassesTheCheckAtTheKnownOdds(t *testing.T) {
 	const q, symbols = 4, 6
 	for z := 1; z <= 4; z++ {
-		p := steady(Network{Network: line(1, 16), Attacks: []Attack{{Node: 1, Effect: Inject, Dimensions: z}}, CheckSymbols: symbols})
+		p := steady(Network{Network: line, Attacks: []Attack{{Node: 1, Effect: Inject, Dimensions: z}}, CheckSymbols: symbols})
 		outcomes := p.worstDamages(newCode(t, q, 8, 1, 8, 1).Params(), q, 0)[0].outcomes
 		require.Zero(t, outcomes[0].insertions)
 		assert.InEpsilon(t, (math.Pow(q, float64(z))-1)/(q-1)/math.Pow(q, symbols), 1-outcomes[0].chance(), 0.02, "z = %d", z)
