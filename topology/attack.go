@@ -20,6 +20,8 @@ type attackRule struct {
 	sizeKey, exampleSize string
 	// effect is how the planner sees it.
 	effect planner.Effect
+	// isLate means that its neighbours wait for it.
+	isLate bool
 	// format is the file format that brought the kind, if not the first.
 	format int
 }
@@ -33,9 +35,9 @@ var attackRules = []attackRule{
 	{kind: Replay, sizeKey: "dimensions", exampleSize: "2", effect: planner.Replay},
 	{kind: Flood, sizeKey: "dimensions", effect: planner.Harmless},
 	{kind: Garble, sizeKey: "dimensions", effect: planner.Silence},
-	{kind: Mute, effect: planner.Silence},
-	{kind: Lag, sizeKey: "delay", exampleSize: "300ms", effect: planner.Silence, format: 2},
-	{kind: Stall, effect: planner.Silence, format: 2},
+	{kind: Mute, effect: planner.Silence, isLate: true},
+	{kind: Lag, sizeKey: "delay", exampleSize: "300ms", effect: planner.Silence, isLate: true, format: 2},
+	{kind: Stall, effect: planner.Silence, isLate: true, format: 2},
 }
 
 var attackKinds = func() (kinds []AttackKind) {

@@ -32,12 +32,10 @@ func (t *Topology) forecast(code *lilrs.Code) Forecast {
 			all.Verdict = sink.Verdict
 		}
 	}
-	typical := p.Typical(code)
-	retryCost, lost := p.Retry(code, typical, planner.Retries{Count: t.Retries, Incremental: t.Incremental})
+	typical, retryCost := p.Typical(code, planner.Retries{Count: t.Retries, Incremental: t.Incremental, ShortShot: t.shortShotTimer(timing.Packets)})
 	for i := range all.Sinks {
-		sink := &all.Sinks[i]
-		sink.Typical = TypicalCase{Insertions: typical[i].Insertions, Deletions: typical[i].Deletions, Failure: typical[i].Failure, Lost: lost[i]}
-		t.predictPace(sink, timing, retryCost)
+		all.Sinks[i].Typical = TypicalCase(typical[i])
+		t.predictPace(&all.Sinks[i], timing, retryCost)
 	}
 	return all
 }
@@ -60,6 +58,27 @@ func newSinkForecast(w planner.WorstCase) SinkForecast {
 	return s
 }
 
+// shortShotTimer returns the time that the slowest link needs for size/width of
+// its packets, rounded up, as a share of a whole shot's time.
+func (t *Topology) shortShotTimer(packets []int) func(size, width int) float64 {
+	known := map[[2]int]float64{}
+	return func(size, width int) float64 {
+		if share, ok := known[[2]int{size, width}]; ok {
+			return share
+		}
+		var short, whole float64
+		for i, link := range t.Links {
+			if link.Rate > 0 {
+				short, whole = max(short, float64((packets[i]*size+width-1)/width)/link.Rate), max(whole, float64(packets[i])/link.Rate)
+			}
+		}
+		if whole > 0 {
+			known[[2]int{size, width}] = short / whole
+		}
+		return known[[2]int{size, width}]
+	}
+}
+
 // predictPace sets the goodput and the latency, where the network decides them.
 // Retries take the links' idle time first, and then that of new codewords.
 func (t *Topology) predictPace(sink *SinkForecast, timing Timing, retryCost float64) {
@@ -69,9 +88,19 @@ func (t *Topology) predictPace(sink *SinkForecast, timing Timing, retryCost floa
 	slowdown := max(1, timing.Period*(1+retryCost)/max(timing.Interval, timing.Period))
 	sink.Goodput = new(timing.Offered / slowdown * (1 - sink.Typical.Lost))
 	// The median is a first attempt's only if most of what decodes does so at once.
-	if latency, known := timing.Latency[sink.Name]; known && 1-sink.Typical.Failure > (1-sink.Typical.Lost)/2 {
+	if latency, known := timing.Latency[sink.Name]; known && 1-sink.Typical.Failure > (1-sink.Typical.Lost)/2 && !t.isLateAtTimes() {
 		sink.Latency = new(latency.Seconds())
 	}
+}
+
+// isLateAtTimes finds an attack that holds up some shots and not others, whose
+// waits Timing leaves out.
+func (t *Topology) isLateAtTimes() bool {
+	return slices.ContainsFunc(t.Nodes, func(n Node) bool {
+		return slices.ContainsFunc(n.Attacks, func(a Attack) bool {
+			return a.Kind.rule().isLate && a.Probability > 0 && (a.Probability < 1 || a.Shots != nil)
+		})
+	})
 }
 
 // excuseShortLags takes out of the typical case each lag that keeps up with the

@@ -20,8 +20,8 @@ import (
 )
 
 var (
-	networks  = flag.Int("networks", 10, "how many random networks the planner is held against")
-	codewords = flag.Int("codewords", 2000, "how many codewords each failure estimate is held against")
+	networks  = flag.Int("networks", 12, "how many random networks the planner is held against")
+	codewords = flag.Int("codewords", 1000, "how many codewords each failure estimate is held against")
 )
 
 // observed is what a run did to one sink.
@@ -100,6 +100,8 @@ func TestTheTypicalCaseMatchesRuns(t *testing.T) {
 		{"butterfly", []string{"code.s=8", "links.*.loss=1%"}},
 		{"butterfly", []string{"code.s=8", "code.k=58", "nodes.c.attack.probability=30%"}},
 		{"diamond", []string{"code.k=64", "nodes.a.dies=", "links.*.loss=20%", "links.*.burst=4"}},
+		{"butterfly", []string{"recoding=false", "code={s: 8, shots: 4, nt: 12, k: 42}"}},
+		{"butterfly", []string{"code.k=54", "nodes.c.attack.kind=aligned", "check.at=relays", "links.*.loss=0.5%"}},
 	} {
 		t.Run(fmt.Sprint(c.name, c.set), func(t *testing.T) {
 			network, err := topology.Load(c.name, topology.Options{Set: append([]string{"code.s=2"}, c.set...)})
@@ -112,6 +114,35 @@ func TestTheTypicalCaseMatchesRuns(t *testing.T) {
 			fourDeviations := rate.High - rate.Low
 			assert.InDelta(t, rate.Value, sink.Typical.Failure, fourDeviations+0.05*rate.Value)
 			assert.Greater(t, sink.Failure, rate.Value-fourDeviations)
+		})
+	}
+}
+
+func TestTheForecastGoodputMatchesRunsWithRetries(t *testing.T) {
+	const repair, honest = "repair=incremental", "nodes.c.attack="
+	for _, c := range []struct {
+		name string
+		set  []string
+	}{
+		{"line", []string{"links.*.loss=0.3%"}},
+		{"line", []string{"links.*.loss=2.5%", repair}},
+		{"line", []string{"links.*.loss=2.5%", repair, "load=80%"}},
+		{"combination", []string{"links.*.loss=2%", repair}},
+		{"butterfly", []string{"links.*.loss=2%", repair, honest, "recoding=false", "code.nt=12", "code.k=48"}},
+		{"butterfly", []string{repair, "check={}"}},
+		{"butterfly", []string{"links.*.loss=1%", repair, "code.k=55"}},
+		{"line", []string{"nodes.r.attack={kind: aligned, dimensions: 2, probability: 30%}", repair, "code.k=58"}},
+	} {
+		t.Run(fmt.Sprint(c.name, c.set), func(t *testing.T) {
+			network, err := topology.Load(c.name, topology.Options{Set: append([]string{"code.s=16", "code.k=64", "retries=5", "links.*.rate=10Mbit"}, c.set...)})
+			require.NoError(t, err)
+			forecast, err := network.Forecast()
+			require.NoError(t, err)
+			summary, err := emulation.Run(t.Context(), network, emulation.Options{Dir: t.TempDir(), Codewords: *codewords / 2, Virtual: true})
+			require.NoError(t, err)
+			predicted, measured := *forecast.Sinks[0].Goodput, *summary.Sinks[forecast.Sinks[0].Name].SteadyGoodputBytesPerSecond
+			t.Logf("predicted %.4g, measured %.4g", predicted, measured)
+			assert.InEpsilon(t, measured, predicted, 0.06)
 		})
 	}
 }
@@ -168,11 +199,12 @@ func TestPlanBoundsRandomNetworks(t *testing.T) {
 	for _, seed := range seeds {
 		file, path := randomNetwork(rand.New(rand.NewPCG(uint64(seed), 0))), filepath.Join(t.TempDir(), "random.yaml")
 		require.NoError(t, os.WriteFile(path, []byte(file), 0o600))
-		plan, err := topology.LoadPlan(path, topology.Options{})
+		scheme := []string{"check=", "check=", "check={symbols: 2}", "check.at=relays", "recoding=false", "radius=half"}[max(0, seed-1000)%6]
+		plan, err := topology.LoadPlan(path, topology.Options{Set: []string{scheme}})
 		require.NoError(t, err, file)
 		run := observe(t, plan.Topology, 40)
 		for _, sink := range plan.Sinks {
-			got, where := run[sink.Name], fmt.Sprintf("seed %d, %+v of %v in\n%s", seed, sink, plan.Code, file)
+			got, where := run[sink.Name], fmt.Sprintf("seed %d, %s, %+v of %v in\n%s", seed, scheme, sink, plan.Code, file)
 			assert.LessOrEqual(t, got.mostInsertions, sink.Insertions, where)
 			assert.LessOrEqual(t, got.mostDeletions, sink.Deletions+sink.MixingMargin, where)
 			if sink.Safe {

@@ -154,16 +154,3 @@ func (c Count) scaled(factor float64) Count {
 	}
 	return Count(scaled)
 }
-
-// Above returns the chance that the count exceeds a limit, and its mean if it does.
-func (c Count) Above(limit int) (chance, mean float64) {
-	for value, p := range c.All {
-		if value > limit {
-			chance, mean = chance+p, mean+float64(value)*p
-		}
-	}
-	if chance == 0 {
-		return 0, float64(limit + 1)
-	}
-	return chance, mean / chance
-}

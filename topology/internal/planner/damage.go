@@ -2,7 +2,6 @@ package planner
 
 import (
 	"maps"
-	"math"
 	"slices"
 
 	"github.com/multishot-net/multishot/lilrs"
@@ -230,40 +229,4 @@ func (d damage) deletions() odds.Count {
 		all.Add(o.deletions.Count, o.chance())
 	}
 	return all.Count
-}
-
-// failure returns the probability that a codeword with this damage is not decoded.
-// Replayed packets are as random as the data, so a wary caller counts them as aligned.
-func (p *Planner) failure(d damage, code *lilrs.Code, wary bool) (failure float64) {
-	params, total := code.Params(), 0
-	for _, nt := range params.Nt {
-		total += nt
-	}
-	for _, o := range d.outcomes {
-		// Errors that have passed a relay's check may be of any kind that some attack makes.
-		count := func(effect Effect) int {
-			errors := o.byKind[errorsOf[effect]]
-			if o.byKind[validErrors] > 0 && slices.ContainsFunc(p.Attacks, func(a Attack) bool { return a.Effect == effect }) {
-				errors += o.byKind[validErrors]
-			}
-			return int(math.Round(errors))
-		}
-		aligned := count(Align)
-		if wary {
-			aligned = min(o.insertions, aligned+count(Replay))
-		}
-		// A rival codeword wins once it arrives as whole as the true one.
-		rival := max(count(Forge), count(Replay))
-		for deletions, chance := range o.deletions.All {
-			switch {
-			case code.Guaranteed(o.insertions, deletions):
-			case p.HalfRadius, !code.InUniqueRegion(o.insertions, deletions),
-				!params.Complementary && (!code.Guaranteed(aligned, deletions) || rival >= total-deletions):
-				failure += o.chance() * chance
-			default:
-				failure += o.chance() * chance * code.HeuristicFailureBound(o.insertions, deletions)
-			}
-		}
-	}
-	return min(failure, 1)
 }

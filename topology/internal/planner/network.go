@@ -92,6 +92,8 @@ func (a Attack) inserts() bool {
 	return inserts
 }
 
+func (a Attack) covers(shot int) bool { return a.Shots == nil || slices.Contains(a.Shots, shot) }
+
 // firstPlainShot returns the shot from which on all shots are attacked alike.
 func (n *Network) firstPlainShot() (first int) {
 	for _, attack := range n.Attacks {
@@ -103,6 +105,14 @@ func (n *Network) firstPlainShot() (first int) {
 }
 
 func (n *Network) sieves(node int) bool { return n.Sieves != nil && n.Sieves[node] }
+
+func (n *Network) smallestCut() int {
+	cut := unlimited
+	for _, sink := range n.Sinks {
+		cut = min(cut, n.Cut(sink))
+	}
+	return cut
+}
 
 // Cut returns the packets per shot that reach a sink while all is well: its
 // min-cut, or the routes.

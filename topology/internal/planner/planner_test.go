@@ -41,10 +41,7 @@ func TestTheOverviewsExample(t *testing.T) {
 	worst := p.Worst(best, 0)
 	assert.Equal(t, []int{8, 8}, []int{worst.Insertions, worst.Deletions})
 	deletions := p.worstDamages(best.Params(), 256, 0)[0].deletions()
-	two, _ := deletions.Above(9)
-	three, _ := deletions.Above(10)
-	assert.InEpsilon(t, 1.0/10_000, two, 0.1)
-	assert.Less(t, three, SafeFailure)
+	assert.Equal(t, []int{9, 10, 10}, []int{deletions.Quantile(1.1e-4), deletions.Quantile(0.9e-4), deletions.Quantile(SafeFailure)})
 
 	p = steady(Network{Network: line, Attacks: []Attack{{Node: 1, Effect: Align, Dimensions: 2}}})
 	assert.Equal(t, []int{46}, p.Search(request).Best.Params().K)
@@ -84,9 +81,12 @@ func TestTheFlowsBoundWhatTheSamplerFinds(t *testing.T) {
 				n.Sieves[node] = true
 			}
 		}
+		if n.Sinks = []int{n.Nodes - 1}; seed%5 == 0 {
+			n.Trees = routing.Pack(n.Network, 100)
+		}
 		p, code := steady(n), newCode(t, 256, 8, 1, 12, 1)
 		worst := p.Worst(code, 0)
-		damages, _ := newSampler(p, code).damages(codewords)
+		damages := newSampler(p, code).survey(codewords, Retries{}).damages
 		// Singular matrices are rare, so most codewords show what the flows should.
 		usual := slices.MaxFunc(damages[0].outcomes, func(a, b outcome) int { return int(1e3 * (a.chance() - b.chance())) })
 		deletions := usual.deletions.Quantile(0.5)

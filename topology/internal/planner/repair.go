@@ -3,91 +3,139 @@ package planner
 import (
 	"math"
 	"slices"
-
-	"github.com/multishot-net/multishot/lilrs"
-	"github.com/multishot-net/multishot/topology/internal/odds"
 )
 
 // Retries says how sinks ask for a failed codeword again.
 type Retries struct {
 	Count       int
 	Incremental bool
+	// ShortShot returns the time that the links take for size/width of their
+	// packets, as a share of a whole shot's.
+	ShortShot func(size, width int) float64
 }
 
-// A retry is one more attempt at a sink's codewords.
-type retry struct {
-	// cost is the link time that it takes on average, in codewords, and failure
-	// the share of all codewords that is still not decoded after it.
-	cost, failure float64
-}
-
-// Retry returns the link time that all retries take for each codeword, in
-// codewords, and the share of codewords that each sink never decodes. It takes
-// the sinks to fail independently, and a retry to serve all that ask for it.
-func (p *Planner) Retry(code *lilrs.Code, sinks []TypicalCase, r Retries) (cost float64, lost []float64) {
-	idle := slices.Repeat([]float64{1}, r.Count)
-	for _, sink := range sinks {
-		retries := repeats(sink.Failure, r.Count)
-		// A sink whose rank is made up by errors does not know what it lacks.
-		if r.Incremental && sink.Failure > SafeFailure && sink.unchecked < 0.5 {
-			retries = repairs(code, sink, r.Count)
+// repeatCost returns the link time of whole repeats for each codeword, in
+// codewords, if sinks fail independently and one repeat serves all.
+func repeatCost(sinks []TypicalCase, count int) (cost float64) {
+	for attempts := 1; attempts <= count; attempts++ {
+		allDecoded := 1.0
+		for _, sink := range sinks {
+			allDecoded *= 1 - math.Pow(sink.Failure, float64(attempts))
 		}
-		failure := sink.Failure
-		for i, retry := range retries {
-			idle[i], failure = idle[i]*(1-retry.cost), retry.failure
-		}
-		lost = append(lost, failure)
+		cost += 1 - allDecoded
 	}
-	for _, share := range idle {
-		cost += 1 - share
-	}
-	return cost, lost
+	return cost
 }
 
-func repeats(failure float64, count int) (retries []retry) {
-	for left := failure; len(retries) < count; left *= failure {
-		retries = append(retries, retry{left, left * failure})
-	}
-	return retries
+// A union is what a sink keeps of its attempts at one codeword.
+type union struct {
+	// shots are echelon forms. Each attempt's errors have coordinates of their own,
+	// which come before the source's.
+	shots [][][]byte
+	// byKind is the most of any one attempt, since each has errors that are aligned,
+	// or forged, in a way of its own.
+	byKind [errorKinds]float64
+	// isFullRank means that the last request was for all, as no dimension was missing.
+	isFullRank bool
 }
 
-// spareDeletions is the most that a codeword without insertions survives.
-func spareDeletions(code *lilrs.Code) (spare int) {
-	for code.InUniqueRegion(0, spare+1) {
-		spare++
+// retry follows a codeword through its retries, by the nodes' rules for repairs.
+// It counts the sinks that still lack it after each, and returns their link time.
+func (s *sampler) retry(r Retries, lacking []bool, failures [][]int) (cost float64) {
+	// The margin covers singular mixing, and some loss.
+	margin := int(math.Ceil(4 / math.Log2(float64(s.field.Order()))))
+	unions, sizes := make([]union, len(s.Sinks)), make([]int, s.code.Shots())
+	for attempt := 1; attempt <= r.Count && slices.Contains(lacking, true); attempt++ {
+		clear(sizes)
+		for sink := range s.Sinks {
+			if lacking[sink] && r.Incremental {
+				s.ask(&unions[sink], s.latest[sink], sizes)
+			}
+		}
+		for shot, size := range sizes {
+			switch width := s.width(shot); {
+			case !r.Incremental || size > 0 && size+margin >= width:
+				sizes[shot], cost = width, cost+1
+			case size > 0:
+				sizes[shot], cost = size+margin, cost+r.ShortShot(size+margin, width)
+			}
+		}
+		s.attempt(sizes, r.Incremental)
+		for sink := range s.Sinks {
+			if lacking[sink] && r.Incremental {
+				lacking[sink] = s.fails(s.join(&unions[sink], s.latest[sink]))
+			}
+			if lacking[sink] = lacking[sink] && s.fails(sampleOf(s.latest[sink])); lacking[sink] {
+				failures[sink][attempt]++
+			}
+		}
 	}
-	return spare
+	return cost / float64(s.code.Shots())
 }
 
-// repairs follows the mean failed codeword. Each shot that lacks c dimensions gets
-// c and a margin, of which the network loses the share that it loses of any shot.
-func repairs(code *lilrs.Code, sink TypicalCase, count int) (retries []retry) {
-	const marginBits = 4
-	c, shots := code.Params(), float64(code.Shots())
-	margin, width := int(math.Ceil(marginBits/math.Log2(float64(c.Q)))), min(sink.cut, dimension(c, 0))
-	// What a narrow cut keeps out of every shot is not lost by chance.
-	arrives := -sink.Deletions
-	for shot := range code.Shots() {
-		arrives += float64(code.Dimension(shot))
+// ask raises the sizes to what a sink lacks in each shot, and as much more as its
+// check took. With no dimension missing it asks for all, and if that fails too, or
+// errors pile up, it forgets the earlier attempts.
+func (s *sampler) ask(u *union, latest []reception, sizes []int) {
+	const heldDimensions = 3
+	isOverfull := false
+	for shot, held := range u.shots {
+		isOverfull = isOverfull || len(held) > heldDimensions*s.code.Dimension(shot)
 	}
-	loss := max(0, min(1, 1-arrives/(shots*float64(width))))
-	failure, lack, perShot := sink.Failure, sink.deletionsOfFailed, sink.deletionsOfDamagedShot
-	for range count {
-		damaged := max(1, min(shots, lack/perShot))
-		each := lack / damaged
-		cost := failure * damaged / shots * min(1, (each+float64(margin))/float64(width))
-		lacks := int(math.Round(each))
-		left := odds.Arrivals(min(width, lacks+margin), loss).Map(func(arrived int) int { return max(0, lacks-arrived) })
-		var total odds.Count
-		for range int(math.Round(damaged)) {
-			total = total.Plus(left)
-		}
-		chance, mean := total.Above(spareDeletions(code))
-		failure, lack = failure*chance, mean
-		if retries = append(retries, retry{cost, failure}); failure < negligible {
-			break
-		}
-		_, perShot = left.Above(0)
+	if u.shots == nil || u.isFullRank || isOverfull {
+		*u = union{}
+		s.join(u, latest)
 	}
-	return retries
+	u.isFullRank = true
+	for shot, held := range u.shots {
+		dimension := s.code.Dimension(shot)
+		headers := make([][]byte, len(held))
+		for i, packet := range held {
+			headers[i] = packet[len(packet)-dimension:]
+		}
+		if missing := dimension - s.recoder.Rank(headers); missing > 0 {
+			sizes[shot], u.isFullRank = max(sizes[shot], missing+latest[shot].arrived-latest[shot].insertions), false
+		}
+	}
+	for shot := 0; u.isFullRank && shot < len(sizes); shot++ {
+		sizes[shot] = s.code.Dimension(shot)
+	}
+}
+
+// join adds an attempt to the union, and returns the union's damage.
+func (s *sampler) join(u *union, latest []reception) (sum sample) {
+	if u.shots == nil {
+		u.shots = make([][][]byte, len(latest))
+	}
+	for shot, got := range latest {
+		held, dimension, earlier := u.shots[shot], s.code.Dimension(shot), 0
+		for i, packet := range held {
+			held[i], earlier = slices.Concat(make([]byte, s.inserted), packet), len(packet)-dimension
+		}
+		for _, packet := range got.sieved {
+			held = append(held, slices.Concat(packet[:s.inserted], make([]byte, earlier), packet[s.inserted:]))
+		}
+		held = held[:s.field.Echelon(held)]
+		insertions := pivotsBefore(held, s.inserted+earlier)
+		u.shots[shot] = held
+		sum.add(sample{insertions: insertions, deletions: dimension - (len(held) - insertions)})
+	}
+	for kind, errors := range sampleOf(latest).byKind {
+		u.byKind[kind] = max(u.byKind[kind], errors)
+	}
+	sum.byKind = u.byKind
+	return sum
+}
+
+// lostShare returns the share of first failures that outlast all retries, given
+// how many were left after each attempt. Once none is left, it takes each further
+// retry to do as well as the last that was seen.
+func lostShare(failures []int) float64 {
+	last := len(failures) - 1
+	seen := slices.Index(failures, 0)
+	if seen < 0 {
+		return float64(failures[last]) / float64(failures[0])
+	}
+	before := float64(failures[seen-1])
+	return before / float64(failures[0]) * math.Pow(0.5/before, float64(last-seen+1))
 }

@@ -23,8 +23,7 @@ type scenario struct {
 }
 
 func (s scenario) strikes(n *Network, attack, shot int) bool {
-	shots := n.Attacks[attack].Shots
-	return s.striking[attack] && (shots == nil || slices.Contains(shots, shot))
+	return s.striking[attack] && n.Attacks[attack].covers(shot)
 }
 
 // scenario has every attack strike that may, but for the resting ones.

@@ -52,11 +52,8 @@ type search struct {
 
 // Search completes the request.
 func (p *Planner) Search(r Request) Found {
-	s, cut := search{Planner: p}, unlimited
-	for _, sink := range p.Sinks {
-		cut = min(cut, p.Cut(sink))
-	}
-	for _, shape := range r.shapes(cut) {
+	s := search{Planner: p}
+	for _, shape := range r.shapes(p.smallestCut()) {
 		s.try(shape)
 	}
 	return s.Found
@@ -194,14 +191,15 @@ func (s *search) try(shape lilrs.Params) {
 	if fullest == nil || !beats(fullest) {
 		return
 	}
+	failure := func(d damage, k int) float64 { return s.judge(withK(k), true).meanFailure(d) }
 	k := total
 	for sink := range s.Sinks {
 		for _, d := range s.worstDamages(shape, shape.Q, sink) {
-			if s.failure(d, withK(k), true) > SafeFailure {
-				k = sort.Search(k, func(below int) bool { return s.failure(d, withK(below+1), true) > SafeFailure })
+			if failure(d, k) > SafeFailure {
+				k = sort.Search(k, func(below int) bool { return failure(d, below+1) > SafeFailure })
 			}
 			if k == 0 {
-				if failure := s.failure(d, withK(1), true); s.Likeliest == nil || failure < s.leastFailure {
+				if failure := failure(d, 1); s.Likeliest == nil || failure < s.leastFailure {
 					s.Likeliest, s.leastFailure = withK(1), failure
 				}
 				return

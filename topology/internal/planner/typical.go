@@ -11,86 +11,110 @@ const (
 	// A failure estimate below rareFailure is too small to matter to the goodput,
 	// or for a sample to improve.
 	rareFailure = 0.002
-	// The codewords that settle a share of failures, that settle a mean, and that
+	// The attempts that settle a share of failures, that settle a mean, and that
 	// are too few to tell anything.
 	manySamples, fewSamples, tooFewSamples = 8192, 1024, 8
+	// rounding is more than sums of probabilities are off by.
+	rounding = 1e-9
 )
 
 // A TypicalCase is a sink's lot in the usual period, with each attack striking by
 // its own chance.
 type TypicalCase struct {
-	// Insertions and Deletions are the means of what arrives, per codeword.
+	// Insertions and Deletions are the means of what arrives in a first attempt.
 	Insertions, Deletions float64
-	// Failure is the share of first attempts that fail.
-	Failure float64
-
-	// variance is that of the deletions.
-	variance float64
-	// Repairs depend on the sink's cut, on the mean insertions past the check, and on
-	// the mean deletions of a codeword that has too many and of a shot that has any.
-	cut                                                  int
-	unchecked, deletionsOfFailed, deletionsOfDamagedShot float64
+	// Failure is the share of first attempts that fail, and Lost the share of
+	// codewords that no retry brings either.
+	Failure, Lost float64
 }
 
-// Typical returns each sink's typical case.
+// Typical returns each sink's typical case, and the link time that retries take
+// for each codeword, in codewords.
 //
 // The flows' formulas are exact on a line, but in a mesh they ignore the spare
 // links beside the flow, and can put failures several times too high. So codewords
 // are also sampled, and the sample stands wherever it is significantly lower.
-func (p *Planner) Typical(code *lilrs.Code) (cases []TypicalCase) {
+// Repairs have no formula; a network too large to sample gets those of repeats.
+func (p *Planner) Typical(code *lilrs.Code, r Retries) (cases []TypicalCase, retryCost float64) {
+	judge := p.judge(code, false)
+	caseOf := func(d damage) TypicalCase {
+		failure := max(leastFailure, judge.meanFailure(d))
+		if failure > 1-rounding {
+			failure = 1
+		}
+		return TypicalCase{Insertions: d.arrived, Deletions: d.deletions().Mean(), Failure: failure}
+	}
+	var computed []damage
 	for sink := range p.Sinks {
-		ask := question{code: code.Params(), sink: sink, q: code.Params().Q}
-		whole := p.codewordDamage(ask, p.typical)
-		ask.code.Nt = ask.code.Nt[:1]
-		_, perDamagedShot := p.codewordDamage(ask, p.typical).deletions().Above(0)
-		cases = append(cases, p.typicalCase(code, sink, whole, perDamagedShot))
+		d := p.codewordDamage(question{code: code.Params(), sink: sink, q: code.Field().Order()}, p.typical)
+		computed, cases = append(computed, d), append(cases, caseOf(d))
 	}
-	codewords := p.sampleSize(code, cases)
-	if codewords < tooFewSamples {
-		return cases
+	var v survey
+	if attempts := min(p.wantedSamples(code, cases, r), p.affordableSamples(code)); attempts >= tooFewSamples {
+		v = newSampler(p, code).survey(attempts, r)
 	}
-	damages, perDamagedShot := newSampler(p, code).damages(codewords)
-	for sink, computed := range cases {
-		sampled := p.typicalCase(code, sink, damages[sink], perDamagedShot[sink])
-		isLower := func(sampled, computed, variance float64) bool {
-			const deviations = 3
-			return sampled < computed-deviations*math.Sqrt(variance/float64(codewords))-1e-9
-		}
+	for sink, d := range v.damages {
+		c, sampled := &cases[sink], caseOf(d)
 		// No sample can show that failures are rarer than about one in its size.
-		sampled.Failure = max(sampled.Failure, 0.5/float64(codewords))
-		if isLower(sampled.Failure, computed.Failure, computed.Failure*(1-computed.Failure)) {
-			cases[sink] = sampled
-		} else if isLower(sampled.Deletions, computed.Deletions, max(computed.variance, sampled.variance)) {
-			cases[sink].Insertions, cases[sink].Deletions = sampled.Insertions, sampled.Deletions
+		sampled.Failure = max(sampled.Failure, 0.5/float64(v.codewords))
+		if v.isLower(sampled.Failure, c.Failure, c.Failure*(1-c.Failure)) {
+			*c = sampled
+		} else if v.isLower(sampled.Deletions, c.Deletions, max(d.deletions().Variance(), computed[sink].deletions().Variance())) {
+			c.Insertions, c.Deletions = sampled.Insertions, sampled.Deletions
 		}
 	}
-	return cases
+	retryCost = repeatCost(cases, r.Count)
+	if v.codewords > 0 && retryCost >= rareFailure && (r.Incremental || len(cases) > 1) {
+		retryCost = v.retryCost
+	}
+	for sink := range cases {
+		c := &cases[sink]
+		if c.Lost = math.Pow(c.Failure, float64(1+r.Count)); r.Incremental && v.codewords > 0 && v.failures[sink][0] > 0 {
+			c.Lost = min(c.Lost, c.Failure*lostShare(v.failures[sink]))
+		}
+	}
+	return cases, retryCost
 }
 
-// sampleSize is 0 where the formulas need no sample, or where a packet has too
+func (v survey) isLower(sampled, computed, variance float64) bool {
+	const deviations = 3
+	return sampled < computed-deviations*math.Sqrt(variance/float64(v.codewords))-rounding
+}
+
+// wantedSamples is 0 where the formulas need no sample, or where a packet has too
 // little room for the errors to be independent.
-func (p *Planner) sampleSize(code *lilrs.Code, cases []TypicalCase) int {
-	wanted := 0
-	plainTree := len(p.Links) == p.Nodes-1 && len(p.Attacks) == 0 && !slices.ContainsFunc(p.Usual.Losses, Loss.isBursty)
+func (p *Planner) wantedSamples(code *lilrs.Code, computed []TypicalCase, r Retries) int {
+	isExact := len(p.Links) == p.Nodes-1 && len(p.Attacks) == 0 && !slices.ContainsFunc(p.Usual.Losses, Loss.isBursty)
+	fails := slices.ContainsFunc(computed, func(c TypicalCase) bool { return c.Failure >= rareFailure })
 	switch {
-	case plainTree, p.Trees != nil, p.inserted > code.PacketLength(0)-code.Dimension(0):
-	case slices.ContainsFunc(cases, func(c TypicalCase) bool { return c.Failure >= rareFailure }):
-		wanted = manySamples
-	case len(p.Attacks) > 0 || slices.ContainsFunc(p.Usual.Losses, func(l Loss) bool { return l.Share > 0 }):
-		wanted = fewSamples
+	case p.inserted > code.PacketLength(0)-code.Dimension(0):
+	case fails && (!isExact || r.Count > 0):
+		return manySamples
+	case !isExact && (len(p.Attacks) > 0 || slices.ContainsFunc(p.Usual.Losses, func(l Loss) bool { return l.Share > 0 })):
+		return fewSamples
 	}
-	return min(wanted, p.affordable(code))
+	return 0
 }
 
-func (p *Planner) typicalCase(code *lilrs.Code, sink int, d damage, perDamagedShot float64) TypicalCase {
-	deletions := d.deletions()
-	t := TypicalCase{
-		Insertions: d.arrived, Deletions: deletions.Mean(), Failure: max(leastFailure, p.failure(d, code, false)),
-		variance: deletions.Variance(), cut: p.Cut(p.Sinks[sink]), deletionsOfDamagedShot: perDamagedShot,
+// affordableSamples returns the attempts that take a few tenths of a second.
+func (p *Planner) affordableSamples(code *lilrs.Code) int {
+	// The costs are in about nanoseconds.
+	const budget, perLink, perPacket = 250_000_000, 100, 10
+	length, held := p.CheckSymbols+p.inserted+code.Dimension(0), make([]int, p.Nodes)
+	perProduct := 1 + length/64
+	if code.Field().Order() != fastOrder {
+		perProduct = length
 	}
-	for _, o := range d.outcomes {
-		t.unchecked += o.chance() * float64(o.insertions)
+	held[p.Source] = code.Dimension(0)
+	for _, link := range p.Links {
+		held[link.To] += link.Capacity
 	}
-	_, t.deletionsOfFailed = deletions.Above(spareDeletions(code))
-	return t
+	cost := 0
+	for _, link := range p.Links {
+		cost += perLink + link.Capacity*(perPacket+held[link.From]*perProduct)
+	}
+	for _, sink := range p.Sinks {
+		cost += held[sink] * length * (perPacket + perProduct)
+	}
+	return budget / cost / code.Shots()
 }

@@ -31,7 +31,7 @@ func (p *Planner) Worst(code *lilrs.Code, sink int) WorstCase {
 	}
 	for _, d := range p.worstDamages(c, c.Q, sink) {
 		w.MixingMargin = max(w.MixingMargin, d.deletions().Quantile(SafeFailure)-w.Deletions)
-		w.MeanDeletions, w.Failure = max(w.MeanDeletions, d.deletions().Mean()), max(w.Failure, p.failure(d, code, false))
+		w.MeanDeletions, w.Failure = max(w.MeanDeletions, d.deletions().Mean()), max(w.Failure, p.judge(code, false).meanFailure(d))
 	}
 	return w
 }

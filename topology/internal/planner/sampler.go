@@ -1,0 +1,206 @@
+package planner
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"github.com/multishot-net/multishot/coding"
+	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/internal/seed"
+	"github.com/multishot-net/multishot/lilrs"
+	"github.com/multishot-net/multishot/topology/internal/odds"
+)
+
+// A sampler sends codewords through the usual period, as a run does but without
+// payloads. A packet is its coordinates: the check's syndrome, then one for each
+// dimension that an attack may add, then the header, with one for each of the
+// source's packets. The pivots of a sink's echelon form then count the errors
+// that the check removes, those that remain, and the true dimensions.
+type sampler struct {
+	*Planner
+	judge
+	field   *field.Field
+	recoder *coding.Recoder
+	source  *rand.PCG
+	random  *rand.Rand
+
+	// By node: its outgoing links, its attacks, and what it holds of the shot.
+	out, attacks [][]int
+	held         []bundle
+	// firstError is each attack's first coordinate.
+	firstError []int
+	// lostLast is each link's state in the Gilbert model.
+	lostLast []bool
+	// treeOf is by route, and cut is the smallest of any sink.
+	treeOf []int
+	cut    int
+
+	// latest is the last attempt, by sink and shot, and attempts counts them.
+	latest   [][]reception
+	attempts int
+	// The packets of a shot have this length. They are cut from the arena, and
+	// last until the next attempt.
+	length int
+	arena  []byte
+}
+
+// A bundle is packets, with the tree that each follows under routing.
+type bundle struct {
+	packets [][]byte
+	trees   []int
+}
+
+// A sample is what a shot or a codeword suffered at one sink.
+type sample struct {
+	// arrived is the insertions before the check.
+	arrived, insertions, deletions int
+	byKind                         [errorKinds]float64
+}
+
+func (s *sample) add(other sample) {
+	s.arrived, s.insertions, s.deletions = s.arrived+other.arrived, s.insertions+other.insertions, s.deletions+other.deletions
+	for kind, errors := range other.byKind {
+		s.byKind[kind] += errors
+	}
+}
+
+// A reception is a shot at a sink.
+type reception struct {
+	sample
+	// sieved spans what passes the check, without the syndromes.
+	sieved [][]byte
+}
+
+func sampleOf(shots []reception) (sum sample) {
+	for _, shot := range shots {
+		sum.add(shot.sample)
+	}
+	return sum
+}
+
+func newSampler(p *Planner, code *lilrs.Code) *sampler {
+	s := &sampler{
+		Planner: p, judge: p.judge(code, false), field: code.Field(), recoder: coding.NewRecoder(code.Field()), source: new(rand.PCG),
+		out: make([][]int, p.Nodes), attacks: make([][]int, p.Nodes), held: make([]bundle, p.Nodes), lostLast: make([]bool, len(p.Links)),
+		cut: p.smallestCut(),
+	}
+	seed.Set(s.source, 1)
+	s.random = rand.New(s.source)
+	for i, link := range p.Links {
+		s.out[link.From], s.lostLast[i] = append(s.out[link.From], i), s.random.Float64() < p.Usual.Losses[i].Share
+	}
+	next := p.CheckSymbols
+	for i, attack := range p.Attacks {
+		if s.attacks[attack.Node], s.firstError = append(s.attacks[attack.Node], i), append(s.firstError, next); attack.inserts() {
+			next += attack.Dimensions
+		}
+	}
+	for i, tree := range p.Trees {
+		s.treeOf = append(s.treeOf, slices.Repeat([]int{i}, tree.Width)...)
+	}
+	for range p.Sinks {
+		s.latest = append(s.latest, make([]reception, code.Shots()))
+	}
+	return s
+}
+
+// A survey is what sampling found.
+type survey struct {
+	codewords int
+	// damages is each sink's in first attempts, and failures how many codewords it
+	// lacked after each attempt.
+	damages  []damage
+	failures [][]int
+	// retryCost is the link time of retries for each codeword, in codewords.
+	retryCost float64
+}
+
+// survey sends codewords until it has made so many attempts.
+func (s *sampler) survey(attempts int, r Retries) survey {
+	v := survey{damages: make([]damage, len(s.Sinks))}
+	whole, lacking, firsts := make([]int, s.code.Shots()), make([]bool, len(s.Sinks)), make([][]sample, len(s.Sinks))
+	for shot := range whole {
+		whole[shot] = s.width(shot)
+	}
+	for range s.Sinks {
+		v.failures = append(v.failures, make([]int, 1+r.Count))
+	}
+	for ; s.attempts < attempts; v.codewords++ {
+		s.attempt(whole, false)
+		for sink, shots := range s.latest {
+			got := sampleOf(shots)
+			if firsts[sink], lacking[sink] = append(firsts[sink], got), s.fails(got); lacking[sink] {
+				v.failures[sink][0]++
+			}
+		}
+		v.retryCost += s.retry(r, lacking, v.failures)
+	}
+	share := 1 / float64(v.codewords)
+	for sink, samples := range firsts {
+		for _, got := range samples {
+			v.damages[sink].arrived += share * float64(got.arrived)
+			v.damages[sink].add(got.insertions, got.byKind, odds.Exactly(got.deletions), share)
+		}
+	}
+	v.retryCost *= share
+	return v
+}
+
+func (s *sampler) fails(got sample) bool {
+	return s.random.Float64() < s.failure(got.insertions, got.byKind, got.deletions)
+}
+
+// width is the useful packets that a whole shot brings every sink.
+func (s *sampler) width(shot int) int { return min(s.cut, s.code.Dimension(shot)) }
+
+// attempt sends each shot with size/width of every link's packets, and sets latest.
+func (s *sampler) attempt(sizes []int, isRepair bool) {
+	s.attempts, s.arena = s.attempts+1, s.arena[:0]
+	for shot, size := range sizes {
+		s.send(shot, func(packets int) int { return (packets*size + s.width(shot) - 1) / s.width(shot) }, isRepair)
+		for i, sink := range s.Sinks {
+			s.receive(&s.latest[i][shot], s.held[sink].packets, s.code.Dimension(shot))
+		}
+	}
+}
+
+func (s *sampler) receive(got *reception, packets [][]byte, dimension int) {
+	packets = packets[:s.field.Echelon(packets)]
+	removed, arrived := pivotsBefore(packets, s.CheckSymbols), pivotsBefore(packets, s.CheckSymbols+s.inserted)
+	got.sample, got.sieved = sample{arrived: arrived, insertions: arrived - removed, deletions: dimension - (len(packets) - arrived)}, got.sieved[:0]
+	for _, packet := range packets[removed:] {
+		got.sieved = append(got.sieved, packet[s.CheckSymbols:])
+	}
+	for _, effect := range []Effect{Align, Replay, Forge} {
+		if errors := packets[removed:arrived]; len(errors) > 0 {
+			got.byKind[errorsOf[effect]] = float64(s.rankOf(effect, errors))
+		}
+	}
+}
+
+// pivotsBefore counts the rows of an echelon form that start before a column.
+func pivotsBefore(rows [][]byte, column int) (pivots int) {
+	for pivots < len(rows) && !isZero(rows[pivots][:column]) {
+		pivots++
+	}
+	return pivots
+}
+
+func isZero(symbols []byte) bool { return len(symbols) == 0 || slices.Max(symbols) == 0 }
+
+// rankOf returns the dimensions that the attacks with one effect have in the packets.
+func (s *sampler) rankOf(effect Effect, packets [][]byte) int {
+	var parts [][]byte
+	for i, attack := range s.Attacks {
+		if attack.Effect != effect {
+			continue
+		}
+		if parts == nil {
+			parts = make([][]byte, len(packets))
+		}
+		for j, packet := range packets {
+			parts[j] = append(parts[j], packet[s.firstError[i]:][:attack.Dimensions]...)
+		}
+	}
+	return s.field.Echelon(parts)
+}
