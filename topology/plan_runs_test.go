@@ -140,7 +140,7 @@ func TestTheForecastGoodputMatchesRunsWithRetries(t *testing.T) {
 			require.NoError(t, err)
 			summary, err := emulation.Run(t.Context(), network, emulation.Options{Dir: t.TempDir(), Codewords: *codewords / 2, Virtual: true})
 			require.NoError(t, err)
-			predicted, measured := *forecast.Sinks[0].Goodput, *summary.Sinks[forecast.Sinks[0].Name].SteadyGoodputBytesPerSecond
+			predicted, measured := *forecast.Sinks[0].Goodput, *summary.Sinks[forecast.Sinks[0].Name].SteadyGoodput
 			t.Logf("predicted %.4g, measured %.4g", predicted, measured)
 			assert.InEpsilon(t, measured, predicted, 0.06)
 		})
