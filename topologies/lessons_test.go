@@ -82,6 +82,7 @@ var lessons = map[string]func(lesson){
 			assert.Equal(l, 16, sink.MinCut)
 			assert.Greater(l, sink.MinCutShare, 0.9)
 		}
+		assert.Equal(l, []int{10, 10, 10, 10}, l.decodes(50, 50, "--set recoding=false").Code.Nt)
 	},
 	"paper": func(l lesson) {
 		sink := l.run(3000, "").Sinks["t"]
@@ -97,6 +98,7 @@ var lessons = map[string]func(lesson){
 		assert.EqualValues(l, 20*32, l.decodes(20, 20, "").Sinks["t"].Insertions)
 		l.decodes(0, 20, "--set code.s=1")
 		l.decodes(0, 20, "--attack r=aligned:8")
+		l.decodes(20, 20, "--attack r=aligned:8 --set check.symbols=8")
 	},
 	"complementary": func(l lesson) {
 		assert.GreaterOrEqual(l, l.decodes(20, 20, "").Sinks["t"].Deletions, int64(20*12))
@@ -107,6 +109,7 @@ var lessons = map[string]func(lesson){
 		assert.Greater(l, summary.Sinks["ship"].Latency.P50, 0.24)
 		assert.Less(l, summary.Seconds, 100*0.24, "codewords overlap on the path")
 		assert.Less(l, l.run(100, "--set code.k=64").Sinks["ship"].Decoded, 50)
+		l.decodes(30, 30, "--set code.k=64 --set repair=incremental --set retries=5")
 	},
 	"forger": func(l lesson) {
 		sink := l.decodes(0, 20, "").Sinks["t"]

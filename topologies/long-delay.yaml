@@ -2,7 +2,8 @@
 #
 # Many codewords are in flight, so the delay adds latency and does not cap the
 # goodput. Without parity most first attempts fail: --set code.k=64
-# RLNC then repairs them a round trip later: add --set repair=incremental --retries 5
+# RLNC then repairs them a round trip later:
+# --set code.k=64 --set repair=incremental --set retries=5
 code: {q: 256, m: 17, s: 64, shots: 4, nt: 16, k: 50}
 nodes:
   ground: {role: source}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"sort"
+
+	"github.com/multishot-net/multishot/topology/internal/planner"
 )
 
 // All links send a shot in the same period, so a packet per shot is worth the
@@ -29,16 +31,10 @@ const (
 	keepShare = 0.1
 )
 
-// plannedDegrees are the values of m on the fast field, which a codeword's
-// plannedPackets are a multiple of.
-var plannedDegrees = []int{3, 5, 15, 17, 51, 85}
-
-const plannedPackets = 255
-
 // plannedDegree returns the m that the planner gives to shots of nt packets.
 func plannedDegree(nt int) int {
-	i, _ := slices.BinarySearch(plannedDegrees, nt)
-	return plannedDegrees[i]
+	i, _ := slices.BinarySearch(planner.FastDegrees, nt)
+	return planner.FastDegrees[i]
 }
 
 // codeYield estimates the share of a shot that is message, after the headers and
@@ -46,7 +42,7 @@ func plannedDegree(nt int) int {
 // and attacks are compared on one network.
 func codeYield(nt int) float64 {
 	const margin = 4
-	packets := nt * (plannedPackets / plannedDegree(nt))
+	packets := nt * (planner.FastCodewordPackets / plannedDegree(nt))
 	return (1 - margin/float64(packets)) * (1 - float64(nt)/maxDatagramSymbols)
 }
 
@@ -90,7 +86,7 @@ func newSizing(d *draft) *sizing {
 
 // widestShot keeps nt within a given m, and packets of a given s within a datagram.
 func widestShot(given partialCode) int {
-	widest := slices.Max(plannedDegrees)
+	widest := slices.Max(planner.FastDegrees)
 	if given.M > 0 {
 		return min(given.M, widest)
 	}

@@ -1,6 +1,5 @@
-// Package topology turns a topology file, or a graph in GML, GraphML or DOT,
-// into a checked network with a code, and predicts how that code will fare.
-// It opens no socket.
+// Package topology turns a topology file, or a graph file, into a checked network
+// with a code, and predicts how that code will fare. It opens no socket.
 package topology
 
 import (
@@ -46,7 +45,7 @@ type Topology struct {
 	Nodes      []Node
 	Links      []Link
 	// Notes tell the user what was decided for them: how a graph was oriented,
-	// what it left out, and which code was chosen. They are not saved.
+	// what it left out, and which code was chosen. YAML leaves them out.
 	Notes []string
 }
 

@@ -10,9 +10,11 @@ type segment struct {
 
 // A hop is what matters of a link in a segment.
 type hop struct {
-	// Of the packets that are sent on the link, so many count.
-	link, sent, packets int
-	loss                Loss
+	link int
+	// Of the packets that are sent on the link, so many count, and so many more carry
+	// errors that the next relay's check removes.
+	sent, packets, sieved int
+	loss                  Loss
 	// mixes is false at the source, whose mixing is counted once for all its links.
 	mixes bool
 }
@@ -74,10 +76,11 @@ func (s shotDamage) survivors(q int, segments []segment, offered, needed int, ta
 				s.expose(h, odds.Exposure{Spare: h.packets - segment.width + share, Width: segment.width - share})
 				h.loss.Share, bursty = 0, true
 			}
+			arrivals := odds.Arrivals(h.packets+h.sieved, h.loss.Share).Map(func(arrived int) int { return max(0, arrived-h.sieved) })
 			if h.mixes {
-				rank = odds.Rank(q, rank, odds.Arrivals(h.packets, h.loss.Share))
+				rank = odds.Rank(q, rank, arrivals)
 			} else {
-				rank = odds.Rank(0, rank, odds.Arrivals(h.packets, h.loss.Share))
+				rank = odds.Rank(0, rank, arrivals)
 			}
 		}
 		if bursty {

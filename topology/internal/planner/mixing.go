@@ -23,11 +23,11 @@ type shotFlow struct {
 	// linkOf maps an arc to its link, and passArcs lead through each node.
 	linkOf   map[int]int
 	passArcs []int
-	// packets is what each link offers.
-	packets    []int
-	tamperings []tampering
-	hasKind    [errorKinds]bool
-	droppers   []dropper
+	// packets is what each link offers, besides the errors that a check at its end removes.
+	packets, sievedOn []int
+	tamperings        []tampering
+	hasKind           [errorKinds]bool
+	droppers          []dropper
 	// sieveArcs lead through the relays whose check meets errors, and sieved is
 	// how many each of them meets.
 	sieveArcs []sizedArc
@@ -115,7 +115,7 @@ func (t tampering) altered() int {
 }
 
 func (f *shotFlow) addLinks(narrowed bool) {
-	f.packets = make([]int, len(f.Links))
+	f.packets, f.sievedOn = make([]int, len(f.Links)), make([]int, len(f.Links))
 	for i, link := range f.Links {
 		if f.tamperings[link.From].silent || f.losses[i].Share == 1 {
 			continue
@@ -162,7 +162,7 @@ func (f *shotFlow) sieve(node int) (leaks bool) {
 	f.network.Clear()
 	for arc, packets := range in.errorPackets {
 		if link := f.linkOf[arc]; f.Links[link].To == node {
-			f.packets[link] -= packets
+			f.packets[link], f.sievedOn[link] = f.packets[link]-packets, packets
 			f.network.SetCapacity(arc, f.packets[link])
 		}
 	}
@@ -287,7 +287,7 @@ func (f *shotFlow) segments(paths []flow.Path) []segment {
 			index[group[i]], segments = len(segments), append(segments, segment{width: widths[group[i]]})
 		}
 		s := &segments[index[group[i]]]
-		s.hops = append(s.hops, hop{i, link.Capacity, f.packets[i], f.losses[i], link.From != f.Source})
+		s.hops = append(s.hops, hop{i, link.Capacity, f.packets[i], f.sievedOn[i], f.losses[i], link.From != f.Source})
 	}
 	return segments
 }

@@ -8,15 +8,17 @@ import (
 	"github.com/multishot-net/multishot/lilrs"
 )
 
-// fastDegrees divide 255, which makes the code over GF(256) a Reed–Solomon code.
-var fastDegrees = []int{3, 5, 15, 17, 51, 85}
+// FastDegrees divide 255, which makes the code over GF(256) a Reed–Solomon code.
+var FastDegrees = []int{3, 5, 15, 17, 51, 85}
+
+// FastCodewordPackets bounds m times the shots on that field.
+const FastCodewordPackets = 255
 
 // What the planner chooses stays within these, unless the file asks for more.
 const (
 	fastOrder     = 256
 	registerBytes = 64
 	// Other fields and the interpolation decoders cost more, so their codes are smaller.
-	fastCodewordPackets = 255
 	slowCodewordPackets = 64
 	slowInterleaving    = 16
 )
@@ -72,7 +74,7 @@ func MessagePerShot(code *lilrs.Code) float64 {
 // shapes returns the codes to try, each without its k unless that is given.
 func (r Request) shapes(cut int) (shapes []lilrs.Params) {
 	r.Q = cmp.Or(r.Q, fastOrder)
-	widest := min(cut, cmp.Or(r.M, slices.Max(fastDegrees)))
+	widest := min(cut, cmp.Or(r.M, slices.Max(FastDegrees)))
 	if r.Nt != nil {
 		widest = 1
 	}
@@ -101,7 +103,7 @@ func (r Request) degree() int {
 	if r.K != nil {
 		leastShots = max(leastShots, (slices.Max(r.K)+nt-1)/nt)
 	}
-	for _, m := range fastDegrees {
+	for _, m := range FastDegrees {
 		if r.Q == fastOrder && !r.Complementary && m >= nt && (r.Q-1)/m >= max(r.Shots, leastShots) && coprime(m, r.R) {
 			return m
 		}
@@ -149,7 +151,7 @@ func (r Request) shotCounts() []int {
 	nt := r.Nt[0]
 	most := slowCodewordPackets / nt
 	if r.isFast() {
-		most = fastCodewordPackets / r.M
+		most = FastCodewordPackets / r.M
 	}
 	least := max(1, r.LeastShots)
 	if r.K == nil {
