@@ -99,7 +99,7 @@ func (t table) print(out io.Writer) error {
 		case errors.Is(err, errUnavailable):
 			fmt.Fprintf(w, "  %s\t-\t-\t-\t-\t%v\n", r.name, err)
 		case err != nil:
-			return fmt.Errorf("%s: %w", r.name, err)
+			return errors.Join(fmt.Errorf("%s: %w", r.name, err), w.Flush())
 		default:
 			fmt.Fprintf(w, "  %s\t%s\t%s\t%.2f\t%.2f-%.2f\t%s\n", r.name, r.unit.format(result.value), r.unit.format(result.baseline),
 				result.ratio, result.low, result.high, r.verdict(result.ratio))

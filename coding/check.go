@@ -30,8 +30,9 @@ type Check struct {
 	stream        keyStream
 
 	// secret has a row for each check symbol and a column for each symbol of
-	// the longest packet. A shot takes its last columns, as weights, and
-	// overwrites those of its header with the mask.
+	// the longest packet, and then minus the identity, under the check symbols.
+	// A shot takes its last columns, as weights, and overwrites those of its
+	// header with the mask.
 	secret, weights [][]byte
 	mask            []byte
 
@@ -64,7 +65,11 @@ func NewCheck(code *lilrs.Code, symbols int, key []byte) (*Check, error) {
 	longest := slices.Max(params.Nt) + params.S*params.M
 	secret := make([]byte, symbols*longest)
 	c.stream.fill(secret, purposeSecret, 0, 0)
-	c.secret = slices.Collect(slices.Chunk(secret, longest))
+	for row := range slices.Chunk(secret, longest) {
+		row = slices.Concat(row, make([]byte, symbols))
+		row[longest+len(c.secret)] = c.field.Neg(1)
+		c.secret = append(c.secret, row)
+	}
 	return c, nil
 }
 
@@ -72,7 +77,7 @@ func NewCheck(code *lilrs.Code, symbols int, key []byte) (*Check, error) {
 // of each packet and are a linear function of those.
 func (c *Check) Sign(codeword, shot int, packets [][]byte) {
 	t, length := len(c.secret), c.code.PacketLength(shot)
-	c.sum(codeword, shot, packets)
+	c.sum(codeword, shot, packets, length)
 	for i, packet := range packets {
 		for j := range t {
 			packet[length+j] = c.sums[j*len(packets)+i]
@@ -88,14 +93,9 @@ func (c *Check) Sign(codeword, shot int, packets [][]byte) {
 // It changes no packet. If all are valid it returns its argument, and otherwise
 // copies that last until the next Sieve of the same shot.
 func (c *Check) Sieve(codeword, shot int, packets [][]byte) [][]byte {
-	length := c.code.PacketLength(shot)
-	c.sum(codeword, shot, packets)
+	c.sum(codeword, shot, packets, c.code.PacketLength(shot)+len(c.secret))
 	for j := range c.syndromes {
-		row := c.sums[j*len(packets):][:len(packets)]
-		for i, packet := range packets {
-			row[i] = c.field.Sub(row[i], packet[length+j])
-		}
-		c.syndromes[j] = row
+		c.syndromes[j] = c.sums[j*len(packets):][:len(packets)]
 	}
 	rank := c.field.Echelon(c.syndromes)
 	if rank == 0 {
@@ -118,8 +118,10 @@ func (c *Check) Sieve(codeword, shot int, packets [][]byte) [][]byte {
 	return kept
 }
 
-// sum sets sums[j*len(packets)+i] to what check symbol j of packet i should be.
-func (c *Check) sum(codeword, shot int, packets [][]byte) {
+// sum sets sums[j*len(packets)+i] to the product of weight row j and packet i
+// on their first columns. Without the check symbols that is what check symbol j
+// should be, and with them it is syndrome j.
+func (c *Check) sum(codeword, shot int, packets [][]byte, columns int) {
 	t, length := len(c.secret), c.code.PacketLength(shot)
 	for _, packet := range packets {
 		if len(packet) != length+t {
@@ -134,7 +136,7 @@ func (c *Check) sum(codeword, shot int, packets [][]byte) {
 	c.mask = resized(c.mask, t*width)
 	c.stream.fill(c.mask, purposeMask, codeword, shot)
 	for j, row := range c.secret {
-		c.weights[j] = row[len(row)-length:]
+		c.weights[j] = row[len(row)-t-length:][:columns]
 		copy(c.weights[j][from:], c.mask[j*width:][:width])
 	}
 	c.sums = resized(c.sums, t*len(packets))

@@ -44,7 +44,11 @@ func InnerProducts(dst []byte, a, b [][]byte) {
 			}
 			innerProducts(&sums, &left, &right, len(a[0]))
 			for n := range min(tile, len(a)-i) {
-				copy(dst[(i+n)*len(b):][j:len(b)], sums[n*tile:][:tile])
+				if row := dst[(i+n)*len(b):][j:len(b)]; len(row) >= tile {
+					*(*[tile]byte)(row) = [tile]byte(sums[n*tile:]) // one move, and no call
+				} else {
+					copy(row, sums[n*tile:])
+				}
 			}
 		}
 	}

@@ -18,6 +18,10 @@ type Decoder struct {
 	checkColumns   matrix     // for each position, its element of each check
 	norms          [][][]byte // D^i(1), by shot and i
 
+	// inMessage is how many of the word's first rows lie in the message itself,
+	// which spares a copy. Without turns all rows are read at once, and need gaps
+	// between them so as not to compete for a few sets of the cache.
+	inMessage int
 	syndromes matrix
 	shots     []shot
 	locator   locator
@@ -55,8 +59,11 @@ func NewDecoder(p Params) *Decoder {
 	}
 	d.syndromes = d.matrix(d.n-d.kMin, d.s)
 	d.payloads = make([][]byte, d.n)
-	for position := d.kMin; position < d.n; position++ {
-		d.payloads[position] = d.bytes(d.m * d.s)
+	if d.turns != nil {
+		d.inMessage = d.kMin
+	}
+	for position := d.inMessage; position < d.n; position++ {
+		d.payloads[position] = d.bytes(d.m*d.s + lineSize)[:d.m*d.s]
 	}
 	d.scratch = scratch{} // what was taken so far is kept for good
 	return d
@@ -66,8 +73,7 @@ func NewDecoder(p Params) *Decoder {
 // describes the damage.
 func (d *Decoder) Decode(message []byte, received [][][]byte) bool {
 	d.release(scratchMark{})
-	// The word's first kMin rows are the start of the message, so they need no copy.
-	for position := range d.kMin {
+	for position := range d.inMessage {
 		d.payloads[position] = message[position*d.m*d.s:][:d.m*d.s]
 	}
 	erasures, deviations := 0, 0
@@ -86,7 +92,7 @@ func (d *Decoder) Decode(message []byte, received [][][]byte) bool {
 	if codeword := d.computeSyndromes(damaged); (damaged || !codeword) && !d.correct() {
 		return false
 	}
-	d.storeMessage(message, d.kMin)
+	d.storeMessage(message, d.inMessage)
 	return true
 }
 
