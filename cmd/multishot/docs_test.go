@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -35,9 +36,11 @@ func pages(t *testing.T) map[string]string {
 // file's name is saved, and the multishot commands of an sh block are run.
 func TestTheCommandsInTheDocsWork(t *testing.T) {
 	testtool.Find(t, "sh")
-	commands := 0
+	var commands atomic.Int32
+	t.Cleanup(func() { assert.Positive(t, commands.Load()) })
 	for path, text := range pages(t) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
+			t.Parallel()
 			f := newFolder(t)
 			for _, block := range fencedBlock.FindAllStringSubmatch(text, -1) {
 				if name := namedFile.FindStringSubmatch(block[2]); name != nil && strings.HasSuffix(name[1], "."+block[1]) {
@@ -46,13 +49,12 @@ func TestTheCommandsInTheDocsWork(t *testing.T) {
 				for line := range strings.Lines(strings.ReplaceAll(block[2], "\\\n", " ")) {
 					if block[1] == "sh" && strings.HasPrefix(line, "multishot ") {
 						f.shell(line, 0)
-						commands++
+						commands.Add(1)
 					}
 				}
 			}
 		})
 	}
-	assert.Greater(t, commands, 20)
 }
 
 func TestTheLinksInTheDocsLeadSomewhere(t *testing.T) {

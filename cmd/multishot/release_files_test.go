@@ -55,10 +55,10 @@ func TestReleasedCapturesOpenWhole(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := newFolder(t)
-			f.runReleased("multishot run --capture --out run "+flags, 0)
+			f.runReleased("multishot run --capture --out run "+flags)
 			for _, view := range []string{"", "--decode", "--decode --decoder unique", "--ranks", "--packets"} {
 				line := "multishot inspect run --json " + view
-				assertSameValues(t, line, f.runReleased(line, 0).stdout.String(), f.run(line, 0).stdout.String())
+				assertSameValues(t, line, f.runReleased(line).stdout.String(), f.run(line, 0).stdout.String())
 			}
 		})
 	}
@@ -72,17 +72,17 @@ func TestReleasedSimShardsMerge(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := newFolder(t)
-			f.runReleased("multishot sim --shard 1/2 --out 1 "+study, 0)
-			f.runReleased("multishot sim --shard 2/2 --out 2 "+study, 0)
+			f.runReleased("multishot sim --shard 1/2 --out 1 "+study)
+			f.runReleased("multishot sim --shard 2/2 --out 2 "+study)
 			f.run("multishot sim --shard 2/2 --out new-2 "+study, 0)
-			want := f.runReleased("multishot sim merge 1 2 --json --out released", 0).stdout.String()
+			want := f.runReleased("multishot sim merge 1 2 --json --out released").stdout.String()
 			for out, shards := range map[string]string{"merged": "1 2", "mixed": "1 new-2"} {
 				assertSameValues(t, out, want, f.run("multishot sim merge --json --out "+out+" "+shards, 0).stdout.String())
 				f.assertSameCells("released/sim.csv", out+"/sim.csv")
 				f.requireSameLines("released/failures.jsonl", out+"/failures.jsonl")
 			}
 			const decode = "multishot decode released/failures.jsonl"
-			assertSameValues(t, decode, f.runReleased(decode, 0).stdout.String(), f.run(decode, 0).stdout.String())
+			assertSameValues(t, decode, f.runReleased(decode).stdout.String(), f.run(decode, 0).stdout.String())
 		})
 	}
 }
@@ -97,9 +97,9 @@ func TestReleasedSweepsMergeAndResume(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			f := newFolder(t)
 			sweep := "multishot sweep --codewords 6 --in-process " + study
-			f.runReleased(sweep+" --repeats 2 --shard 1/2 --out 1", 0)
-			f.runReleased(sweep+" --repeats 2 --shard 2/2 --out 2", 0)
-			want := f.runReleased("multishot sweep merge 1 2 --json --out released", 0).stdout.String()
+			f.runReleased(sweep+" --repeats 2 --shard 1/2 --out 1")
+			f.runReleased(sweep+" --repeats 2 --shard 2/2 --out 2")
+			want := f.runReleased("multishot sweep merge 1 2 --json --out released").stdout.String()
 			assertSameValues(t, "sweep merge", want, f.run("multishot sweep merge 1 2 --json --out merged", 0).stdout.String())
 			f.assertSameCells("released/sweep.csv", "merged/sweep.csv")
 			f.assertSameCells("released/runs.csv", "merged/runs.csv")
@@ -154,17 +154,17 @@ func TestReleasedConfigsRunNewNodesAmongReleasedOnes(t *testing.T) {
 			f.write("chain.yaml", chain)
 			f.input(40_000)
 			prepare := "multishot prepare chain.yaml --input input --capture " + flags + " --out "
-			f.runReleased(prepare+"released", 0)
+			f.runReleased(prepare+"released")
 			f.runByHand("released")
 			require.NoError(t, os.CopyFS(f.file("merged"), os.DirFS(f.file("released"))))
-			want := f.runReleased("multishot merge released --json", 0).stdout.String()
+			want := f.runReleased("multishot merge released --json").stdout.String()
 			require.Contains(t, f.read("released/codewords.csv"), ",2,", "no codeword was repeated")
 			assertSameValues(t, "merge", want, f.run("multishot merge merged --json", 0).stdout.String())
 			f.requireSameLines("released/codewords.csv", "merged/codewords.csv")
 
 			for _, current := range [][]string{{"a", "t"}, {"s", "b"}} {
 				dir := "new-" + strings.Join(current, "")
-				f.runReleased(prepare+dir, 0)
+				f.runReleased(prepare+dir)
 				f.runByHand(dir, current...)
 				f.delivered(dir, "t")
 				f.run("multishot merge "+dir, 0)

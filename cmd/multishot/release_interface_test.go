@@ -174,7 +174,7 @@ func TestReleasedJSONKeysRemain(t *testing.T) {
 		"multishot decode sim/failures.jsonl",
 		"multishot decode --decoder list sim/failures.jsonl",
 	} {
-		want := released.runReleased(line, 0).stdout.String()
+		want := released.runReleased(line).stdout.String()
 		assertKeysRemain(t, line, want, current.run(line, 0).stdout.String())
 	}
 	for _, name := range []string{"run/summary.json", "sim/sim.json", "sim/failures.jsonl", "sweep/sweep.json", "sweep/runs/1.json"} {

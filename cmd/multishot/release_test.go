@@ -24,7 +24,7 @@ const (
 // release is the folder that holds the released source in src/ and its programs in bin/.
 // It lasts from one test run to the next, so that Go's build cache serves it.
 var release = sync.OnceValues(func() (string, error) {
-	if _, err := output(repository, "git", "cat-file", "-e", releasedCommit+"^{commit}"); err != nil {
+	if err := execute(repository, "git", "cat-file", "-e", releasedCommit+"^{commit}"); err != nil {
 		return "", fmt.Errorf("the release is built from commit %.7s, which this copy of the repository lacks; "+
 			"clone it with git, and if the clone is shallow, run git fetch --unshallow\n%w", releasedCommit, err)
 	}
@@ -38,8 +38,7 @@ var release = sync.OnceValues(func() (string, error) {
 			return "", err
 		}
 	}
-	_, err = output(filepath.Join(dir, "src"), "go", "build", "-buildvcs=false", "-o", filepath.Join(dir, "bin")+"/", "./cmd/...")
-	return dir, err
+	return dir, execute(filepath.Join(dir, "src"), "go", "build", "-buildvcs=false", "-o", filepath.Join(dir, "bin")+"/", "./cmd/...")
 })
 
 // checkOutRelease renames the source into place, so that an interrupted test leaves no half of it.
@@ -52,24 +51,22 @@ func checkOutRelease(dir string) error {
 		return err
 	}
 	defer os.RemoveAll(partial)
-	if _, err := output(repository, "git", "archive", "--prefix", "src/", "--output", filepath.Join(partial, "src.tar"), releasedCommit); err != nil {
+	if err := execute(repository, "git", "archive", "--prefix", "src/", "--output", filepath.Join(partial, "src.tar"), releasedCommit); err != nil {
 		return err
 	}
-	if _, err := output(partial, "tar", "xf", "src.tar"); err != nil {
+	if err := execute(partial, "tar", "xf", "src.tar"); err != nil {
 		return err
 	}
 	return os.Rename(filepath.Join(partial, "src"), filepath.Join(dir, "src"))
 }
 
-func output(dir, program string, args ...string) (string, error) {
-	var stderr strings.Builder
+func execute(dir, program string, args ...string) error {
 	command := exec.Command(program, args...)
-	command.Dir, command.Stderr = dir, &stderr
-	stdout, err := command.Output()
-	if err != nil {
-		err = fmt.Errorf("%v: %w\n%s", command.Args, err, &stderr)
+	command.Dir = dir
+	if output, err := command.CombinedOutput(); err != nil {
+		return fmt.Errorf("%v: %w\n%s", command.Args, err, output)
 	}
-	return string(stdout), err
+	return nil
 }
 
 func releaseFile(t *testing.T, name string) string {
@@ -85,9 +82,9 @@ func (f folder) startReleased(line string) *process {
 	return f.command(releaseFile(f.T, "bin/"+words[0]), words[1:]...).start()
 }
 
-func (f folder) runReleased(line string, status int) *process {
+func (f folder) runReleased(line string) *process {
 	f.Helper()
-	return f.startReleased(line).expect(status)
+	return f.startReleased(line).expect(0)
 }
 
 // status waits for the process, whose exit status may be any.
