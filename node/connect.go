@@ -8,6 +8,7 @@ import (
 	"os"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"go.uber.org/zap"
 
@@ -88,8 +89,19 @@ func (n *Node) connect() {
 	if n.endpoint == nil {
 		return
 	}
-	ctx, cancel := context.WithTimeoutCause(n.working, n.config.Wait, fmt.Errorf("it did not connect within %v", n.config.Wait))
-	defer cancel()
+	ctx, cancel := context.WithCancelCause(n.working)
+	defer cancel(nil)
+	n.reconnecting.Go(func() {
+		// In slices, as for any wait, so that a pause of the machine does not count.
+		for left := n.config.Wait; left > 0; left -= time.Second {
+			select {
+			case <-time.After(min(left, time.Second)):
+			case <-ctx.Done():
+				return
+			}
+		}
+		cancel(fmt.Errorf("it did not connect within %v", n.config.Wait))
+	})
 	var connecting sync.WaitGroup
 	join := func(far *neighbour, l *transport.Link) {
 		far.attach(l)

@@ -60,7 +60,7 @@ func (f *runFlags) addWorkload(command *cobra.Command) {
 	f.addPayload(command)
 	command.Flags().BoolVar(&f.inProcess, "in-process", false, "run all nodes in this process, on links in memory: the same outcomes, faster")
 	f.clock = realClock
-	command.Flags().Var(&f.clock, "clock", "`real|virtual`: the virtual clock gives the network's own times, in this process and without waiting")
+	command.Flags().Var(&f.clock, "clock", "the clock, `real|virtual`; the virtual one gives the network's own times, in this process and without waiting")
 	// Registering fails only for a flag that does not exist.
 	_ = command.RegisterFlagCompletionFunc("clock", cobra.FixedCompletions([]string{realClock, virtualClock}, cobra.ShellCompDirectiveNoFileComp))
 }

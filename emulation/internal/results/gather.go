@@ -131,15 +131,15 @@ func (r *Run) span(sink string) time.Duration {
 	return time.Duration(slices.MaxFunc(entries, byTime).UnixNano - slices.MinFunc(entries, byTime).UnixNano)
 }
 
-// repeatFactor is all that the source sent, in multiples of its first attempts.
+// repeatFactor is all that the source sent, in multiples of its first attempts, on the link where that is most.
 func (r *Run) repeatFactor() float64 {
-	var first, repeats int64
+	repeats := 0.0
 	for name, out := range r.Reports[r.source().Name].Outgoing {
 		if r.Reports[name].End != rundir.PlannedDeath { // that link missed a part of the run
-			first, repeats = first+out.FirstBytes, repeats+out.RepeatBytes
+			repeats = max(repeats, float64(out.RepeatBytes)/float64(max(out.FirstBytes, 1)))
 		}
 	}
-	return 1 + float64(repeats)/float64(max(first, 1))
+	return 1 + repeats
 }
 
 // sinks returns the sinks' names, sorted.

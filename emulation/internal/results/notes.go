@@ -111,6 +111,9 @@ func (r *Run) caveats(s *report.Summary) (notes []string) {
 	if timing := r.timing; timing.Paced && r.Topology.Incremental && timing.Period < timing.Interval && timing.Period*r.repeatFactor() > timing.Interval {
 		notes = append(notes, "The load and the repairs together are more than the links carry, so latency grows with the length of the run. Lower the load.")
 	}
+	if share := r.lastRepairsShare(); share > 0.05 {
+		notes = append(notes, fmt.Sprintf("The source spent %s of the stream waiting for the last requests, which lowers the steady goodput. Send more.", human.Percent(share)))
+	}
 	if len(s.Events) > 0 && r.timing.Offered > 0 && !r.Topology.BelowQUIC {
 		notes = append(notes, "The plan's goodput and latency leave out what begins or ends during the run.")
 	}
@@ -121,6 +124,26 @@ func (r *Run) caveats(s *report.Summary) (notes []string) {
 		notes = append(notes, "Seconds, goodput and latency compare the clocks of the source's and the sinks' hosts.")
 	}
 	return notes
+}
+
+// lastRepairsShare is the part of a paced stream in which the source was idle after its last new codeword.
+func (r *Run) lastRepairsShare() float64 {
+	var lastNew int64
+	for _, e := range r.sent {
+		if e.Attempt == 1 {
+			lastNew = e.UnixNano
+		}
+	}
+	if !r.timing.Paced || r.lastSent <= lastNew {
+		return 0
+	}
+	tail := float64(r.lastSent - lastNew)
+	for _, e := range r.sent {
+		if e.UnixNano > lastNew && !r.Topology.Incremental { // short repairs take next to no time
+			tail -= 1e9 * r.timing.Period
+		}
+	}
+	return tail / float64(r.lastSent-r.start)
 }
 
 // resentShare is the part of a link's bytes that QUIC sent again, where that is largest.
