@@ -64,9 +64,11 @@ func TestPlanNamesTheDamageOfEachAttack(t *testing.T) {
 	} {
 		for _, attack := range []string{"inject:2", "inject:5", "drop:2", "pollute:2", "aligned:1", "aligned:4", "forge:2", "replay:2", "flood"} {
 			t.Run(fmt.Sprint(base, attack), func(t *testing.T) {
-				plan, err := topology.LoadPlan(base.name, topology.Options{Set: []string{base.set, "code.s=16"}, Attacks: []string{base.relay + "=" + attack}})
+				network, err := topology.Load(base.name, topology.Options{Set: []string{base.set, "code.s=16"}, Attacks: []string{base.relay + "=" + attack}})
 				require.NoError(t, err)
-				run := observe(t, plan.Topology, 8)
+				plan, err := network.Forecast()
+				require.NoError(t, err)
+				run := observe(t, network, 8)
 				for _, sink := range plan.Sinks {
 					got := run[sink.Name]
 					assert.Equal(t, sink.Insertions, got.mostInsertions, sink.Name)
