@@ -11,6 +11,8 @@ const (
 	// A failure estimate below rareFailure is too small to matter to the goodput,
 	// or for a sample to improve.
 	rareFailure = 0.002
+	// So is a mean below fewDeletions.
+	fewDeletions = 0.1
 	// The attempts that settle a share of failures, that settle a mean, and that
 	// are too few to tell anything.
 	manySamples, fewSamples, tooFewSamples = 8192, 1024, 8
@@ -90,7 +92,7 @@ func (p *Planner) wantedSamples(code *lilrs.Code, computed []TypicalCase, r Retr
 	case p.inserted > code.PacketLength(0)-code.Dimension(0):
 	case fails && (!isExact || r.Count > 0):
 		return manySamples
-	case !isExact && (len(p.Attacks) > 0 || slices.ContainsFunc(p.Usual.Losses, func(l Loss) bool { return l.Share > 0 })):
+	case !isExact && slices.ContainsFunc(computed, func(c TypicalCase) bool { return c.Deletions >= fewDeletions }):
 		return fewSamples
 	}
 	return 0
