@@ -5,7 +5,7 @@ GOLANGCI_LINT ?= golangci-lint
 TAGS := docker,install,release,tools
 FUZZ_TIME ?= 10s
 
-.PHONY: build test race test-arm64 test-install test-docker test-release fuzz lint generate bench paper dist clean
+.PHONY: build test race test-arm64 test-install test-docker test-release soak fuzz lint generate bench paper dist clean
 
 build: ## the four programs, in bin/
 	CGO_ENABLED=0 go build -o bin/ ./cmd/...
@@ -27,6 +27,9 @@ test-docker: ## needs Linux, Docker and Compose; as root also nftables
 
 test-release: ## the promises of docs/formats.md, against the released program; needs git, with the history
 	go test -count=1 -parallel 4 -tags release -run TestReleased ./cmd/multishot
+
+soak: ## 10,000 random networks
+	go test -count=1 -timeout 0 -run TestRandomNetworks ./emulation -soak 10000
 
 fuzz: ## every parser, for FUZZ_TIME each
 	@set -e; for file in $$(grep -rl '^func Fuzz' --include='*_test.go' .); do \

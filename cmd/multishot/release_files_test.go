@@ -55,7 +55,7 @@ func TestReleasedCapturesOpenWhole(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := newFolder(t)
-			f.runReleased("multishot run --capture --out run "+flags)
+			f.runReleased("multishot run --capture --out run " + flags)
 			for _, view := range []string{"", "--decode", "--decode --decoder unique", "--ranks", "--packets"} {
 				line := "multishot inspect run --json " + view
 				assertSameValues(t, line, f.runReleased(line).stdout.String(), f.run(line, 0).stdout.String())
@@ -72,8 +72,8 @@ func TestReleasedSimShardsMerge(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := newFolder(t)
-			f.runReleased("multishot sim --shard 1/2 --out 1 "+study)
-			f.runReleased("multishot sim --shard 2/2 --out 2 "+study)
+			f.runReleased("multishot sim --shard 1/2 --out 1 " + study)
+			f.runReleased("multishot sim --shard 2/2 --out 2 " + study)
 			f.run("multishot sim --shard 2/2 --out new-2 "+study, 0)
 			want := f.runReleased("multishot sim merge 1 2 --json --out released").stdout.String()
 			for out, shards := range map[string]string{"merged": "1 2", "mixed": "1 new-2"} {
@@ -97,8 +97,8 @@ func TestReleasedSweepsMergeAndResume(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			f := newFolder(t)
 			sweep := "multishot sweep --codewords 6 --in-process " + study
-			f.runReleased(sweep+" --repeats 2 --shard 1/2 --out 1")
-			f.runReleased(sweep+" --repeats 2 --shard 2/2 --out 2")
+			f.runReleased(sweep + " --repeats 2 --shard 1/2 --out 1")
+			f.runReleased(sweep + " --repeats 2 --shard 2/2 --out 2")
 			want := f.runReleased("multishot sweep merge 1 2 --json --out released").stdout.String()
 			assertSameValues(t, "sweep merge", want, f.run("multishot sweep merge 1 2 --json --out merged", 0).stdout.String())
 			f.assertSameCells("released/sweep.csv", "merged/sweep.csv")
@@ -154,7 +154,7 @@ func TestReleasedConfigsRunNewNodesAmongReleasedOnes(t *testing.T) {
 			f.write("chain.yaml", chain)
 			f.input(40_000)
 			prepare := "multishot prepare chain.yaml --input input --capture " + flags + " --out "
-			f.runReleased(prepare+"released")
+			f.runReleased(prepare + "released")
 			f.runByHand("released")
 			require.NoError(t, os.CopyFS(f.file("merged"), os.DirFS(f.file("released"))))
 			want := f.runReleased("multishot merge released --json").stdout.String()
@@ -164,7 +164,7 @@ func TestReleasedConfigsRunNewNodesAmongReleasedOnes(t *testing.T) {
 
 			for _, current := range [][]string{{"a", "t"}, {"s", "b"}} {
 				dir := "new-" + strings.Join(current, "")
-				f.runReleased(prepare+dir)
+				f.runReleased(prepare + dir)
 				f.runByHand(dir, current...)
 				f.delivered(dir, "t")
 				f.run("multishot merge "+dir, 0)

@@ -21,7 +21,7 @@ func TestReleasedShippedTopologiesKeepTheirOutcomes(t *testing.T) {
 			t.Parallel()
 			f := newFolder(t)
 			const workload = " --codewords 120 --in-process"
-			f.runReleased("multishot run "+name+workload+" --out released")
+			f.runReleased("multishot run " + name + workload + " --out released")
 			f.run("multishot run "+name+workload+" --out shipped", 0)
 			f.requireSameLines("released/codewords.csv", "shipped/codewords.csv")
 			f.run("multishot run released/topology.yaml"+workload+" --out saved", 0)
