@@ -41,10 +41,10 @@ func export(f folder, arguments string) stack {
 func (s stack) output(line string) string { return strings.TrimSpace(s.run(line, 0).stdout.String()) }
 
 func (s stack) inspect(service, format string) string {
-	return s.output("docker inspect --format " + format + " " + s.output(s.compose+"ps -q "+service))
+	return s.output("docker inspect --format " + format + " " + s.output(s.compose+"ps --all -q "+service))
 }
 
-func (s stack) wait() { s.run("docker wait "+s.output(s.compose+"ps -q"), 0) }
+func (s stack) wait() { s.run("docker wait "+s.output(s.compose+"ps --all -q"), 0) }
 
 func (s stack) matchesALocalRun() {
 	s.run("multishot merge stack", 0)
@@ -54,6 +54,7 @@ func (s stack) matchesALocalRun() {
 }
 
 func TestDockerButterflyMatchesALocalRun(t *testing.T) {
+	t.Parallel()
 	f := newFolder(t)
 	f.input(5_000_000)
 	s := export(f, "butterfly --input input")
@@ -69,10 +70,12 @@ func TestDockerButterflyMatchesALocalRun(t *testing.T) {
 }
 
 func TestDockerRoutesAroundAStoppedContainer(t *testing.T) {
+	t.Parallel()
 	for _, how := range []string{"stop", "kill"} {
 		t.Run(how, func(t *testing.T) {
+			t.Parallel()
 			f := newFolder(t)
-			f.input(1_500_000)
+			f.input(700_000)
 			f.write("net.yaml", slowDiamond)
 			s := export(f, "net.yaml --input input")
 			s.run(s.compose+"up --detach", 0)
@@ -85,7 +88,47 @@ func TestDockerRoutesAroundAStoppedContainer(t *testing.T) {
 	}
 }
 
+func TestDockerRestartedRelayJoinsIn(t *testing.T) {
+	t.Parallel()
+	for name, flags := range map[string]string{
+		"paced":      "--set check.symbols=4 --set check.at=relays",
+		"below QUIC": "--set impairment=below-quic --set links.*.rate=2Mbit --set links.*.loss=1%",
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			f := newFolder(t)
+			f.input(700_000)
+			f.write("net.yaml", slowLine)
+			s := export(f, "net.yaml --input input --retries 3 "+flags)
+			s.run(s.compose+"up --detach", 0)
+			s.awaitText("stack/results/nodes/t.csv", "decoded")
+			s.awaitText("stack/results/relays/nodes/a.json", "payload_bytes")
+			relay := s.output(s.compose + "ps --all -q a")
+			s.run("docker restart --time 0 "+relay, 0)
+			s.wait()
+			assert.Contains(t, s.run("multishot merge stack", 1).stderr.String(), `relay "a" died`)
+			s.delivered("stack/results", "t")
+			assert.Contains(t, s.read("stack/results/nodes/t.log"), "connected again")
+		})
+	}
+}
+
+func TestDockerTakesTheNewKeys(t *testing.T) {
+	t.Parallel()
+	f := newFolder(t)
+	f.input(500_000)
+	const network = "butterfly --input input --retries 4 --set repair=incremental --set check.symbols=4 --set recoding=false " +
+		"--set code.k=36 --set links.*.loss=5% --set links.*.rate=20Mbit --set load=50% --set arrivals=poisson"
+	s := export(f, network)
+	s.run(s.compose+"up", 0)
+	s.run("multishot merge stack", 0)
+	s.delivered("stack/results", "t1", "t2")
+	s.run("multishot run "+network+" --clock virtual --out local", 0)
+	assert.Equal(t, s.read("local/codewords.csv"), s.read("stack/results/codewords.csv"))
+}
+
 func TestDockerRealLossShowsAsDeletions(t *testing.T) {
+	t.Parallel()
 	if os.Getuid() != 0 {
 		t.Skip("a firewall rule in a container's namespace needs root")
 	}
