@@ -210,6 +210,9 @@ func (c *connection) readFrames(in chan<- *Frame) error {
 			continue
 		}
 		f.arrived = time.Now()
+		for c.isUpstream() && len(f.Body) > shortAnswer && len(in) >= longAnswers && c.life.Err() == nil {
+			time.Sleep(10 * time.Millisecond)
+		}
 		select {
 		case in <- f:
 		case <-c.life.Done():

@@ -137,6 +137,12 @@ func (g *gatherer) take(owed int) ([]byte, error) {
 			continue
 		}
 		g.asked, waited = 0, waited+briefWait
+		if g.config.Timed && g.next >= g.passed {
+			// The sender may not know that it has lost any, and answers with a mark.
+			if err := g.request(0); err != nil {
+				return nil, err
+			}
+		}
 		if !g.config.Timed && (g.starved || waited >= g.config.Timeout/2) {
 			g.starved, g.passed = true, max(g.passed, min(g.next+uint64(owed), g.granted))
 		}
@@ -184,9 +190,14 @@ func (g *gatherer) askAgain() error {
 	for g.asked = g.next; g.asked < g.passed && *g.place(g.asked) == nil; {
 		g.asked++
 	}
+	return g.request(int(g.asked - g.next))
+}
+
+// request writes without the mutex.
+func (g *gatherer) request(count int) error {
 	g.mutex.Unlock()
 	defer g.mutex.Lock()
-	return g.writeHeader(header{kind: kindRepeat, number: g.next, count: int(g.asked - g.next)})
+	return g.writeHeader(header{kind: kindRepeat, number: g.next, count: count})
 }
 
 // grant gives new credit once a quarter of it has been used.

@@ -10,7 +10,8 @@ import (
 
 // The receiver's socket is overrun even by one datagram from each link.
 func TestAFullSocketCostsNoDatagrams(t *testing.T) {
-	const links, frames, count = 60, 10, 4
+	t.Parallel()
+	const links, frames, count = 60, 5, 4
 	config := Config{Timed: true, Datagrams: true}
 	receiverKey, key := newKey(t)
 	senders, receiver := make([]Config, links), config

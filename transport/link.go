@@ -26,7 +26,13 @@ type Inbound struct {
 // answerLimits and answerQueue bound the frames that travel upstream.
 var answerLimits = Limits{Bytes: 64 << 10}
 
-const answerQueue = 512
+const (
+	answerQueue = 512
+	// An answer longer than shortAnswer waits until fewer than longAnswers are
+	// queued, so that a neighbour cannot fill the whole queue with the longest.
+	shortAnswer = 2 << 10
+	longAnswers = 16
+)
 
 // Link is one end of a link. Packets go downstream; frames without packets go
 // either way. One goroutine may send and Finish while another receives. The

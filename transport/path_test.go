@@ -110,3 +110,17 @@ func TestALaneLosesInBursts(t *testing.T) {
 		assert.InEpsilon(t, c.meanRun, lost/runs, 0.08, "%+v", c)
 	}
 }
+
+// QUIC does not count a loss that only its probe timeout found, so the link still seems to need no marks.
+func TestTheFirstLossOfALinkIsFoundThoughNothingFollows(t *testing.T) {
+	up, down, change := connectImpaired(t, Config{Datagrams: true, Timeout: time.Hour}, Impairment{}, 0)
+	crosses(t, up, down, numbered(0, 1, testPacket))
+	change(Impairment{Loss: 1})
+	before := up.Traffic().Wire
+	require.NoError(t, up.Send(numbered(1, 1, testPacket), patience))
+	require.Eventually(t, func() bool { return up.Traffic().Wire > before+testPacket }, patience, time.Millisecond)
+	change(Impairment{})
+	f, err := down.Receive(patience)
+	require.NoError(t, err)
+	assert.Equal(t, 1, f.Missing)
+}

@@ -120,8 +120,12 @@ func (s *scatterer) sendPacket(packet []byte) error {
 	return nil
 }
 
-// repeat sends again those of some datagrams that it still has.
+// repeat sends again those of some datagrams that it still has, or a mark if none is asked for.
 func (s *scatterer) repeat(first uint64, count int) error {
+	if count == 0 {
+		s.mark()
+		return nil
+	}
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	next := s.next.Load()

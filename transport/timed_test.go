@@ -166,3 +166,17 @@ func TestTheOtherIPVersionIsRefusedAtOnce(t *testing.T) {
 	_, err := listen(t, p.sender).Dial(t.Context(), "[::1]:9", p.receiverKey)
 	assert.ErrorContains(t, err, "give both nodes IPv4 addresses, or both IPv6")
 }
+
+func TestLongAnswersDoNotFillTheQueue(t *testing.T) {
+	up, down := connect(t, Config{Timed: true}, roomy, direct)
+	const answers = 3 * longAnswers
+	for number := range uint64(answers) {
+		require.NoError(t, down.Send(NewFrame(testKind, number, 0, 2*shortAnswer), 0))
+	}
+	require.Eventually(t, func() bool { return len(up.in) == longAnswers }, patience, time.Millisecond)
+	assert.Never(t, func() bool { return len(up.in) > longAnswers }, 50*time.Millisecond, time.Millisecond)
+	for range answers {
+		_, err := up.Receive(patience)
+		require.NoError(t, err)
+	}
+}

@@ -11,7 +11,7 @@ import (
 func TestMistakesInAConfigGetOurOwnWords(t *testing.T) {
 	for _, c := range []struct{ from, to, want string }{
 		{"queue:", "queu:", `line 24: "queu" is not a key here; choose from `},
-		{"      address:", "      adress:", `line 19: "outgoing[0].adress" is not a key here; choose from address, `},
+		{"      address:", "      place:", `line 19: "outgoing[0].place" is not a key here; choose from address, `},
 		{"queue: 1064", "queue: many", "line 24: queue must be a whole number; mend it"},
 		{"queue: 1064", "queue: 1.5", "line 24: queue must be a whole number"},
 		{"queue: 1064", "queue: 1\nqueue: 2", "line 25: queue is given twice"},
