@@ -64,6 +64,8 @@ func TestCapacitiesFollowTheRates(t *testing.T) {
 		{twoPaths("1Gbit", "1Gbit", "1Gbit", "1Mbit"), nil, []int{16, 16}, "left out 2 links (s -> b, b -> t), and 0.0999% of the max-flow"},
 		{twoPaths("1Gbit", "1Gbit", "1Gbit", "1Mbit"), []string{"nodes.b.dies.codeword=3"}, []int{85, 85, 85, 1}, "uses only 8.49% of the max-flow of 1 Gbit/s; the link b -> t sets the pace"},
 		{twoPaths("1Gbit", "1Gbit", "1Gbit", "1Gbit"), []string{"code.m=4"}, []int{2, 2, 2, 2}, "min-cut of 4"},
+		{unevenRates, []string{"code={shots: 4, k: 52}"}, []int{27, 27, 3, 3}, "min-cut of 30"},
+		{unevenRates, []string{"code={complementary: true, m: 4, s: 5}"}, []int{18, 18, 2, 2}, "min-cut of 20"},
 		{unevenRates, []string{"code.nt=16"}, []int{16, 16, 16, 16}, "gave 4 links without a capacity 16 packets per shot"},
 		{unevenRates, []string{"links.0.capacity=9"}, []int{9, 8, 8, 8}, "gave 3 links without a capacity 8 packets per shot"},
 	} {

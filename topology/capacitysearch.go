@@ -27,6 +27,8 @@ const (
 	usualCut, closeShare = 16, 0.005
 	// leastCut leaves room for an attack of a few dimensions.
 	leastCut = 8
+	// mixingMargin is about the packets of a codeword that singular mixing costs.
+	mixingMargin = 4
 	// keepShare of the goodput may be given up to keep slow links.
 	keepShare = 0.1
 )
@@ -40,10 +42,10 @@ func plannedDegree(nt int) int {
 // codeYield estimates the share of a shot that is message, after the headers and
 // the margin for singular mixing. It is the same for every code, so that codes
 // and attacks are compared on one network.
-func codeYield(nt int) float64 {
-	const margin = 4
+func codeYield(cut int) float64 {
+	nt := min(max(cut, 1), slices.Max(planner.FastDegrees))
 	packets := nt * (planner.FastCodewordPackets / plannedDegree(nt))
-	return (1 - margin/float64(packets)) * (1 - float64(nt)/maxDatagramSymbols)
+	return (1 - mixingMargin/float64(packets)) * (1 - float64(nt)/maxDatagramSymbols)
 }
 
 // A sizing looks for the capacities that use a network's rates best.
@@ -54,8 +56,8 @@ type sizing struct {
 	rates []float64
 	// maxFlow is the poorest sink's, which bounds what a code can carry.
 	maxFlow float64
-	// widest is the most packets that a shot of the code can have.
-	widest int
+	// narrowest and widest bound the packets in a shot of the code.
+	narrowest, widest int
 	// inputs counts the links into each node.
 	inputs []int
 }
@@ -66,10 +68,12 @@ type pace struct {
 	cut        int
 }
 
-func (p pace) goodput() float64 { return p.packetRate * float64(p.cut) * codeYield(max(p.cut, 1)) }
+func (p pace) goodput() float64 { return p.packetRate * float64(p.cut) * codeYield(p.cut) }
 
 func newSizing(d *draft) *sizing {
-	s := &sizing{Topology: d.Topology, wiring: d.wiring(), rates: d.rates(), widest: widestShot(d.given), inputs: make([]int, len(d.Nodes))}
+	s := &sizing{Topology: d.Topology, wiring: d.wiring(), rates: d.rates(), inputs: make([]int, len(d.Nodes))}
+	needed := neededCut(d.given)
+	s.narrowest, s.widest = max(needed, leastCut), max(needed, widestShot(d.given))
 	for _, ends := range s.ends {
 		s.inputs[ends[1]]++
 	}
@@ -82,6 +86,18 @@ func newSizing(d *draft) *sizing {
 		s.maxFlow = slices.Min(s.maxFlows(s.rates))
 	}
 	return s
+}
+
+// neededCut returns the packets per shot that the given keys of a code call for.
+func neededCut(given partialCode) int {
+	const most = 255
+	switch {
+	case given.Complementary:
+		return min(min(given.S, most)*min(given.M, most), most)
+	case given.K != nil && given.shots > 0:
+		return min((slices.Max(given.K)+mixingMargin+given.shots-1)/given.shots, cmp.Or(given.M, most), most)
+	}
+	return 0
 }
 
 // widestShot keeps nt within a given m, and packets of a given s within a datagram.
@@ -114,7 +130,7 @@ func (s *sizing) choose() pace {
 		paces = slices.DeleteFunc(paces, func(p pace) bool { return p.goodput() < (1-share)*best.goodput() })
 	}
 	widest := slices.MaxFunc(paces, func(a, b pace) int { return a.cut - b.cut }).cut
-	paces = slices.DeleteFunc(paces, func(p pace) bool { return p.cut < min(leastCut, widest) })
+	paces = slices.DeleteFunc(paces, func(p pace) bool { return p.cut < min(s.narrowest, widest) })
 	within(keepShare)
 	kept := s.survivors(paces[0].packetRate)
 	paces = paces[:sort.Search(len(paces), func(i int) bool { return !slices.Equal(kept, s.survivors(paces[i].packetRate)) })]

@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-var samples = append([]string{frozenSample, frozenSample2}, rings...)
+var samples = append([]string{frozenSample, frozenSample2, "testdata/ring.json", "testdata/ring.csv"}, rings...)
 
 // checkParse holds that any input gives an error with a place, or a topology that saves and loads.
 func checkParse(t *testing.T, sample, text, set string) {

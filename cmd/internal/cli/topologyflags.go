@@ -98,9 +98,8 @@ func (f *topologyFlags) options() (topology.Options, error) {
 	return options, nil
 }
 
-// load reads a topology. The extra PATH=VALUE settings win over every flag.
-func (f *topologyFlags) load(arg string, extraSets ...string) (*topology.Topology, error) {
-	return loadWith(f, topology.Load, arg, extraSets)
+func (f *topologyFlags) load(arg string) (*topology.Topology, error) {
+	return loadWith(f, topology.Load, arg, nil)
 }
 
 func loadWith[T any](f *topologyFlags, load func(string, topology.Options) (*T, error), arg string, extraSets []string) (*T, error) {

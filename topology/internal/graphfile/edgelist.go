@@ -89,13 +89,11 @@ func (r row) cells(separator rune) (cells []string, attributes string) {
 			text, attributes = text[:at[0]], text[at[0]+1:]
 		}
 	}
-	switch {
-	case separator == ' ':
+	if separator == ' ' {
 		text, _, _ = strings.Cut(text, " # ")
-		cells = splitQuoted(strings.Join(strings.Fields(text), " "), separator)
-	default:
-		cells = splitQuoted(text, separator)
+		text = strings.Join(strings.Fields(text), " ")
 	}
+	cells = splitQuoted(text, separator)
 	for i := range cells {
 		cells[i] = norm.NFC.String(strings.Join(strings.Fields(cells[i]), " "))
 	}
