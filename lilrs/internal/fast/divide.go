@@ -64,7 +64,7 @@ func (p *Interpolator) recurrence(depth int) (images [][]byte) {
 	}
 
 	p.terms, images = p.terms[:0], p.list(system.width * m)[:0]
-	column, entry, twist, multiples := p.matrix(1, width-1), p.bytes(m), p.bytes(m*m), p.list(m)
+	column, entry, twist := p.matrix(1, width-1), p.bytes(m), p.bytes(m*m)
 	for at := range system.width {
 		if 0 < at && at < width {
 			continue // g[t] itself
@@ -82,8 +82,7 @@ func (p *Interpolator) recurrence(depth int) (images [][]byte) {
 		}
 		images = append(images, p.matrix(m, column.width).rows...)
 		mark := p.used
-		p.expand(multiples, column.rows[0], column.width)
-		p.base.MulRows(images[len(images)-m:], twist, multiples)
+		p.base.MulRows(images[len(images)-m:], twist, p.multiplesOf(column.rows[0], column.width))
 		p.release(mark)
 	}
 	return images

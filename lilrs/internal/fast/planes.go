@@ -1,6 +1,7 @@
 package fast
 
 import (
+	"encoding/binary"
 	"math/bits"
 
 	"github.com/multishot-net/multishot/internal/gfni"
@@ -18,6 +19,11 @@ const expandedBytes = 20 << 10
 type algebra struct {
 	scratch
 	*elements
+
+	// The multiples that multiplesOf returned last, for a binomial modulus.
+	windows     [][]byte
+	windowWidth int
+	doubled     []byte
 }
 
 // matrix is a list of vectors of one width.
@@ -111,13 +117,8 @@ func (a *algebra) expand(multiples [][]byte, vector []byte, width int) {
 	length, span := a.m*width, a.span(width)
 	data := a.bytes(a.expandedSize(width))
 	if a.binomial {
-		// A product with z moves each plane up, and the top one, scaled, to
-		// the bottom. So the multiples are windows on two copies.
-		a.wrap(data[:span], vector[:span])
-		a.move(data[length:], vector[:span])
-		for j := range multiples {
-			multiples[j] = data[length-j*width:][:span]
-		}
+		a.double(data, vector, width)
+		a.cutWindows(multiples, data, width)
 		return
 	}
 	multiples[0] = data[:span]
@@ -131,6 +132,39 @@ func (a *algebra) expand(multiples [][]byte, vector []byte, width int) {
 		multiples[j] = next
 		a.release(mark)
 	}
+}
+
+// double writes z^m times a vector, and then the vector. With a binomial modulus
+// a product with z moves each plane up, and the top one, so scaled, to the
+// bottom. So the multiples are windows on that.
+func (a *algebra) double(data, vector []byte, width int) {
+	span := a.span(width)
+	a.wrap(data[:span], vector[:span])
+	a.move(data[a.m*width:], vector[:span])
+}
+
+func (a *algebra) cutWindows(multiples [][]byte, doubled []byte, width int) {
+	span, at := a.span(width), a.m*width
+	for j := range multiples {
+		multiples[j] = doubled[at-j*width:][:span]
+	}
+}
+
+// multiplesOf expands one vector, until the next call or release. The windows of
+// one width are cut once, since for short vectors that costs more than the rest.
+func (a *algebra) multiplesOf(vector []byte, width int) [][]byte {
+	if !a.binomial {
+		return a.expandAll(matrix{a.one(vector), width})
+	}
+	if width != a.windowWidth {
+		if size := a.expandedSize(width); size > len(a.doubled) {
+			a.doubled, a.windows = alignedBytes(size), make([][]byte, a.m)
+		}
+		a.windowWidth = width
+		a.cutWindows(a.windows, a.doubled, width)
+	}
+	a.double(a.doubled, vector, width)
+	return a.windows
 }
 
 // expandAll returns the multiples of each row in turn.
@@ -165,9 +199,7 @@ func (a *algebra) addProduct(dst [][]byte, coef []byte, src matrix) {
 // multiply multiplies a vector by the element e, in place.
 func (a *algebra) multiply(vector []byte, width int, e []byte) {
 	mark := a.used
-	multiples := a.list(a.m)
-	a.expand(multiples, vector, width)
-	a.base.MulRows(a.one(vector), e, multiples)
+	a.base.MulRows(a.one(vector), e, a.multiplesOf(vector, width))
 	a.release(mark)
 }
 
@@ -199,9 +231,7 @@ func (a *algebra) pivotOn(x matrix, pivot, column int, record byte) {
 	row[column] = a.base.Add(row[column], record)
 	a.multiply(row, x.width, a.minusInverse(own))
 	clear(own)
-	multiples := a.list(m)
-	a.expand(multiples, row, x.width)
-	a.base.AddMulRows(x.rows, factors, multiples)
+	a.base.AddMulRows(x.rows, factors, a.multiplesOf(row, x.width))
 	row[column] = a.base.Add(row[column], record)
 	a.release(mark)
 }
@@ -209,9 +239,11 @@ func (a *algebra) pivotOn(x matrix, pivot, column int, record byte) {
 // copyColumns copies n columns of the vector src, starting at from, to the
 // first columns of dst.
 func (a *algebra) copyColumns(dst []byte, dstWidth int, src []byte, srcWidth, from, n int) {
-	for at := 0; at < a.m*dstWidth; at, from = at+dstWidth, from+srcWidth {
+	for at, end := 0, a.m*dstWidth; at < end; at, from = at+dstWidth, from+srcWidth {
 		if 8 <= n && n <= 16 { // two moves that overlap cost less than a call
-			*(*[8]byte)(dst[at:]), *(*[8]byte)(dst[at+n-8:]) = [8]byte(src[from:]), [8]byte(src[from+n-8:])
+			to, part := dst[at:at+n:at+n], src[from:from+n:from+n]
+			binary.LittleEndian.PutUint64(to, binary.LittleEndian.Uint64(part))
+			binary.LittleEndian.PutUint64(to[n-8:], binary.LittleEndian.Uint64(part[n-8:]))
 		} else {
 			copy(dst[at:][:n], src[from:])
 		}
