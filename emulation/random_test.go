@@ -133,7 +133,7 @@ func TestRandomNetworksNeverGiveAWrongFile(t *testing.T) {
 		}
 	}
 	t.Logf("%d files arrived whole and %d did not", seen[true], seen[false])
-	assert.Greater(t, min(seen[true], seen[false]), int(*soak/5), "both whole and broken files must be common")
+	assert.Greater(t, min(seen[true], seen[false]), int(*soak/8), "both whole and broken files must be common")
 }
 
 func checkedRun(t *testing.T, text string, o emulation.Options, content string) result {

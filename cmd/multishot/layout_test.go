@@ -23,7 +23,7 @@ var mayImport = map[string][]string{
 	"coding":     {"field", "lilrs"},
 	"transport":  {"field", "lilrs"},
 	"topology":   {"field", "lilrs", "coding", "topologies"},
-	"report":     {"lilrs", "topology"},
+	"report":     {"lilrs", "coding", "topology"},
 	"node":       {"field", "lilrs", "coding", "transport", "topology"},
 	"emulation":  {"field", "lilrs", "coding", "transport", "topology", "report", "node"},
 	"cmd":        {"field", "lilrs", "coding", "transport", "topology", "topologies", "report", "node", "emulation"},

@@ -40,7 +40,7 @@ func TestBadRunsAreRefusedBeforeTheyStart(t *testing.T) {
 		"prepare line --out b --host s=10.0.0.1":       "cannot meet",
 		"prepare line --out c --host s=0.0.0.0":        "neighbours can reach",
 		"prepare line --out d --host s=localhost:0":    "not from 1 to 65535",
-		"export compose line --out e --image $x":       "not an image name",
+		"export compose line --out e --image $x":       "Docker would refuse",
 		"export compose line --out f --program absent": "not a program for Linux",
 		"export":   "name a format",
 		"merge .":  "has no run.json",
