@@ -158,14 +158,14 @@ func (n *Node) redial(link *output) {
 				return
 			}
 			l.Close()
-			n.sleep(waitSlice)
+			n.sleep(shortestSlice)
 		}
 	})
 }
 
 func (n *Node) hearsReady(l *transport.Link) bool {
 	for n.working.Err() == nil {
-		if f, err := l.Receive(waitSlice); !errors.Is(err, transport.ErrDeadline) {
+		if f, err := l.Receive(shortestSlice); !errors.Is(err, transport.ErrDeadline) {
 			return err == nil && f.Kind == kindReady
 		}
 	}

@@ -48,7 +48,8 @@ func (out *output) isUp() bool {
 
 // awaitReady returns once the network behind the link is connected.
 func (out *output) awaitReady(patience time.Duration) {
-	for w := (wait{left: out.allow(patience).left}); out.isLive(); {
+	w := out.allow(patience)
+	for w.quiet = 0; out.isLive(); {
 		start := time.Now()
 		f, err := w.receive(out.link)
 		if err == nil {

@@ -1,6 +1,7 @@
 package node
 
 import (
+	"cmp"
 	"errors"
 	"sync/atomic"
 	"time"
@@ -15,20 +16,23 @@ import (
 // of life gets all of it, since a slow one and an overloaded machine look alike.
 // One that has fallen quiet gets no more.
 type wait struct {
-	left, quiet time.Duration
-	held        *hold
+	left, quiet, step time.Duration
+	held              *hold
 }
 
-const waitSlice = 100 * time.Millisecond
+// A slice is longer where the limits are, as in a crowd: a thousand idle
+// processes that wake every 100 ms fill a core.
+const shortestSlice, longestSlice = 100 * time.Millisecond, 3 * time.Second
 
 // virtualPatience outlasts any machine's slowness, which must not decide anything on the virtual clock.
 const virtualPatience = 24 * time.Hour
 
 func (n *neighbour) allow(patience time.Duration) wait {
-	if n.node.config.Virtual {
+	c := n.node.config
+	if c.Virtual {
 		patience = virtualPatience
 	}
-	return wait{patience, n.node.config.Quiet, n.held}
+	return wait{patience, c.Quiet, min(max(cmp.Or(c.Quiet, c.Timeout)/20, shortestSlice), longestSlice), n.held}
 }
 
 // A hold is the time that a relay has been in a plugged-in attack. In memory,
@@ -50,7 +54,7 @@ func (w *wait) slice(l *transport.Link) time.Duration {
 	if w.quiet > 0 && max(l.Silence(), w.held.duration()) >= w.quiet {
 		return 0
 	}
-	return max(0, min(w.left, waitSlice))
+	return max(0, min(w.left, w.step))
 }
 
 // errNotYet ends a slice of a wait that goes on.
@@ -68,7 +72,7 @@ func (w *wait) receive(l *transport.Link) (*transport.Frame, error) {
 }
 
 // charge counts the time that went on a frame of no use, so that junk does not put off the end.
-func (w *wait) charge(since time.Time) { w.left -= min(time.Since(since), waitSlice) }
+func (w *wait) charge(since time.Time) { w.left -= min(time.Since(since), shortestSlice) }
 
 // send takes the frame over. It fails with transport.ErrDeadline once the wait is over.
 func (w *wait) send(l *transport.Link, f *transport.Frame) error {

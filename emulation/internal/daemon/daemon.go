@@ -13,12 +13,14 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
 	"strconv"
 	"sync"
 	"time"
 
 	"go.uber.org/zap"
 
+	"github.com/multishot-net/multishot/emulation/internal/setup"
 	"github.com/multishot-net/multishot/internal/atomicfile"
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/lilrs"
@@ -108,6 +110,9 @@ func (d *Daemon) RunSupervised(ctx context.Context, stdin io.Reader, stdout io.W
 func (d *Daemon) run(ctx context.Context, publish func(rundir.Report) error, introduce func()) (last rundir.Report, err error) {
 	// quic-go warns of small UDP buffers through the standard log.
 	defer zap.RedirectStdLog(d.log)()
+	if mayOutrunItself(d.config) {
+		runtime.GOMAXPROCS(1)
+	}
 	if err := d.node.Listen(); err != nil {
 		return last, fmt.Errorf("listening on %s: %w", d.config.Listen, err)
 	}
@@ -143,6 +148,13 @@ func (d *Daemon) run(ctx context.Context, publish func(rundir.Report) error, int
 	close(ended)
 	reporting.Wait()
 	return last, publish(last)
+}
+
+// mayOutrunItself says whether more datagrams may be under way than quic-go queues.
+// On several threads its reader could then overflow those queues while the thread
+// that empties them waits for a core, which would pass for the network's loss.
+func mayOutrunItself(c *nodeconfig.Config) bool {
+	return c.Transport == topology.Datagram && len(c.Incoming) > 0 && c.QUICWindow > setup.BurstQUICWindow
 }
 
 // reportInterval is longer for a relay with a long timeout, as those of a crowd

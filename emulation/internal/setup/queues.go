@@ -23,8 +23,8 @@ const (
 	fastShot           = 50 * time.Microsecond
 
 	smallestQUICWindow = 8 << 10
-	// With a larger window than this, a burst overflows quic-go's receive queue.
-	burstQUICWindow = 256 << 10
+	// BurstQUICWindow is the largest from which no burst overflows quic-go's receive queue.
+	BurstQUICWindow = 256 << 10
 	// A QUIC window is freed a quarter at a time, so a slow sink holds the network
 	// up for a quarter of this many codewords.
 	quicWindowCodewords = 32
@@ -168,7 +168,7 @@ func (n *Network) sizeQueue(c *nodeconfig.Config, delay time.Duration) (waiting 
 	if n.Topology.Window > 0 {
 		c.Queue = n.Topology.Window
 	}
-	c.QUICWindow = min(min(4*frames, quicWindowCodewords*n.Code.Shots())*largest, burstQUICWindow, nodeBytes/2/max(1, len(c.Incoming)))
+	c.QUICWindow = min(min(4*frames, quicWindowCodewords*n.Code.Shots())*largest, BurstQUICWindow, nodeBytes/2/max(1, len(c.Incoming)))
 	if c.QUICWindow = max(c.QUICWindow, smallestQUICWindow); n.Topology.BelowQUIC {
 		c.QUICWindow = pathQUICWindow(c.Incoming)
 	}
