@@ -11,11 +11,11 @@ import (
 
 const longWindow = 4 << 20
 
-func connectImpaired(t *testing.T, config Config, i Impairment, queue int) (up, down *Link, change func(Impairment)) {
+func connectImpaired(t *testing.T, config Config, i Impairment) (up, down *Link, change func(Impairment)) {
 	config.Timed, config.Window = true, longWindow
 	p := newPair(t, config, roomy)
 	near, far := listen(t, p.sender), listen(t, p.receiver)
-	change = func(i Impairment) { near.Impair(p.receiverKey, i, queue) }
+	change = func(i Impairment) { near.Impair(p.receiverKey, i, 0) }
 	change(i)
 	up, down = p.join(t, near, far, far.Address())
 	return up, down, change
@@ -24,7 +24,7 @@ func connectImpaired(t *testing.T, config Config, i Impairment, queue int) (up, 
 func TestBelowQUICStreamsRetransmitAndDatagramsGoMissing(t *testing.T) {
 	for _, datagrams := range []bool{false, true} {
 		// Without marks, a lost last datagram would wait for a heartbeat.
-		up, down, _ := connectImpaired(t, Config{Datagrams: datagrams, Timeout: time.Hour}, Impairment{Loss: 0.1, Seed: 1}, 0)
+		up, down, _ := connectImpaired(t, Config{Datagrams: datagrams, Timeout: time.Hour}, Impairment{Loss: 0.1, Seed: 1})
 		const frames, count = 150, 4
 		missing := 0
 		for number := range uint64(frames) {
@@ -45,7 +45,7 @@ func TestBelowQUICStreamsRetransmitAndDatagramsGoMissing(t *testing.T) {
 
 func TestAHandshakeOutlastsALongDelay(t *testing.T) {
 	t.Parallel()
-	up, down, change := connectImpaired(t, Config{Timeout: time.Second}, Impairment{Delay: 1300 * time.Millisecond}, 0)
+	up, down, change := connectImpaired(t, Config{Timeout: time.Second}, Impairment{Delay: 1300 * time.Millisecond})
 	change(Impairment{Delay: time.Second})
 	start := time.Now()
 	crosses(t, up, down, numbered(0, 1, testPacket))
@@ -55,7 +55,7 @@ func TestAHandshakeOutlastsALongDelay(t *testing.T) {
 func TestALongPathHoldsMoreDatagramsThanQUICQueues(t *testing.T) {
 	t.Parallel()
 	const delay = 50 * time.Millisecond
-	up, down, _ := connectImpaired(t, Config{Datagrams: true}, Impairment{Delay: delay}, 0)
+	up, down, _ := connectImpaired(t, Config{Datagrams: true}, Impairment{Delay: delay})
 	sent, scatter, gather := sendAll(up, 200, 10, testPacket), up.carrier.(*connection).scatter, down.carrier.(*connection).gather
 	var most uint64
 	for range 200 {
@@ -113,7 +113,7 @@ func TestALaneLosesInBursts(t *testing.T) {
 
 // QUIC does not count a loss that only its probe timeout found, so the link still seems to need no marks.
 func TestTheFirstLossOfALinkIsFoundThoughNothingFollows(t *testing.T) {
-	up, down, change := connectImpaired(t, Config{Datagrams: true, Timeout: time.Hour}, Impairment{}, 0)
+	up, down, change := connectImpaired(t, Config{Datagrams: true, Timeout: time.Hour}, Impairment{})
 	crosses(t, up, down, numbered(0, 1, testPacket))
 	change(Impairment{Loss: 1})
 	before := up.Traffic().Wire
