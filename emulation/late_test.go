@@ -122,3 +122,46 @@ func TestANeighbourThatReallyBlocksIsLeftBehindAndTakenBack(t *testing.T) {
 		})
 	}
 }
+
+func TestABacklogIsNoGoodput(t *testing.T) {
+	for _, load := range []string{"load=100%", "load=max", "load=5Mbit"} {
+		r := run(t, smallCode+diamond("attack: {kind: stall, until: {codeword: 5}}", ""), virtual(30), "links.*.rate=1Mbit", load)
+		assert.InEpsilon(t, smallPayload/(4*timedShot), *r.Sinks["t"].SteadyGoodput, 1e-6, load)
+	}
+}
+
+func TestAChangeThatNeverComesChangesNothing(t *testing.T) {
+	sets := []string{"links.*.rate=1Mbit", "links.*.loss=40%", "repair=incremental", "retries=3", "nodes.a.attack={kind: mute}"}
+	without := run(t, smallCode+diamond("", ""), virtual(60), sets...)
+	r := run(t, smallCode+diamond("", ""), virtual(60), append(sets, "links.3.changes=[{at: {after: 1h}, delay: 5s}]")...)
+	assert.Positive(t, r.Sinks["t"].FirstAttemptFailures)
+	assert.Equal(t, without.Sinks, r.Sinks)
+	assert.Contains(t, r.Notes, `The stream ended before "b → t changes".`)
+}
+
+func TestThePlanFollowsWhoIsWaitedFor(t *testing.T) {
+	const behindMute = smallCode + `nodes: {s: {role: source}, a: {attack: {kind: mute}}, b: {}, t: {role: sink}}
+links: [{from: s, to: a}, {from: a, to: b}, {from: b, to: t}, {from: s, to: t, capacity: 12}]`
+	sink := run(t, behindMute, virtual(10), "links.*.rate=1Mbit").Sinks["t"]
+	assert.InDelta(t, 4*timedShot, sink.Latency.P50, 1e-8)
+	assert.InDelta(t, 4*timedShot, *sink.PredictedLatency, 1e-8)
+
+	// The relay takes 20 ms for each of four shots, one after the other.
+	sink = run(t, timedLine, virtual(10), "nodes.r.attack={kind: lag, delay: 20ms}", "load=50%").Sinks["t"]
+	assert.InDelta(t, 0.08+timedShot+0.01, sink.Latency.P50, 1e-8)
+	assert.InDelta(t, sink.Latency.P50, *sink.PredictedLatency, 1e-8)
+}
+
+func TestRepairsOutlastADeathOnTheOnlyPath(t *testing.T) {
+	r := run(t, timedLine, virtual(20), "nodes.r={dies: {after: 200ms}, returns: {after: 400ms}}", "repair=incremental", "retries=10")
+	assert.Equal(t, 20, r.Sinks["t"].Decoded)
+	assert.Positive(t, r.Sinks["t"].FirstAttemptFailures)
+}
+
+// Through a, QUIC carries about 70 kB/s of the 640 that are offered.
+func TestBelowQUICACongestedPathIsLeftBehind(t *testing.T) {
+	r := run(t, smallCode+diamond("", "delay: 50ms, loss: 10%"), emulation.Options{Codewords: 100}, "impairment=below-quic", "load=2Mbit", "grace=100ms")
+	assert.Equal(t, 100, r.Sinks["t"].Decoded)
+	assert.Greater(t, r.Links[2].Lost, r.Links[2].Packets/2)
+	assert.False(t, r.Repeatable)
+}

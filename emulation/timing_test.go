@@ -162,3 +162,33 @@ func TestLoopbackRetransmitsNothing(t *testing.T) {
 		assert.Zero(t, link.RetransmittedBytes)
 	}
 }
+
+func TestTheLedgerChargesOnlyWhatReachedTheSinksLinks(t *testing.T) {
+	const outage = "links.0.outage={from: {codeword: 10}, until: {codeword: 20}}"
+	r := run(t, timedLine, virtual(30), outage, "links.1.capacity=8")
+	l := r.Sinks["t"].Ledger
+	assert.EqualValues(t, 20*32*smallPacket, l.Total)
+	assert.EqualValues(t, 20*32*8, l.LiftingHeader)
+	assert.InEpsilon(t, 20*12*8*17, l.Parity, 0.01)
+	assert.Less(t, l.FailedPayload, int64(smallPayload))
+	assert.Contains(t, r.Notes[0], "carried only 66.7%")
+}
+
+func TestATinyLagDoesNotHideTheMachine(t *testing.T) {
+	assert.True(t, run(t, smallCode+diamond("attack: {kind: lag, delay: 1us}", ""), inProcess(20)).MachineBound)
+}
+
+func TestEventsEndWhereTheSourceWasCutOff(t *testing.T) {
+	r := run(t, timedLine, virtual(300), "nodes.r.dies={codeword: 10}", "links.0.changes=[{at: {codeword: 11}, loss: 1%}]")
+	require.Len(t, r.Events, 1)
+	assert.Equal(t, "r dies", r.Events[0].Text)
+}
+
+func TestASavedTopologyKeepsWhatLoadingDecided(t *testing.T) {
+	first := run(t, line("", ""), virtual(4))
+	decided := first.Notes[len(first.Notes)-1]
+	require.Contains(t, decided, "the planner chose")
+	again := run(t, first.read(t, "topology.yaml"), virtual(4))
+	assert.Contains(t, again.Notes, "when this file was made: "+decided)
+	assert.Equal(t, first.read(t, "topology.yaml"), again.read(t, "topology.yaml"))
+}

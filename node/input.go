@@ -30,17 +30,16 @@ type input struct {
 	// time 0 as that frame showed it.
 	resumed      *pass
 	resumedEpoch time.Time
-	// isStalled is set while an unpaced link's frames never arrive.
-	isStalled bool
+	// hasStalled is set once an unpaced link's frame has never arrived. It is waited for only then.
+	hasStalled bool
 
 	offered, offeredBytes, arrived, missing, late, absences atomic.Int64
 }
 
 // expectation is the frame that every link owes.
 type expectation struct {
-	kind     byte
-	number   uint64
-	patience time.Duration
+	kind   byte
+	number uint64
 	// opened is the pass with that number, once a link has given it.
 	opened *pass
 }
@@ -50,11 +49,17 @@ func (in *input) isAhead(number uint64) bool { return in.isLive() && in.owed > n
 
 // await sets in.frame to the expected frame, and refuses all that comes before
 // it. It leaves it nil if the link is gone, absent or ahead.
-func (in *input) await(want *expectation) {
+func (in *input) await(want *expectation, w wait) {
+	if in.outlasts(want, w) {
+		in.outwait()
+	}
+}
+
+// outlasts is await, but only reports that the wait ran out.
+func (in *input) outlasts(want *expectation, w wait) bool {
 	if !in.isLive() || in.isAbsent {
 		in.adopt()
 	}
-	w := in.allow(want.patience)
 	for in.isLive() && in.owed <= want.number {
 		start, turn := time.Now(), &w
 		if in.isAbsent {
@@ -65,21 +70,20 @@ func (in *input) await(want *expectation) {
 		case errors.Is(err, errNotYet):
 			in.adopt()
 		case errors.Is(err, transport.ErrDeadline):
-			in.outwait()
-			return
+			return true
 		case err != nil:
 			in.giveUp(err)
 		case in.accepts(f, want):
 			in.frame = f
-			return
+			return false
 		default:
 			f.Release()
 			if w.charge(start); w.left <= 0 {
-				in.outwait()
-				return
+				return true
 			}
 		}
 	}
+	return false
 }
 
 // outwait goes on without a neighbour. Only due times let its link stay in use.
@@ -88,7 +92,7 @@ func (in *input) outwait() {
 	case in.isAbsent:
 	case in.node.time.isPaced():
 		in.isAbsent = true
-		in.node.log.Warn("no longer waiting for a neighbour", zap.String("neighbour", in.name))
+		in.warnOnce("no longer waiting for a neighbour")
 	default:
 		in.giveUp(transport.ErrDeadline)
 	}
@@ -202,8 +206,8 @@ func (in *input) carry(s shot) (until time.Duration) {
 	if n.time.pace == nil && sent != nettime.Never {
 		sent = n.time.clock.timeOf(f.Arrived())
 	}
-	arrival, wasStalled := in.shaper.Carry(f, sent, min(s.closes, nettime.Never-1)), in.isStalled
-	if in.isStalled = arrival == nettime.Never; arrival <= s.closes && !in.isStalled {
+	limit := min(s.closes, nettime.Never-1)
+	if arrival := in.shaper.Carry(f, sent, limit); arrival <= limit {
 		return arrival
 	}
 	in.late.Add(int64(f.Count))
@@ -211,11 +215,11 @@ func (in *input) carry(s shot) (until time.Duration) {
 	switch {
 	case n.time.isPaced():
 		return s.closes
-	case wasStalled:
+	case in.hasStalled:
 		return 0
 	}
-	// Those that this node holds up meanwhile must not reach their deadlines.
-	return nettime.Add(n.time.now, min(n.config.Timeout, n.config.ReceiveDeadline/4))
+	in.hasStalled = true
+	return nettime.Add(n.time.now, n.config.Timeout)
 }
 
 // isOut says whether an outage loses the link's packets.

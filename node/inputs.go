@@ -46,15 +46,22 @@ func (in *inputs) answer(kind byte, number uint64, body []byte) {
 // done so or is ahead, and waits for that as long as one may come back.
 func (in *inputs) collect(kind byte, patience time.Duration) error {
 	n := in.node
-	in.want = expectation{kind: kind, number: in.next, patience: patience}
+	in.want = expectation{kind: kind, number: in.next}
 	in.next++
+	for _, link := range in.links {
+		link.frame = nil
+	}
+	if n.isRacing() && len(in.links) > 1 && in.want.number > 0 && in.race(patience) {
+		return nil
+	}
 	// A live neighbour may be held up by a sender that waits for room elsewhere.
 	mostAbsent := nettime.Add(patience, n.config.Rejoin+n.config.RoomDeadline)
 	for absent, gone := time.Duration(0), time.Duration(0); ; absent += pollInterval {
 		isServed := false
 		for _, link := range in.links {
-			link.frame = nil
-			link.await(&in.want)
+			if link.frame == nil {
+				link.await(&in.want, link.allow(patience))
+			}
 			isServed = isServed || link.frame != nil || link.isAhead(in.want.number)
 		}
 		if isServed {

@@ -27,6 +27,8 @@ type neighbour struct {
 	owed uint64
 	// isAbsent is set while the neighbour is not waited for.
 	isAbsent bool
+	// hasWarned keeps a neighbour that is late for every shot from filling the log.
+	hasWarned bool
 	// held is the neighbour's, if the link is in memory.
 	held *hold
 	// returned holds a new connection until the node takes it.
@@ -80,6 +82,13 @@ func (n *neighbour) giveUp(cause error) {
 		n.node.log.Info("a neighbour left", zap.String("neighbour", n.name))
 	} else if !n.node.isStopping() {
 		n.node.log.Warn("gave up a link", zap.String("neighbour", n.name), zap.Error(cause))
+	}
+}
+
+func (n *neighbour) warnOnce(message string) {
+	if !n.hasWarned {
+		n.hasWarned = true
+		n.node.log.Warn(message, zap.String("neighbour", n.name))
 	}
 }
 

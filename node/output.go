@@ -1,7 +1,6 @@
 package node
 
 import (
-	"cmp"
 	"encoding/binary"
 	"errors"
 	"math"
@@ -96,7 +95,7 @@ func (out *output) offer(f *transport.Frame) bool {
 	}
 	var w wait
 	if !out.isAbsent {
-		w = out.allow(cmp.Or(out.node.config.RoomDeadline, out.node.config.SendDeadline))
+		w = out.allow(out.node.patienceForRoom())
 	}
 	switch err := w.send(out.link, f); {
 	case err == nil:
@@ -106,7 +105,7 @@ func (out *output) offer(f *transport.Frame) bool {
 		out.lose(err)
 	case !out.isAbsent:
 		out.isAbsent = true
-		out.node.log.Warn("dropping what a neighbour does not read", zap.String("neighbour", out.name))
+		out.warnOnce("dropping what a neighbour does not read")
 	}
 	return false
 }

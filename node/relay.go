@@ -41,7 +41,7 @@ func (r *relay) work() error {
 			}
 		}
 		if r.mayRepeat(p) {
-			r.requests.ask(r.isReading)
+			r.requests.ask()
 		}
 	}
 }

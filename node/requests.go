@@ -23,8 +23,6 @@ type question struct {
 	number uint64
 	// links are the outgoing links that will answer; the others are nil.
 	links []*transport.Link
-	// isHeard is false if the node is not reading, and so passes no request on.
-	isHeard bool
 }
 
 // requester is what the goroutine remembers of a link.
@@ -52,7 +50,7 @@ func (n *Node) gatherRequests(deliver func(question, selection)) *requests {
 		for q := range r.questions {
 			union := newSelection(q.pass.count, n.format.sizedShots)
 			for i, l := range q.links {
-				if wanted, ok := r.hear(&r.sources[i], l, links[i], q); ok && q.isHeard {
+				if wanted, ok := r.hear(&r.sources[i], l, links[i], q); ok {
 					union.add(wanted, q.pass.chosen)
 				}
 			}
@@ -62,10 +60,11 @@ func (n *Node) gatherRequests(deliver func(question, selection)) *requests {
 	return r
 }
 
-// ask is for the pass whose last shot has just gone out.
-func (r *requests) ask(isHeard bool) {
+// ask is for the pass whose last shot has just gone out. A relay that is only declared
+// dead or stalled asks too: a real source would time out and send again.
+func (r *requests) ask() {
 	out := &r.node.out
-	q := question{pass: out.current, number: out.next, links: make([]*transport.Link, len(out.links)), isHeard: isHeard}
+	q := question{pass: out.current, number: out.next, links: make([]*transport.Link, len(out.links))}
 	for i, link := range out.links {
 		if link.isLive() && link.owed == out.next {
 			q.links[i] = link.link

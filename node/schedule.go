@@ -18,8 +18,8 @@ type schedule struct {
 	layout *layout
 	pace   *nodeconfig.Pace
 	table  nettime.Timetable
-	// now is when the node had its latest shot.
-	now time.Duration
+	// now is when the node had its latest shot, and closes when a paced one closes the current shot.
+	now, closes time.Duration
 	// progress and elapsed are what moments are compared with: the codewords that
 	// were sent once before this round, and the time along the stream.
 	progress int
@@ -81,9 +81,21 @@ func (s *schedule) depart(r round, index int) shot {
 		next.left = s.table.Send(s.period(index, next.size))
 	}
 	if s.isPaced() {
-		next.closes = nettime.Add(next.left, s.pace.Close)
+		s.closes = nettime.Add(next.left, s.current().Close)
+		next.closes = s.closes
 	}
 	return next
+}
+
+// current returns the times that the links' changes have made of the pace's.
+func (s *schedule) current() nodeconfig.LaterTimes {
+	times := nodeconfig.LaterTimes{Close: s.pace.Close, RoundTrip: s.pace.RoundTrip}
+	for _, later := range s.pace.Later {
+		if s.isPast(later.From) {
+			times.Close, times.RoundTrip = max(times.Close, later.Close), max(times.RoundTrip, later.RoundTrip)
+		}
+	}
+	return times
 }
 
 // period is the nanoseconds that the slowest link needs for a shot.

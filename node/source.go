@@ -141,10 +141,10 @@ func (s *source) send(p *pass) error {
 	if s.mayRepeat(p) {
 		var heard time.Duration
 		if s.time.pace != nil {
-			heard = nettime.Add(s.time.now, s.time.pace.RoundTrip)
+			heard = nettime.Add(s.time.now, s.time.current().RoundTrip)
 		}
 		s.heard = append(s.heard, heard)
-		s.requests.ask(true)
+		s.requests.ask()
 	}
 	return nil
 }

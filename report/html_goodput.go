@@ -19,7 +19,7 @@ func (p page) goodputFigure() *pageFigure {
 	}
 	steps, fastest, maxFlows := make([][]goodputStep, len(sinks)), 0.0, p.maxFlows()
 	for i, sink := range sinks {
-		steps[i] = averaging{float64(coding.PayloadSize(p.code)), float64(perStep), maxFlows[sink.Name] / 8}.steps(sink.Timeline)
+		steps[i] = averaging{float64(coding.PayloadSize(p.code)), float64(perStep), maxFlows[sink.Name] / 8, p.feltEvents(sink)}.steps(sink.Timeline)
 		for _, step := range steps[i] {
 			fastest = max(fastest, step.rate())
 		}
@@ -56,7 +56,7 @@ func (p page) goodputFigure() *pageFigure {
 	for _, event := range p.Events {
 		chart.Events = append(chart.Events, plot.Event{X: event.Seconds / time.Size, Text: event.Text})
 	}
-	caption := fmt.Sprintf("The payload that a sink decoded, from its first decoding on. Each step is a mean over %d codewords or more, where there are as many.", perStep)
+	caption := fmt.Sprintf("The payload that a sink decoded, from its first decoding on. Each step is a mean over %d codewords or more, where there are as many between two events.", perStep)
 	if len(p.Events) > 0 {
 		caption += " An event is marked when the first codeword that met it left the source, so a sink feels it one latency later."
 		if predictions != nil {
@@ -64,6 +64,15 @@ func (p page) goodputFigure() *pageFigure {
 		}
 	}
 	return &pageFigure{"goodput", caption + caveat, chart.WriteSVG}
+}
+
+func (p page) feltEvents(sink pageSink) (spans [][2]float64) {
+	for _, event := range p.Events {
+		if sink.Latency != nil {
+			spans = append(spans, [2]float64{event.Seconds, event.Seconds + sink.Latency.Max})
+		}
+	}
+	return spans
 }
 
 // maxFlows returns each sink's max-flow in bit/s, with every link at the highest rate that it ever has.

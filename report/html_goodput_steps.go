@@ -21,6 +21,8 @@ type averaging struct {
 	codeword, codewords float64
 	// limit is the most bytes per second that the links carry.
 	limit float64
+	// events are the spans in which the sink may first have felt each event.
+	events [][2]float64
 }
 
 // goodputStep is the bytes of a span of seconds.
@@ -96,10 +98,44 @@ func (a averaging) evenSteps(busy []Sample, interval float64) (steps []goodputSt
 		at, step = tautStep(busy, at, height, slack)
 		steps, height = append(steps, step), height+step.bytes
 	}
-	// A step that is too short joins the neighbour most like it, which keeps a real change of pace in its place.
 	size := func(s goodputStep) float64 {
 		return min(s.bytes/a.codeword/a.codewords, math.Round((s.to-s.from)/interval)/samplesPerStep)
 	}
+	var parted []goodputStep
+	for _, part := range a.splitAtEvents(steps, interval) {
+		parted = append(parted, joinShort(part, size)...)
+	}
+	return parted
+}
+
+// splitAtEvents splits at the largest change of pace that each event may have caused.
+func (a averaging) splitAtEvents(steps []goodputStep, interval float64) (parts [][]goodputStep) {
+	const fewest = 4 // codewords that show a pace
+	start, bytesIn := 0, func(steps []goodputStep) (bytes float64) {
+		for _, step := range steps {
+			bytes += step.bytes
+		}
+		return bytes
+	}
+	for _, felt := range a.events {
+		at, largest := 0, 0.0
+		for i := start + 1; i < len(steps); i++ {
+			change := math.Abs(steps[i].rate() - steps[i-1].rate())
+			if felt[0]-interval <= steps[i].from && steps[i].from <= felt[1]+interval && change > largest &&
+				min(bytesIn(steps[start:i]), bytesIn(steps[i:])) >= fewest*a.codeword {
+				at, largest = i, change
+			}
+		}
+		if at > 0 {
+			parts, start = append(parts, steps[start:at:at]), at
+		}
+	}
+	return append(parts, steps[start:])
+}
+
+// joinShort joins a step of a size under 1 with the neighbour most like it, which
+// keeps a real change of pace in its place.
+func joinShort(steps []goodputStep, size func(goodputStep) float64) []goodputStep {
 	for len(steps) > 1 {
 		least := slices.MinFunc(steps, func(s, t goodputStep) int { return cmp.Compare(size(s), size(t)) })
 		if size(least) >= 1 {
@@ -151,8 +187,10 @@ func withinLimit(steps []goodputStep, limit float64) (joined []goodputStep) {
 		}
 		joined = append(joined, step)
 	}
-	if len(joined) == 1 && joined[0].rate() > limit { // the timeline is too coarse for this run
-		return nil
+	if len(joined) == 1 && joined[0].rate() > limit { // all of it is a backlog from before the first decoding
+		if joined[0].from = 0; joined[0].rate() > limit {
+			return nil
+		}
 	}
 	return joined
 }

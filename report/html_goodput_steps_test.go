@@ -12,7 +12,7 @@ import (
 
 const testCodeword = 1000
 
-var unlimited = averaging{testCodeword, codewordsPerStep, math.Inf(1)}
+var unlimited = averaging{testCodeword, codewordsPerStep, math.Inf(1), nil}
 
 // timelineOf samples decodings at those times as a run's summary does.
 func timelineOf(times []float64, end float64) (timeline []Sample) {
@@ -33,7 +33,7 @@ func everySecond(first float64, count int) (times []float64) {
 }
 
 func stepsOf(times []float64, limit float64) []goodputStep {
-	return averaging{testCodeword, codewordsPerStep, limit}.steps(timelineOf(times, times[len(times)-1]))
+	return averaging{testCodeword, codewordsPerStep, limit, nil}.steps(timelineOf(times, times[len(times)-1]))
 }
 
 func TestAnEvenPaceIsDrawnLevel(t *testing.T) {
@@ -94,4 +94,19 @@ func TestGoodputIsNoBarcodeAndStaysWithinTheLinks(t *testing.T) {
 			require.True(t, step.rate() > 0.3*testCodeword || step.to-step.from > 7, "%v", steps)
 		}
 	}
+}
+
+func TestAShortDipStaysBetweenItsEvents(t *testing.T) {
+	times := everySecond(0.5, 80)
+	for i := range 15 {
+		times = append(times, 81.5+2*float64(i))
+	}
+	times = append(times, everySecond(110.5, 90)...)
+	a := unlimited
+	a.events = [][2]float64{{79, 82}, {108, 111}}
+	steps := a.steps(timelineOf(times, 200))
+	require.Len(t, steps, 3)
+	assert.InDelta(t, 80, steps[1].from, 2)
+	assert.InDelta(t, 110, steps[1].to, 2)
+	assert.InEpsilon(t, testCodeword/2, steps[1].rate(), 0.1)
 }

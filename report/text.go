@@ -50,17 +50,21 @@ func (s *Summary) WriteTable(w io.Writer) error {
 }
 
 func (s *Summary) writeSinks(text *strings.Builder, names []string) {
-	rows, anyWrong := [][]string{{"sink", "decoded", "failed", "wrong", "insertions", "deletions", "goodput", "latency", "overhead"}}, false
+	rows := [][]string{{"sink", "decoded", "failed", "wrong", "unreceived", "insertions", "deletions", "goodput", "latency", "overhead"}}
+	var wrong, unreceived int
 	for _, name := range names {
 		sink := s.Sinks[name]
-		rows, anyWrong = append(rows, sink.row(name)), anyWrong || sink.Wrong > 0
+		rows, wrong, unreceived = append(rows, sink.row(name)), wrong+sink.Wrong, unreceived+sink.Unreceived
 		if sink.PredictedGoodput != nil || sink.PredictedLatency != nil {
-			rows = append(rows, []string{" plan", "", "", "", "", "", cell(sink.PredictedGoodput, perSecond), cell(sink.PredictedLatency, human.Seconds), "-"})
+			rows = append(rows, []string{" plan", "", "", "", "", "", "", cell(sink.PredictedGoodput, perSecond), cell(sink.PredictedLatency, human.Seconds), "-"})
 		}
 	}
 	table := tabwriter.NewWriter(text, 0, 0, 2, ' ', 0)
 	for _, row := range rows {
-		if !anyWrong { // without that column the table fits 80
+		if unreceived == 0 { // without the two rare columns the table fits 80
+			row = slices.Delete(row, 4, 5)
+		}
+		if wrong == 0 {
 			row = slices.Delete(row, 3, 4)
 		}
 		fmt.Fprintln(table, strings.Join(row, "\t"))
@@ -94,7 +98,7 @@ func (s Sink) row(name string) []string {
 		return fmt.Sprint(corrected + *cmp.Or(failed, new(int64)))
 	}
 	return []string{
-		human.Name(name), fmt.Sprint(s.Decoded), fmt.Sprint(s.Failed), fmt.Sprint(s.Wrong),
+		human.Name(name), fmt.Sprint(s.Decoded), fmt.Sprint(s.Failed), fmt.Sprint(s.Wrong), fmt.Sprint(s.Unreceived),
 		damage(s.Insertions, s.FailedInsertions), damage(s.Deletions, s.FailedDeletions),
 		cell(goodput, perSecond), cell(latency, human.Seconds), cell(s.Overhead, human.Percent),
 	}
@@ -146,7 +150,11 @@ func (l Ledger) largestParts() string {
 
 func (s Sink) writeShortfall(text *strings.Builder, name string) {
 	if s.Unreceived > 0 {
-		fmt.Fprintf(text, "Sink %q never received %s.\n", name, human.Plural(s.Unreceived, "codeword"))
+		fmt.Fprintf(text, "Sink %q never received %s.", name, human.Plural(s.Unreceived, "codeword"))
+		if s.SteadyGoodput != nil {
+			text.WriteString(" Its goodput is that of the time before.")
+		}
+		text.WriteString("\n")
 	}
 	if rate := s.FailureRate; rate != nil && rate.Value > 0 {
 		fmt.Fprintf(text, "Sink %q failed %s of first attempts (95%% interval %s to %s).\n", name,

@@ -17,12 +17,24 @@ func (d *draft) checkCombinations() {
 	if d.Incremental && d.Retries == 0 {
 		d.note("repair: incremental has no effect while retries is 0; allow some, as with --retries 5")
 	}
+	if d.Incremental && d.Retries > 0 && d.hasFaultUntilACodeword() {
+		d.note("repairs go before new codewords, so a fault that ends at a codeword lasts while they use up their retries; to let them outlast it, end it at a time, like {after: 2s}")
+	}
 	if d.Check.AtRelays && d.honestRelays() == nil {
 		d.note("check.at is relays, but no relay is honest, so only the sinks apply the check")
 	}
 	if d.HalfRadius && d.Decoder == lilrs.List {
 		d.note("with radius: half, the list decoder corrects no more than the others")
 	}
+}
+
+func (t *Topology) hasFaultUntilACodeword() bool {
+	counts := func(end *Moment) bool { return end != nil && end.After == 0 }
+	return slices.ContainsFunc(t.Nodes, func(n Node) bool {
+		return counts(n.Returns) || slices.ContainsFunc(n.Attacks, func(a Attack) bool { return counts(a.Until) })
+	}) || slices.ContainsFunc(t.Links, func(l Link) bool {
+		return slices.ContainsFunc(l.Outages, func(o Outage) bool { return counts(o.Until) })
+	})
 }
 
 // isPaced foretells Timing's Paced before there is a code.

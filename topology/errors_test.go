@@ -42,7 +42,7 @@ func TestErrorsNameThePlaceTheCauseAndTheMend(t *testing.T) {
 		{"17}", "17, delay: 1ms, jitter: 2ms}", "net.yaml:8:60: links.1.jitter is 2ms, but the delay of 1ms cannot vary by more than itself; lower jitter or raise delay"},
 		{"17}", "17, rate: 10MB/s}", "net.yaml:8:46: links.1.rate is 10MB/s, which is not a rate in bits per second; write it like 500kbit or 100Mbit"},
 		{"17}", "17, outage: {from: {codeword: 5}, until: {codeword: 5}}}", "net.yaml:8:77: links.1.outage.until does not come after from; make it later, or remove it for an outage that never ends"},
-		{"17}", "17, outage: {from: 5}}", "net.yaml:8:55: links.1.outage.from must be a mapping, like {codeword: ...}; its keys are codeword, after"},
+		{"17}", "17, outage: {from: 5}}", "net.yaml:8:55: links.1.outage.from must be either {codeword: 100} or {after: 2s}"},
 		{"to: relay", "to: relai", "net.yaml:7:19: links.0.to is relai, which is not under nodes; did you mean relay?"},
 		{"to: t,", "", "net.yaml:8:5: links.1 has no to; add one, like to: NODE"},
 		{"to: t,", "to: relay,", "net.yaml:8:5: links.1 leads from relay to itself, which is a cycle; remove it"},

@@ -87,6 +87,9 @@ func (t *Topology) predictPace(sink *SinkForecast, timing Timing, retryCost floa
 	}
 	slowdown := max(1, timing.Period*(1+retryCost)/max(timing.Interval, timing.Period))
 	sink.Goodput = new(timing.Offered / slowdown * (1 - sink.Typical.Lost))
+	if slowdown > 1 && timing.Interval > timing.Period {
+		return // the source's queue grows without end
+	}
 	// The median is a first attempt's only if most of what decodes does so at once.
 	if latency, known := timing.Latency[sink.Name]; known && 1-sink.Typical.Failure > (1-sink.Typical.Lost)/2 && !t.isLateAtTimes() {
 		sink.Latency = new(latency.Seconds())

@@ -64,6 +64,9 @@ func (r *edgeReader) noteDoubts() {
 	if name, largest := own("capacity"); largest >= manyPackets {
 		r.add("read capacities of up to %s as packets per shot; if they are speeds, add %s, with their unit", units.FormatNumber(largest), r.flagFor("rate", name))
 	}
+	if _, flagged := r.flags["delay"]; !flagged && r.isSurveyed("rate") && r.origins["delay"] == nil {
+		r.add("the file gives no coordinates or delays, so latency is only the time to send; give some, as with --set 'links.*.delay=5ms'")
+	}
 	_, byMininet := findAttribute(r.EdgeAttributes, "bw")
 	if name, largest := own("loss"); largest <= 1 && (largest >= heavyLoss || largest > 0 && byMininet) {
 		r.add("read a loss of %s as %s; if the file gives percentages, add %s", units.FormatNumber(largest), units.FormatShare(largest), attributeFlagText("loss", name, "%"))
@@ -102,6 +105,8 @@ func (r *edgeReader) noteIgnored() {
 		key := r.resembled(name)
 		if _, flagged := r.flags[key]; key == "" || flagged {
 			others = append(others, name.Spelled)
+		} else if strings.HasPrefix(name.Key, "rtt") {
+			hints = append(hints, fmt.Sprintf("%s (a delay is one way, so halve it, and read it with %s)", quote(name.Spelled), r.flagFor(key, name)))
 		} else {
 			hints = append(hints, fmt.Sprintf("%s (read it with %s)", quote(name.Spelled), r.flagFor(key, name)))
 		}

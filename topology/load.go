@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/multishot-net/multishot/internal/notecomment"
 	"github.com/multishot-net/multishot/internal/textfile"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/topologies"
@@ -97,6 +98,9 @@ func buildDraft(name string, data []byte, o Options) (*draft, *lilrs.Code, error
 		}
 	}
 	code := d.settleCode()
+	if !format.IsRead() {
+		d.Notes = append(notecomment.Read(text, d.Notes), d.Notes...)
+	}
 	return d, code, *d.root.err
 }
 

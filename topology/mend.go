@@ -31,6 +31,9 @@ func init() {
 	}
 }
 
+// otherWords are what other emulators call our keys.
+var otherWords = map[string]string{"bandwidth": "rate", "bw": "rate", "speed": "rate", "latency": "delay"}
+
 // mendKey says what to write in place of an unknown key.
 func mendKey(entry yamltree.Entry, keys []string) string {
 	switch {
@@ -50,6 +53,9 @@ func mendKey(entry yamltree.Entry, keys []string) string {
 	}
 	if near := nearest(entry.Key, keys); near != "" {
 		return "did you mean " + near + "?"
+	}
+	if known := otherWords[key]; slices.Contains(keys, known) {
+		return "did you mean " + known + "?"
 	}
 	return "its keys are " + strings.Join(keys, ", ")
 }

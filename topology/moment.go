@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"go.yaml.in/yaml/v4"
+
+	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
 
 var momentKeys = keys[Moment]{
@@ -22,9 +24,14 @@ var momentKeys = keys[Moment]{
 }
 
 func decodeMoment(s setting) (moment Moment) {
+	const either = "must be either {codeword: 100} or {after: 2s}"
+	if s.given() && s.value.Kind == yamltree.Scalar {
+		s.refuseNone()
+		s.fail(either)
+	}
 	momentKeys.decode(s, &moment)
 	if s.key("codeword").given() == s.key("after").given() {
-		s.fail("must be either {codeword: 100} or {after: 2s}")
+		s.fail(either)
 	}
 	return moment
 }

@@ -25,9 +25,9 @@ type Timing struct {
 	Offered float64
 	// Grace is the topology's, or else its default.
 	Grace time.Duration
-	// Due is how long after a shot has left the source each node has all of it,
-	// at the latest, and Close when the node stops waiting. Close is nil unless Paced.
-	Due, Close map[string]time.Duration
+	// Stage is that of the start, and Later those that the links' changes bring.
+	Stage
+	Later []Stage
 	// Latency is each sink's median for a first attempt. It is nil if queues
 	// decide it: unless Paced, above full load, and below QUIC.
 	Latency map[string]time.Duration
@@ -43,8 +43,6 @@ const (
 	longestGrace  = time.Second
 	shortestGrace = time.Millisecond
 	graceBytes    = 6 << 20
-	// graceUsed leaves the rest of the grace to the machine, which wakes late.
-	graceUsed = 0.95
 )
 
 // Timing evaluates the model of time for a checked topology.
@@ -67,7 +65,7 @@ func (t *Topology) Timing() Timing {
 		m.Offered = payload / pace
 	}
 	m.Timing.Grace = cmp.Or(t.Grace, m.defaultGrace())
-	m.setDueTimes()
+	m.setStages()
 	if m.Paced && !t.BelowQUIC && m.Interval >= m.Period && m.Interval > 0 {
 		m.Latency = m.medianLatencies()
 	}
@@ -144,29 +142,4 @@ func (m *timeModel) defaultGrace() time.Duration {
 	codewords := graceBytes / float64(max(1, slices.Max(intake)))
 	fits := nettime.Round(1e9 * codewords * max(m.Interval, m.Period))
 	return max(shortestGrace, min(longestGrace, fits).Truncate(time.Millisecond))
-}
-
-// setDueTimes takes the longest path, with each link at its worst. A node that
-// has waited must still be in time for the next, so the grace grows with depth.
-func (m *timeModel) setDueTimes() {
-	due, depth := make([]time.Duration, len(m.Nodes)), make([]int, len(m.Nodes))
-	for _, hop := range m.hops {
-		bytes := hop.packets * slices.Max(m.PacketBytes)
-		sending, delay, jitter := nettime.Transmission(bytes, hop.Rate), hop.Delay, hop.Jitter
-		for _, c := range hop.Changes {
-			sending = max(sending, nettime.Transmission(bytes, *cmp.Or(c.Rate, &hop.Rate)))
-			delay, jitter = max(delay, *cmp.Or(c.Delay, &delay)), max(jitter, *cmp.Or(c.Jitter, &jitter))
-		}
-		due[hop.to] = max(due[hop.to], nettime.Add(due[hop.from], nettime.Round(sending)+delay+jitter))
-		depth[hop.to] = max(depth[hop.to], depth[hop.from]+1)
-	}
-	if m.Due = map[string]time.Duration{}; m.Paced {
-		m.Close = map[string]time.Duration{}
-	}
-	deepest := float64(max(1, slices.Max(depth)))
-	for i, node := range m.Nodes {
-		if m.Due[node.Name] = due[i]; m.Paced {
-			m.Close[node.Name] = nettime.Add(due[i], nettime.Round(graceUsed*float64(m.Timing.Grace)*float64(depth[i])/deepest))
-		}
-	}
 }

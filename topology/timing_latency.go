@@ -18,6 +18,9 @@ func (m *timeModel) medianLatencies() map[string]time.Duration {
 		lags      = m.standingLags()
 		closes    = make([]time.Duration, len(m.Nodes))
 		ready     = make([]time.Duration, len(m.Nodes))
+		leave     = make([]time.Duration, len(m.Nodes))
+		hasSent   = make([]bool, len(m.Nodes))
+		cutOff    = m.cutOffByMutes()
 		latencies = map[int][]time.Duration{}
 	)
 	for i, node := range m.Nodes {
@@ -29,9 +32,15 @@ func (m *timeModel) medianLatencies() map[string]time.Duration {
 		due := table.Admit(codeword, 1e9*m.Interval)
 		for shot, period := range m.shotPeriods {
 			left := table.Send(period)
+			clear(hasSent)
 			for i, hop := range m.hops {
-				leave := nettime.Add(max(left, ready[hop.from]), lags[hop.from])
-				arrival := lines[i].Carry(leave, hop.packets*m.PacketBytes[shot], hop.Rate, nettime.Jittered(hop.Delay, hop.Jitter, random.Float64()))
+				if cutOff[hop.from] {
+					continue
+				}
+				if !hasSent[hop.from] {
+					leave[hop.from], hasSent[hop.from] = nettime.Add(max(left, ready[hop.from], leave[hop.from]), lags[hop.from]), true
+				}
+				arrival := lines[i].Carry(leave[hop.from], hop.packets*m.PacketBytes[shot], hop.Rate, nettime.Jittered(hop.Delay, hop.Jitter, random.Float64()))
 				ready[hop.to] = max(ready[hop.to], min(arrival, nettime.Add(left, closes[hop.to])))
 			}
 		}
@@ -66,7 +75,7 @@ func (m *timeModel) standingLags() []time.Duration {
 	for i, node := range m.Nodes {
 		for _, a := range node.Attacks {
 			switch {
-			case a.Probability < 1 || a.Shots != nil || a.From != nil || a.Until != nil:
+			case !a.isConstant():
 			case a.Kind == Mute || a.Kind == Stall:
 				lags[i] = nettime.Never
 			case a.Kind == Lag:
@@ -78,4 +87,21 @@ func (m *timeModel) standingLags() []time.Duration {
 		}
 	}
 	return lags
+}
+
+// cutOffByMutes finds the relays that hear nobody. They leave, and are not waited for.
+func (m *timeModel) cutOffByMutes() []bool {
+	cutOff := make([]bool, len(m.Nodes))
+	for _, hop := range m.hops {
+		cutOff[hop.to] = true
+	}
+	for _, hop := range m.hops {
+		isMute := slices.ContainsFunc(m.Nodes[hop.from].Attacks, func(a Attack) bool { return a.Kind == Mute && a.isConstant() })
+		cutOff[hop.to] = cutOff[hop.to] && (isMute || cutOff[hop.from])
+	}
+	return cutOff
+}
+
+func (a Attack) isConstant() bool {
+	return a.Probability == 1 && a.Shots == nil && a.From == nil && a.Until == nil
 }

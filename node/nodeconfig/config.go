@@ -75,6 +75,7 @@ type Patience struct {
 	ReceiveDeadline time.Duration `yaml:"receive_deadline"`
 	SendDeadline    time.Duration `yaml:"send_deadline"`
 	// RoomDeadline, in a paced run, is for a live neighbour to take the next frame.
+	// Below QUIC, a node with other links to serve counts it from the shot's close.
 	RoomDeadline time.Duration `yaml:"room_deadline,omitempty"`
 	// Quiet, if not 0, is the silence after which a neighbour is no longer waited
 	// for, while its link stays in use.

@@ -36,6 +36,17 @@ type Pace struct {
 	Close   time.Duration `yaml:"close"`
 	// RoundTrip is from a shot's leaving until the source has every request about it.
 	RoundTrip time.Duration `yaml:"round_trip"`
+	// Later has the longer times that the links' changes call for.
+	Later []LaterTimes `yaml:"later,omitempty"`
+	// Grace is this node's part of Close, below QUIC, where lateness is real.
+	Grace time.Duration `yaml:"grace,omitempty"`
+}
+
+// LaterTimes are the least that a Pace has from a moment on.
+type LaterTimes struct {
+	From      topology.Moment `yaml:"from"`
+	Close     time.Duration   `yaml:"close"`
+	RoundTrip time.Duration   `yaml:"round_trip"`
 }
 
 // Repair is the shape of incremental repair.
@@ -58,7 +69,7 @@ type Sample struct {
 func (s Scheme) check() error {
 	p, r := s.Pace, s.Repair
 	if s.CheckSymbols < 0 || s.Routes < 0 || s.Sample != nil && s.Sample.Every < 1 ||
-		p != nil && (!(max(p.Interval, p.Share) > 0) || min(p.Close, p.RoundTrip) < 0) ||
+		p != nil && (!(max(p.Interval, p.Share) > 0) || min(p.Close, p.RoundTrip, p.Grace) < 0) ||
 		r != nil && min(r.Batch, r.InFlight, r.Cut) < 1 {
 		return errors.New("check_symbols, routes, pace, repair or sample is out of range; run multishot prepare again")
 	}

@@ -28,7 +28,7 @@ func newRunCommand() *cobra.Command {
 		Short: "Run a network, one process per node, and measure it",
 		Long: `Run a network on this machine, one process per node, and measure it.
 
-TOPOLOGY is a topology file, a graph in GML, GraphML or DOT, or the name of a
+TOPOLOGY is a topology file, a graph file as "import" reads it, or the name of a
 shipped topology; "multishot topologies" lists those.
 
 The exit status is 0 when done, 1 if something broke or the run was interrupted,

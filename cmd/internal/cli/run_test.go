@@ -74,6 +74,6 @@ func TestProgressIsRedrawnOnATerminalAndPlainInAPipe(t *testing.T) {
 		p.show(state)
 		p.clear()
 	}
-	assert.Equal(t, strings.Repeat(`  1.0s "t\x1b" [==========          ] 5/10 codewords, 1 failed, 4 kB/s`+"\n\r\x1b[1A\x1b[J", 2), terminal.String())
-	assert.Equal(t, `  1.0s "t\x1b" 5/10 codewords, 1 failed, 4 kB/s`+"\n", pipe.String())
+	assert.Equal(t, strings.Repeat(`  1.0s "t\x1b" [==========          ] 5/10 codewords, 1 failed attempt, 4 kB`+"\n\r\x1b[1A\x1b[J", 2), terminal.String())
+	assert.Equal(t, `  1.0s "t\x1b" 5/10 codewords, 1 failed attempt, 4 kB`+"\n", pipe.String())
 }

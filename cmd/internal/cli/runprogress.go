@@ -76,8 +76,8 @@ func progressLines(state emulation.Progress, withBar bool) (lines []string) {
 		if filled := int(min(barWidth, barWidth*sink.Tried/state.Codewords)); withBar {
 			bar = "[" + strings.Repeat("=", filled) + strings.Repeat(" ", barWidth-filled) + "] "
 		}
-		lines = append(lines, fmt.Sprintf("%5.1fs %-*s %s%d/%d codewords, %d failed, %s/s", state.Elapsed.Seconds(), nameWidth, human.Name(sink.Name),
-			bar, sink.Tried, state.Codewords, sink.Failures, human.Bytes(float64(sink.DeliveredBytes)/state.Elapsed.Seconds())))
+		lines = append(lines, fmt.Sprintf("%5.1fs %-*s %s%d/%d codewords, %s, %s", state.Elapsed.Seconds(), nameWidth, human.Name(sink.Name),
+			bar, sink.Tried, state.Codewords, human.Plural(sink.Failures, "failed attempt"), human.Bytes(sink.DeliveredBytes)))
 	}
 	if more := len(state.Sinks) - len(shown); more > 0 {
 		lines = append(lines, fmt.Sprintf("       and %d more", more))

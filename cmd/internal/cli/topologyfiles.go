@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/multishot-net/multishot/internal/human"
+	"github.com/multishot-net/multishot/internal/notecomment"
 	"github.com/multishot-net/multishot/topologies"
 	"github.com/multishot-net/multishot/topology"
 )
@@ -46,9 +47,7 @@ with the same flags.`,
 				return err
 			}
 			var file bytes.Buffer
-			for _, note := range t.Notes {
-				fmt.Fprintf(&file, "# %s\n", human.Name(note))
-			}
+			file.WriteString(notecomment.Write(t.Notes))
 			file.WriteString("# After a change, remove the code to let the planner choose again.\n")
 			file.Write(data)
 			describeTopology(command.ErrOrStderr(), t)

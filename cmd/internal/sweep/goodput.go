@@ -30,6 +30,10 @@ func (record) steadyGoodput(sink report.Sink) *float64 {
 // sustainedGoodput is what the stream would deliver if it went on.
 func (kept record) sustainedGoodput(sink report.Sink) *float64 {
 	steady := kept.steadyGoodput(sink)
+	if tried := sink.Decoded + sink.Failed + sink.Wrong; steady != nil && sink.Unreceived > 0 {
+		// A sink that was cut off must not look better than one that kept failing.
+		return new(*steady * float64(tried) / float64(tried+sink.Unreceived))
+	}
 	if steady == nil || kept.BusySeconds == 0 {
 		return steady
 	}

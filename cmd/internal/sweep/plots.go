@@ -39,14 +39,18 @@ func (r *Result) titled(chart plot.Chart, sink string, machineBound bool) plot.C
 
 // intervalsIn returns the end of a title, if some point has an error bar.
 func intervalsIn(charts ...plot.Chart) string {
-	for _, chart := range charts {
-		for _, series := range chart.Series {
-			if slices.ContainsFunc(series.Points, func(p plot.Point) bool { return p.Low < p.High }) {
-				return ", with 95% intervals"
-			}
-		}
+	lacking := slices.DeleteFunc(slices.Clone(charts), func(chart plot.Chart) bool {
+		return slices.ContainsFunc(chart.Series, func(series plot.Series) bool {
+			return slices.ContainsFunc(series.Points, func(p plot.Point) bool { return p.Low < p.High })
+		})
+	})
+	switch len(lacking) {
+	case len(charts):
+		return ""
+	case 0:
+		return ", with 95% intervals"
 	}
-	return ""
+	return "; bars are 95% intervals"
 }
 
 func (r *Result) linearChart(rows []Row, m measure) plot.Chart {

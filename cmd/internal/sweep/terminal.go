@@ -15,7 +15,7 @@ func (r *Result) WriteTable(w io.Writer) error {
 	rows := r.Rows()
 	columns := []column{
 		{"decoded", func(row Row) string { return fmt.Sprintf("%d/%d", row.Decoded, row.Codewords) }},
-		shareColumn("failure rate", failureRate), meanColumn(goodput), meanColumn(overhead), meanColumn(medianLatency),
+		shareColumn(failureRate.label, failureRate), meanColumn(goodput), meanColumn(overhead), meanColumn(medianLatency),
 	}
 	if r.IsComparison() {
 		columns = comparisonColumns(rows)
@@ -63,7 +63,10 @@ func meanColumn(m measure) column {
 		}
 		unit := m.unit(*e.Value)
 		text := human.Number(*e.Value / unit.Size)
-		if e.hasInterval() {
+		switch {
+		case e.hasInterval() && *e.High > 2**e.Value && *e.Value >= 0: // the interval is cut off at 0
+			text += " (0 to " + human.Number(*e.High/unit.Size) + ")"
+		case e.hasInterval():
 			text += " ± " + margin((*e.High-*e.Value)/unit.Size)
 		}
 		if unit.Name != "%" {
@@ -98,6 +101,12 @@ func (r *Result) tableKey(rows []Row) []string {
 	const fewCodewords = 20
 	if r.IsComparison() && r.Workload.InputSHA256 != "" && slices.ContainsFunc(rows, func(row Row) bool { return row.Codewords < fewCodewords*row.Runs }) {
 		lines = append(lines, "The input fills few of the longest codewords, so their padding counts against them. Send a larger one, or use --size.")
+	}
+	if slices.ContainsFunc(rows, func(row Row) bool {
+		sustained, steady := row.SustainedGoodput.Value, row.SteadyGoodput.Value
+		return sustained != nil && steady != nil && *sustained > 1.01**steady
+	}) {
+		lines = append(lines, "Goodput is the sustained one, without a short run's wait for its last repairs, so a single run shows less.")
 	}
 	if slices.ContainsFunc(rows, Row.isUnpaced) {
 		lines = append(lines, unpacedNote)

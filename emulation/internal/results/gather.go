@@ -58,6 +58,9 @@ func (r *Run) Gather() (*report.Summary, error) {
 			r.Reports[name] = node
 		}
 	}
+	if r.Virtual && r.Reports[r.source().Name].End == rundir.CutOff {
+		r.forgetUnheard()
+	}
 	summary := r.summary()
 	// What broke comes first, and decides the exit status.
 	if err := errors.Join(r.breakage(), r.judgePollution(summary), r.write(summary)); err != nil {
@@ -92,6 +95,21 @@ func (r *Run) readJournals() error {
 		}
 	}
 	return nil
+}
+
+// forgetUnheard ends the source's journal with the first codeword that no sink
+// got. How far the source ran on before it found out is up to the machine.
+func (r *Run) forgetUnheard() {
+	unheard := 0
+	for _, entries := range r.received {
+		if len(entries) > 0 {
+			unheard = max(unheard, entries[len(entries)-1].Codeword+1)
+		}
+	}
+	if i, found := slices.BinarySearchFunc(r.sent, rundir.Entry{Codeword: unheard, Attempt: 1}, byAttempt); found {
+		r.lastSent = r.sent[i].UnixNano
+		r.sent = slices.DeleteFunc(r.sent, func(e rundir.Entry) bool { return e.Codeword > unheard || e.UnixNano > r.lastSent })
+	}
 }
 
 // checkJournal refuses a journal that a faulty copy has cut short or mixed up.

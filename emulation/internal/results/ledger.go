@@ -2,6 +2,7 @@ package results
 
 import (
 	"math"
+	"slices"
 
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/internal/symbols"
@@ -19,9 +20,9 @@ func (p *purse) take(bytes int64) int64 {
 
 // ledger divides the bytes that were sent to a sink, which tried that many
 // codewords with that much payload. Where its links carried less than whole
-// codewords, parity is what falls short. The ledger is not exact if packets were
+// codewords, what the decoded ones are known to have had comes first. The ledger is not exact if packets were
 // still under way at the end, or a sender died without a last count.
-func (r *Run) ledger(sink string, tried, triedBytes, delivered int64) (l report.Ledger, isExact bool) {
+func (r *Run) ledger(sink string, s *report.Sink, tried, triedBytes int64) (l report.Ledger, isExact bool) {
 	var sent rundir.Outgoing
 	isExact = !r.Interrupted
 	for _, link := range r.Topology.Links {
@@ -45,15 +46,23 @@ func (r *Run) ledger(sink string, tried, triedBytes, delivered int64) (l report.
 	l.QUIC, l.UDPIP, l.Total = int64(wire), sent.Headers, sent.Wire+sent.Headers
 
 	parts := r.codewordParts()
-	of := func(bytes float64) int64 { return int64(math.Round(float64(tried) * bytes)) }
-	l.Payload = coded.take(delivered)
+	// charge brings each part but parity up to that of so many codewords, and returns their parity.
+	var routes int64
+	charge := func(codewords, payload int64) (parity int64) {
+		of := func(bytes float64) int64 { return int64(math.Round(float64(codewords) * bytes)) }
+		l.TagAndPadding += coded.take(of(parts.message) - payload - l.TagAndPadding)
+		l.LiftingHeader += coded.take(of(parts.header) - l.LiftingHeader)
+		l.Check += coded.take(of(parts.check) - l.Check)
+		routes += coded.take(of(parts.routes) - routes)
+		return of(parts.whole) - of(parts.message) - of(parts.header) - of(parts.check) - of(parts.routes)
+	}
+	l.Payload = coded.take(s.DeliveredBytes)
+	l.Parity = coded.take(charge(int64(s.Decoded), s.DeliveredBytes) - s.Deletions*int64(slices.Max(r.timing.PacketBytes)))
 	l.Repeats = coded.take(sent.RepeatBytes)
-	l.FailedPayload = coded.take(triedBytes - delivered)
-	l.TagAndPadding = coded.take(of(parts.message) - triedBytes)
-	l.LiftingHeader = coded.take(of(parts.header))
-	l.Check = coded.take(of(parts.check))
-	l.Framing += coded.take(of(parts.routes))
-	l.Parity = coded.take(of(parts.whole) - of(parts.message) - of(parts.header) - of(parts.check) - of(parts.routes))
+	l.FailedPayload = coded.take(triedBytes - s.DeliveredBytes)
+	parity := charge(tried, triedBytes)
+	l.Parity += coded.take(parity - l.Parity)
+	l.Framing += routes
 	l.SparePackets = int64(coded)
 	return l, isExact
 }

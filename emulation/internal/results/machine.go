@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/multishot-net/multishot/internal/human"
+	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/report"
 	"github.com/multishot-net/multishot/topology"
 )
@@ -20,6 +21,8 @@ const (
 	// Where neither tells, it is when the nodes use this share of all cores, or one node of a core.
 	busyMachine = 0.6
 	busyCore    = 0.8
+	// Less than noticedLatency is the usual lateness of a process.
+	noticedLatency = 3 * time.Millisecond
 	// startingCPU is what a node's process uses before the stream.
 	startingCPU = 0.02
 )
@@ -29,8 +32,10 @@ func (r *Run) isMachineBound() bool {
 	switch {
 	case r.Virtual || r.duration() == 0:
 		return false
-	case r.Topology.BelowQUIC || !r.timing.Paced && r.hasOtherPace():
+	case r.Topology.BelowQUIC:
 		return r.usedUpCores()
+	case !r.timing.Paced && r.hasOtherPace():
+		return r.usedUpCores() || r.mostNetworkSeconds() < busyLink*r.duration().Seconds()
 	case r.timing.Paced:
 		return slices.ContainsFunc(r.sinks(), r.fellBehind)
 	case r.timing.Period == 0:
@@ -48,6 +53,33 @@ func (r *Run) hasOtherPace() bool {
 	setsRate := func(c topology.Change) bool { return c.Rate != nil }
 	return slices.ContainsFunc(r.Topology.Nodes, func(n topology.Node) bool { return slices.ContainsFunc(n.Attacks, slows) }) ||
 		slices.ContainsFunc(r.Topology.Links, func(l topology.Link) bool { return slices.ContainsFunc(l.Changes, setsRate) })
+}
+
+// mostNetworkSeconds bounds the time that rates, delays, lags and stalls can explain in an unpaced run.
+func (r *Run) mostNetworkSeconds() (seconds float64) {
+	var sending, path float64
+	for _, link := range r.Topology.Links {
+		out := r.Reports[link.From].Outgoing[link.To]
+		for _, change := range append([]topology.Change{{Rate: &link.Rate}}, link.Changes...) {
+			if change.Rate != nil {
+				sending = max(sending, nettime.Transmission(int(out.FirstBytes+out.RepeatBytes), *change.Rate)/1e9)
+			}
+		}
+	}
+	for _, stage := range append([]topology.Stage{r.timing.Stage}, r.timing.Later...) {
+		for _, due := range stage.Due {
+			path = max(path, due.Seconds())
+		}
+	}
+	shots := float64(len(r.sent) * r.Code.Shots())
+	for _, node := range r.Topology.Nodes {
+		for _, a := range node.Attacks {
+			if seconds += shots * a.Delay.Seconds(); a.Kind == topology.Stall || a.Kind == topology.Mute {
+				seconds += r.Topology.Timeout.Seconds()
+			}
+		}
+	}
+	return seconds + sending + path*float64(1+2*r.Topology.Retries)
 }
 
 // fellBehind also finds a sink that did so for a while, and caught up.
@@ -96,10 +128,10 @@ func (r *Run) machineNotes(s *report.Summary) (notes []string) {
 }
 
 func (r *Run) latencyNotes(s *report.Summary) (notes []string) {
-	const noticed, noticedShare = 3 * time.Millisecond, 0.05
+	const noticedShare = 0.05
 	for _, name := range r.sinks() {
 		lag, latency := r.delivery(name).Lag, s.Sinks[name].Latency
-		if lag != nil && latency != nil && lag.Mean > noticed && lag.Mean.Seconds() > noticedShare*latency.Mean {
+		if lag != nil && latency != nil && lag.Mean > noticedLatency && lag.Mean.Seconds() > noticedShare*latency.Mean {
 			notes = append(notes, fmt.Sprintf("Decoding and this machine's lateness added %s to the mean latency of %q; --clock virtual leaves them out.",
 				human.Seconds(lag.Mean.Seconds()), name))
 		}

@@ -44,6 +44,8 @@ func (r *Run) nodeNotes() (planned, died []string) {
 			planned = append(planned, fmt.Sprintf("%q died and returned as planned.", node.Name))
 		case node.Returns != nil && r.hasReached(*node.Dies):
 			planned = append(planned, fmt.Sprintf("%q died as planned, and the run ended before its return.", node.Name))
+		case nodeconfig.IsAlwaysMute(node) && !r.isWaitedFor(node.Name):
+			planned = append(planned, fmt.Sprintf("%q is mute, which cut off its neighbours.", node.Name))
 		case nodeconfig.IsAlwaysMute(node) && r.timing.Paced:
 			planned = append(planned, fmt.Sprintf("%q is mute, so its neighbours waited for each shot, within the grace of %v.", node.Name, r.timing.Grace))
 		case nodeconfig.IsAlwaysMute(node):
@@ -51,6 +53,10 @@ func (r *Run) nodeNotes() (planned, died []string) {
 		}
 	}
 	return planned, died
+}
+
+func (r *Run) isWaitedFor(name string) bool {
+	return slices.ContainsFunc(r.Topology.Links, func(l topology.Link) bool { return l.From == name && r.Reports[l.To].Rounds > 0 })
 }
 
 // realLosses describes the packets that were lost by other means than the seed's.
@@ -93,63 +99,8 @@ func (r *Run) secretKeyMayDecide() bool {
 			}
 		}
 	}
+	if len(r.PluggedIn) > 0 { // a program may inject any number
+		errors += t.Check.Symbols
+	}
 	return r.Manifest.IsFile && t.Check.Symbols > 0 && errors > 0 && float64(t.Check.Symbols-errors+1)*math.Log2(float64(t.Code.Q)) < 32
-}
-
-func (r *Run) caveats(s *report.Summary) (notes []string) {
-	for _, name := range r.sinks() {
-		if sink := s.Sinks[name]; sink.Decoded == 0 && sink.Failed+sink.Wrong > 0 {
-			notes = append(notes, fmt.Sprintf("Sink %q decoded nothing: the damage is beyond this code. multishot plan proposes one.", name))
-		}
-		if slices.ContainsFunc(r.received[name], func(e rundir.Entry) bool { return e.Insertions == rundir.Unknown }) {
-			notes = append(notes, fmt.Sprintf("Sink %q had no true copy of the input, so the damage of its failures is blank.", name))
-		}
-	}
-	if notes = shorten(notes); r.InProcess && r.Topology.Transport == topology.Datagram {
-		notes = append(notes, "Links in memory stood in for the datagram transport. The outcomes are the same; the times and overhead are not.")
-	}
-	if timing := r.timing; timing.Paced && r.Topology.Incremental && timing.Period < timing.Interval && timing.Period*r.repeatFactor() > timing.Interval {
-		notes = append(notes, "The load and the repairs together are more than the links carry, so latency grows with the length of the run. Lower the load.")
-	}
-	if share := r.lastRepairsShare(); share > 0.05 {
-		notes = append(notes, fmt.Sprintf("The source spent %s of the stream waiting for the last requests, which lowers the steady goodput. Send more.", human.Percent(share)))
-	}
-	if len(s.Events) > 0 && r.timing.Offered > 0 && !r.Topology.BelowQUIC {
-		notes = append(notes, "The plan's goodput and latency leave out what begins or ends during the run.")
-	}
-	if share := resentShare(s); share > 0.01 {
-		notes = append(notes, fmt.Sprintf("The overhead includes QUIC's retransmissions, up to %s of a link's bytes.", human.Percent(share)))
-	}
-	if r.Manifest.Remote {
-		notes = append(notes, "Seconds, goodput and latency compare the clocks of the source's and the sinks' hosts.")
-	}
-	return notes
-}
-
-// lastRepairsShare is the part of a paced stream in which the source was idle after its last new codeword.
-func (r *Run) lastRepairsShare() float64 {
-	var lastNew int64
-	for _, e := range r.sent {
-		if e.Attempt == 1 {
-			lastNew = e.UnixNano
-		}
-	}
-	if !r.timing.Paced || r.lastSent <= lastNew {
-		return 0
-	}
-	tail := float64(r.lastSent - lastNew)
-	for _, e := range r.sent {
-		if e.UnixNano > lastNew && !r.Topology.Incremental { // short repairs take next to no time
-			tail -= 1e9 * r.timing.Period
-		}
-	}
-	return tail / float64(r.lastSent-r.start)
-}
-
-// resentShare is the part of a link's bytes that QUIC sent again, where that is largest.
-func resentShare(s *report.Summary) (share float64) {
-	for _, link := range s.Links {
-		share = max(share, float64(link.RetransmittedBytes)/float64(max(link.WireBytes, 1)))
-	}
-	return share
 }

@@ -1,10 +1,13 @@
 package results
 
 import (
+	"math"
 	"path"
 	"slices"
+	"time"
 
 	"github.com/multishot-net/multishot/coding"
+	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/internal/stats"
 	"github.com/multishot-net/multishot/report"
@@ -46,7 +49,7 @@ func (r *Run) sink(name string, codewords int) report.Sink {
 		s.DecodeTime = percentiles(decodeTimes(entries))
 	}
 
-	ledger, isExact := r.ledger(name, tried, triedBytes, s.DeliveredBytes)
+	ledger, isExact := r.ledger(name, &s, tried, triedBytes)
 	if s.Ledger = ledger; isExact && ledger.Payload > 0 {
 		s.Overhead = new(float64(ledger.Total)/float64(ledger.Payload) - 1)
 	}
@@ -59,16 +62,43 @@ func (r *Run) sink(name string, codewords int) report.Sink {
 	return s
 }
 
-// steadyGoodput leaves out the first decoding, which only starts the time.
+// steadyGoodput leaves out the first decoding, which only starts the time. If
+// that one was held up, the backlog behind it must not pass for a faster network.
 func (r *Run) steadyGoodput(sink string, delivered int64) *float64 {
 	span := r.span(sink)
+	if r.timing.Paced || r.Virtual {
+		span = max(span, r.sourceSpan(sink))
+	}
 	if span == 0 {
 		return nil
 	}
 	if first := slices.MinFunc(r.received[sink], byTime); first.Outcome == rundir.Decoded {
-		delivered -= r.payloadSizes()(first.Codeword)
+		if delivered -= r.payloadSizes()(first.Codeword); delivered == 0 {
+			return nil
+		}
 	}
 	return new(float64(delivered) / span.Seconds())
+}
+
+// sourceSpan is the time over which a sink's attempts fell due at the source,
+// and at least that which the slowest link needs for them, if no rate changes.
+func (r *Run) sourceSpan(sink string) time.Duration {
+	first, last, codewords := int64(math.MaxInt64), int64(math.MinInt64), 0
+	for _, e := range r.received[sink] {
+		if i, found := slices.BinarySearchFunc(r.sent, e, byAttempt); found {
+			first, last = min(first, r.sent[i].UnixNano), max(last, r.sent[i].UnixNano)
+		}
+		if e.Attempt == 1 {
+			codewords++
+		}
+	}
+	if first > last {
+		return 0
+	}
+	if r.timing.Interval < r.timing.Period && len(r.timing.Later) == 0 {
+		return max(time.Duration(last-first), nettime.Round(1e9*r.timing.Period*float64(codewords-1)))
+	}
+	return time.Duration(last - first)
 }
 
 func (r *Run) delivery(sink string) rundir.Delivery {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/multishot-net/multishot/internal/nettime"
+	"github.com/multishot-net/multishot/internal/notecomment"
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/internal/seed"
 	"github.com/multishot-net/multishot/lilrs"
@@ -67,7 +68,7 @@ func New(t *topology.Topology) (*Network, error) {
 	if err != nil {
 		return nil, refuse(err)
 	}
-	n := &Network{Topology: checked, Code: code, Timing: checked.Timing(), text: text, attacks: map[string][]topology.Attack{}, routes: checked.Routes()}
+	n := &Network{Topology: checked, Code: code, Timing: checked.Timing(), text: append([]byte(notecomment.Write(t.Notes)), text...), attacks: map[string][]topology.Attack{}, routes: checked.Routes()}
 	n.notes = slices.Clone(t.Notes)
 	codewordBytes := 0
 	for _, bytes := range n.Timing.PacketBytes {

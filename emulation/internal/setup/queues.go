@@ -22,6 +22,9 @@ const (
 	fastBytesPerSecond = 100 << 20
 	fastShot           = 50 * time.Microsecond
 
+	// Below QUIC, a link queues at least leastLinkQueue datagrams by default.
+	datagram, leastLinkQueue = 1500, 32
+
 	smallestQUICWindow = 8 << 10
 	// BurstQUICWindow is the largest from which no burst overflows quic-go's receive queue.
 	BurstQUICWindow = 256 << 10
@@ -75,7 +78,7 @@ func (n *Network) sizeQueues(configs map[string]*nodeconfig.Config, wait time.Du
 	t, order := n.Topology, n.Topology.Order()
 	// Over the longest path to each node: its hops, the shots in its queues, and its delay.
 	depth, backlog, delay := map[string]int{}, map[string]int{}, map[string]time.Duration{}
-	var slack, longestDelay time.Duration
+	var slack, longestDelay, fullQueue time.Duration
 	mostBacklog := 0
 	for _, name := range order {
 		c := configs[name]
@@ -85,15 +88,19 @@ func (n *Network) sizeQueues(configs map[string]*nodeconfig.Config, wait time.Du
 			delay[name] = max(delay[name], delay[from]+worstDelay(in.Link))
 			backlog[name] = max(backlog[name], backlog[from])
 			longestDelay = max(longestDelay, worstDelay(in.Link))
+			fullQueue = max(fullQueue, nettime.Round(nettime.Transmission(datagram*max(in.Link.Queue, leastLinkQueue), in.Link.Rate)))
 		}
 		backlog[name] += n.sizeQueue(c, delay[name])
-		slack = max(slack, 2*delay[name]+times(backlog[name], n.longestShot())+2*min(year, n.Timing.Close[name]))
+		slack = max(slack, 2*delay[name]+times(backlog[name], n.longestShot())+2*min(year, n.latestClose(name)))
 		mostBacklog = max(mostBacklog, backlog[name])
 		n.noteTightest(c, delay)
 	}
+	if !n.Timing.Paced { // a link that stalls holds up the network once, for the timeout
+		slack += times(n.stallingLinks(), t.Timeout)
+	}
 	patience := nodeconfig.Patience{Wait: wait, Timeout: t.Timeout, Rejoin: t.Timeout}
-	if t.BelowQUIC { // even a heartbeat takes the delay, and may be lost
-		patience.Timeout, patience.Wait = t.Timeout+4*longestDelay, wait+20*longestDelay
+	if t.BelowQUIC { // even a heartbeat takes the delay and the queue, and may be lost
+		patience.Timeout, patience.Wait = t.Timeout+4*longestDelay+fullQueue, wait+20*longestDelay+fullQueue
 	} else if n.Timing.Paced && !n.Virtual {
 		patience.Quiet = max(n.Timing.Grace, leastQuiet, times(len(t.Nodes), quietPerNode))
 	}
@@ -109,10 +116,22 @@ func (n *Network) sizeQueues(configs map[string]*nodeconfig.Config, wait time.Du
 		c.Patience = patience
 		c.ReceiveDeadline = t.Deadline + slack + times(depth[name], step)
 		c.SendDeadline = 2*t.Deadline + slack + drain + times(height[name], step)
-		if n.Timing.Paced {
+		if n.Timing.Paced && t.BelowQUIC && len(c.Outgoing) > 1 {
+			c.RoomDeadline = n.Timing.Grace
+		} else if n.Timing.Paced {
 			c.RoomDeadline = c.SendDeadline - drain
 		}
 	}
+}
+
+func (n *Network) stallingLinks() (count int) {
+	stalls := func(a topology.Attack) bool { return a.Kind == topology.Stall }
+	for _, link := range n.Topology.Links {
+		if slices.ContainsFunc(n.attacks[link.From], stalls) {
+			count++
+		}
+	}
+	return count
 }
 
 // longestShot is the time that an unpaced shot may wait behind each one before it.
@@ -157,7 +176,7 @@ func (n *Network) sizeQueue(c *nodeconfig.Config, delay time.Duration) (waiting 
 	case n.Virtual: // nothing waits in a queue
 	case n.Timing.Paced:
 		// Poisson arrivals come in bursts, and repairs add short shots.
-		underWay = 2 * float64(n.Timing.Close[c.Node.Name]) / float64(max(1, n.perShot(max(n.Timing.Interval, n.Timing.Period))))
+		underWay = 2 * float64(n.latestClose(c.Node.Name)) / float64(max(1, n.perShot(max(n.Timing.Interval, n.Timing.Period))))
 	default:
 		if slowest > 0 {
 			frames = max(2, min(frames, int(queueTime/slowest)))
@@ -178,7 +197,7 @@ func (n *Network) sizeQueue(c *nodeconfig.Config, delay time.Duration) (waiting 
 // pathQUICWindow is for links whose delay QUIC sees. It holds three round trips,
 // so that congestion control sets the pace, and not flow control.
 func pathQUICWindow(incoming []nodeconfig.Link) int {
-	const least, unknown, most, datagram = 1 << 20, 8 << 20, 16 << 20, 1500
+	const least, unknown, most = 1 << 20, 8 << 20, 16 << 20
 	window := float64(least)
 	for _, in := range incoming {
 		l := in.Link

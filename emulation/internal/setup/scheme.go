@@ -16,15 +16,14 @@ import (
 // setScheme tells the nodes how to code, pace, repair and sample.
 func (n *Network) setScheme(configs map[string]*nodeconfig.Config) {
 	t := n.Topology
-	roundTrip := n.roundTrip(configs)
-	pace, repair := n.pace(roundTrip), n.repair(configs, roundTrip)
+	roundTrips := n.roundTrips(configs)
+	pace, repair := n.pace(roundTrips[0]), n.repair(configs, roundTrips)
 	sampled := n.downstreamOf(configs, n.isAdversary)
 	sample := n.sample(configs, sampled)
 	for name, c := range configs {
 		c.Scheme = nodeconfig.Scheme{CheckSymbols: t.Check.Symbols, HalfRadius: t.HalfRadius, BelowQUIC: t.BelowQUIC, Routes: len(n.routes), Repair: repair}
 		if pace != nil {
-			c.Pace = new(*pace)
-			c.Pace.Close = n.Timing.Close[name]
+			c.Pace = n.paceAt(name, *pace, roundTrips[1:])
 		}
 		if sampled[name] || c.Node.Role == topology.Source {
 			c.Sample = sample
@@ -49,25 +48,49 @@ func (n *Network) downstreamOf(configs map[string]*nodeconfig.Config, isOrigin f
 	return reached
 }
 
-// roundTrip is the longest that a shot takes to a node, and its request back.
-// It includes the grace behind a relay that is declared to be late.
-func (n *Network) roundTrip(configs map[string]*nodeconfig.Config) (longest time.Duration) {
+// roundTrips has, for each stage, the longest that a shot takes to a node and its
+// request back. It includes the grace behind a relay that is declared to be late.
+func (n *Network) roundTrips(configs map[string]*nodeconfig.Config) (all []time.Duration) {
 	kept := n.downstreamOf(configs, func(node topology.Node) bool {
 		return nodeconfig.IsAlwaysMute(node) ||
 			slices.ContainsFunc(node.Attacks, func(a topology.Attack) bool { return a.Kind == topology.Lag || a.Kind == topology.Stall })
 	})
-	back := map[string]time.Duration{}
-	for _, name := range n.Topology.Order() {
-		for _, in := range configs[name].Incoming {
-			back[name] = max(back[name], back[in.Link.From]+worstDelay(in.Link))
+	for _, stage := range n.stages() {
+		var longest time.Duration
+		for name, there := range stage.Due {
+			if kept[name] {
+				there = max(there, stage.Close[name])
+			}
+			longest = max(longest, nettime.Add(there, stage.Back[name]))
 		}
-		there := n.Timing.Due[name]
-		if kept[name] {
-			there = max(there, n.Timing.Close[name])
-		}
-		longest = max(longest, nettime.Add(there, back[name]))
+		all = append(all, longest)
 	}
-	return longest
+	return all
+}
+
+func (n *Network) stages() []topology.Stage {
+	return append([]topology.Stage{n.Timing.Stage}, n.Timing.Later...)
+}
+
+// latestClose is a node's, over all stages.
+func (n *Network) latestClose(name string) (latest time.Duration) {
+	for _, stage := range n.stages() {
+		latest = max(latest, stage.Close[name])
+	}
+	return latest
+}
+
+// paceAt adds a node's own times.
+func (n *Network) paceAt(name string, p nodeconfig.Pace, laterTrips []time.Duration) *nodeconfig.Pace {
+	if p.Close = n.Timing.Close[name]; n.Topology.BelowQUIC {
+		p.Grace = p.Close - n.Timing.Due[name]
+	}
+	for i, stage := range n.Timing.Later {
+		if stage.Close[name] > p.Close || laterTrips[i] > p.RoundTrip {
+			p.Later = append(p.Later, nodeconfig.LaterTimes{From: stage.From, Close: stage.Close[name], RoundTrip: laterTrips[i]})
+		}
+	}
+	return &p
 }
 
 // pace is nil where times are those of the machine.
@@ -140,7 +163,7 @@ const (
 	unpacedBytesPerSecond = 100 << 20
 )
 
-func (n *Network) repair(configs map[string]*nodeconfig.Config, roundTrip time.Duration) *nodeconfig.Repair {
+func (n *Network) repair(configs map[string]*nodeconfig.Config, roundTrips []time.Duration) *nodeconfig.Repair {
 	t := n.Topology
 	if !t.Incremental || t.Retries == 0 {
 		return nil
@@ -164,12 +187,12 @@ func (n *Network) repair(configs map[string]*nodeconfig.Config, roundTrip time.D
 	}
 	held := max(2, mostHeldBytes/(2*codewordBytes))
 	lasting := math.Ceil(leastBatchTime.Seconds() / interval)
-	wanted := max(lasting, roundTrip.Seconds()/batchesPerRoundTrip/interval, float64(min(tinyBatch, leastBatchBytes/coding.PayloadSize(n.Code))))
+	wanted := max(lasting, roundTrips[0].Seconds()/batchesPerRoundTrip/interval, float64(min(tinyBatch, leastBatchBytes/coding.PayloadSize(n.Code))))
 	r.Batch = max(1, min(int(min(wanted, mostBatchShots)), mostBatchShots/n.Code.Shots(), held/unpacedInFlight))
 	if r.InFlight = max(2, min(held/r.Batch, mostInFlight)); !n.Timing.Paced {
 		r.InFlight = min(r.InFlight, unpacedInFlight)
 	}
-	if covered := float64(r.Batch*r.InFlight) * interval; n.Timing.Paced && covered < 2*roundTrip.Seconds() {
+	if covered := float64(r.Batch*r.InFlight) * interval; n.Timing.Paced && covered < 2*slices.Max(roundTrips).Seconds() {
 		n.notes = append(n.notes, fmt.Sprintf("To bound the sinks' memory, at most %d codewords await repair at a time. That is under two round trips, so it may cap the goodput.",
 			r.Batch*r.InFlight))
 	}

@@ -99,6 +99,7 @@ var thousands = regexp.MustCompile(`^[1-9]\d{0,2}(,\d{3})+$`)
 // or "2 x 1GE". Of several speeds, as in a range, it returns the highest.
 func SpeedInLabel(text string) (float64, bool) {
 	const longest = 200
+	text = strings.Join(strings.Fields(text), " ") // also a no-break space
 	for _, group := range speedNames {
 		highest := 0.0
 		for _, name := range group {
