@@ -57,6 +57,7 @@ func (p page) goodputFigure() *pageFigure {
 		chart.Events = append(chart.Events, plot.Event{X: event.Seconds / time.Size, Text: event.Text})
 	}
 	caption := fmt.Sprintf("The payload that a sink decoded, from its first decoding on. Each step is a mean over %d codewords or more, where there are as many between two events.", perStep)
+	caption += " A backlog that is decoded at once is drawn earlier, within the links' speed."
 	if len(p.Events) > 0 {
 		caption += " An event is marked when the first codeword that met it left the source, so a sink feels it one latency later."
 		if predictions != nil {

@@ -102,13 +102,29 @@ func (a averaging) evenSteps(busy []Sample, interval float64) (steps []goodputSt
 		return min(s.bytes/a.codeword/a.codewords, math.Round((s.to-s.from)/interval)/samplesPerStep)
 	}
 	var parted []goodputStep
-	for _, part := range a.splitAtEvents(steps, interval) {
+	for _, part := range a.splitAtEvents(a.widenBursts(steps), interval) {
 		parted = append(parted, joinShort(part, size)...)
 	}
 	return parted
 }
 
-// splitAtEvents splits at the largest change of pace that each event may have caused.
+// widenBursts starts a backlog that came out at once early enough for the links
+// to have carried it. Joined with its neighbours, it would raise them for long.
+func (a averaging) widenBursts(steps []goodputStep) []goodputStep {
+	fastest := 0.999 * a.limit
+	for i := 1; i < len(steps); i++ {
+		before, burst := &steps[i-1], &steps[i]
+		seconds := (burst.bytes - fastest*(burst.to-burst.from)) / (fastest - before.rate())
+		if burst.rate() > 2*a.limit && 0 < seconds && seconds < before.to-before.from {
+			bytes := seconds * before.rate()
+			before.to, before.bytes = before.to-seconds, before.bytes-bytes
+			burst.from, burst.bytes = before.to, burst.bytes+bytes
+		}
+	}
+	return steps
+}
+
+// splitAtEvents splits at the first marked change of pace that each event may have caused.
 func (a averaging) splitAtEvents(steps []goodputStep, interval float64) (parts [][]goodputStep) {
 	const fewest = 4 // codewords that show a pace
 	start, bytesIn := 0, func(steps []goodputStep) (bytes float64) {
@@ -121,7 +137,7 @@ func (a averaging) splitAtEvents(steps []goodputStep, interval float64) (parts [
 		at, largest := 0, 0.0
 		for i := start + 1; i < len(steps); i++ {
 			change := math.Abs(steps[i].rate() - steps[i-1].rate())
-			if felt[0]-interval <= steps[i].from && steps[i].from <= felt[1]+interval && change > largest &&
+			if felt[0]-interval <= steps[i].from && steps[i].from <= felt[1]+interval && change > 2*largest &&
 				min(bytesIn(steps[start:i]), bytesIn(steps[i:])) >= fewest*a.codeword {
 				at, largest = i, change
 			}

@@ -110,3 +110,14 @@ func TestAShortDipStaysBetweenItsEvents(t *testing.T) {
 	assert.InDelta(t, 110, steps[1].to, 2)
 	assert.InEpsilon(t, testCodeword/2, steps[1].rate(), 0.1)
 }
+
+func TestABacklogDoesNotRaiseWhatFollows(t *testing.T) {
+	times := everySecond(0.5, 1000)
+	for i := 200; i < 700; i++ {
+		times[i] = min(times[i]+100, 699.9)
+	}
+	steps := stepsOf(times, 2*testCodeword)
+	last := steps[len(steps)-1]
+	assert.InDelta(t, 700, last.from, 11)
+	assert.InEpsilon(t, testCodeword, last.rate(), 0.02)
+}

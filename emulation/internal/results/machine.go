@@ -50,9 +50,12 @@ func (r *Run) isMachineBound() bool {
 // hasOtherPace says whether something in the network, besides its first rates, may slow an unpaced run.
 func (r *Run) hasOtherPace() bool {
 	slows := func(a topology.Attack) bool { return a.Kind == topology.Lag || a.Kind == topology.Stall }
+	return r.changesRates() || slices.ContainsFunc(r.Topology.Nodes, func(n topology.Node) bool { return slices.ContainsFunc(n.Attacks, slows) })
+}
+
+func (r *Run) changesRates() bool {
 	setsRate := func(c topology.Change) bool { return c.Rate != nil }
-	return slices.ContainsFunc(r.Topology.Nodes, func(n topology.Node) bool { return slices.ContainsFunc(n.Attacks, slows) }) ||
-		slices.ContainsFunc(r.Topology.Links, func(l topology.Link) bool { return slices.ContainsFunc(l.Changes, setsRate) })
+	return slices.ContainsFunc(r.Topology.Links, func(l topology.Link) bool { return slices.ContainsFunc(l.Changes, setsRate) })
 }
 
 // mostNetworkSeconds bounds the time that rates, delays, lags and stalls can explain in an unpaced run.

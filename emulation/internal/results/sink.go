@@ -65,10 +65,7 @@ func (r *Run) sink(name string, codewords int) report.Sink {
 // steadyGoodput leaves out the first decoding, which only starts the time. If
 // that one was held up, the backlog behind it must not pass for a faster network.
 func (r *Run) steadyGoodput(sink string, delivered int64) *float64 {
-	span := r.span(sink)
-	if r.timing.Paced || r.Virtual {
-		span = max(span, r.sourceSpan(sink))
-	}
+	span := max(r.span(sink), r.sourceSpan(sink))
 	if span == 0 {
 		return nil
 	}
@@ -80,8 +77,8 @@ func (r *Run) steadyGoodput(sink string, delivered int64) *float64 {
 	return new(float64(delivered) / span.Seconds())
 }
 
-// sourceSpan is the time over which a sink's attempts fell due at the source,
-// and at least that which the slowest link needs for them, if no rate changes.
+// sourceSpan is the least time in which a sink's attempts can have come: by the
+// timetable if there is one, and by the slowest link if that stays in the way.
 func (r *Run) sourceSpan(sink string) time.Duration {
 	first, last, codewords := int64(math.MaxInt64), int64(math.MinInt64), 0
 	for _, e := range r.received[sink] {
@@ -92,13 +89,22 @@ func (r *Run) sourceSpan(sink string) time.Duration {
 			codewords++
 		}
 	}
-	if first > last {
-		return 0
+	var span time.Duration
+	hasTimetable := r.timing.Paced || r.Virtual
+	if hasTimetable && first < last {
+		span = time.Duration(last - first)
 	}
-	if r.timing.Interval < r.timing.Period && len(r.timing.Later) == 0 {
-		return max(time.Duration(last-first), nettime.Round(1e9*r.timing.Period*float64(codewords-1)))
+	if hasTimetable && !r.changesRates() || !hasTimetable && r.isUneventful() {
+		span = max(span, nettime.Round(1e9*r.timing.Period*float64(max(0, codewords-1))))
 	}
-	return time.Duration(last - first)
+	return span
+}
+
+// isUneventful says whether every link carried every codeword at its first rate.
+func (r *Run) isUneventful() bool {
+	return r.happenings() == nil && r.linksGivenUp() == nil && !slices.ContainsFunc(r.Topology.Nodes, func(n topology.Node) bool {
+		return r.Reports[n.Name].End != rundir.Finished || slices.ContainsFunc(n.Attacks, func(a topology.Attack) bool { return a.Kind == topology.Mute || a.Kind == topology.Stall })
+	})
 }
 
 func (r *Run) delivery(sink string) rundir.Delivery {
