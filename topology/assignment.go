@@ -2,11 +2,11 @@ package topology
 
 import (
 	"errors"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
+	"github.com/multishot-net/multishot/internal/lazy"
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
 
@@ -49,11 +49,11 @@ func (o Options) mentions(keys ...string) bool {
 }
 
 // assignmentParts splits at the first = that is not part of a quoted name.
-var assignmentParts = regexp.MustCompile(`(?s)^((?:"[^"]*"|[^=])*?)=(.*)$`)
+var assignmentParts = lazy.Regexp(`(?s)^((?:"[^"]*"|[^=])*?)=(.*)$`)
 
 func (a assignment) apply(root *yamltree.Value) error {
 	place := yamltree.Place{Origin: a.origin}
-	parts := assignmentParts.FindStringSubmatch(a.text)
+	parts := assignmentParts().FindStringSubmatch(a.text)
 	if parts == nil {
 		return place.Errorf("write it as PATH=VALUE, like code.k=48")
 	}

@@ -2,10 +2,10 @@ package topology
 
 import (
 	"fmt"
-	"regexp"
 
 	"go.yaml.in/yaml/v4"
 
+	"github.com/multishot-net/multishot/internal/lazy"
 	"github.com/multishot-net/multishot/topology/internal/units"
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
@@ -65,14 +65,14 @@ func plain[T any](value T) *yaml.Node {
 }
 
 var (
-	plainWord = regexp.MustCompile(`^\pL[\pL\d_]*$`)
-	typedWord = regexp.MustCompile(`(?i)^(y|n|yes|no|on|off|true|false|null)$`)
+	plainWord = lazy.Regexp(`^\pL[\pL\d_]*$`)
+	typedWord = lazy.Regexp(`(?i)^(y|n|yes|no|on|off|true|false|null)$`)
 )
 
 // encodeText quotes whatever some YAML reader would not take for text.
 func encodeText(text string) *yaml.Node {
 	node := plain(text)
-	if !plainWord.MatchString(text) || typedWord.MatchString(text) {
+	if !plainWord().MatchString(text) || typedWord().MatchString(text) {
 		node.Style = yaml.DoubleQuotedStyle
 	}
 	return node

@@ -2,10 +2,10 @@ package topology
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/multishot-net/multishot/internal/lazy"
 	"github.com/multishot-net/multishot/internal/shell"
 	"github.com/multishot-net/multishot/topology/internal/graphfile"
 	"github.com/multishot-net/multishot/topology/internal/units"
@@ -15,7 +15,7 @@ import (
 var structural = []string{"source", "target", "from", "to", "id", "key", "dir", "directed"}
 
 // zooSpeedAttribute matches those in which the Topology Zoo repeats a speed.
-var zooSpeedAttribute = regexp.MustCompile(`^link(speed|label|type|note)`)
+var zooSpeedAttribute = lazy.Regexp(`^link(speed|label|type|note)`)
 
 // lookalikeOrder settles names that resemble two keys, such as loss_rate.
 var lookalikeOrder = []string{"burst", "jitter", "loss", "delay", "rate", "capacity"}
@@ -87,7 +87,7 @@ func (r *edgeReader) resembled(name graphfile.Name) string {
 
 func lookalike(name graphfile.Name) string {
 	for _, key := range lookalikeOrder {
-		if quantities[key].lookalikes.MatchString(name.Key) {
+		if quantities[key].lookalikes().MatchString(name.Key) {
 			return key
 		}
 	}
@@ -99,7 +99,7 @@ func (r *edgeReader) noteIgnored() {
 	var hints, others, ofNodes []string
 	isSurvey := r.isSurveyed("rate")
 	for _, name := range r.valueAttributes() {
-		if r.taken[name.Key] || isSurvey && zooSpeedAttribute.MatchString(name.Key) {
+		if r.taken[name.Key] || isSurvey && zooSpeedAttribute().MatchString(name.Key) {
 			continue
 		}
 		key := r.resembled(name)

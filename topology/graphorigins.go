@@ -3,11 +3,11 @@ package topology
 import (
 	"cmp"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
+	"github.com/multishot-net/multishot/internal/lazy"
 	"github.com/multishot-net/multishot/topology/internal/graphfile"
 	"github.com/multishot-net/multishot/topology/internal/units"
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
@@ -144,11 +144,11 @@ func (r *edgeReader) flagged(key string, flag attributeFlag) (origin, error) {
 	return attributeOrigin(key, name, cmp.Or(flag.unit, unitInName, r.customaryUnit(key, name))), nil
 }
 
-var unitSuffix = regexp.MustCompile(`^(.+?)\s*[(\[]\s*(.+?)\s*[)\]]$|^(.+)[_ ]([^_ ]+)$`)
+var unitSuffix = lazy.Regexp(`^(.+?)\s*[(\[]\s*(.+?)\s*[)\]]$|^(.+)[_ ]([^_ ]+)$`)
 
 // splitUnit reads names such as "Delay (ms)" and rate_mbps.
 func splitUnit(key string, name graphfile.Name) (base, unit string) {
-	if parts := unitSuffix.FindStringSubmatch(name.Spelled); parts != nil {
+	if parts := unitSuffix().FindStringSubmatch(name.Spelled); parts != nil {
 		unit = parts[2] + parts[4]
 		if slices.Contains([]string{"pct", "percent"}, strings.ToLower(unit)) {
 			unit = "%"

@@ -2,9 +2,9 @@ package topology
 
 import (
 	"math"
-	"regexp"
 	"strings"
 
+	"github.com/multishot-net/multishot/internal/lazy"
 	"github.com/multishot-net/multishot/topology/internal/units"
 )
 
@@ -14,7 +14,7 @@ type quantity struct {
 	// and digits alone, if all their values make sense.
 	synonyms []string
 	// lookalikes match the attributes for which a note names the flag.
-	lookalikes *regexp.Regexp
+	lookalikes lazy.Pattern
 	// units are examples of what --attribute takes, if anything.
 	units string
 	// translate, if set, turns another tool's way to write a value into ours.
@@ -29,25 +29,25 @@ type quantity struct {
 
 var quantities = map[string]quantity{
 	"capacity": {
-		lookalikes: regexp.MustCompile(`capacity|^cap$|^weight$|^column3$`),
+		lookalikes: lazy.Regexp(`capacity|^cap$|^weight$|^column3$`),
 		merge:      func(link *Link, edge Link, _ float64) { link.Capacity += edge.Capacity },
 	},
 	"loss": {
 		synonyms:   []string{"packetloss"},
-		lookalikes: regexp.MustCompile(`loss|drop|error|^plr$`),
+		lookalikes: lazy.Regexp(`loss|drop|error|^plr$`),
 		units:      "%",
 		likelyUnit: func(largest float64) string { return unitIf(largest >= 1, "%", "") },
 		merge:      func(link *Link, edge Link, share float64) { link.Loss = min(1, mean(link.Loss, edge.Loss, share)) },
 		absent:     "none",
 	},
 	"burst": {
-		lookalikes: regexp.MustCompile(`burst`),
+		lookalikes: lazy.Regexp(`burst`),
 		merge:      func(link *Link, edge Link, _ float64) { link.Burst = max(link.Burst, edge.Burst) },
 		absent:     "independent losses",
 	},
 	"delay": {
 		synonyms:   []string{"latency", "dist", "distance", "length"},
-		lookalikes: regexp.MustCompile(`delay|latency|^rtt|^dist|^length`),
+		lookalikes: lazy.Regexp(`delay|latency|^rtt|^dist|^length`),
 		units:      "s, ms, us, km or mi",
 		translate:  translateDistance,
 		likelyUnit: likelyTimeUnit,
@@ -56,7 +56,7 @@ var quantities = map[string]quantity{
 		absent: "none",
 	},
 	"jitter": {
-		lookalikes: regexp.MustCompile(`jitter`),
+		lookalikes: lazy.Regexp(`jitter`),
 		units:      "s, ms or us",
 		likelyUnit: likelyTimeUnit,
 		merge:      func(link *Link, edge Link, _ float64) { link.Jitter = max(link.Jitter, edge.Jitter) },
@@ -64,7 +64,7 @@ var quantities = map[string]quantity{
 	},
 	"rate": {
 		synonyms:   []string{"bandwidth", "bw", "speed", "datarate", "bitrate", "capacity"},
-		lookalikes: regexp.MustCompile(`bandwidth|speed$|speedraw|throughput|bps|^bw|(^|_|bit|data|link)rate`),
+		lookalikes: lazy.Regexp(`bandwidth|speed$|speedraw|throughput|bps|^bw|(^|_|bit|data|link)rate`),
 		units:      "bit, kbit, Mbit, Gbit or MB/s",
 		translate:  translateRate,
 		likelyUnit: func(largest float64) string { return unitIf(largest >= 1e6, "bit", "Mbit") },

@@ -1,11 +1,11 @@
 package topology
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
+	"github.com/multishot-net/multishot/internal/lazy"
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
 
@@ -61,12 +61,12 @@ func mendKey(entry yamltree.Entry, keys []string) string {
 }
 
 var (
-	wordForNothing = regexp.MustCompile(`(?i)^\s*(none|no|off|false|never|nil|auto|default|unlimited)\s*$`)
-	bareList       = regexp.MustCompile(`^\d+(\s*,\s*\d+)+$`)
+	wordForNothing = lazy.Regexp(`(?i)^\s*(none|no|off|false|never|nil|auto|default|unlimited)\s*$`)
+	bareList       = lazy.Regexp(`^\d+(\s*,\s*\d+)+$`)
 )
 
-func (s setting) matches(pattern *regexp.Regexp) bool {
-	return s.given() && s.value.Kind == yamltree.Scalar && pattern.MatchString(s.value.Text)
+func (s setting) matches(pattern lazy.Pattern) bool {
+	return s.given() && s.value.Kind == yamltree.Scalar && pattern().MatchString(s.value.Text)
 }
 
 // refuseNone tells how to go without a key, if it holds a word such as none.

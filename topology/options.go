@@ -87,7 +87,7 @@ func parseAttackFlag(flag string) (node string, attack *yamltree.Value, err erro
 		return "", nil, place.Errorf("write it as NODE=KIND:DIMENSIONS, like Denver=inject:2")
 	}
 	kind, size, sized := strings.Cut(flag[equals+1:], ":")
-	if wordForNothing.MatchString(kind) {
+	if wordForNothing().MatchString(kind) {
 		return "", nil, place.Errorf("that is no attack; an empty value removes a node's attacks: --set nodes.%s.attack=", clip(flag[:equals]))
 	}
 	attack = &yamltree.Value{Place: place}

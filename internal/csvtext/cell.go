@@ -2,12 +2,13 @@
 package csvtext
 
 import (
-	"regexp"
 	"strings"
 	"unicode"
+
+	"github.com/multishot-net/multishot/internal/lazy"
 )
 
-var negativeNumber = regexp.MustCompile(`^-[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?$`)
+var negativeNumber = lazy.Regexp(`^-[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?$`)
 
 // Cell puts an apostrophe before text that a spreadsheet would evaluate. Text
 // that starts with an apostrophe gets a second one, so that distinct texts
@@ -15,7 +16,7 @@ var negativeNumber = regexp.MustCompile(`^-[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?$`
 // Quoting is left to encoding/csv.
 func Cell(text string) string {
 	visible := strings.TrimLeftFunc(text, unicode.IsSpace)
-	formula := strings.IndexAny(visible, "=+-@＝＋－＠") == 0 && !negativeNumber.MatchString(text)
+	formula := strings.IndexAny(visible, "=+-@＝＋－＠") == 0 && !negativeNumber().MatchString(text)
 	if formula || strings.IndexAny(text, "'\t\r\n") == 0 {
 		return "'" + text
 	}

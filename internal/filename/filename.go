@@ -4,16 +4,17 @@ package filename
 import (
 	"crypto/sha256"
 	"fmt"
-	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/multishot-net/multishot/internal/lazy"
 )
 
 // maxFileName leaves room for an extension, and for Windows' short paths.
 const maxFileName = 100
 
-var windowsDevice = regexp.MustCompile(`(?i)^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|$)`)
+var windowsDevice = lazy.Regexp(`(?i)^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|$)`)
 
 // Of returns a name as one path element. Distinct names give distinct results.
 func Of(node string) string {
@@ -26,7 +27,7 @@ func Of(node string) string {
 		first, last := at == 0, at+size == len(node)
 		unsafe := !unicode.IsPrint(r) || r == utf8.RuneError || strings.ContainsRune(`<>:"/\|?*%`, r) ||
 			(first || last) && (r == '.' || r == ' ') ||
-			first && (r == '-' || windowsDevice.MatchString(node))
+			first && (r == '-' || windowsDevice().MatchString(node))
 		if unsafe {
 			for _, b := range []byte(node[at : at+size]) {
 				fmt.Fprintf(&name, "%%%02X", b)

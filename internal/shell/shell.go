@@ -2,17 +2,18 @@
 package shell
 
 import (
-	"regexp"
 	"strings"
+
+	"github.com/multishot-net/multishot/internal/lazy"
 )
 
-var plain = regexp.MustCompile(`^[A-Za-z0-9_@%+=:,./-]+$`)
+var plain = lazy.Regexp(`^[A-Za-z0-9_@%+=:,./-]+$`)
 
 // Join returns the command with those words.
 func Join(words []string) string {
 	quoted := make([]string, len(words))
 	for i, word := range words {
-		if quoted[i] = word; !plain.MatchString(word) {
+		if quoted[i] = word; !plain().MatchString(word) {
 			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 		}
 	}

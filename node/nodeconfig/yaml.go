@@ -6,11 +6,11 @@ import (
 	"io"
 	"os"
 	"reflect"
-	"regexp"
 	"strings"
 
 	"go.yaml.in/yaml/v4"
 
+	"github.com/multishot-net/multishot/internal/lazy"
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/internal/textfile"
 )
@@ -23,8 +23,8 @@ const (
 )
 
 var (
-	tabIndent = regexp.MustCompile(`(?m)^ *\t+ *[^\s#]`)
-	formatKey = regexp.MustCompile(`(?m)^format *:`)
+	tabIndent = lazy.Regexp(`(?m)^ *\t+ *[^\s#]`)
+	formatKey = lazy.Regexp(`(?m)^format *:`)
 )
 
 // readYAML refuses unknown keys, and any format but this release's.
@@ -52,7 +52,7 @@ func parseYAML[T Config | Keys](data []byte, what string, into *T) error {
 	if err != nil {
 		return err
 	}
-	if at := tabIndent.FindStringIndex(text); at != nil {
+	if at := tabIndent().FindStringIndex(text); at != nil {
 		return fmt.Errorf("line %d is indented with a tab, which YAML forbids; use spaces", 1+strings.Count(text[:at[0]], "\n"))
 	}
 	if strings.Count(text, ",")+strings.Count(text, "\n")+strings.Count(text, "- ") > maxYAMLValues {
@@ -71,7 +71,7 @@ func parseYAML[T Config | Keys](data []byte, what string, into *T) error {
 	switch {
 	case head.Format > rundir.Format:
 		return fmt.Errorf("this %s has format %d, and this release reads up to %d; use a newer multishot", what, head.Format, rundir.Format)
-	case head.Format < 1 && !formatKey.MatchString(text) || !head.Links.IsZero() || len(document.Content) == 0:
+	case head.Format < 1 && !formatKey().MatchString(text) || !head.Links.IsZero() || len(document.Content) == 0:
 		return fmt.Errorf("this is not a %s; multishot prepare writes them from a topology", what)
 	}
 	if err := decodeValue(document.Content[0], reflect.ValueOf(into).Elem(), ""); err != nil {

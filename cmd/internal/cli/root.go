@@ -7,13 +7,13 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"regexp"
 	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/internal/lazy"
 )
 
 // Main runs the multishot program and returns its exit status.
@@ -81,16 +81,16 @@ func execute(ctx context.Context, root *cobra.Command, args []string, stdin io.R
 }
 
 var (
-	clashingFlags  = regexp.MustCompile(`^if any flags in the group .* none of the others can be; \[(.*) (\S+)\] were all set$`)
-	unknownCommand = regexp.MustCompile(`^unknown command (".*") for "`)
+	clashingFlags  = lazy.Regexp(`^if any flags in the group .* none of the others can be; \[(.*) (\S+)\] were all set$`)
+	unknownCommand = lazy.Regexp(`^unknown command (".*") for "`)
 )
 
 // reword replaces those of cobra's errors that mislead, or speak of its own workings.
 func reword(err error, command *cobra.Command) error {
-	if names := clashingFlags.FindStringSubmatch(err.Error()); names != nil {
+	if names := clashingFlags().FindStringSubmatch(err.Error()); names != nil {
 		return fmt.Errorf("give only one of --%s and --%s", strings.ReplaceAll(names[1], " ", ", --"), names[2])
 	}
-	if word := unknownCommand.FindStringSubmatch(err.Error()); word != nil && command.HasParent() {
+	if word := unknownCommand().FindStringSubmatch(err.Error()); word != nil && command.HasParent() {
 		return fmt.Errorf("%s takes no argument, but got %s", command.Name(), word[1])
 	}
 	return err

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,6 +14,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/multishot-net/multishot/emulation"
+	"github.com/multishot-net/multishot/internal/lazy"
 	"github.com/multishot-net/multishot/internal/shell"
 )
 
@@ -95,11 +95,11 @@ func (f *runFlags) options() (o emulation.Options, err error) {
 	return o, err
 }
 
-var sizePattern = regexp.MustCompile(`^(\d+(?:\.\d+)?) *(?:([kmgt])(i?))?(b?)$`)
+var sizePattern = lazy.Regexp(`^(\d+(?:\.\d+)?) *(?:([kmgt])(i?))?(b?)$`)
 
 // parseSize reads 64MiB and 64M as powers of 1,024, and 64MB as powers of 1,000.
 func parseSize(text string) (int64, error) {
-	parts := sizePattern.FindStringSubmatch(strings.ToLower(strings.TrimSpace(text)))
+	parts := sizePattern().FindStringSubmatch(strings.ToLower(strings.TrimSpace(text)))
 	if parts == nil {
 		return 0, fmt.Errorf("--size is %q, which is not a size; write it like 1000, 500kB or 64MiB", text)
 	}

@@ -3,11 +3,11 @@ package sweep
 import (
 	"cmp"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/multishot-net/multishot/internal/lazy"
 	"github.com/multishot-net/multishot/internal/plot"
 )
 
@@ -46,14 +46,14 @@ var keyNames = map[string]keyName{
 }
 
 var (
-	ownedKey  = regexp.MustCompile(`(?i)^(nodes|links)\.("[^"]*"|[^.]*)\.(.+)$`)
-	listPlace = regexp.MustCompile(`\.(\d+|\*)(\.|$)`)
+	ownedKey  = lazy.Regexp(`(?i)^(nodes|links)\.("[^"]*"|[^.]*)\.(.+)$`)
+	listPlace = lazy.Regexp(`\.(\d+|\*)(\.|$)`)
 )
 
 // name puts the path into words, such as "loss of each link".
 func (a Axis) name() keyName {
 	key, owner := strings.ToLower(a.Path), ""
-	if parts := ownedKey.FindStringSubmatch(a.Path); parts != nil {
+	if parts := ownedKey().FindStringSubmatch(a.Path); parts != nil {
 		kind, item := strings.ToLower(parts[1]), strings.Trim(parts[2], `"`)
 		switch key = strings.ToLower(parts[3]); {
 		case kind == "links" && item == "*":
@@ -68,7 +68,7 @@ func (a Axis) name() keyName {
 	} else if strings.HasPrefix(key, "adversaries.attack") {
 		key, owner = strings.TrimPrefix(key, "adversaries."), " at each adversary"
 	}
-	named, known := keyNames[listPlace.ReplaceAllString(key, "$2")]
+	named, known := keyNames[listPlace().ReplaceAllString(key, "$2")]
 	if !known {
 		named.name = strings.ReplaceAll(key, ".", " ")
 	}
@@ -87,7 +87,7 @@ func (g Grid) caption(point int) string {
 	return strings.Join(parts, ", ")
 }
 
-var quantity = regexp.MustCompile(`^(\d*\.?\d+(?:[eE][-+]?\d+)?) *([%\pL/]*)$`)
+var quantity = lazy.Regexp(`^(\d*\.?\d+(?:[eE][-+]?\d+)?) *([%\pL/]*)$`)
 
 // A unit is a multiple of a base unit.
 type unit struct {
@@ -95,11 +95,11 @@ type unit struct {
 	size       float64
 }
 
-var rateUnit = regexp.MustCompile(`^([kmgt]?)(bits?(/s|/sec|ps)?|b/s|bps)$`)
+var rateUnit = lazy.Regexp(`^([kmgt]?)(bits?(/s|/sec|ps)?|b/s|bps)$`)
 
 func parseUnit(text string) unit {
 	lower := strings.ToLower(text)
-	if parts := rateUnit.FindStringSubmatch(lower); parts != nil {
+	if parts := rateUnit().FindStringSubmatch(lower); parts != nil {
 		power := slices.Index([]string{"", "k", "m", "g", "t"}, parts[1])
 		return unit{[]string{"", "k", "M", "G", "T"}[power] + "bit/s", "bit/s", math.Pow10(3 * power)}
 	}
@@ -119,7 +119,7 @@ func (a Axis) numbers() (numbers []float64, unitName string, ok bool) {
 	bare := a.name().unit
 	var common unit
 	for _, value := range a.Values {
-		parts := quantity.FindStringSubmatch(value)
+		parts := quantity().FindStringSubmatch(value)
 		if parts == nil {
 			return nil, "", false
 		}

@@ -4,19 +4,20 @@ import (
 	"cmp"
 	"fmt"
 	"math/big"
-	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/multishot-net/multishot/internal/lazy"
 )
 
 // rangePart is a number and its unit. No unit starts with e, so 1e-3 is no range.
 const rangePart = ` *(\d*\.?\d+) *(%|[^\PLeE][\pL/]*)? *`
 
-var valueRange = regexp.MustCompile(`^` + rangePart + `(?:-|\.\.)` + rangePart + `(?::` + rangePart + `)?$`)
+var valueRange = lazy.Regexp(`^` + rangePart + `(?:-|\.\.)` + rangePart + `(?::` + rangePart + `)?$`)
 
 // expand spells out a range such as 2-4, 48-56:4 or 0-3%, and leaves any other value as it is.
 func expand(item string) (values []string, err error) {
-	parts := valueRange.FindStringSubmatch(item)
+	parts := valueRange().FindStringSubmatch(item)
 	if parts == nil {
 		return []string{item}, nil
 	}
@@ -49,7 +50,7 @@ func expand(item string) (values []string, err error) {
 	return values, nil
 }
 
-var withUnit = regexp.MustCompile(`^\+?[\d.].*?([%\pL/]+)$`)
+var withUnit = lazy.Regexp(`^\+?[\d.].*?([%\pL/]+)$`)
 
 // checkUnits refuses a list such as 0.5,1%, whose unit looks as if it held for
 // all of it. Zero is the same in every unit.
@@ -57,7 +58,7 @@ func checkUnits(values []string) error {
 	var bare, measured, unit string
 	for _, value := range values {
 		number, err := strconv.ParseFloat(value, 64)
-		if parts := withUnit.FindStringSubmatch(value); parts != nil {
+		if parts := withUnit().FindStringSubmatch(value); parts != nil {
 			measured, unit = value, parts[1]
 		} else if err == nil && number != 0 {
 			bare = cmp.Or(bare, value)

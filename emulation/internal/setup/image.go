@@ -11,6 +11,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/multishot-net/multishot/internal/lazy"
 )
 
 const dockerfile = `FROM scratch
@@ -68,7 +70,7 @@ func (n *Network) writeImage(folder, program string, user, group int) error {
 	return os.WriteFile(filepath.Join(folder, "Dockerfile"), fmt.Appendf(nil, dockerfile, user, group), 0o666)
 }
 
-var mappedLibrary = regexp.MustCompile(`(?m)/\S+\.so[.0-9]*$`)
+var mappedLibrary = lazy.Regexp(`(?m)/\S+\.so[.0-9]*$`)
 
 // librariesOf returns the files that a program needs beside itself. Where a C
 // compiler is installed, go build links against the C library by default; this
@@ -89,7 +91,7 @@ func librariesOf(program string) ([]string, error) {
 	if self, err := os.Executable(); errors.Join(err, loaderErr, mapsErr) != nil || self != program {
 		return nil, fmt.Errorf("%s is linked dynamically; %s", program, mend)
 	}
-	return append(mappedLibrary.FindAllString(string(mapped), -1), string(bytes.TrimRight(loader, "\x00"))), nil
+	return append(mappedLibrary().FindAllString(string(mapped), -1), string(bytes.TrimRight(loader, "\x00"))), nil
 }
 
 // copyInto leaves the copy and its folders open to every user, whatever the umask.

@@ -6,11 +6,11 @@ import (
 	"net"
 	"net/netip"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"time"
 
+	"github.com/multishot-net/multishot/internal/lazy"
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/topology"
@@ -23,7 +23,7 @@ const (
 	handWait = 5 * time.Minute
 )
 
-var hostName = regexp.MustCompile(`^[A-Za-z0-9_][A-Za-z0-9_.-]*$`)
+var hostName = lazy.Regexp(`^[A-Za-z0-9_][A-Za-z0-9_.-]*$`)
 
 // ConfigPath returns where a node's config lies in a folder.
 func ConfigPath(folder, node string) string {
@@ -146,7 +146,7 @@ func splitAddress(address string) (host string, port int, err error) {
 		return "", 0, fmt.Errorf("the port in %q is not from 1 to 65535", address)
 	}
 	ip, err := netip.ParseAddr(host)
-	if err != nil && !hostName.MatchString(host) || ip.IsUnspecified() {
+	if err != nil && !hostName().MatchString(host) || ip.IsUnspecified() {
 		return "", 0, fmt.Errorf("%q is not a host name or an address that neighbours can reach", host)
 	}
 	return host, port, nil

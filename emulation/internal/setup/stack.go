@@ -7,10 +7,10 @@ import (
 	"os"
 	"path"
 	"path/filepath"
-	"regexp"
 
 	"go.yaml.in/yaml/v4"
 
+	"github.com/multishot-net/multishot/internal/lazy"
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/topology"
 )
@@ -152,13 +152,13 @@ func (n *Network) writeServices(s Stack, folder string) (composeFile, error) {
 	return file, nil
 }
 
-var plainService = regexp.MustCompile(`^[a-z][a-z0-9]{0,23}$`)
+var plainService = lazy.Regexp(`^[a-z][a-z0-9]{0,23}$`)
 
 // serviceNames keeps the names that DNS and YAML take as they are, and numbers the others.
 func serviceNames(nodes []topology.Node) map[string]string {
 	names := make(map[string]string, len(nodes))
 	for i, node := range nodes {
-		if names[node.Name] = node.Name; !plainService.MatchString(node.Name) || node.Name == "localhost" {
+		if names[node.Name] = node.Name; !plainService().MatchString(node.Name) || node.Name == "localhost" {
 			names[node.Name] = fmt.Sprint("node-", i+1)
 		}
 	}

@@ -2,19 +2,20 @@ package graphfile
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/multishot-net/multishot/internal/lazy"
 )
 
 // DOT is parsed here because gonum's syntax tree keeps no lines, and its lexer
 // refuses joined strings and lists of nodes.
 
 var (
-	dotNumber  = regexp.MustCompile(`^-?[\d.]+[eE][-+]\d+`)
+	dotNumber  = lazy.Regexp(`^-?[\d.]+[eE][-+]\d+`)
 	dotEscapes = strings.NewReplacer(`\"`, `"`, "\\\n", "", `\\`, `\\`)
-	htmlTag    = regexp.MustCompile(`<[^<>]*>`)
+	htmlTag    = lazy.Regexp(`<[^<>]*>`)
 )
 
 func cutDOT(rest string) (token, int) {
@@ -39,7 +40,7 @@ func cutDOT(rest string) (token, int) {
 	}
 	word := rest[:len(rest)-len(after)]
 	if last := word[len(word)-1]; last == 'e' || last == 'E' {
-		word = cmp.Or(dotNumber.FindString(rest), word)
+		word = cmp.Or(dotNumber().FindString(rest), word)
 	}
 	return token{kind: bare, text: word}, len(word)
 }
@@ -57,7 +58,7 @@ func cutHTML(rest string) (token, int) {
 			depth++
 		case '>':
 			if depth--; depth == 0 {
-				return token{kind: quoted, text: strings.TrimSpace(htmlTag.ReplaceAllString(rest[1:i], " "))}, i + 1
+				return token{kind: quoted, text: strings.TrimSpace(htmlTag().ReplaceAllString(rest[1:i], " "))}, i + 1
 			}
 		}
 	}

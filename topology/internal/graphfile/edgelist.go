@@ -3,20 +3,20 @@ package graphfile
 import (
 	"encoding/csv"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/multishot-net/multishot/internal/lazy"
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
 
 // The names that headers give to an edge's ends.
 var (
-	fromColumn = regexp.MustCompile(`(?i)^(source|src|from|start|origin|tail|(node|vertex|router|site|end)[ _]?[1a])([ _]?(node|id|name))?$`)
-	toColumn   = regexp.MustCompile(`(?i)^(target|dst|dest|destination|to|end|head|(node|vertex|router|site|end)[ _]?[2bz])([ _]?(node|id|name))?$`)
+	fromColumn = lazy.Regexp(`(?i)^(source|src|from|start|origin|tail|(node|vertex|router|site|end)[ _]?[1a])([ _]?(node|id|name))?$`)
+	toColumn   = lazy.Regexp(`(?i)^(target|dst|dest|destination|to|end|head|(node|vertex|router|site|end)[ _]?[2bz])([ _]?(node|id|name))?$`)
 )
 
 // separators are in the order of preference. A space stands for any run of blanks.
@@ -57,12 +57,12 @@ func rows(text string) func(yield func(row) bool) {
 }
 
 // openCell matches a row whose last cell is in quotes that have not closed.
-var openCell = regexp.MustCompile(`(^|[\t;,|])"([^"]|"")*$`)
+var openCell = lazy.Regexp(`(^|[\t;,|])"([^"]|"")*$`)
 
 // rowLength measures a line or, where a cell in quotes holds line breaks, several.
 func rowLength(text string) int {
 	line, _, _ := strings.Cut(text, "\n")
-	if len(line) > maxLineBytes || strings.Count(line, `"`)%2 == 0 || (row{text: line}).isComment() || !openCell.MatchString(line) {
+	if len(line) > maxLineBytes || strings.Count(line, `"`)%2 == 0 || (row{text: line}).isComment() || !openCell().MatchString(line) {
 		return len(line)
 	}
 	for i, open := len(line), true; i < len(text); i++ {
@@ -79,13 +79,13 @@ func (r row) isComment() bool {
 }
 
 // dictionary matches the attributes that NetworkX puts at the end of a line.
-var dictionary = regexp.MustCompile(`[\s,;|]\{\s*(?:['"].*)?}\s*$`)
+var dictionary = lazy.Regexp(`[\s,;|]\{\s*(?:['"].*)?}\s*$`)
 
 // cells splits a row, and returns its dictionary apart.
 func (r row) cells(separator rune) (cells []string, attributes string) {
 	text := r.text
 	if strings.HasSuffix(strings.TrimSpace(text), "}") {
-		if at := dictionary.FindStringIndex(text); at != nil {
+		if at := dictionary().FindStringIndex(text); at != nil {
 			text, attributes = text[:at[0]], text[at[0]+1:]
 		}
 	}
@@ -134,8 +134,8 @@ func findHeader(first []row) table {
 		for _, separator := range separators {
 			r.text = strings.TrimLeft(r.text, "#%")
 			cells, _ := r.cells(separator)
-			from := slices.IndexFunc(cells, fromColumn.MatchString)
-			to := slices.IndexFunc(cells, toColumn.MatchString)
+			from := slices.IndexFunc(cells, fromColumn().MatchString)
+			to := slices.IndexFunc(cells, toColumn().MatchString)
 			// In a comment, or among blanks, such words may be prose or the names of nodes.
 			isPlain := separator != ' ' || from == 0 && to == 1
 			if isComment && len(below) > 0 {
@@ -237,18 +237,18 @@ func readEdgeList(b *builder, text string) error {
 }
 
 var (
-	dictionaryItem = regexp.MustCompile(`(?:'([^']*)'|"([^"]*)")\s*:\s*(?:'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"|np\.\w+\('?([^)']*)'?\)|(\[[^]]*]|\([^)]*\)|\{[^}]*}|[^,}]*))`)
+	dictionaryItem = lazy.Regexp(`(?:'([^']*)'|"([^"]*)")\s*:\s*(?:'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"|np\.\w+\('?([^)']*)'?\)|(\[[^]]*]|\([^)]*\)|\{[^}]*}|[^,}]*))`)
 	// decimalComma leaves out 1,000, whose comma may also group thousands.
-	decimalComma   = regexp.MustCompile(`^(0,\d+|\d+,(\d{1,2}|\d{4,}))([^\d,.]|$)`)
-	groupedByPoint = regexp.MustCompile(`^[1-9]\d{0,2}\.\d{3}([^\d.]|$)`)
+	decimalComma   = lazy.Regexp(`^(0,\d+|\d+,(\d{1,2}|\d{4,}))([^\d,.]|$)`)
+	groupedByPoint = lazy.Regexp(`^[1-9]\d{0,2}\.\d{3}([^\d.]|$)`)
 )
 
 // number turns a decimal comma into a point. In a file that has one, 1.500 could be either number.
 func (t *table) number(at yamltree.Place, cell string) (string, error) {
 	switch {
-	case strings.Contains(cell, ",") && decimalComma.MatchString(cell):
+	case strings.Contains(cell, ",") && decimalComma().MatchString(cell):
 		t.hasDecimalComma, cell = true, strings.Replace(cell, ",", ".", 1)
-	case t.grouped == "" && strings.Contains(cell, ".") && groupedByPoint.MatchString(cell):
+	case t.grouped == "" && strings.Contains(cell, ".") && groupedByPoint().MatchString(cell):
 		t.grouped, t.groupedAt = cell, at
 	}
 	if t.hasDecimalComma && t.grouped != "" {
@@ -283,7 +283,7 @@ func (t *table) readRow(b *builder, r row) error {
 			return err
 		}
 	}
-	for _, item := range dictionaryItem.FindAllStringSubmatch(dictionary, -1) {
+	for _, item := range dictionaryItem().FindAllStringSubmatch(dictionary, -1) {
 		if err := b.set(&a, r.line, item[1]+item[2], strings.Join(item[3:], "")); err != nil {
 			return err
 		}

@@ -3,9 +3,9 @@ package graphfile
 import (
 	"fmt"
 	"path/filepath"
-	"regexp"
 	"strings"
 
+	"github.com/multishot-net/multishot/internal/lazy"
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
 
@@ -64,11 +64,11 @@ var openings = []signature{
 
 type signature struct {
 	Format
-	start *regexp.Regexp
+	start lazy.Pattern
 }
 
 func opening(f Format, start string) signature {
-	return signature{f, regexp.MustCompile(`(?i)^(?:` + start + `)`)}
+	return signature{f, lazy.Regexp(`(?i)^(?:` + start + `)`)}
 }
 
 var (
@@ -79,10 +79,10 @@ var (
 	}
 	adjacencyList = Format{Name: "an adjacency list"}
 	// listOfNodes is in no topology, whose nodes are a mapping.
-	listOfNodes = regexp.MustCompile(`"nodes"\s*:\s*\[`)
-	nodesKey    = regexp.MustCompile(`(?im)^\s*["']?(nodes|links)["']?\s*:(\s*$|\s+[\[{&#])`)
+	listOfNodes = lazy.Regexp(`"nodes"\s*:\s*\[`)
+	nodesKey    = lazy.Regexp(`(?im)^\s*["']?(nodes|links)["']?\s*:(\s*$|\s+[\[{&#])`)
 	// yamlStart is a key, an item, a flow collection or a mark of YAML.
-	yamlStart = regexp.MustCompile(`(?m)\A(?:[\[{]|-\s|---|%YAML|` + "```" + `)|^\s*["']?[\w ]+["']?:(?:\s|$)`)
+	yamlStart = lazy.Regexp(`(?m)\A(?:[\[{]|-\s|---|%YAML|` + "```" + `)|^\s*["']?[\w ]+["']?:(?:\s|$)`)
 )
 
 // Detect tells a graph's format from its text, or else from the file's name. It
@@ -93,13 +93,13 @@ func Detect(name, text string) Format {
 	head := body[:min(len(body), headBytes)]
 	extension := strings.ToLower(filepath.Ext(name))
 	for _, o := range openings {
-		if o.start.MatchString(head) {
+		if o.start().MatchString(head) {
 			return o.Format
 		}
 	}
 	named, isYAML := byExtension[extension], extension == ".yaml" || extension == ".yml" || extension == ".json"
 	switch {
-	case strings.HasPrefix(head, "{") && strings.Contains(body, `"nodes"`) && listOfNodes.MatchString(body):
+	case strings.HasPrefix(head, "{") && strings.Contains(body, `"nodes"`) && listOfNodes().MatchString(body):
 		return nodeLink
 	case strings.HasPrefix(head, "<") && named.IsRead():
 		return graphML
@@ -107,11 +107,11 @@ func Detect(name, text string) Format {
 		return Format{Name: "XML other than GraphML"}
 	case strings.Contains(text[:len(text)-len(body)], "\n# GMT "): // as NetworkX heads one
 		return adjacencyList
-	case nodesKey.MatchString(head) && (named.Name == "" || named.Name == edgeList.Name):
+	case nodesKey().MatchString(head) && (named.Name == "" || named.Name == edgeList.Name):
 		return Format{}
 	case named.Name != "" || isYAML || head == "":
 		return named
-	case yamlStart.MatchString(head) && !hasHeader(head):
+	case yamlStart().MatchString(head) && !hasHeader(head):
 		return Format{}
 	}
 	return edgeList

@@ -6,10 +6,11 @@ import (
 	"encoding/xml"
 	"errors"
 	"io"
-	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/multishot-net/multishot/internal/lazy"
 )
 
 // An element is an XML element that is still open. Its names are in lower case.
@@ -35,21 +36,21 @@ type graphMLReader struct {
 }
 
 var (
-	version         = regexp.MustCompile(`^\s*<\?xml\s+version\s*=\s*["']1\.1`)
-	knownEncoding   = regexp.MustCompile(`(?i)^(utf|ucs|unicode|(us-)?ascii|latin-?1$|iso[-_]?8859-1$|(windows-|cp)1252)`)
+	version         = lazy.Regexp(`^\s*<\?xml\s+version\s*=\s*["']1\.1`)
+	knownEncoding   = lazy.Regexp(`(?i)^(utf|ucs|unicode|(us-)?ascii|latin-?1$|iso[-_]?8859-1$|(windows-|cp)1252)`)
 	errNeedsUnicode = errors.New("only Unicode and Latin-1 are read, so save the file as UTF-8")
 )
 
 func readGraphML(b *builder, text string) error {
 	text = escapeAmpersands(text)
 	// encoding/xml refuses XML 1.1, which differs only in rare characters.
-	start := version.FindString(text)
+	start := version().FindString(text)
 	input := io.MultiReader(strings.NewReader(strings.Replace(start, "1.1", "1.0", 1)), strings.NewReader(text[len(start):]))
 	tags := &tagLimit{Reader: bufio.NewReader(input)}
 	decoder := xml.NewDecoder(tags)
 	decoder.Entity = xml.HTMLEntity
 	decoder.CharsetReader = func(declared string, decoded io.Reader) (io.Reader, error) {
-		if !knownEncoding.MatchString(declared) && utf8.RuneCountInString(text) != len(text) {
+		if !knownEncoding().MatchString(declared) && utf8.RuneCountInString(text) != len(text) {
 			return nil, errNeedsUnicode
 		}
 		return decoded, nil

@@ -3,9 +3,10 @@ package graphfile
 import (
 	"fmt"
 	"html"
-	"regexp"
 	"strings"
 	"unicode"
+
+	"github.com/multishot-net/multishot/internal/lazy"
 )
 
 type tokenKind int
@@ -149,12 +150,12 @@ func (s *scanner) text(wanted string) string {
 	return s.take().text
 }
 
-var entity = regexp.MustCompile(`&#?\w+;`)
+var entity = lazy.Regexp(`&#?\w+;`)
 
 // unescape replaces whole entities only, so that a bare & stays.
 func unescape(text string) string {
 	if !strings.Contains(text, "&") {
 		return text
 	}
-	return entity.ReplaceAllStringFunc(text, html.UnescapeString)
+	return entity().ReplaceAllStringFunc(text, html.UnescapeString)
 }

@@ -2,11 +2,12 @@ package units
 
 import (
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/multishot-net/multishot/internal/lazy"
 )
 
 // FibreDelay is the time that light needs for a distance in glass, at 5 µs per km.
@@ -35,7 +36,7 @@ func GreatCircle(a, b [2]float64) float64 {
 
 var (
 	longPrefixes = strings.NewReplacer("kilo", "k", "mega", "M", "giga", "G", "tera", "T", "kibi", "Ki", "mebi", "Mi", "gibi", "Gi", "tebi", "Ti")
-	foreignUnit  = regexp.MustCompile(`^([kKmMgGtT]?)(i?)(?:((?i:bits?(?:/s|ps)?)|b/s|bps|b)|B/s|Bps|(?i:bytes?/s))$`)
+	foreignUnit  = lazy.Regexp(`^([kKmMgGtT]?)(i?)(?:((?i:bits?(?:/s|ps)?)|b/s|bps|b)|B/s|Bps|(?i:bytes?/s))$`)
 )
 
 // ForeignRate is [Rate] with the units of other tools too: binary prefixes, as
@@ -45,7 +46,7 @@ func ForeignRate(text string) (float64, bool) {
 		return rate, true
 	}
 	number, unit, ok := split(text)
-	parts := foreignUnit.FindStringSubmatch(longPrefixes.Replace(unit))
+	parts := foreignUnit().FindStringSubmatch(longPrefixes.Replace(unit))
 	if !ok || parts == nil || number < 0 || number > 1e18 {
 		return 0, false
 	}
@@ -65,13 +66,13 @@ func power(prefix string) int {
 
 // A speedName is a way to state a speed in words. Its pattern has one number.
 type speedName struct {
-	pattern *regexp.Regexp
+	pattern lazy.Pattern
 	rate    func(number float64, prefix string) float64
 }
 
 func newSpeedName(pattern string, rate func(number float64, prefix string) float64) speedName {
 	const times = `\s*[x×*]\s*`
-	return speedName{regexp.MustCompile(`(?i)(?:\b(\d+)` + times + `|\b)` + pattern + `(?:` + times + `(\d+))?\b`), rate}
+	return speedName{lazy.Regexp(`(?i)(?:\b(\d+)` + times + `|\b)` + pattern + `(?:` + times + `(\d+))?\b`), rate}
 }
 
 func fixedRates(rates map[float64]float64) func(float64, string) float64 {
@@ -93,7 +94,7 @@ var speedNames = [][]speedName{
 	},
 }
 
-var thousands = regexp.MustCompile(`^[1-9]\d{0,2}(,\d{3})+$`)
+var thousands = lazy.Regexp(`^[1-9]\d{0,2}(,\d{3})+$`)
 
 // SpeedInLabel finds the bits per second in a text such as "OC-48", "< 10 Gbps"
 // or "2 x 1GE". Of several speeds, as in a range, it returns the highest.
@@ -103,8 +104,8 @@ func SpeedInLabel(text string) (float64, bool) {
 	for _, group := range speedNames {
 		highest := 0.0
 		for _, name := range group {
-			for _, match := range name.pattern.FindAllStringSubmatch(text[:min(len(text), longest)], -1) {
-				if thousands.MatchString(match[2]) {
+			for _, match := range name.pattern().FindAllStringSubmatch(text[:min(len(text), longest)], -1) {
+				if thousands().MatchString(match[2]) {
 					match[2] = strings.ReplaceAll(match[2], ",", "")
 				}
 				number, _ := strconv.ParseFloat(strings.Replace(match[2], ",", ".", 1), 64)

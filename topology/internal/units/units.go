@@ -5,18 +5,19 @@ package units
 import (
 	"errors"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
 	"unicode"
+
+	"github.com/multishot-net/multishot/internal/lazy"
 )
 
-var quantity = regexp.MustCompile(`^([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)[\s\p{Zs}]*(.*)$`)
+var quantity = lazy.Regexp(`^([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)[\s\p{Zs}]*(.*)$`)
 
 // split separates a finite number from its unit.
 func split(text string) (number float64, unit string, ok bool) {
-	parts := quantity.FindStringSubmatch(strings.TrimSpace(text))
+	parts := quantity().FindStringSubmatch(strings.TrimSpace(text))
 	if parts == nil {
 		return 0, "", false
 	}
@@ -81,7 +82,7 @@ func Duration(text string) (time.Duration, error) {
 }
 
 var (
-	rateUnit = regexp.MustCompile(`^([kKmMgGtT]?)((?i:bits?(?:/s|/sec|ps)?)|b/s|bps|BPS)$`)
+	rateUnit = lazy.Regexp(`^([kKmMgGtT]?)((?i:bits?(?:/s|/sec|ps)?)|b/s|bps|BPS)$`)
 	prefixes = []string{"", "k", "M", "G", "T"}
 )
 
@@ -91,7 +92,7 @@ func Rate(text string) (float64, error) {
 	if ok && number == 0 && unit == "" {
 		return 0, nil
 	}
-	if parts := rateUnit.FindStringSubmatch(unit); ok && parts != nil && number >= 0 && number <= 1e18 {
+	if parts := rateUnit().FindStringSubmatch(unit); ok && parts != nil && number >= 0 && number <= 1e18 {
 		for power, prefix := range prefixes {
 			if strings.EqualFold(prefix, parts[1]) {
 				return number * math.Pow10(3*power), nil

@@ -6,11 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v4"
+
+	"github.com/multishot-net/multishot/internal/lazy"
 )
 
 // Kind is the shape of a value.
@@ -140,7 +141,7 @@ func Parse(origin, text string) (*Value, error) {
 	}
 }
 
-var tabIndent = regexp.MustCompile(`(?m)^ *\t`)
+var tabIndent = lazy.Regexp(`(?m)^ *\t`)
 
 func syntaxError(origin, text string, err error) error {
 	failure, ok := errors.AsType[*yaml.LoadError](err)
@@ -152,7 +153,7 @@ func syntaxError(origin, text string, err error) error {
 		mend += fmt.Sprintf(" from line %d on", start)
 	}
 	switch {
-	case tabIndent.MatchString(text):
+	case tabIndent().MatchString(text):
 		mend = "indent with spaces, not tabs"
 	case strings.Contains(text, "\u00a0"):
 		mend = "replace the no-break spaces with plain ones"
