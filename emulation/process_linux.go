@@ -36,13 +36,18 @@ func awaitsMachine(pid int) bool {
 // Go runtimes' naps of 20 µs take a sixth of the machine.
 const crowdedSlack = 2 * time.Millisecond
 
+// start lets the child inherit from the thread that starts it. These are only savings, so errors do not matter.
 func (s share) start(command *exec.Cmd) error {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
 	if s.isCrowded() {
-		// A child inherits the slack of the thread that starts it. It is only a saving, so errors do not matter.
-		runtime.LockOSThread()
-		defer runtime.UnlockOSThread()
 		_ = unix.Prctl(unix.PR_SET_TIMERSLACK, uintptr(crowdedSlack.Nanoseconds()), 0, 0, 0)
 		defer func() { _ = unix.Prctl(unix.PR_SET_TIMERSLACK, 0, 0, 0, 0) }()
+	}
+	// A batch process does not push another off its core when it wakes, so each gets more done in a turn.
+	if own, err := unix.SchedGetAttr(0, 0); s.isFlatOut && err == nil && own.Policy == unix.SCHED_NORMAL {
+		_ = unix.SchedSetAttr(0, &unix.SchedAttr{Policy: unix.SCHED_BATCH, Nice: own.Nice}, 0)
+		defer func() { _ = unix.SchedSetAttr(0, &unix.SchedAttr{Policy: unix.SCHED_NORMAL, Nice: own.Nice}, 0) }()
 	}
 	return command.Start()
 }

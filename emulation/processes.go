@@ -38,7 +38,7 @@ func startProcesses(ctx context.Context, configs []*nodeconfig.Config, program s
 	all = make(processes, len(configs))
 	cores, order, addresses := runtime.GOMAXPROCS(0), sinksFirst(configs), daemon.Addresses{}
 	// With more threads than cores, the nodes would only take turns spinning.
-	share := share{threads: max(1, cores/len(configs)), crowd: len(configs) / cores}
+	share := share{threads: max(1, cores/len(configs)), crowd: len(configs) / cores, isFlatOut: configs[0].Pace == nil && !configs[0].BelowQUIC}
 	// Only a few nodes start and shake hands at once. If all did, each would wait so
 	// long for a core that QUIC would keep repeating itself.
 	started := 0
@@ -72,6 +72,8 @@ type share struct {
 	threads int
 	// crowd is the number of nodes for each core.
 	crowd int
+	// isFlatOut is set if no node has to wake on time.
+	isFlatOut bool
 }
 
 func (s share) isCrowded() bool { return s.crowd > 16 }
