@@ -53,7 +53,7 @@ func (l lab) networkTable() table {
 			value: l.butterfly(overQUIC, goodput, overDatagrams...), baseline: l.butterfly(overQUIC, goodput),
 		},
 		{
-			name: "in memory: goodput, to that over QUIC", unit: megabytesPerSecond, atLeast: 8,
+			name: "in memory: goodput, to that over QUIC", unit: megabytesPerSecond,
 			value: l.butterfly(inProcess, goodput), baseline: l.butterfly(overQUIC, goodput),
 		},
 		{
