@@ -2,7 +2,7 @@ package main
 
 import (
 	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/gotypes"
+	"github.com/mmcloughlin/avo/gotypes"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
 )
@@ -10,9 +10,9 @@ import (
 // inverter repeats the layout of gfni.Inverter.
 const inverter = "struct{ twice, factors, windows [64]byte; m int; steps [][64]byte; byOperand uint64 }"
 
-func member(name string) Component { return Dereference(Param("v")).Field(name) }
+func member(name string) gotypes.Component { return Dereference(Param("v")).Field(name) }
 
-func vectorOf(c Component) Register {
+func vectorOf(c gotypes.Component) Register {
 	first, err := c.Index(0).Resolve()
 	if err != nil {
 		panic(err)
