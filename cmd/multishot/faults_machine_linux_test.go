@@ -38,6 +38,14 @@ func TestAHangUpKeepsTheSummary(t *testing.T) {
 	requireGone(t, pids)
 }
 
+func TestAHangUpUnderNohupIsIgnored(t *testing.T) {
+	f := newFolder(t)
+	f.input(200_000)
+	f.write("net.yaml", slowDiamond)
+	f.command("sh", "-ec", "nohup "+onceUnderWay+"kill -HUP $run; wait $run").start().expect(0)
+	f.delivered("out", "t")
+}
+
 func TestACommandWithNothingToKeepStopsAtOnce(t *testing.T) {
 	t.Parallel()
 	for i, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP} {

@@ -7,8 +7,10 @@ import (
 	"math/rand/v2"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -34,7 +36,18 @@ func TestMain(m *testing.M) {
 	if err := os.Setenv("PATH", programs+string(os.PathListSeparator)+os.Getenv("PATH")); err != nil {
 		panic(err)
 	}
+	catchIgnoredSignals()
 	m.Run()
+}
+
+// catchIgnoredSignals lets the tests signal their programs when they themselves
+// run under nohup or in the background: a child inherits an ignored signal, but not a caught one.
+func catchIgnoredSignals() {
+	for _, s := range []os.Signal{syscall.SIGHUP, os.Interrupt} {
+		if signal.Ignored(s) {
+			signal.Notify(make(chan os.Signal, 1), s)
+		}
+	}
 }
 
 // hangLimit turns a hang into a failure. It is far above what any test needs.
