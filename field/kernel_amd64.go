@@ -13,11 +13,10 @@ func vectorKernels() (kernels []kernel) {
 	return kernels
 }
 
-// mulVector runs the field's kernel on the bytes from..to of each row. Nothing
-// may be empty, and only GFNI takes a range that is not a multiple of vectorSize.
+// mulVector runs the field's kernel on the bytes from..to of each row. Nothing may be empty.
 func (f *Field) mulVector(p *product, from, to int) {
 	if f.kernel == avx2 {
-		mulAVX2(&f.vector.nibbles, p, from, to)
+		mulAnyAVX2(&f.vector.nibbles, p, from, to)
 		return
 	}
 	// Single vectors are slowest, so 17 are taken as 4 + 4 + 3 + 3 + 3.
@@ -39,6 +38,29 @@ func (f *Field) mulVector(p *product, from, to int) {
 	}
 }
 
+// mulAnyAVX2 takes the whole vectors, and then the end. mulAVX2EndN takes from N/2 to N bytes.
+func mulAnyAVX2(table *[256][32]byte, p *product, from, to int) {
+	rest := (to - from) % vectorSize
+	end := to - rest
+	if from < end {
+		mulAVX2(table, p, from, end)
+	}
+	switch {
+	case rest > 32:
+		mulAVX2End64(table, p, end, to)
+	case rest > 16:
+		mulAVX2End32(table, p, end, to)
+	case rest > 8:
+		mulAVX2End16(table, p, end, to)
+	case rest > 4:
+		mulAVX2End8(table, p, end, to)
+	case rest > 2:
+		mulAVX2End4(table, p, end, to)
+	case rest > 0:
+		mulAVX2End2(table, p, end, to)
+	}
+}
+
 //go:noescape
 func mulGFNI4(table *[256]uint64, p *product, from, to int)
 
@@ -50,3 +72,21 @@ func mulGFNI(table *[256]uint64, p *product, from, to int)
 
 //go:noescape
 func mulAVX2(table *[256][32]byte, p *product, from, to int)
+
+//go:noescape
+func mulAVX2End64(table *[256][32]byte, p *product, from, to int)
+
+//go:noescape
+func mulAVX2End32(table *[256][32]byte, p *product, from, to int)
+
+//go:noescape
+func mulAVX2End16(table *[256][32]byte, p *product, from, to int)
+
+//go:noescape
+func mulAVX2End8(table *[256][32]byte, p *product, from, to int)
+
+//go:noescape
+func mulAVX2End4(table *[256][32]byte, p *product, from, to int)
+
+//go:noescape
+func mulAVX2End2(table *[256][32]byte, p *product, from, to int)

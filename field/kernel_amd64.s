@@ -1003,22 +1003,22 @@ sum4:
 source4:
 	MOVQ           (R9), R12
 	VMOVDQU        (R12)(DX*1), Y9
-	VPSRLQ         $0x04, Y9, Y10
+	VMOVDQU        32(R12)(DX*1), Y10
+	VPSRLQ         $0x04, Y9, Y11
 	VPAND          Y0, Y9, Y9
-	VPAND          Y0, Y10, Y10
-	VMOVDQU        32(R12)(DX*1), Y11
-	VPSRLQ         $0x04, Y11, Y12
 	VPAND          Y0, Y11, Y11
+	VPSRLQ         $0x04, Y10, Y12
+	VPAND          Y0, Y10, Y10
 	VPAND          Y0, Y12, Y12
 	MOVBLZX        (R11), R12
 	SHLL           $0x05, R12
 	VBROADCASTI128 (AX)(R12*1), Y13
 	VPSHUFB        Y9, Y13, Y14
 	VPXOR          Y14, Y1, Y1
-	VPSHUFB        Y11, Y13, Y13
+	VPSHUFB        Y10, Y13, Y13
 	VPXOR          Y13, Y2, Y2
 	VBROADCASTI128 16(AX)(R12*1), Y13
-	VPSHUFB        Y10, Y13, Y14
+	VPSHUFB        Y11, Y13, Y14
 	VPXOR          Y14, Y1, Y1
 	VPSHUFB        Y12, Y13, Y13
 	VPXOR          Y13, Y2, Y2
@@ -1027,10 +1027,10 @@ source4:
 	VBROADCASTI128 (AX)(R12*1), Y13
 	VPSHUFB        Y9, Y13, Y14
 	VPXOR          Y14, Y3, Y3
-	VPSHUFB        Y11, Y13, Y13
+	VPSHUFB        Y10, Y13, Y13
 	VPXOR          Y13, Y4, Y4
 	VBROADCASTI128 16(AX)(R12*1), Y13
-	VPSHUFB        Y10, Y13, Y14
+	VPSHUFB        Y11, Y13, Y14
 	VPXOR          Y14, Y3, Y3
 	VPSHUFB        Y12, Y13, Y13
 	VPXOR          Y13, Y4, Y4
@@ -1039,10 +1039,10 @@ source4:
 	VBROADCASTI128 (AX)(R12*1), Y13
 	VPSHUFB        Y9, Y13, Y14
 	VPXOR          Y14, Y5, Y5
-	VPSHUFB        Y11, Y13, Y13
+	VPSHUFB        Y10, Y13, Y13
 	VPXOR          Y13, Y6, Y6
 	VBROADCASTI128 16(AX)(R12*1), Y13
-	VPSHUFB        Y10, Y13, Y14
+	VPSHUFB        Y11, Y13, Y14
 	VPXOR          Y14, Y5, Y5
 	VPSHUFB        Y12, Y13, Y13
 	VPXOR          Y13, Y6, Y6
@@ -1051,10 +1051,10 @@ source4:
 	VBROADCASTI128 (AX)(R12*1), Y13
 	VPSHUFB        Y9, Y13, Y9
 	VPXOR          Y9, Y7, Y7
-	VPSHUFB        Y11, Y13, Y9
+	VPSHUFB        Y10, Y13, Y9
 	VPXOR          Y9, Y8, Y8
 	VBROADCASTI128 16(AX)(R12*1), Y9
-	VPSHUFB        Y10, Y9, Y10
+	VPSHUFB        Y11, Y9, Y10
 	VPXOR          Y10, Y7, Y7
 	VPSHUFB        Y12, Y9, Y9
 	VPXOR          Y9, Y8, Y8
@@ -1104,22 +1104,22 @@ sum1:
 source1:
 	MOVQ           (R9), R12
 	VMOVDQU        (R12)(DX*1), Y3
-	VPSRLQ         $0x04, Y3, Y4
+	VMOVDQU        32(R12)(DX*1), Y4
+	VPSRLQ         $0x04, Y3, Y5
 	VPAND          Y0, Y3, Y3
-	VPAND          Y0, Y4, Y4
-	VMOVDQU        32(R12)(DX*1), Y5
-	VPSRLQ         $0x04, Y5, Y6
 	VPAND          Y0, Y5, Y5
+	VPSRLQ         $0x04, Y4, Y6
+	VPAND          Y0, Y4, Y4
 	VPAND          Y0, Y6, Y6
 	MOVBLZX        (R11), R12
 	SHLL           $0x05, R12
 	VBROADCASTI128 (AX)(R12*1), Y7
 	VPSHUFB        Y3, Y7, Y3
 	VPXOR          Y3, Y1, Y1
-	VPSHUFB        Y5, Y7, Y3
+	VPSHUFB        Y4, Y7, Y3
 	VPXOR          Y3, Y2, Y2
 	VBROADCASTI128 16(AX)(R12*1), Y3
-	VPSHUFB        Y4, Y3, Y4
+	VPSHUFB        Y5, Y3, Y4
 	VPXOR          Y4, Y1, Y1
 	VPSHUFB        Y6, Y3, Y3
 	VPXOR          Y3, Y2, Y2
@@ -1134,6 +1134,1073 @@ source1:
 	LEAQ           (R8)(CX*1), R8
 	SUBQ           $0x01, DI
 	CMPQ           DI, $0x01
+	JAE            group1
+
+done1:
+	ADDQ $0x00000040, DX
+	CMPQ DX, to+24(FP)
+	JB   step
+	VZEROUPPER
+	RET
+
+// func mulAVX2End2(table *[256][32]byte, p *struct{dst [][]byte; src [][]byte; coef []byte; stride int; add bool}, from int, to int)
+// Requires: AVX, AVX2
+TEXT ·mulAVX2End2(SB), NOSPLIT, $0-32
+	MOVQ         table+0(FP), AX
+	MOVQ         p+8(FP), CX
+	MOVQ         72(CX), CX
+	MOVQ         from+16(FP), DX
+	LEAQ         (CX)(CX*2), BX
+	MOVQ         $0x0000000f, SI
+	VMOVQ        SI, X0
+	VPBROADCASTB X0, Y0
+	MOVQ         to+24(FP), SI
+	SUBQ         $0x01, SI
+
+step:
+	MOVQ p+8(FP), DI
+	MOVQ (DI), DI
+	MOVQ p+8(FP), R8
+	MOVQ 8(R8), R8
+	MOVQ p+8(FP), R9
+	MOVQ 48(R9), R9
+	CMPQ R8, $0x04
+	JB   done4
+
+group4:
+	VPXOR   Y1, Y1, Y1
+	VPXOR   Y2, Y2, Y2
+	VPXOR   Y3, Y3, Y3
+	VPXOR   Y4, Y4, Y4
+	MOVQ    p+8(FP), R10
+	CMPB    80(R10), $0x00
+	JE      sum4
+	MOVQ    (DI), R10
+	VPXOR   Y1, Y1, Y1
+	VPINSRB $0x00, (R10)(DX*1), X1, X1
+	VPINSRB $0x01, (R10)(SI*1), X1, X1
+	MOVQ    24(DI), R10
+	VPXOR   Y2, Y2, Y2
+	VPINSRB $0x00, (R10)(DX*1), X2, X2
+	VPINSRB $0x01, (R10)(SI*1), X2, X2
+	MOVQ    48(DI), R10
+	VPXOR   Y3, Y3, Y3
+	VPINSRB $0x00, (R10)(DX*1), X3, X3
+	VPINSRB $0x01, (R10)(SI*1), X3, X3
+	MOVQ    72(DI), R10
+	VPXOR   Y4, Y4, Y4
+	VPINSRB $0x00, (R10)(DX*1), X4, X4
+	VPINSRB $0x01, (R10)(SI*1), X4, X4
+
+sum4:
+	MOVQ p+8(FP), R10
+	MOVQ 24(R10), R10
+	MOVQ p+8(FP), R11
+	MOVQ 32(R11), R11
+	MOVQ R9, R12
+
+source4:
+	MOVQ           (R10), R13
+	VPXOR          Y5, Y5, Y5
+	VPINSRB        $0x00, (R13)(DX*1), X5, X5
+	VPINSRB        $0x01, (R13)(SI*1), X5, X5
+	VPSRLQ         $0x04, Y5, Y6
+	VPAND          Y0, Y5, Y5
+	VPAND          Y0, Y6, Y6
+	MOVBLZX        (R12), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y7
+	VPSHUFB        Y5, Y7, Y7
+	VPXOR          Y7, Y1, Y1
+	VBROADCASTI128 16(AX)(R13*1), Y7
+	VPSHUFB        Y6, Y7, Y7
+	VPXOR          Y7, Y1, Y1
+	MOVBLZX        (R12)(CX*1), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y7
+	VPSHUFB        Y5, Y7, Y7
+	VPXOR          Y7, Y2, Y2
+	VBROADCASTI128 16(AX)(R13*1), Y7
+	VPSHUFB        Y6, Y7, Y7
+	VPXOR          Y7, Y2, Y2
+	MOVBLZX        (R12)(CX*2), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y7
+	VPSHUFB        Y5, Y7, Y7
+	VPXOR          Y7, Y3, Y3
+	VBROADCASTI128 16(AX)(R13*1), Y7
+	VPSHUFB        Y6, Y7, Y7
+	VPXOR          Y7, Y3, Y3
+	MOVBLZX        (R12)(BX*1), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y7
+	VPSHUFB        Y5, Y7, Y5
+	VPXOR          Y5, Y4, Y4
+	VBROADCASTI128 16(AX)(R13*1), Y5
+	VPSHUFB        Y6, Y5, Y5
+	VPXOR          Y5, Y4, Y4
+	ADDQ           $0x18, R10
+	ADDQ           $0x01, R12
+	SUBQ           $0x01, R11
+	JNZ            source4
+	MOVQ           (DI), R10
+	VPEXTRB        $0x00, X1, (R10)(DX*1)
+	VPEXTRB        $0x01, X1, (R10)(SI*1)
+	MOVQ           24(DI), R10
+	VPEXTRB        $0x00, X2, (R10)(DX*1)
+	VPEXTRB        $0x01, X2, (R10)(SI*1)
+	MOVQ           48(DI), R10
+	VPEXTRB        $0x00, X3, (R10)(DX*1)
+	VPEXTRB        $0x01, X3, (R10)(SI*1)
+	MOVQ           72(DI), R10
+	VPEXTRB        $0x00, X4, (R10)(DX*1)
+	VPEXTRB        $0x01, X4, (R10)(SI*1)
+	ADDQ           $0x00000060, DI
+	LEAQ           (R9)(CX*4), R9
+	SUBQ           $0x04, R8
+	CMPQ           R8, $0x04
+	JAE            group4
+
+done4:
+	CMPQ R8, $0x01
+	JB   done1
+
+group1:
+	VPXOR   Y1, Y1, Y1
+	MOVQ    p+8(FP), R10
+	CMPB    80(R10), $0x00
+	JE      sum1
+	MOVQ    (DI), R10
+	VPXOR   Y1, Y1, Y1
+	VPINSRB $0x00, (R10)(DX*1), X1, X1
+	VPINSRB $0x01, (R10)(SI*1), X1, X1
+
+sum1:
+	MOVQ p+8(FP), R10
+	MOVQ 24(R10), R10
+	MOVQ p+8(FP), R11
+	MOVQ 32(R11), R11
+	MOVQ R9, R12
+
+source1:
+	MOVQ           (R10), R13
+	VPXOR          Y2, Y2, Y2
+	VPINSRB        $0x00, (R13)(DX*1), X2, X2
+	VPINSRB        $0x01, (R13)(SI*1), X2, X2
+	VPSRLQ         $0x04, Y2, Y3
+	VPAND          Y0, Y2, Y2
+	VPAND          Y0, Y3, Y3
+	MOVBLZX        (R12), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y4
+	VPSHUFB        Y2, Y4, Y2
+	VPXOR          Y2, Y1, Y1
+	VBROADCASTI128 16(AX)(R13*1), Y2
+	VPSHUFB        Y3, Y2, Y2
+	VPXOR          Y2, Y1, Y1
+	ADDQ           $0x18, R10
+	ADDQ           $0x01, R12
+	SUBQ           $0x01, R11
+	JNZ            source1
+	MOVQ           (DI), R10
+	VPEXTRB        $0x00, X1, (R10)(DX*1)
+	VPEXTRB        $0x01, X1, (R10)(SI*1)
+	ADDQ           $0x00000018, DI
+	LEAQ           (R9)(CX*1), R9
+	SUBQ           $0x01, R8
+	CMPQ           R8, $0x01
+	JAE            group1
+
+done1:
+	ADDQ $0x00000040, DX
+	CMPQ DX, to+24(FP)
+	JB   step
+	VZEROUPPER
+	RET
+
+// func mulAVX2End4(table *[256][32]byte, p *struct{dst [][]byte; src [][]byte; coef []byte; stride int; add bool}, from int, to int)
+// Requires: AVX, AVX2
+TEXT ·mulAVX2End4(SB), NOSPLIT, $0-32
+	MOVQ         table+0(FP), AX
+	MOVQ         p+8(FP), CX
+	MOVQ         72(CX), CX
+	MOVQ         from+16(FP), DX
+	LEAQ         (CX)(CX*2), BX
+	MOVQ         $0x0000000f, SI
+	VMOVQ        SI, X0
+	VPBROADCASTB X0, Y0
+	MOVQ         to+24(FP), SI
+	SUBQ         $0x02, SI
+
+step:
+	MOVQ p+8(FP), DI
+	MOVQ (DI), DI
+	MOVQ p+8(FP), R8
+	MOVQ 8(R8), R8
+	MOVQ p+8(FP), R9
+	MOVQ 48(R9), R9
+	CMPQ R8, $0x04
+	JB   done4
+
+group4:
+	VPXOR   Y1, Y1, Y1
+	VPXOR   Y2, Y2, Y2
+	VPXOR   Y3, Y3, Y3
+	VPXOR   Y4, Y4, Y4
+	MOVQ    p+8(FP), R10
+	CMPB    80(R10), $0x00
+	JE      sum4
+	MOVQ    (DI), R10
+	VPXOR   Y1, Y1, Y1
+	VPINSRW $0x00, (R10)(DX*1), X1, X1
+	VPINSRW $0x01, (R10)(SI*1), X1, X1
+	MOVQ    24(DI), R10
+	VPXOR   Y2, Y2, Y2
+	VPINSRW $0x00, (R10)(DX*1), X2, X2
+	VPINSRW $0x01, (R10)(SI*1), X2, X2
+	MOVQ    48(DI), R10
+	VPXOR   Y3, Y3, Y3
+	VPINSRW $0x00, (R10)(DX*1), X3, X3
+	VPINSRW $0x01, (R10)(SI*1), X3, X3
+	MOVQ    72(DI), R10
+	VPXOR   Y4, Y4, Y4
+	VPINSRW $0x00, (R10)(DX*1), X4, X4
+	VPINSRW $0x01, (R10)(SI*1), X4, X4
+
+sum4:
+	MOVQ p+8(FP), R10
+	MOVQ 24(R10), R10
+	MOVQ p+8(FP), R11
+	MOVQ 32(R11), R11
+	MOVQ R9, R12
+
+source4:
+	MOVQ           (R10), R13
+	VPXOR          Y5, Y5, Y5
+	VPINSRW        $0x00, (R13)(DX*1), X5, X5
+	VPINSRW        $0x01, (R13)(SI*1), X5, X5
+	VPSRLQ         $0x04, Y5, Y6
+	VPAND          Y0, Y5, Y5
+	VPAND          Y0, Y6, Y6
+	MOVBLZX        (R12), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y7
+	VPSHUFB        Y5, Y7, Y7
+	VPXOR          Y7, Y1, Y1
+	VBROADCASTI128 16(AX)(R13*1), Y7
+	VPSHUFB        Y6, Y7, Y7
+	VPXOR          Y7, Y1, Y1
+	MOVBLZX        (R12)(CX*1), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y7
+	VPSHUFB        Y5, Y7, Y7
+	VPXOR          Y7, Y2, Y2
+	VBROADCASTI128 16(AX)(R13*1), Y7
+	VPSHUFB        Y6, Y7, Y7
+	VPXOR          Y7, Y2, Y2
+	MOVBLZX        (R12)(CX*2), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y7
+	VPSHUFB        Y5, Y7, Y7
+	VPXOR          Y7, Y3, Y3
+	VBROADCASTI128 16(AX)(R13*1), Y7
+	VPSHUFB        Y6, Y7, Y7
+	VPXOR          Y7, Y3, Y3
+	MOVBLZX        (R12)(BX*1), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y7
+	VPSHUFB        Y5, Y7, Y5
+	VPXOR          Y5, Y4, Y4
+	VBROADCASTI128 16(AX)(R13*1), Y5
+	VPSHUFB        Y6, Y5, Y5
+	VPXOR          Y5, Y4, Y4
+	ADDQ           $0x18, R10
+	ADDQ           $0x01, R12
+	SUBQ           $0x01, R11
+	JNZ            source4
+	MOVQ           (DI), R10
+	VPEXTRW        $0x00, X1, (R10)(DX*1)
+	VPEXTRW        $0x01, X1, (R10)(SI*1)
+	MOVQ           24(DI), R10
+	VPEXTRW        $0x00, X2, (R10)(DX*1)
+	VPEXTRW        $0x01, X2, (R10)(SI*1)
+	MOVQ           48(DI), R10
+	VPEXTRW        $0x00, X3, (R10)(DX*1)
+	VPEXTRW        $0x01, X3, (R10)(SI*1)
+	MOVQ           72(DI), R10
+	VPEXTRW        $0x00, X4, (R10)(DX*1)
+	VPEXTRW        $0x01, X4, (R10)(SI*1)
+	ADDQ           $0x00000060, DI
+	LEAQ           (R9)(CX*4), R9
+	SUBQ           $0x04, R8
+	CMPQ           R8, $0x04
+	JAE            group4
+
+done4:
+	CMPQ R8, $0x01
+	JB   done1
+
+group1:
+	VPXOR   Y1, Y1, Y1
+	MOVQ    p+8(FP), R10
+	CMPB    80(R10), $0x00
+	JE      sum1
+	MOVQ    (DI), R10
+	VPXOR   Y1, Y1, Y1
+	VPINSRW $0x00, (R10)(DX*1), X1, X1
+	VPINSRW $0x01, (R10)(SI*1), X1, X1
+
+sum1:
+	MOVQ p+8(FP), R10
+	MOVQ 24(R10), R10
+	MOVQ p+8(FP), R11
+	MOVQ 32(R11), R11
+	MOVQ R9, R12
+
+source1:
+	MOVQ           (R10), R13
+	VPXOR          Y2, Y2, Y2
+	VPINSRW        $0x00, (R13)(DX*1), X2, X2
+	VPINSRW        $0x01, (R13)(SI*1), X2, X2
+	VPSRLQ         $0x04, Y2, Y3
+	VPAND          Y0, Y2, Y2
+	VPAND          Y0, Y3, Y3
+	MOVBLZX        (R12), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y4
+	VPSHUFB        Y2, Y4, Y2
+	VPXOR          Y2, Y1, Y1
+	VBROADCASTI128 16(AX)(R13*1), Y2
+	VPSHUFB        Y3, Y2, Y2
+	VPXOR          Y2, Y1, Y1
+	ADDQ           $0x18, R10
+	ADDQ           $0x01, R12
+	SUBQ           $0x01, R11
+	JNZ            source1
+	MOVQ           (DI), R10
+	VPEXTRW        $0x00, X1, (R10)(DX*1)
+	VPEXTRW        $0x01, X1, (R10)(SI*1)
+	ADDQ           $0x00000018, DI
+	LEAQ           (R9)(CX*1), R9
+	SUBQ           $0x01, R8
+	CMPQ           R8, $0x01
+	JAE            group1
+
+done1:
+	ADDQ $0x00000040, DX
+	CMPQ DX, to+24(FP)
+	JB   step
+	VZEROUPPER
+	RET
+
+// func mulAVX2End8(table *[256][32]byte, p *struct{dst [][]byte; src [][]byte; coef []byte; stride int; add bool}, from int, to int)
+// Requires: AVX, AVX2
+TEXT ·mulAVX2End8(SB), NOSPLIT, $0-32
+	MOVQ         table+0(FP), AX
+	MOVQ         p+8(FP), CX
+	MOVQ         72(CX), CX
+	MOVQ         from+16(FP), DX
+	LEAQ         (CX)(CX*2), BX
+	MOVQ         $0x0000000f, SI
+	VMOVQ        SI, X0
+	VPBROADCASTB X0, Y0
+	MOVQ         to+24(FP), SI
+	SUBQ         $0x04, SI
+
+step:
+	MOVQ p+8(FP), DI
+	MOVQ (DI), DI
+	MOVQ p+8(FP), R8
+	MOVQ 8(R8), R8
+	MOVQ p+8(FP), R9
+	MOVQ 48(R9), R9
+	CMPQ R8, $0x04
+	JB   done4
+
+group4:
+	VPXOR   Y1, Y1, Y1
+	VPXOR   Y2, Y2, Y2
+	VPXOR   Y3, Y3, Y3
+	VPXOR   Y4, Y4, Y4
+	MOVQ    p+8(FP), R10
+	CMPB    80(R10), $0x00
+	JE      sum4
+	MOVQ    (DI), R10
+	VPXOR   Y1, Y1, Y1
+	VPINSRD $0x00, (R10)(DX*1), X1, X1
+	VPINSRD $0x01, (R10)(SI*1), X1, X1
+	MOVQ    24(DI), R10
+	VPXOR   Y2, Y2, Y2
+	VPINSRD $0x00, (R10)(DX*1), X2, X2
+	VPINSRD $0x01, (R10)(SI*1), X2, X2
+	MOVQ    48(DI), R10
+	VPXOR   Y3, Y3, Y3
+	VPINSRD $0x00, (R10)(DX*1), X3, X3
+	VPINSRD $0x01, (R10)(SI*1), X3, X3
+	MOVQ    72(DI), R10
+	VPXOR   Y4, Y4, Y4
+	VPINSRD $0x00, (R10)(DX*1), X4, X4
+	VPINSRD $0x01, (R10)(SI*1), X4, X4
+
+sum4:
+	MOVQ p+8(FP), R10
+	MOVQ 24(R10), R10
+	MOVQ p+8(FP), R11
+	MOVQ 32(R11), R11
+	MOVQ R9, R12
+
+source4:
+	MOVQ           (R10), R13
+	VPXOR          Y5, Y5, Y5
+	VPINSRD        $0x00, (R13)(DX*1), X5, X5
+	VPINSRD        $0x01, (R13)(SI*1), X5, X5
+	VPSRLQ         $0x04, Y5, Y6
+	VPAND          Y0, Y5, Y5
+	VPAND          Y0, Y6, Y6
+	MOVBLZX        (R12), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y7
+	VPSHUFB        Y5, Y7, Y7
+	VPXOR          Y7, Y1, Y1
+	VBROADCASTI128 16(AX)(R13*1), Y7
+	VPSHUFB        Y6, Y7, Y7
+	VPXOR          Y7, Y1, Y1
+	MOVBLZX        (R12)(CX*1), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y7
+	VPSHUFB        Y5, Y7, Y7
+	VPXOR          Y7, Y2, Y2
+	VBROADCASTI128 16(AX)(R13*1), Y7
+	VPSHUFB        Y6, Y7, Y7
+	VPXOR          Y7, Y2, Y2
+	MOVBLZX        (R12)(CX*2), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y7
+	VPSHUFB        Y5, Y7, Y7
+	VPXOR          Y7, Y3, Y3
+	VBROADCASTI128 16(AX)(R13*1), Y7
+	VPSHUFB        Y6, Y7, Y7
+	VPXOR          Y7, Y3, Y3
+	MOVBLZX        (R12)(BX*1), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y7
+	VPSHUFB        Y5, Y7, Y5
+	VPXOR          Y5, Y4, Y4
+	VBROADCASTI128 16(AX)(R13*1), Y5
+	VPSHUFB        Y6, Y5, Y5
+	VPXOR          Y5, Y4, Y4
+	ADDQ           $0x18, R10
+	ADDQ           $0x01, R12
+	SUBQ           $0x01, R11
+	JNZ            source4
+	MOVQ           (DI), R10
+	VPEXTRD        $0x00, X1, (R10)(DX*1)
+	VPEXTRD        $0x01, X1, (R10)(SI*1)
+	MOVQ           24(DI), R10
+	VPEXTRD        $0x00, X2, (R10)(DX*1)
+	VPEXTRD        $0x01, X2, (R10)(SI*1)
+	MOVQ           48(DI), R10
+	VPEXTRD        $0x00, X3, (R10)(DX*1)
+	VPEXTRD        $0x01, X3, (R10)(SI*1)
+	MOVQ           72(DI), R10
+	VPEXTRD        $0x00, X4, (R10)(DX*1)
+	VPEXTRD        $0x01, X4, (R10)(SI*1)
+	ADDQ           $0x00000060, DI
+	LEAQ           (R9)(CX*4), R9
+	SUBQ           $0x04, R8
+	CMPQ           R8, $0x04
+	JAE            group4
+
+done4:
+	CMPQ R8, $0x01
+	JB   done1
+
+group1:
+	VPXOR   Y1, Y1, Y1
+	MOVQ    p+8(FP), R10
+	CMPB    80(R10), $0x00
+	JE      sum1
+	MOVQ    (DI), R10
+	VPXOR   Y1, Y1, Y1
+	VPINSRD $0x00, (R10)(DX*1), X1, X1
+	VPINSRD $0x01, (R10)(SI*1), X1, X1
+
+sum1:
+	MOVQ p+8(FP), R10
+	MOVQ 24(R10), R10
+	MOVQ p+8(FP), R11
+	MOVQ 32(R11), R11
+	MOVQ R9, R12
+
+source1:
+	MOVQ           (R10), R13
+	VPXOR          Y2, Y2, Y2
+	VPINSRD        $0x00, (R13)(DX*1), X2, X2
+	VPINSRD        $0x01, (R13)(SI*1), X2, X2
+	VPSRLQ         $0x04, Y2, Y3
+	VPAND          Y0, Y2, Y2
+	VPAND          Y0, Y3, Y3
+	MOVBLZX        (R12), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y4
+	VPSHUFB        Y2, Y4, Y2
+	VPXOR          Y2, Y1, Y1
+	VBROADCASTI128 16(AX)(R13*1), Y2
+	VPSHUFB        Y3, Y2, Y2
+	VPXOR          Y2, Y1, Y1
+	ADDQ           $0x18, R10
+	ADDQ           $0x01, R12
+	SUBQ           $0x01, R11
+	JNZ            source1
+	MOVQ           (DI), R10
+	VPEXTRD        $0x00, X1, (R10)(DX*1)
+	VPEXTRD        $0x01, X1, (R10)(SI*1)
+	ADDQ           $0x00000018, DI
+	LEAQ           (R9)(CX*1), R9
+	SUBQ           $0x01, R8
+	CMPQ           R8, $0x01
+	JAE            group1
+
+done1:
+	ADDQ $0x00000040, DX
+	CMPQ DX, to+24(FP)
+	JB   step
+	VZEROUPPER
+	RET
+
+// func mulAVX2End16(table *[256][32]byte, p *struct{dst [][]byte; src [][]byte; coef []byte; stride int; add bool}, from int, to int)
+// Requires: AVX, AVX2
+TEXT ·mulAVX2End16(SB), NOSPLIT, $0-32
+	MOVQ         table+0(FP), AX
+	MOVQ         p+8(FP), CX
+	MOVQ         72(CX), CX
+	MOVQ         from+16(FP), DX
+	LEAQ         (CX)(CX*2), BX
+	MOVQ         $0x0000000f, SI
+	VMOVQ        SI, X0
+	VPBROADCASTB X0, Y0
+	MOVQ         to+24(FP), SI
+	SUBQ         $0x08, SI
+
+step:
+	MOVQ p+8(FP), DI
+	MOVQ (DI), DI
+	MOVQ p+8(FP), R8
+	MOVQ 8(R8), R8
+	MOVQ p+8(FP), R9
+	MOVQ 48(R9), R9
+	CMPQ R8, $0x04
+	JB   done4
+
+group4:
+	VPXOR   Y1, Y1, Y1
+	VPXOR   Y2, Y2, Y2
+	VPXOR   Y3, Y3, Y3
+	VPXOR   Y4, Y4, Y4
+	MOVQ    p+8(FP), R10
+	CMPB    80(R10), $0x00
+	JE      sum4
+	MOVQ    (DI), R10
+	VPXOR   Y1, Y1, Y1
+	VPINSRQ $0x00, (R10)(DX*1), X1, X1
+	VPINSRQ $0x01, (R10)(SI*1), X1, X1
+	MOVQ    24(DI), R10
+	VPXOR   Y2, Y2, Y2
+	VPINSRQ $0x00, (R10)(DX*1), X2, X2
+	VPINSRQ $0x01, (R10)(SI*1), X2, X2
+	MOVQ    48(DI), R10
+	VPXOR   Y3, Y3, Y3
+	VPINSRQ $0x00, (R10)(DX*1), X3, X3
+	VPINSRQ $0x01, (R10)(SI*1), X3, X3
+	MOVQ    72(DI), R10
+	VPXOR   Y4, Y4, Y4
+	VPINSRQ $0x00, (R10)(DX*1), X4, X4
+	VPINSRQ $0x01, (R10)(SI*1), X4, X4
+
+sum4:
+	MOVQ p+8(FP), R10
+	MOVQ 24(R10), R10
+	MOVQ p+8(FP), R11
+	MOVQ 32(R11), R11
+	MOVQ R9, R12
+
+source4:
+	MOVQ           (R10), R13
+	VPXOR          Y5, Y5, Y5
+	VPINSRQ        $0x00, (R13)(DX*1), X5, X5
+	VPINSRQ        $0x01, (R13)(SI*1), X5, X5
+	VPSRLQ         $0x04, Y5, Y6
+	VPAND          Y0, Y5, Y5
+	VPAND          Y0, Y6, Y6
+	MOVBLZX        (R12), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y7
+	VPSHUFB        Y5, Y7, Y7
+	VPXOR          Y7, Y1, Y1
+	VBROADCASTI128 16(AX)(R13*1), Y7
+	VPSHUFB        Y6, Y7, Y7
+	VPXOR          Y7, Y1, Y1
+	MOVBLZX        (R12)(CX*1), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y7
+	VPSHUFB        Y5, Y7, Y7
+	VPXOR          Y7, Y2, Y2
+	VBROADCASTI128 16(AX)(R13*1), Y7
+	VPSHUFB        Y6, Y7, Y7
+	VPXOR          Y7, Y2, Y2
+	MOVBLZX        (R12)(CX*2), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y7
+	VPSHUFB        Y5, Y7, Y7
+	VPXOR          Y7, Y3, Y3
+	VBROADCASTI128 16(AX)(R13*1), Y7
+	VPSHUFB        Y6, Y7, Y7
+	VPXOR          Y7, Y3, Y3
+	MOVBLZX        (R12)(BX*1), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y7
+	VPSHUFB        Y5, Y7, Y5
+	VPXOR          Y5, Y4, Y4
+	VBROADCASTI128 16(AX)(R13*1), Y5
+	VPSHUFB        Y6, Y5, Y5
+	VPXOR          Y5, Y4, Y4
+	ADDQ           $0x18, R10
+	ADDQ           $0x01, R12
+	SUBQ           $0x01, R11
+	JNZ            source4
+	MOVQ           (DI), R10
+	VPEXTRQ        $0x00, X1, (R10)(DX*1)
+	VPEXTRQ        $0x01, X1, (R10)(SI*1)
+	MOVQ           24(DI), R10
+	VPEXTRQ        $0x00, X2, (R10)(DX*1)
+	VPEXTRQ        $0x01, X2, (R10)(SI*1)
+	MOVQ           48(DI), R10
+	VPEXTRQ        $0x00, X3, (R10)(DX*1)
+	VPEXTRQ        $0x01, X3, (R10)(SI*1)
+	MOVQ           72(DI), R10
+	VPEXTRQ        $0x00, X4, (R10)(DX*1)
+	VPEXTRQ        $0x01, X4, (R10)(SI*1)
+	ADDQ           $0x00000060, DI
+	LEAQ           (R9)(CX*4), R9
+	SUBQ           $0x04, R8
+	CMPQ           R8, $0x04
+	JAE            group4
+
+done4:
+	CMPQ R8, $0x01
+	JB   done1
+
+group1:
+	VPXOR   Y1, Y1, Y1
+	MOVQ    p+8(FP), R10
+	CMPB    80(R10), $0x00
+	JE      sum1
+	MOVQ    (DI), R10
+	VPXOR   Y1, Y1, Y1
+	VPINSRQ $0x00, (R10)(DX*1), X1, X1
+	VPINSRQ $0x01, (R10)(SI*1), X1, X1
+
+sum1:
+	MOVQ p+8(FP), R10
+	MOVQ 24(R10), R10
+	MOVQ p+8(FP), R11
+	MOVQ 32(R11), R11
+	MOVQ R9, R12
+
+source1:
+	MOVQ           (R10), R13
+	VPXOR          Y2, Y2, Y2
+	VPINSRQ        $0x00, (R13)(DX*1), X2, X2
+	VPINSRQ        $0x01, (R13)(SI*1), X2, X2
+	VPSRLQ         $0x04, Y2, Y3
+	VPAND          Y0, Y2, Y2
+	VPAND          Y0, Y3, Y3
+	MOVBLZX        (R12), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y4
+	VPSHUFB        Y2, Y4, Y2
+	VPXOR          Y2, Y1, Y1
+	VBROADCASTI128 16(AX)(R13*1), Y2
+	VPSHUFB        Y3, Y2, Y2
+	VPXOR          Y2, Y1, Y1
+	ADDQ           $0x18, R10
+	ADDQ           $0x01, R12
+	SUBQ           $0x01, R11
+	JNZ            source1
+	MOVQ           (DI), R10
+	VPEXTRQ        $0x00, X1, (R10)(DX*1)
+	VPEXTRQ        $0x01, X1, (R10)(SI*1)
+	ADDQ           $0x00000018, DI
+	LEAQ           (R9)(CX*1), R9
+	SUBQ           $0x01, R8
+	CMPQ           R8, $0x01
+	JAE            group1
+
+done1:
+	ADDQ $0x00000040, DX
+	CMPQ DX, to+24(FP)
+	JB   step
+	VZEROUPPER
+	RET
+
+// func mulAVX2End32(table *[256][32]byte, p *struct{dst [][]byte; src [][]byte; coef []byte; stride int; add bool}, from int, to int)
+// Requires: AVX, AVX2
+TEXT ·mulAVX2End32(SB), NOSPLIT, $0-32
+	MOVQ         table+0(FP), AX
+	MOVQ         p+8(FP), CX
+	MOVQ         72(CX), CX
+	MOVQ         from+16(FP), DX
+	LEAQ         (CX)(CX*2), BX
+	MOVQ         $0x0000000f, SI
+	VMOVQ        SI, X0
+	VPBROADCASTB X0, Y0
+	MOVQ         to+24(FP), SI
+	SUBQ         $0x10, SI
+
+step:
+	MOVQ p+8(FP), DI
+	MOVQ (DI), DI
+	MOVQ p+8(FP), R8
+	MOVQ 8(R8), R8
+	MOVQ p+8(FP), R9
+	MOVQ 48(R9), R9
+	CMPQ R8, $0x04
+	JB   done4
+
+group4:
+	VPXOR          Y1, Y1, Y1
+	VPXOR          Y2, Y2, Y2
+	VPXOR          Y3, Y3, Y3
+	VPXOR          Y4, Y4, Y4
+	MOVQ           p+8(FP), R10
+	CMPB           80(R10), $0x00
+	JE             sum4
+	MOVQ           (DI), R10
+	VBROADCASTI128 (R10)(DX*1), Y1
+	VINSERTI128    $0x01, (R10)(SI*1), Y1, Y1
+	MOVQ           24(DI), R10
+	VBROADCASTI128 (R10)(DX*1), Y2
+	VINSERTI128    $0x01, (R10)(SI*1), Y2, Y2
+	MOVQ           48(DI), R10
+	VBROADCASTI128 (R10)(DX*1), Y3
+	VINSERTI128    $0x01, (R10)(SI*1), Y3, Y3
+	MOVQ           72(DI), R10
+	VBROADCASTI128 (R10)(DX*1), Y4
+	VINSERTI128    $0x01, (R10)(SI*1), Y4, Y4
+
+sum4:
+	MOVQ p+8(FP), R10
+	MOVQ 24(R10), R10
+	MOVQ p+8(FP), R11
+	MOVQ 32(R11), R11
+	MOVQ R9, R12
+
+source4:
+	MOVQ           (R10), R13
+	VBROADCASTI128 (R13)(DX*1), Y5
+	VINSERTI128    $0x01, (R13)(SI*1), Y5, Y5
+	VPSRLQ         $0x04, Y5, Y6
+	VPAND          Y0, Y5, Y5
+	VPAND          Y0, Y6, Y6
+	MOVBLZX        (R12), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y7
+	VPSHUFB        Y5, Y7, Y7
+	VPXOR          Y7, Y1, Y1
+	VBROADCASTI128 16(AX)(R13*1), Y7
+	VPSHUFB        Y6, Y7, Y7
+	VPXOR          Y7, Y1, Y1
+	MOVBLZX        (R12)(CX*1), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y7
+	VPSHUFB        Y5, Y7, Y7
+	VPXOR          Y7, Y2, Y2
+	VBROADCASTI128 16(AX)(R13*1), Y7
+	VPSHUFB        Y6, Y7, Y7
+	VPXOR          Y7, Y2, Y2
+	MOVBLZX        (R12)(CX*2), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y7
+	VPSHUFB        Y5, Y7, Y7
+	VPXOR          Y7, Y3, Y3
+	VBROADCASTI128 16(AX)(R13*1), Y7
+	VPSHUFB        Y6, Y7, Y7
+	VPXOR          Y7, Y3, Y3
+	MOVBLZX        (R12)(BX*1), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y7
+	VPSHUFB        Y5, Y7, Y5
+	VPXOR          Y5, Y4, Y4
+	VBROADCASTI128 16(AX)(R13*1), Y5
+	VPSHUFB        Y6, Y5, Y5
+	VPXOR          Y5, Y4, Y4
+	ADDQ           $0x18, R10
+	ADDQ           $0x01, R12
+	SUBQ           $0x01, R11
+	JNZ            source4
+	MOVQ           (DI), R10
+	VMOVDQU        X1, (R10)(DX*1)
+	VEXTRACTI128   $0x01, Y1, (R10)(SI*1)
+	MOVQ           24(DI), R10
+	VMOVDQU        X2, (R10)(DX*1)
+	VEXTRACTI128   $0x01, Y2, (R10)(SI*1)
+	MOVQ           48(DI), R10
+	VMOVDQU        X3, (R10)(DX*1)
+	VEXTRACTI128   $0x01, Y3, (R10)(SI*1)
+	MOVQ           72(DI), R10
+	VMOVDQU        X4, (R10)(DX*1)
+	VEXTRACTI128   $0x01, Y4, (R10)(SI*1)
+	ADDQ           $0x00000060, DI
+	LEAQ           (R9)(CX*4), R9
+	SUBQ           $0x04, R8
+	CMPQ           R8, $0x04
+	JAE            group4
+
+done4:
+	CMPQ R8, $0x01
+	JB   done1
+
+group1:
+	VPXOR          Y1, Y1, Y1
+	MOVQ           p+8(FP), R10
+	CMPB           80(R10), $0x00
+	JE             sum1
+	MOVQ           (DI), R10
+	VBROADCASTI128 (R10)(DX*1), Y1
+	VINSERTI128    $0x01, (R10)(SI*1), Y1, Y1
+
+sum1:
+	MOVQ p+8(FP), R10
+	MOVQ 24(R10), R10
+	MOVQ p+8(FP), R11
+	MOVQ 32(R11), R11
+	MOVQ R9, R12
+
+source1:
+	MOVQ           (R10), R13
+	VBROADCASTI128 (R13)(DX*1), Y2
+	VINSERTI128    $0x01, (R13)(SI*1), Y2, Y2
+	VPSRLQ         $0x04, Y2, Y3
+	VPAND          Y0, Y2, Y2
+	VPAND          Y0, Y3, Y3
+	MOVBLZX        (R12), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y4
+	VPSHUFB        Y2, Y4, Y2
+	VPXOR          Y2, Y1, Y1
+	VBROADCASTI128 16(AX)(R13*1), Y2
+	VPSHUFB        Y3, Y2, Y2
+	VPXOR          Y2, Y1, Y1
+	ADDQ           $0x18, R10
+	ADDQ           $0x01, R12
+	SUBQ           $0x01, R11
+	JNZ            source1
+	MOVQ           (DI), R10
+	VMOVDQU        X1, (R10)(DX*1)
+	VEXTRACTI128   $0x01, Y1, (R10)(SI*1)
+	ADDQ           $0x00000018, DI
+	LEAQ           (R9)(CX*1), R9
+	SUBQ           $0x01, R8
+	CMPQ           R8, $0x01
+	JAE            group1
+
+done1:
+	ADDQ $0x00000040, DX
+	CMPQ DX, to+24(FP)
+	JB   step
+	VZEROUPPER
+	RET
+
+// func mulAVX2End64(table *[256][32]byte, p *struct{dst [][]byte; src [][]byte; coef []byte; stride int; add bool}, from int, to int)
+// Requires: AVX, AVX2
+TEXT ·mulAVX2End64(SB), NOSPLIT, $0-32
+	MOVQ         table+0(FP), AX
+	MOVQ         p+8(FP), CX
+	MOVQ         72(CX), CX
+	MOVQ         from+16(FP), DX
+	LEAQ         (CX)(CX*2), BX
+	MOVQ         $0x0000000f, SI
+	VMOVQ        SI, X0
+	VPBROADCASTB X0, Y0
+	MOVQ         to+24(FP), SI
+	SUBQ         $0x20, SI
+
+step:
+	MOVQ p+8(FP), DI
+	MOVQ (DI), DI
+	MOVQ p+8(FP), R8
+	MOVQ 8(R8), R8
+	MOVQ p+8(FP), R9
+	MOVQ 48(R9), R9
+	CMPQ R8, $0x04
+	JB   done4
+
+group4:
+	VPXOR   Y1, Y1, Y1
+	VPXOR   Y2, Y2, Y2
+	VPXOR   Y3, Y3, Y3
+	VPXOR   Y4, Y4, Y4
+	VPXOR   Y5, Y5, Y5
+	VPXOR   Y6, Y6, Y6
+	VPXOR   Y7, Y7, Y7
+	VPXOR   Y8, Y8, Y8
+	MOVQ    p+8(FP), R10
+	CMPB    80(R10), $0x00
+	JE      sum4
+	MOVQ    (DI), R10
+	VMOVDQU (R10)(DX*1), Y1
+	VMOVDQU (R10)(SI*1), Y2
+	MOVQ    24(DI), R10
+	VMOVDQU (R10)(DX*1), Y3
+	VMOVDQU (R10)(SI*1), Y4
+	MOVQ    48(DI), R10
+	VMOVDQU (R10)(DX*1), Y5
+	VMOVDQU (R10)(SI*1), Y6
+	MOVQ    72(DI), R10
+	VMOVDQU (R10)(DX*1), Y7
+	VMOVDQU (R10)(SI*1), Y8
+
+sum4:
+	MOVQ p+8(FP), R10
+	MOVQ 24(R10), R10
+	MOVQ p+8(FP), R11
+	MOVQ 32(R11), R11
+	MOVQ R9, R12
+
+source4:
+	MOVQ           (R10), R13
+	VMOVDQU        (R13)(DX*1), Y9
+	VMOVDQU        (R13)(SI*1), Y10
+	VPSRLQ         $0x04, Y9, Y11
+	VPAND          Y0, Y9, Y9
+	VPAND          Y0, Y11, Y11
+	VPSRLQ         $0x04, Y10, Y12
+	VPAND          Y0, Y10, Y10
+	VPAND          Y0, Y12, Y12
+	MOVBLZX        (R12), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y13
+	VPSHUFB        Y9, Y13, Y14
+	VPXOR          Y14, Y1, Y1
+	VPSHUFB        Y10, Y13, Y13
+	VPXOR          Y13, Y2, Y2
+	VBROADCASTI128 16(AX)(R13*1), Y13
+	VPSHUFB        Y11, Y13, Y14
+	VPXOR          Y14, Y1, Y1
+	VPSHUFB        Y12, Y13, Y13
+	VPXOR          Y13, Y2, Y2
+	MOVBLZX        (R12)(CX*1), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y13
+	VPSHUFB        Y9, Y13, Y14
+	VPXOR          Y14, Y3, Y3
+	VPSHUFB        Y10, Y13, Y13
+	VPXOR          Y13, Y4, Y4
+	VBROADCASTI128 16(AX)(R13*1), Y13
+	VPSHUFB        Y11, Y13, Y14
+	VPXOR          Y14, Y3, Y3
+	VPSHUFB        Y12, Y13, Y13
+	VPXOR          Y13, Y4, Y4
+	MOVBLZX        (R12)(CX*2), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y13
+	VPSHUFB        Y9, Y13, Y14
+	VPXOR          Y14, Y5, Y5
+	VPSHUFB        Y10, Y13, Y13
+	VPXOR          Y13, Y6, Y6
+	VBROADCASTI128 16(AX)(R13*1), Y13
+	VPSHUFB        Y11, Y13, Y14
+	VPXOR          Y14, Y5, Y5
+	VPSHUFB        Y12, Y13, Y13
+	VPXOR          Y13, Y6, Y6
+	MOVBLZX        (R12)(BX*1), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y13
+	VPSHUFB        Y9, Y13, Y9
+	VPXOR          Y9, Y7, Y7
+	VPSHUFB        Y10, Y13, Y9
+	VPXOR          Y9, Y8, Y8
+	VBROADCASTI128 16(AX)(R13*1), Y9
+	VPSHUFB        Y11, Y9, Y10
+	VPXOR          Y10, Y7, Y7
+	VPSHUFB        Y12, Y9, Y9
+	VPXOR          Y9, Y8, Y8
+	ADDQ           $0x18, R10
+	ADDQ           $0x01, R12
+	SUBQ           $0x01, R11
+	JNZ            source4
+	MOVQ           (DI), R10
+	VMOVDQU        Y1, (R10)(DX*1)
+	VMOVDQU        Y2, (R10)(SI*1)
+	MOVQ           24(DI), R10
+	VMOVDQU        Y3, (R10)(DX*1)
+	VMOVDQU        Y4, (R10)(SI*1)
+	MOVQ           48(DI), R10
+	VMOVDQU        Y5, (R10)(DX*1)
+	VMOVDQU        Y6, (R10)(SI*1)
+	MOVQ           72(DI), R10
+	VMOVDQU        Y7, (R10)(DX*1)
+	VMOVDQU        Y8, (R10)(SI*1)
+	ADDQ           $0x00000060, DI
+	LEAQ           (R9)(CX*4), R9
+	SUBQ           $0x04, R8
+	CMPQ           R8, $0x04
+	JAE            group4
+
+done4:
+	CMPQ R8, $0x01
+	JB   done1
+
+group1:
+	VPXOR   Y1, Y1, Y1
+	VPXOR   Y2, Y2, Y2
+	MOVQ    p+8(FP), R10
+	CMPB    80(R10), $0x00
+	JE      sum1
+	MOVQ    (DI), R10
+	VMOVDQU (R10)(DX*1), Y1
+	VMOVDQU (R10)(SI*1), Y2
+
+sum1:
+	MOVQ p+8(FP), R10
+	MOVQ 24(R10), R10
+	MOVQ p+8(FP), R11
+	MOVQ 32(R11), R11
+	MOVQ R9, R12
+
+source1:
+	MOVQ           (R10), R13
+	VMOVDQU        (R13)(DX*1), Y3
+	VMOVDQU        (R13)(SI*1), Y4
+	VPSRLQ         $0x04, Y3, Y5
+	VPAND          Y0, Y3, Y3
+	VPAND          Y0, Y5, Y5
+	VPSRLQ         $0x04, Y4, Y6
+	VPAND          Y0, Y4, Y4
+	VPAND          Y0, Y6, Y6
+	MOVBLZX        (R12), R13
+	SHLL           $0x05, R13
+	VBROADCASTI128 (AX)(R13*1), Y7
+	VPSHUFB        Y3, Y7, Y3
+	VPXOR          Y3, Y1, Y1
+	VPSHUFB        Y4, Y7, Y3
+	VPXOR          Y3, Y2, Y2
+	VBROADCASTI128 16(AX)(R13*1), Y3
+	VPSHUFB        Y5, Y3, Y4
+	VPXOR          Y4, Y1, Y1
+	VPSHUFB        Y6, Y3, Y3
+	VPXOR          Y3, Y2, Y2
+	ADDQ           $0x18, R10
+	ADDQ           $0x01, R12
+	SUBQ           $0x01, R11
+	JNZ            source1
+	MOVQ           (DI), R10
+	VMOVDQU        Y1, (R10)(DX*1)
+	VMOVDQU        Y2, (R10)(SI*1)
+	ADDQ           $0x00000018, DI
+	LEAQ           (R9)(CX*1), R9
+	SUBQ           $0x01, R8
+	CMPQ           R8, $0x01
 	JAE            group1
 
 done1:

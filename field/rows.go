@@ -58,7 +58,7 @@ func (f *Field) mulRange(p *product, from, to int) {
 		return
 	}
 	end := to
-	if f.kernel != avx512 {
+	if f.kernel == neon {
 		end -= (to - from) & (vectorSize - 1)
 	}
 	if from < end {
@@ -71,8 +71,8 @@ func (f *Field) mulRange(p *product, from, to int) {
 	}
 }
 
-// mulStaged handles less than a vector of each row, for kernels without masked
-// loads and stores, on padded copies.
+// mulStaged handles less than a vector of each row, on padded copies, since the
+// NEON kernel takes only whole ones.
 func (f *Field) mulStaged(p *product, from, to int) {
 	var buffers [2][stagedRows][vectorSize]byte
 	var out, in [stagedRows][]byte
