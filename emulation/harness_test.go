@@ -36,6 +36,14 @@ func TestMain(m *testing.M) {
 	goleak.VerifyTestMain(m)
 }
 
+// skipIfShort spares the race detector a long measurement, whose code other tests run too.
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("a long measurement")
+	}
+}
+
 // smallCode has nt = 32 and k = 20, so it corrects any 12 dimensions of damage.
 const smallCode = "code: {q: 256, m: 17, s: 8, shots: 4, nt: 8, k: 20}\n"
 

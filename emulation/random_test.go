@@ -111,8 +111,11 @@ var soak = flag.Uint64("soak", 150, "how many random networks to run")
 
 // A simulated real clock turns a hang into a failure, and TestMain looks for leaked goroutines.
 func TestRandomNetworksNeverGiveAWrongFile(t *testing.T) {
-	seen := map[bool]int{}
-	for seed := range *soak {
+	networks, seen := *soak, map[bool]int{}
+	if testing.Short() {
+		networks /= 5
+	}
+	for seed := range networks {
 		d := dice{rand.New(rand.NewPCG(seed, 0))}
 		text, size := d.validNetwork(), d.IntN(1<<d.IntN(15))
 		var rows string
@@ -133,7 +136,7 @@ func TestRandomNetworksNeverGiveAWrongFile(t *testing.T) {
 		}
 	}
 	t.Logf("%d files arrived whole and %d did not", seen[true], seen[false])
-	assert.Greater(t, min(seen[true], seen[false]), int(*soak/8), "both whole and broken files must be common")
+	assert.Greater(t, min(seen[true], seen[false]), int(networks/8), "both whole and broken files must be common")
 }
 
 func checkedRun(t *testing.T, text string, o emulation.Options, content string) result {

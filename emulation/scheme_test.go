@@ -77,6 +77,7 @@ func bestRate(t *testing.T, attack string, sets ...string) float64 {
 }
 
 func TestTheCheckTakesTheRateFromCMinus2zToCMinusZ(t *testing.T) {
+	skipIfShort(t)
 	for _, z := range []float64{1, 3} {
 		aligned, random := fmt.Sprintf("{kind: aligned, dimensions: %v}", z), fmt.Sprintf("{kind: inject, dimensions: %v}", z)
 		assert.InDelta(t, 16-2*z, bestRate(t, aligned), 0)
@@ -134,6 +135,7 @@ links:
 `
 
 func TestIncrementalRepairIsPromptAndCheap(t *testing.T) {
+	skipIfShort(t)
 	for _, recoding := range []string{"recoding=true", "recoding=false"} {
 		short, long := run(t, lossyLine, virtual(100), recoding).Sinks["t"], run(t, lossyLine, virtual(600), recoding).Sinks["t"]
 		assert.Equal(t, 600, long.Decoded)

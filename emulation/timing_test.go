@@ -38,6 +38,7 @@ func (d dice) timedNetwork() (text string, period float64, longest []float64) {
 }
 
 func TestTheVirtualClockAndThePlanAgreeWithTheLongestPath(t *testing.T) {
+	skipIfShort(t)
 	for seed := range uint64(100) {
 		d := dice{rand.New(rand.NewPCG(seed, 1))}
 		text, period, longest := d.timedNetwork()
@@ -63,6 +64,7 @@ var timedLine = smallCode + line("", "capacity: 12, rate: 1Mbit, delay: 10ms")
 const timedShot = 12 * smallPacket * 8 / 1e6
 
 func TestPoissonArrivalsAddTheWaitOfAnMD1Queue(t *testing.T) {
+	skipIfShort(t)
 	const tiny, service = "code: {q: 256, m: 1, s: 2, shots: 2, nt: 1, k: 1}\n", 2 * 4 * 3 * 8 / 1e6
 	for load, tolerance := range map[float64]float64{0.3: 0.04, 0.7: 0.08} {
 		sink := run(t, tiny+line("", "capacity: 4, rate: 1Mbit"), virtual(60_000), fmt.Sprint("load=", load*100, "%"), "arrivals=poisson").Sinks["t"]
