@@ -8,8 +8,8 @@ import (
 	"path/filepath"
 
 	"github.com/multishot-net/multishot/emulation/internal/daemon"
+	"github.com/multishot-net/multishot/emulation/internal/provision"
 	"github.com/multishot-net/multishot/emulation/internal/results"
-	"github.com/multishot-net/multishot/emulation/internal/setup"
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/report"
@@ -25,7 +25,7 @@ func Prepare(ctx context.Context, t *topology.Topology, o Options, hosts map[str
 		return nil, err
 	}
 	for _, node := range network.Topology.Nodes {
-		configs = append(configs, setup.ConfigPath(o.Dir, node.Name))
+		configs = append(configs, provision.ConfigPath(o.Dir, node.Name))
 	}
 	return configs, network.Prepare(rundir.Dir(o.Dir), o.traces(), hosts, o.command(network))
 }
@@ -34,7 +34,7 @@ func Prepare(ctx context.Context, t *topology.Topology, o Options, hosts map[str
 // image has that name and holds o.Program. It returns the compose file and the
 // folder that the image is built from.
 func ExportCompose(ctx context.Context, t *topology.Topology, o Options, image string) (file, build string, err error) {
-	stack := setup.Stack{Dir: o.Dir, Program: o.Program, Image: image, Traces: o.traces()}
+	stack := provision.Stack{Dir: o.Dir, Program: o.Program, Image: image, Traces: o.traces()}
 	if err := stack.Check(); err != nil {
 		return "", "", &InputError{Err: err}
 	}
@@ -43,11 +43,11 @@ func ExportCompose(ctx context.Context, t *topology.Topology, o Options, image s
 		return "", "", err
 	}
 	stack.Command = o.command(network)
-	return filepath.Join(o.Dir, setup.StackFile), filepath.Join(o.Dir, setup.StackImage), network.WriteStack(stack)
+	return filepath.Join(o.Dir, provision.StackFile), filepath.Join(o.Dir, provision.StackImage), network.WriteStack(stack)
 }
 
 // settleApart is settle for nodes that no runner starts.
-func (o Options) settleApart(ctx context.Context, t *topology.Topology) (*setup.Network, error) {
+func (o Options) settleApart(ctx context.Context, t *topology.Topology) (*provision.Network, error) {
 	if o.InProcess || o.Virtual || len(o.Attacks) > 0 || o.Progress != nil {
 		return nil, &InputError{Err: errors.New("Options.InProcess, Virtual, Attacks and Progress are for Run alone")}
 	}
@@ -78,8 +78,8 @@ func ServeRunner(ctx context.Context, config *nodeconfig.Config, stdin io.Reader
 // that [Run] gives, with its errors. It also returns the folder that has them.
 func Merge(folder string) (summary *report.Summary, resultsFolder string, err error) {
 	dir := rundir.Dir(folder)
-	inStack := rundir.Dir(dir.Path(setup.StackResults))
-	if _, err := os.Stat(inStack.Path(setup.ManifestFile)); err == nil {
+	inStack := rundir.Dir(dir.Path(provision.StackResults))
+	if _, err := os.Stat(inStack.Path(provision.ManifestFile)); err == nil {
 		dir = inStack
 	}
 	run, err := results.Load(dir)

@@ -12,15 +12,15 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/multishot-net/multishot/emulation/internal/provision"
 	"github.com/multishot-net/multishot/emulation/internal/results"
-	"github.com/multishot-net/multishot/emulation/internal/setup"
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/report"
 	"github.com/multishot-net/multishot/topology"
 )
 
 // InputError is a fault in a topology or in Options. No node has started.
-type InputError = setup.InputError
+type InputError = provision.InputError
 
 // ErrIncomplete means that the input did not reach every sink whole.
 var ErrIncomplete = results.ErrIncomplete

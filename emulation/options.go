@@ -9,8 +9,8 @@ import (
 	"os"
 	"slices"
 
+	"github.com/multishot-net/multishot/emulation/internal/provision"
 	"github.com/multishot-net/multishot/emulation/internal/results"
-	"github.com/multishot-net/multishot/emulation/internal/setup"
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/internal/shell"
 	"github.com/multishot-net/multishot/node"
@@ -71,8 +71,8 @@ func (o Options) checkRun(t *topology.Topology) error {
 }
 
 // settle checks the topology, makes the folder and chooses the payload.
-func (o Options) settle(ctx context.Context, t *topology.Topology) (*setup.Network, error) {
-	network, err := setup.New(t)
+func (o Options) settle(ctx context.Context, t *topology.Topology) (*provision.Network, error) {
+	network, err := provision.New(t)
 	if err != nil {
 		return nil, err
 	}
@@ -80,7 +80,7 @@ func (o Options) settle(ctx context.Context, t *topology.Topology) (*setup.Netwo
 		return nil, &InputError{Err: err}
 	}
 	network.Virtual, network.PluggedIn = o.Virtual, slices.Collect(maps.Keys(o.Attacks))
-	workload := setup.Workload{Input: o.Input, Stdin: o.Stdin, Size: o.Size, Codewords: o.Codewords}
+	workload := provision.Workload{Input: o.Input, Stdin: o.Stdin, Size: o.Size, Codewords: o.Codewords}
 	return network, network.Choose(ctx, workload, rundir.Dir(o.Dir))
 }
 
@@ -98,12 +98,12 @@ func (o Options) makeDir() error {
 	return err
 }
 
-func (o Options) traces() setup.Traces {
-	return setup.Traces{Capture: o.Capture, Qlog: o.Qlog, KeyLog: o.KeyLog}
+func (o Options) traces() provision.Traces {
+	return provision.Traces{Capture: o.Capture, Qlog: o.Qlog, KeyLog: o.KeyLog}
 }
 
 // command returns the command that repeats the run.
-func (o Options) command(network *setup.Network) string {
+func (o Options) command(network *provision.Network) string {
 	if o.Command != "" {
 		return o.Command
 	}

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/multishot-net/multishot/emulation/internal/daemon"
-	"github.com/multishot-net/multishot/emulation/internal/setup"
+	"github.com/multishot-net/multishot/emulation/internal/provision"
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/node/nodeconfig"
 )
@@ -47,11 +47,11 @@ func startProcesses(ctx context.Context, configs []*nodeconfig.Config, program s
 			c := configs[order[started]]
 			c.Timeout += share.starvation()
 			c.Results = ".."
-			if err := setup.WriteConfig(folder, c); err != nil {
+			if err := provision.WriteConfig(folder, c); err != nil {
 				return all, err
 			}
 			c.Results = rundir.Dir(results)
-			if all[order[started]], err = startProcess(program, c, setup.ConfigPath(folder, c.Node.Name), share); err != nil {
+			if all[order[started]], err = startProcess(program, c, provision.ConfigPath(folder, c.Node.Name), share); err != nil {
 				return all, fmt.Errorf("starting node %q: %w", c.Node.Name, err)
 			}
 		}

@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/multishot-net/multishot/emulation/internal/setup"
+	"github.com/multishot-net/multishot/emulation/internal/provision"
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/topology"
 )
@@ -38,7 +38,7 @@ type fleet interface {
 const progressInterval = 250 * time.Millisecond
 
 // watch returns once all nodes have ended, and says whether ctx cut the run short.
-func watch(ctx context.Context, nodes fleet, network *setup.Network, show func(Progress)) (interrupted bool) {
+func watch(ctx context.Context, nodes fleet, network *provision.Network, show func(Progress)) (interrupted bool) {
 	start := time.Now()
 	ticker := time.NewTicker(progressInterval)
 	defer ticker.Stop()
@@ -74,7 +74,7 @@ func stopAll(nodes fleet, t *topology.Topology) {
 	}
 }
 
-func progress(nodes fleet, network *setup.Network, elapsed time.Duration) Progress {
+func progress(nodes fleet, network *provision.Network, elapsed time.Duration) Progress {
 	p := Progress{Elapsed: elapsed, Codewords: network.Codewords()}
 	for i, node := range network.Topology.Nodes {
 		if node.Role != topology.Sink {

@@ -20,7 +20,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/multishot-net/multishot/emulation/internal/setup"
+	"github.com/multishot-net/multishot/emulation/internal/provision"
 	"github.com/multishot-net/multishot/internal/atomicfile"
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/lilrs"
@@ -154,7 +154,7 @@ func (d *Daemon) run(ctx context.Context, publish func(rundir.Report) error, int
 // On several threads its reader could then overflow those queues while the thread
 // that empties them waits for a core, which would pass for the network's loss.
 func mayOutrunItself(c *nodeconfig.Config) bool {
-	return c.Transport == topology.Datagram && len(c.Incoming) > 0 && c.QUICWindow > setup.BurstQUICWindow
+	return c.Transport == topology.Datagram && len(c.Incoming) > 0 && c.QUICWindow > provision.BurstQUICWindow
 }
 
 // reportInterval is longer for a relay with a long timeout, as those of a crowd

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/multishot-net/multishot/coding"
-	"github.com/multishot-net/multishot/emulation/internal/setup"
+	"github.com/multishot-net/multishot/emulation/internal/provision"
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/report"
@@ -22,7 +22,7 @@ import (
 // Run is a run that has ended.
 type Run struct {
 	Dir      rundir.Dir
-	Manifest setup.Manifest
+	Manifest provision.Manifest
 	Topology *topology.Topology
 	Code     *lilrs.Code
 	// Reports holds every node's last report.

@@ -6,7 +6,7 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/multishot-net/multishot/emulation/internal/setup"
+	"github.com/multishot-net/multishot/emulation/internal/provision"
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/topology"
@@ -14,16 +14,16 @@ import (
 
 // Load reads what nodes that ran without a runner left in a prepared folder.
 func Load(dir rundir.Dir) (*Run, error) {
-	manifest, err := setup.ReadManifest(dir)
+	manifest, err := provision.ReadManifest(dir)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%s has no %s; name a folder that multishot prepare or multishot export wrote", dir, setup.ManifestFile)
+		return nil, fmt.Errorf("%s has no %s; name a folder that multishot prepare or multishot export wrote", dir, provision.ManifestFile)
 	}
 	if err != nil {
 		return nil, err
 	}
 	r := &Run{Dir: dir, Manifest: manifest, Reports: map[string]rundir.Report{}}
 	if r.Topology, err = topology.Parse(TopologyFile, []byte(manifest.Topology), topology.Options{}); err != nil {
-		return nil, fmt.Errorf("%s: %w", dir.Path(setup.ManifestFile), err)
+		return nil, fmt.Errorf("%s: %w", dir.Path(provision.ManifestFile), err)
 	}
 	if r.Code, err = lilrs.New(lilrs.Params(r.Topology.Code)); err != nil {
 		return nil, err
@@ -39,7 +39,7 @@ func Load(dir rundir.Dir) (*Run, error) {
 			return nil, err
 		case last.Run != manifest.Run:
 			return nil, fmt.Errorf("%s is from another prepared run than %s; merge each run in its own folder",
-				r.dirOf(node).Node(node.Name, rundir.ReportFile), dir.Path(setup.ManifestFile))
+				r.dirOf(node).Node(node.Name, rundir.ReportFile), dir.Path(provision.ManifestFile))
 		case last.End == rundir.Running:
 			last.End, last.Error = rundir.Died, "it was killed, or is still running"
 		case last.PayloadBytes != nil && *last.PayloadBytes != manifest.PayloadBytes:

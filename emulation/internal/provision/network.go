@@ -1,6 +1,6 @@
-// Package setup turns a topology into its nodes' configs: for a run on this
+// Package provision turns a topology into its nodes' configs: for a run on this
 // machine, for nodes that are started by hand, and for containers.
-package setup
+package provision
 
 import (
 	"crypto/ed25519"

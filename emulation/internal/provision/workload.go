@@ -1,4 +1,4 @@
-package setup
+package provision
 
 import (
 	"context"
@@ -13,7 +13,7 @@ import (
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/internal/rundir"
-	released "github.com/multishot-net/multishot/internal/setup"
+	"github.com/multishot-net/multishot/internal/setup"
 	"github.com/multishot-net/multishot/topology"
 )
 
@@ -28,7 +28,7 @@ type Workload struct {
 }
 
 // InputError is the fault of what the user gave, found before any node started.
-type InputError = released.InputError
+type InputError = setup.InputError
 
 func refuse(err error) error { return &InputError{Err: err} }
 
