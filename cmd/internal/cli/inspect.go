@@ -17,6 +17,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/multishot-net/multishot/cmd/internal/inspect"
+	"github.com/multishot-net/multishot/cmd/internal/render"
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/transport/capture"
@@ -98,16 +99,16 @@ func (f inspectFlags) run(command *cobra.Command, path string) error {
 	if !f.packets && !f.ranks {
 		warnOfDecoding(command.ErrOrStderr(), survey.Code, algorithm)
 	}
-	out := inspectPrinter{Writer: bufio.NewWriter(command.OutOrStdout()), Survey: survey, json: f.json}
+	out := render.Capture{Writer: bufio.NewWriter(command.OutOrStdout()), Survey: survey, JSON: f.json}
 	switch {
 	case f.packets:
-		err = out.packets(command.Context())
+		err = out.ListPackets(command.Context())
 	case f.ranks:
-		err = out.ranks(command.Context())
+		err = out.ListRanks(command.Context())
 	case f.decode:
-		err = out.decodings(command.Context(), algorithm)
+		err = out.ListDecodings(command.Context(), algorithm)
 	default:
-		err = out.overview(command.Context(), algorithm)
+		err = out.Overview(command.Context(), algorithm)
 	}
 	if err := out.Flush(); err != nil {
 		return err
@@ -175,7 +176,8 @@ func (f inspectFlags) receivers(info capture.Info) (map[string]bool, error) {
 	known = slices.Compact(known)
 	names := f.nodes
 	if len(names) == 0 {
-		if names = info.Sinks; f.packets || len(names) == 0 {
+		names = info.Sinks
+		if f.packets || len(names) == 0 {
 			names = known
 		}
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/multishot-net/multishot/cmd/internal/inspect"
+	"github.com/multishot-net/multishot/cmd/internal/render"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/report"
 )
@@ -91,7 +92,7 @@ func TestInspectCountsWhatTheSummaryCounts(t *testing.T) {
 	text, err := os.ReadFile(filepath.Join(dir, "summary.json"))
 	require.NoError(t, err)
 	require.NoError(t, json.Unmarshal(text, &summary))
-	overview := printedRows[captureOverview](t, "inspect", dir)[0]
+	overview := printedRows[render.CaptureOverview](t, "inspect", dir)[0]
 	want, got := map[string]int64{}, map[string]int64{}
 	for i, link := range summary.Links {
 		want[link.From+link.To] = link.Packets - link.Lost

@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/multishot-net/multishot/cmd/internal/render"
 	"github.com/multishot-net/multishot/topology"
 )
 
@@ -38,9 +39,9 @@ be the current one. A plan that finds none says so, and exits 0.`,
 				return err
 			}
 			if asJSON {
-				return writePlanJSON(command.OutOrStdout(), plan)
+				return render.PlanJSON(command.OutOrStdout(), plan)
 			}
-			_, err = io.WriteString(command.OutOrStdout(), describePlan(plan))
+			_, err = io.WriteString(command.OutOrStdout(), render.Plan(plan))
 			return err
 		},
 	}

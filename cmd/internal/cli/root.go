@@ -14,6 +14,7 @@ import (
 
 	"github.com/multishot-net/multishot/field"
 	"github.com/multishot-net/multishot/internal/lazy"
+	"github.com/multishot-net/multishot/topology"
 )
 
 // Main runs the multishot program and returns its exit status.
@@ -42,11 +43,24 @@ Its sinks decode lifted interleaved linearized Reed–Solomon (LILRS) codes.`,
 
 func newRoot() *cobra.Command {
 	root := bareRoot()
-	addGroup(root, "Networks:", networkCommands()...)
-	addGroup(root, "Studies:", studyCommands()...)
+	addGroup(root, "Networks:",
+		newRunCommand(), newPlanCommand(), newImportCommand(), newTopologiesCommand(), newSchemaCommand())
+	addGroup(root, "Studies:", sweepCommand(), compareCommand(), inspectCommand())
 	addGroup(root, "Nodes by hand, on hosts or in containers:", nodeCommands()...)
 	addGroup(root, "Codes:", codecCommands()...)
 	return root
+}
+
+func nodeCommands() []*cobra.Command {
+	const prefix = "multishot "
+	return []*cobra.Command{
+		newPrepareCommand(),
+		newNodeCommand(topology.Source, prefix),
+		newNodeCommand(topology.Relay, prefix),
+		newNodeCommand(topology.Sink, prefix),
+		newExportCommand(),
+		newMergeCommand(),
+	}
 }
 
 func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {

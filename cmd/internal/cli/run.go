@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/multishot-net/multishot/cmd/internal/render"
 	"github.com/multishot-net/multishot/emulation"
 	"github.com/multishot-net/multishot/internal/human"
 	"github.com/multishot-net/multishot/lilrs"
@@ -52,14 +53,14 @@ The exit status is 0 when done, 1 if something broke or the run was interrupted,
 				return err
 			}
 			introduce(command, t)
-			progress := newRunProgress(command.ErrOrStderr())
-			options.Progress = progress.show
+			progress := render.NewRunProgress(command.ErrOrStderr())
+			options.Progress = progress.Show
 			// A file may be edited later, so its run is repeated from the saved copy.
 			if info, err := os.Stat(args[0]); err != nil || info.IsDir() {
 				options.Command = repeatCommand(command, args[0])
 			}
 			summary, err := emulation.Run(command.Context(), t, options)
-			progress.clear()
+			progress.Clear()
 			if summary == nil && out == "" {
 				_ = os.Remove(options.Dir) // it stays if it holds logs
 			}
@@ -80,8 +81,7 @@ The exit status is 0 when done, 1 if something broke or the run was interrupted,
 // introduce says what is about to run, and what was decided for the user.
 func introduce(command *cobra.Command, t *topology.Topology) {
 	stderr := command.ErrOrStderr()
-	fmt.Fprintf(stderr, "%s: %s, %s, seed %d, code %v\n", human.Name(t.Name),
-		human.Plural(len(t.Nodes), "node"), human.Plural(len(t.Links), "link"), t.Seed, t.Code)
+	fmt.Fprintf(stderr, "%s, seed %d, code %v\n", render.Heading(t), t.Seed, t.Code)
 	for _, note := range t.Notes {
 		fmt.Fprintln(stderr, human.Name(note))
 	}

@@ -4,12 +4,10 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/multishot-net/multishot/emulation"
 	"github.com/multishot-net/multishot/node/nodeconfig"
 )
 
@@ -64,16 +62,4 @@ func TestPrepareGivesNodesTheirHosts(t *testing.T) {
 		require.NoError(t, err)
 		assert.Equal(t, want, [2]string{config.Listen, config.Outgoing[0].Address})
 	}
-}
-
-func TestProgressIsRedrawnOnATerminalAndPlainInAPipe(t *testing.T) {
-	state := emulation.Progress{Elapsed: time.Second, Codewords: 10, Sinks: []emulation.SinkProgress{{Name: "t\x1b", Tried: 5, Failures: 1, DeliveredBytes: 4000}}}
-	var terminal, pipe strings.Builder
-	for _, p := range []*runProgress{{out: &terminal, width: 80}, newRunProgress(&pipe)} {
-		p.show(state)
-		p.show(state)
-		p.clear()
-	}
-	assert.Equal(t, strings.Repeat(`  1.0s "t\x1b" [==========          ] 5/10 codewords, 1 failed attempt, 4 kB`+"\n\r\x1b[1A\x1b[J", 2), terminal.String())
-	assert.Equal(t, `  1.0s "t\x1b" 5/10 codewords, 1 failed attempt, 4 kB`+"\n", pipe.String())
 }

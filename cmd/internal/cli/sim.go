@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/multishot-net/multishot/cmd/internal/casefile"
+	"github.com/multishot-net/multishot/cmd/internal/render"
 	"github.com/multishot-net/multishot/cmd/internal/shard"
 	"github.com/multishot-net/multishot/cmd/internal/sim"
 	"github.com/multishot-net/multishot/lilrs"
@@ -115,13 +116,13 @@ func (f *simFlags) run(command *cobra.Command) error {
 	if advice := study.Code.Advice(study.Decoder); advice != "" {
 		fmt.Fprintln(command.ErrOrStderr(), advice)
 	}
-	view := newSimView(command, f.asJSON)
-	options.Progress, options.Finished = view.progress, view.row
-	if err := view.header(study, options.Shard); err != nil {
+	view := f.view(command)
+	options.Progress, options.Finished = view.Progress, view.Row
+	if err := view.Header(study, options.Shard); err != nil {
 		return err
 	}
 	result, err := sim.Run(command.Context(), study, options)
-	view.endProgress()
+	view.EndProgress()
 	if err := errors.Join(err, saveSim(command, result, dir)); err != nil {
 		return err
 	}
@@ -129,6 +130,10 @@ func (f *simFlags) run(command *cobra.Command) error {
 		return errors.New("interrupted; the results hold the counts so far")
 	}
 	return nil
+}
+
+func (f *simFlags) view(command *cobra.Command) *render.Sim {
+	return render.NewSim(command.OutOrStdout(), command.ErrOrStderr(), f.asJSON)
 }
 
 func saveSim(command *cobra.Command, result *sim.Result, dir string) error {
@@ -159,7 +164,7 @@ writes exactly what one run without --shard would have.`,
 		if err != nil {
 			return err
 		}
-		return errors.Join(newSimView(command, f.asJSON).table(result), saveSim(command, result, dir))
+		return errors.Join(f.view(command).Table(result), saveSim(command, result, dir))
 	}
 	return command
 }

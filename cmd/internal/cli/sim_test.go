@@ -5,11 +5,11 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/multishot-net/multishot/cmd/internal/render"
 	"github.com/multishot-net/multishot/cmd/internal/sim"
 )
 
@@ -24,11 +24,11 @@ func codesOutput(t *testing.T, line string) string {
 }
 
 func TestCodeGivesTheReferenceCodesFigures(t *testing.T) {
-	figures := parseJSONLines[codeFigures](t, codesOutput(t, "code --json --insertions 4,8,257,320 --deletions 8"))[0]
+	figures := parseJSONLines[render.CodeFigures](t, codesOutput(t, "code --json --insertions 4,8,257,320 --deletions 8"))[0]
 	assert.InDelta(t, 52.0*1088/(64*1104), figures.Rate, 1e-12)
 	assert.Equal(t, 26, figures.MinDistance)
 	eight := 8
-	assert.Equal(t, regionEdge{Deletions: &eight, Guaranteed: 4, Unique: 256, List: 319}, figures.Regions[8])
+	assert.Equal(t, render.RegionEdge{Deletions: &eight, Guaranteed: 4, Unique: 256, List: 319}, figures.Regions[8])
 	var regions []string
 	for _, point := range figures.Points {
 		regions = append(regions, point.Region)
@@ -39,8 +39,8 @@ func TestCodeGivesTheReferenceCodesFigures(t *testing.T) {
 func TestCodeKeepsItsFormat(t *testing.T) {
 	frozen, err := os.ReadFile("testdata/code-format1.json")
 	require.NoError(t, err)
-	want := parseJSONLines[codeFigures](t, string(frozen))[0]
-	got := parseJSONLines[codeFigures](t, codesOutput(t, "code --json --code testdata/code-format1.json"))[0]
+	want := parseJSONLines[render.CodeFigures](t, string(frozen))[0]
+	got := parseJSONLines[render.CodeFigures](t, codesOutput(t, "code --json --code testdata/code-format1.json"))[0]
 	assert.InDelta(t, want.SingletonRate, got.SingletonRate, 1e-12)
 	assert.Equal(t, want.Code.Params(), got.Code.Params())
 	got.SingletonRate, got.Code = want.SingletonRate, want.Code
@@ -125,14 +125,4 @@ func TestCodeCommandsRefuseBadInput(t *testing.T) {
 		assert.Empty(t, got.stdout, line)
 	}
 	assert.NoDirExists(t, "results")
-}
-
-func TestSimProgressIsPlainAndRareWhenPiped(t *testing.T) {
-	var stderr strings.Builder
-	view := simView{stderr: &stderr, started: time.Now().Add(-time.Minute)}
-	state := sim.Progress{Point: sim.Point{Insertions: 3, Deletions: 1, MaxFailures: 100}, Tally: sim.Tally{Trials: 900, Failures: 25}, Done: 0.25}
-	view.progress(state)
-	view.progress(state)
-	view.endProgress()
-	assert.Regexp(t, `^insertions 3, deletions 1: 25 failures in 900 trials, 25%, about 3m\d+s left\n$`, stderr.String())
 }

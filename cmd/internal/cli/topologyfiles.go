@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/multishot-net/multishot/internal/human"
+	"github.com/multishot-net/multishot/cmd/internal/render"
 	"github.com/multishot-net/multishot/internal/notecomment"
 	"github.com/multishot-net/multishot/topologies"
 	"github.com/multishot-net/multishot/topology"
@@ -50,7 +50,7 @@ with the same flags.`,
 			file.WriteString(notecomment.Write(t.Notes))
 			file.WriteString("# After a change, remove the code to let the planner choose again.\n")
 			file.Write(data)
-			describeTopology(command.ErrOrStderr(), t)
+			render.Topology(command.ErrOrStderr(), t)
 			if out != "" {
 				return writeNewFile(out, file.Bytes())
 			}
@@ -62,14 +62,6 @@ with the same flags.`,
 	command.ValidArgsFunction = nil
 	command.Flags().StringVar(&out, "out", "", "write to this new `FILE` (default: standard output)")
 	return command
-}
-
-// describeTopology says what was loaded, and what was decided for the user.
-func describeTopology(w io.Writer, t *topology.Topology) {
-	fmt.Fprintf(w, "%s: %s, %s\n", human.Name(t.Name), human.Plural(len(t.Nodes), "node"), human.Plural(len(t.Links), "link"))
-	for _, note := range t.Notes {
-		fmt.Fprintln(w, " ", human.Name(note))
-	}
 }
 
 func writeNewFile(path string, data []byte) error {

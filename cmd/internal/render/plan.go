@@ -1,4 +1,4 @@
-package cli
+package render
 
 import (
 	"fmt"
@@ -14,9 +14,10 @@ import (
 // mostLinksShown keeps a large network's plan on a screen.
 const mostLinksShown = 24
 
-func describePlan(plan *topology.Plan) string {
+// Plan returns a plan as text.
+func Plan(plan *topology.Plan) string {
 	text := &planText{Topology: plan.Topology, maxFlows: plan.Topology.MaxFlows()}
-	describeTopology(text, plan.Topology)
+	Topology(text, plan.Topology)
 	text.links()
 	fmt.Fprintf(text, "\nThe code is %v.\n%s\n", plan.Code, describeRates(plan.Forecast))
 	text.capacity(plan.Forecast)
@@ -24,7 +25,8 @@ func describePlan(plan *topology.Plan) string {
 	text.worstCase(plan.Forecast)
 	switch proposal := plan.Proposal; {
 	case proposal == nil:
-		text.WriteString("\nNo safe code was found. Widen the cuts, or give the sinks a way round the\nadversaries and faults.\n")
+		text.WriteString("\nNo safe code was found. Widen the cuts, or give the sinks a way round the\n" +
+			"adversaries and faults.\n")
 	case proposal.Code.String() == plan.Code.String():
 		text.WriteString("\nKeep this code: no safe one that the planner tried carries more.\n")
 	default:
@@ -72,7 +74,8 @@ func (p *planText) links() {
 	packets := p.Timing().Packets
 	for i, l := range p.Links[:min(len(p.Links), mostLinksShown)] {
 		rows = append(rows, []string{
-			human.Name(l.From) + " -> " + human.Name(l.To), fmt.Sprint(l.Capacity), valueIf(p.Routing, fmt.Sprint(packets[i])),
+			human.Name(l.From) + " -> " + human.Name(l.To), fmt.Sprint(l.Capacity),
+			valueIf(p.Routing, fmt.Sprint(packets[i])),
 			valueIf(l.Loss > 0, human.Percent(l.Loss)), valueIf(l.Delay > 0, human.Seconds(l.Delay.Seconds())),
 			valueIf(l.Jitter > 0, human.Seconds(l.Jitter.Seconds())), valueIf(l.Rate > 0, describeBitRate(l.Rate)),
 		})
@@ -96,9 +99,10 @@ func (p *planText) capacity(f topology.Forecast) {
 	rows := [][]string{{"sink", "min-cut", "routes", "max-flow", "goodput", "median latency"}}
 	for _, s := range f.Sinks {
 		maxFlow := p.maxFlows[s.Name]
+		flowRate := fmt.Sprintf("%s (%s/s)", describeBitRate(maxFlow), human.Bytes(maxFlow/8))
 		row := []string{
 			human.Name(s.Name), human.Plural(s.MinCut, "packet"), valueIf(p.Routing, fmt.Sprint(s.Routes)),
-			valueIf(!math.IsInf(maxFlow, 1), fmt.Sprintf("%s (%s/s)", describeBitRate(maxFlow), human.Bytes(maxFlow/8))), noValue, noValue,
+			valueIf(!math.IsInf(maxFlow, 1), flowRate), noValue, noValue,
 		}
 		if s.Goodput != nil {
 			row[4] = human.Bytes(*s.Goodput) + "/s"
@@ -125,14 +129,16 @@ func (p *planText) typicalCase(f topology.Forecast) {
 	for _, s := range f.Sinks {
 		t := s.Typical
 		rows = append(rows, []string{
-			human.Name(s.Name), describeMean(t.Insertions), describeMean(t.Deletions), describeChance(t.Failure), valueIf(p.Retries > 0, describeChance(t.Lost)),
+			human.Name(s.Name), describeMean(t.Insertions), describeMean(t.Deletions), describeChance(t.Failure),
+			valueIf(p.Retries > 0, describeChance(t.Lost)),
 		})
 	}
 	p.WriteString("\nTypical case, per codeword")
 	if p.hasAttacks() {
 		p.WriteString(": attacks strike as often as declared")
 	}
-	if p.WriteString("\n"); p.hasSchedule() {
+	p.WriteString("\n")
+	if p.hasSchedule() {
 		p.WriteString("(without what begins or ends during the run, which the worst case covers)\n")
 	}
 	p.table(rows)
@@ -174,8 +180,9 @@ func (p *planText) hasAttacks() bool {
 
 func (p *planText) hasSchedule() bool {
 	timed := func(a topology.Attack) bool { return a.From != nil || a.Until != nil }
-	return slices.ContainsFunc(p.Nodes, func(n topology.Node) bool { return n.Dies != nil || slices.ContainsFunc(n.Attacks, timed) }) ||
-		slices.ContainsFunc(p.Links, func(l topology.Link) bool { return l.Outages != nil || l.Changes != nil })
+	nodeChanges := func(n topology.Node) bool { return n.Dies != nil || slices.ContainsFunc(n.Attacks, timed) }
+	linkChanges := func(l topology.Link) bool { return l.Outages != nil || l.Changes != nil }
+	return slices.ContainsFunc(p.Nodes, nodeChanges) || slices.ContainsFunc(p.Links, linkChanges)
 }
 
 // proposedPace gives the figures of the sink that fares worst.
@@ -187,7 +194,8 @@ func (p *planText) proposedPace(f topology.Forecast) {
 		}
 		goodput, latency = min(goodput, *s.Goodput), max(latency, *s.Latency)
 	}
-	fmt.Fprintf(p, "Every sink would get at least %s/s, within a median latency of %s.\n", human.Bytes(goodput), human.Seconds(latency))
+	fmt.Fprintf(p, "Every sink would get at least %s/s, within a median latency of %s.\n",
+		human.Bytes(goodput), human.Seconds(latency))
 }
 
 func describeSafety(f topology.Forecast) string {

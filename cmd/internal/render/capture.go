@@ -1,4 +1,4 @@
-package cli
+package render
 
 import (
 	"bufio"
@@ -8,10 +8,8 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 	"text/tabwriter"
-	"unicode"
 	"unicode/utf8"
 
 	"github.com/multishot-net/multishot/cmd/internal/inspect"
@@ -21,17 +19,17 @@ import (
 	"github.com/multishot-net/multishot/transport/capture"
 )
 
-// inspectPrinter writes the views of a capture. Lists can be very long, so
+// Capture writes the views of a capture. Lists can be very long, so
 // their columns have fixed widths and each row is written as it comes.
-type inspectPrinter struct {
+type Capture struct {
 	*bufio.Writer
 	*inspect.Survey
-	json bool
+	JSON bool
 }
 
-// inspectRows returns the function that prints a row, after printing the heading.
-func inspectRows[Row any](p inspectPrinter, heading string, text func(Row) string) func(Row) error {
-	if p.json {
+// rowPrinter returns the function that prints a row, after printing the heading.
+func rowPrinter[Row any](p Capture, heading string, text func(Row) string) func(Row) error {
+	if p.JSON {
 		encoder := json.NewEncoder(p)
 		return func(row Row) error { return encoder.Encode(row) }
 	}
@@ -42,21 +40,13 @@ func inspectRows[Row any](p inspectPrinter, heading string, text func(Row) strin
 	}
 }
 
-// column returns a function that pads a node's name to the longest.
-func (p inspectPrinter) column() func(string) string {
+// namePadder returns a function that pads a node's name to the longest.
+func (p Capture) namePadder() func(string) string {
 	width := len("NODE")
 	for _, link := range p.Links {
-		width = max(width, utf8.RuneCountInString(printableName(link.From)), utf8.RuneCountInString(printableName(link.To)))
+		width = max(width, utf8.RuneCountInString(human.Name(link.From)), utf8.RuneCountInString(human.Name(link.To)))
 	}
-	return func(name string) string { return fmt.Sprintf("%-*s", width, printableName(name)) }
-}
-
-// printableName keeps a foreign capture's names from steering the terminal.
-func printableName(name string) string {
-	if strings.ContainsFunc(name, unicode.IsControl) {
-		return strconv.Quote(name)
-	}
-	return name
+	return func(name string) string { return fmt.Sprintf("%-*s", width, human.Name(name)) }
 }
 
 func spaced(numbers []int) string {
@@ -66,32 +56,39 @@ func spaced(numbers []int) string {
 	return strings.Trim(fmt.Sprint(numbers), "[]")
 }
 
-func (p inspectPrinter) packets(ctx context.Context) error {
-	name := p.column()
+// ListPackets writes a row for each packet.
+func (p Capture) ListPackets(ctx context.Context) error {
+	name := p.namePadder()
 	heading := "    SECONDS  " + name("FROM") + "  " + name("NODE") + "  CODEWORD  ATTEMPT  SHOT  INDEX  RANK  HEADER"
-	return p.Packets(ctx, inspectRows(p, heading, func(r inspect.Packet) string {
-		return fmt.Sprintf("%11.6f  %s  %s  %8d  %7d  %4d  %5d  %4d  %x", r.Seconds, name(r.From), name(r.Node), r.Codeword, r.Attempt, r.Shot, r.Index, r.Rank, r.Header)
+	return p.Packets(ctx, rowPrinter(p, heading, func(r inspect.Packet) string {
+		return fmt.Sprintf("%11.6f  %s  %s  %8d  %7d  %4d  %5d  %4d  %x",
+			r.Seconds, name(r.From), name(r.Node), r.Codeword, r.Attempt, r.Shot, r.Index, r.Rank, r.Header)
 	}))
 }
 
-func (p inspectPrinter) ranks(ctx context.Context) error {
-	name := p.column()
-	return p.Ranks(ctx, inspectRows(p, name("NODE")+"  CODEWORD  ATTEMPT  SHOT  SENT  RANK  RANK AFTER EACH PACKET", func(r inspect.Growth) string {
-		return fmt.Sprintf("%s  %8d  %7d  %4d  %4d  %4d  %s", name(r.Node), r.Codeword, r.Attempt, r.Shot, r.Sent, r.Rank, spaced(r.Ranks))
+// ListRanks writes a row for each shot, with its rank after each packet.
+func (p Capture) ListRanks(ctx context.Context) error {
+	name := p.namePadder()
+	heading := name("NODE") + "  CODEWORD  ATTEMPT  SHOT  SENT  RANK  RANK AFTER EACH PACKET"
+	return p.Ranks(ctx, rowPrinter(p, heading, func(r inspect.Growth) string {
+		return fmt.Sprintf("%s  %8d  %7d  %4d  %4d  %4d  %s",
+			name(r.Node), r.Codeword, r.Attempt, r.Shot, r.Sent, r.Rank, spaced(r.Ranks))
 	}))
 }
 
-func (p inspectPrinter) decodings(ctx context.Context, algorithm lilrs.Decoder) error {
-	name, width := p.column(), max(3*p.Code.Shots(), len("INSERTIONS"))
+// ListDecodings writes a row for each attempt, with its outcome and damage.
+func (p Capture) ListDecodings(ctx context.Context, algorithm lilrs.Decoder) error {
+	name, width := p.namePadder(), max(3*p.Code.Shots(), len("INSERTIONS"))
 	heading := fmt.Sprintf("%s  CODEWORD  ATTEMPT  PACKETS  OUTCOME  %-*s  DELETIONS", name("NODE"), width, "INSERTIONS")
-	_, err := p.Decode(ctx, algorithm, inspectRows(p, heading, func(r inspect.Decoding) string {
-		return fmt.Sprintf("%s  %8d  %7d  %7d  %-7s  %-*s  %s", name(r.Node), r.Codeword, r.Attempt, r.Packets, r.Outcome, width, spaced(r.Insertions), spaced(r.Deletions))
+	_, err := p.Decode(ctx, algorithm, rowPrinter(p, heading, func(r inspect.Decoding) string {
+		return fmt.Sprintf("%s  %8d  %7d  %7d  %-7s  %-*s  %s",
+			name(r.Node), r.Codeword, r.Attempt, r.Packets, r.Outcome, width, spaced(r.Insertions), spaced(r.Deletions))
 	}))
 	return err
 }
 
-// captureOverview is what inspect prints by default.
-type captureOverview struct {
+// CaptureOverview is what inspect prints by default.
+type CaptureOverview struct {
 	Format    int                       `json:"format"`
 	Whole     bool                      `json:"whole"`
 	Code      string                    `json:"code"`
@@ -108,7 +105,7 @@ type captureOverview struct {
 }
 
 // method says how the packets were decoded.
-func (o captureOverview) method() string {
+func (o CaptureOverview) method() string {
 	method := string(o.Decoder)
 	if o.CheckSymbols > 0 {
 		method += ", after a check of " + human.Plural(o.CheckSymbols, "symbol")
@@ -128,13 +125,14 @@ type capturedLink struct {
 	CodedBytes int64 `json:"coded_bytes"`
 }
 
-func (p inspectPrinter) overview(ctx context.Context, algorithm lilrs.Decoder) error {
+// Overview writes the code, each link's traffic and each node's totals.
+func (p Capture) Overview(ctx context.Context, algorithm lilrs.Decoder) error {
 	totals, err := p.Decode(ctx, algorithm, func(inspect.Decoding) error { return nil })
 	// Without the key there is still the traffic to show.
 	if err != nil && !errors.Is(err, inspect.ErrNoKey) {
 		return err
 	}
-	o := captureOverview{
+	o := CaptureOverview{
 		Format: p.Format, Whole: p.Flaw == nil, Code: topology.Code(p.Info.Code).String(), Packets: p.Records,
 		Codewords: p.Codewords, Seconds: p.End.Sub(p.Start).Seconds(), Decoder: algorithm, Nodes: totals,
 		CheckSymbols: p.CheckSymbols, Incremental: p.Incremental, HalfRadius: p.HalfRadius,
@@ -142,21 +140,23 @@ func (p inspectPrinter) overview(ctx context.Context, algorithm lilrs.Decoder) e
 	for i, link := range p.Links {
 		o.Links = append(o.Links, capturedLink{link, p.Traffic[i].Packets, p.Traffic[i].Bytes})
 	}
-	if p.json {
+	if p.JSON {
 		return errors.Join(err, json.NewEncoder(p).Encode(o))
 	}
 	table := tabwriter.NewWriter(p, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(table, "Code %s\n%s of %s in %s\n\nFROM\tTO\tPACKETS\tCODED BYTES\n",
 		o.Code, human.Plural(o.Packets, "packet"), human.Plural(o.Codewords, "codeword"), human.Seconds(o.Seconds))
 	for _, link := range o.Links {
-		fmt.Fprintf(table, "%s\t%s\t%d\t%d\n", printableName(link.From), printableName(link.To), link.Packets, link.CodedBytes)
+		fmt.Fprintf(table, "%s\t%s\t%d\t%d\n", human.Name(link.From), human.Name(link.To), link.Packets, link.CodedBytes)
 	}
 	if len(totals) > 0 {
-		fmt.Fprintf(table, "\nDecoded again with %s:\nNODE\tDECODED\tFAILED\tWRONG\tABSENT\tINSERTIONS\tDELETIONS\n", o.method())
+		fmt.Fprintf(table, "\nDecoded again with %s:\n", o.method())
+		fmt.Fprintln(table, "NODE\tDECODED\tFAILED\tWRONG\tABSENT\tINSERTIONS\tDELETIONS")
 	}
 	for _, node := range slices.Sorted(maps.Keys(totals)) {
 		t := totals[node]
-		fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%d\t%d\t%d\n", printableName(node), t.Decoded, t.Failed, t.Wrong, t.Absent, t.Insertions, t.Deletions)
+		fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%d\t%d\t%d\n",
+			human.Name(node), t.Decoded, t.Failed, t.Wrong, t.Absent, t.Insertions, t.Deletions)
 	}
 	return errors.Join(err, table.Flush())
 }

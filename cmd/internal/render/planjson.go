@@ -1,4 +1,4 @@
-package cli
+package render
 
 import (
 	"encoding/json"
@@ -64,15 +64,19 @@ type planLinkJSON struct {
 	Rate     *float64 `json:"rate_bits_per_second"`
 }
 
-func writePlanJSON(w io.Writer, plan *topology.Plan) error {
+// PlanJSON writes a plan for programs.
+func PlanJSON(w io.Writer, plan *topology.Plan) error {
 	t := plan.Topology
 	maxFlows, packets := t.MaxFlows(), t.Timing().Packets
-	out := planJSON{Format: planFormat, Name: t.Name, forecastJSON: newForecastJSON(plan.Forecast, maxFlows), Notes: append([]string{}, t.Notes...)}
+	out := planJSON{Format: planFormat, Name: t.Name, Notes: append([]string{}, t.Notes...)}
+	out.forecastJSON = newForecastJSON(plan.Forecast, maxFlows)
 	if plan.Proposal != nil {
 		out.Proposal = new(newForecastJSON(*plan.Proposal, maxFlows))
 	}
 	for i, l := range t.Links {
-		out.Links = append(out.Links, planLinkJSON{l.From, l.To, l.Capacity, packets[i], l.Loss, l.Delay.Seconds(), l.Jitter.Seconds(), limitOrNull(l.Rate)})
+		out.Links = append(out.Links, planLinkJSON{
+			l.From, l.To, l.Capacity, packets[i], l.Loss, l.Delay.Seconds(), l.Jitter.Seconds(), limitOrNull(l.Rate),
+		})
 	}
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
@@ -90,14 +94,19 @@ func limitOrNull(rate float64) *float64 {
 func newForecastJSON(f topology.Forecast, maxFlows map[string]float64) forecastJSON {
 	c := f.Code
 	out := forecastJSON{
-		Code:           report.Code{Q: c.Q, M: c.M, S: c.S, Nt: c.Nt, K: c.K, Complementary: c.Complementary, Rate: f.Rate, MinDistance: f.MinDistance},
+		Code: report.Code{
+			Q: c.Q, M: c.M, S: c.S, Nt: c.Nt, K: c.K, Complementary: c.Complementary,
+			Rate: f.Rate, MinDistance: f.MinDistance,
+		},
 		MessagePerShot: f.MessagePerShot, Verdict: f.Verdict, Safe: f.Safe, Sinks: map[string]sinkForecastJSON{},
 	}
 	for _, s := range f.Sinks {
 		out.Sinks[s.Name] = sinkForecastJSON{
-			MinCut: s.MinCut, Routes: s.Routes, MaxFlow: limitOrNull(maxFlows[s.Name]), Goodput: s.Goodput, Latency: s.Latency, Typical: typicalJSON(s.Typical),
-			Insertions: s.Insertions, InsertionsPastCheck: s.InsertionsPastCheck, MeanDeletions: s.MeanDeletions, Deletions: s.Deletions,
-			MixingMargin: s.MixingMargin, Failure: s.Failure, Verdict: s.Verdict, Safe: s.Safe,
+			MinCut: s.MinCut, Routes: s.Routes, MaxFlow: limitOrNull(maxFlows[s.Name]),
+			Goodput: s.Goodput, Latency: s.Latency, Typical: typicalJSON(s.Typical),
+			Insertions: s.Insertions, InsertionsPastCheck: s.InsertionsPastCheck,
+			MeanDeletions: s.MeanDeletions, Deletions: s.Deletions, MixingMargin: s.MixingMargin,
+			Failure: s.Failure, Verdict: s.Verdict, Safe: s.Safe,
 		}
 	}
 	return out

@@ -1,13 +1,10 @@
-package cli
+package render
 
 import (
 	"fmt"
 	"io"
-	"os"
 	"strings"
 	"time"
-
-	"golang.org/x/term"
 
 	"github.com/multishot-net/multishot/emulation"
 	"github.com/multishot-net/multishot/internal/human"
@@ -20,8 +17,8 @@ const (
 	plainInterval = 2 * time.Second
 )
 
-// runProgress redraws a line per sink on a terminal, and prints plain lines elsewhere.
-type runProgress struct {
+// RunProgress redraws a line per sink on a terminal, and prints plain lines elsewhere.
+type RunProgress struct {
 	out io.Writer
 	// width is 0 unless out is a terminal.
 	width     int
@@ -29,15 +26,13 @@ type runProgress struct {
 	nextPlain time.Duration
 }
 
-func newRunProgress(out io.Writer) *runProgress {
-	p := &runProgress{out: out}
-	if file, ok := out.(*os.File); ok && os.Getenv("TERM") != "dumb" {
-		p.width, _, _ = term.GetSize(int(file.Fd())) // 0 on an error
-	}
-	return p
+// NewRunProgress shows progress on out.
+func NewRunProgress(out io.Writer) *RunProgress {
+	return &RunProgress{out: out, width: terminalWidth(out)}
 }
 
-func (p *runProgress) show(state emulation.Progress) {
+// Show replaces the lines on a terminal. Elsewhere it adds lines, if they are due.
+func (p *RunProgress) Show(state emulation.Progress) {
 	if p.width <= 0 {
 		if state.Elapsed >= p.nextPlain {
 			p.nextPlain = state.Elapsed + plainInterval
@@ -54,12 +49,13 @@ func (p *runProgress) show(state emulation.Progress) {
 	p.drawn = len(lines)
 }
 
-func (p *runProgress) clear() {
+// Clear erases the lines from a terminal.
+func (p *RunProgress) Clear() {
 	fmt.Fprint(p.out, p.erasure())
 	p.drawn = 0
 }
 
-func (p *runProgress) erasure() string {
+func (p *RunProgress) erasure() string {
 	if p.drawn == 0 {
 		return ""
 	}
@@ -73,11 +69,13 @@ func progressLines(state emulation.Progress, withBar bool) (lines []string) {
 	}
 	for _, sink := range shown {
 		bar := ""
-		if filled := int(min(barWidth, barWidth*sink.Tried/state.Codewords)); withBar {
+		if withBar {
+			filled := int(min(barWidth, barWidth*sink.Tried/state.Codewords))
 			bar = "[" + strings.Repeat("=", filled) + strings.Repeat(" ", barWidth-filled) + "] "
 		}
-		lines = append(lines, fmt.Sprintf("%5.1fs %-*s %s%d/%d codewords, %s, %s", state.Elapsed.Seconds(), nameWidth, human.Name(sink.Name),
-			bar, sink.Tried, state.Codewords, human.Plural(sink.Failures, "failed attempt"), human.Bytes(sink.DeliveredBytes)))
+		lines = append(lines, fmt.Sprintf("%5.1fs %-*s %s%d/%d codewords, %s, %s",
+			state.Elapsed.Seconds(), nameWidth, human.Name(sink.Name), bar, sink.Tried, state.Codewords,
+			human.Plural(sink.Failures, "failed attempt"), human.Bytes(sink.DeliveredBytes)))
 	}
 	if more := len(state.Sinks) - len(shown); more > 0 {
 		lines = append(lines, fmt.Sprintf("       and %d more", more))

@@ -1,22 +1,18 @@
-package cli
+package render
 
 import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"os"
 	"time"
-
-	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/multishot-net/multishot/cmd/internal/shard"
 	"github.com/multishot-net/multishot/cmd/internal/sim"
 	"github.com/multishot-net/multishot/internal/human"
 )
 
-// A simView prints each point's row as it ends, and progress in between.
-type simView struct {
+// Sim prints each point's row as it ends, and progress in between.
+type Sim struct {
 	stdout, stderr io.Writer
 	asJSON         bool
 	// width is that of the terminal that shows progress, or 0 without one.
@@ -25,17 +21,16 @@ type simView struct {
 	started, shown time.Time
 }
 
-func newSimView(command *cobra.Command, asJSON bool) *simView {
-	v := &simView{stdout: command.OutOrStdout(), stderr: command.ErrOrStderr(), asJSON: asJSON, started: time.Now(), shown: time.Now()}
-	if file, ok := v.stderr.(*os.File); ok && os.Getenv("TERM") != "dumb" {
-		v.width, _, _ = term.GetSize(int(file.Fd()))
-	}
-	return v
+// NewSim prints rows on stdout and progress on stderr.
+func NewSim(stdout, stderr io.Writer, asJSON bool) *Sim {
+	now := time.Now()
+	return &Sim{stdout: stdout, stderr: stderr, asJSON: asJSON, width: terminalWidth(stderr), started: now, shown: now}
 }
 
 const simColumns = "%10v %9v %11v %8v  %-9v %-20v %-9v  %v\n"
 
-func (v *simView) header(study sim.Study, part shard.Shard) error {
+// Header names the study and the columns.
+func (v *Sim) Header(study sim.Study, part shard.Shard) error {
 	if v.asJSON {
 		return nil
 	}
@@ -43,12 +38,14 @@ func (v *simView) header(study sim.Study, part shard.Shard) error {
 	if part != shard.Whole {
 		title += ", shard " + part.String()
 	}
-	_, err := fmt.Fprintf(v.stdout, "%s\n"+simColumns, title, "insertions", "deletions", "trials", "failures", "rate", "95% interval", "bound", "region")
+	_, err := fmt.Fprintf(v.stdout, "%s\n"+simColumns, title,
+		"insertions", "deletions", "trials", "failures", "rate", "95% interval", "bound", "region")
 	return err
 }
 
-func (v *simView) row(row sim.Row) error {
-	v.endProgress()
+// Row prints a point that has ended.
+func (v *Sim) Row(row sim.Row) error {
+	v.EndProgress()
 	v.started = time.Now()
 	if v.asJSON {
 		return json.NewEncoder(v.stdout).Encode(row)
@@ -65,17 +62,19 @@ func (v *simView) row(row sim.Row) error {
 	return err
 }
 
-func (v *simView) table(result *sim.Result) error {
-	err := v.header(result.Study, result.Shard)
+// Table prints a whole study.
+func (v *Sim) Table(result *sim.Result) error {
+	err := v.Header(result.Study, result.Shard)
 	for _, row := range result.Rows() {
 		if err == nil {
-			err = v.row(row)
+			err = v.Row(row)
 		}
 	}
 	return err
 }
 
-func (v *simView) progress(p sim.Progress) {
+// Progress shows how far the current point is.
+func (v *Sim) Progress(p sim.Progress) {
 	const pipedInterval = 5 * time.Second
 	if v.width == 0 && time.Since(v.shown) < pipedInterval {
 		return
@@ -98,7 +97,8 @@ func (v *simView) progress(p sim.Progress) {
 	fmt.Fprintf(v.stderr, "\r%s\x1b[K", line[:min(len(line), v.width-1)])
 }
 
-func (v *simView) endProgress() {
+// EndProgress erases the progress from a terminal.
+func (v *Sim) EndProgress() {
 	if v.width > 0 {
 		fmt.Fprint(v.stderr, "\r\x1b[K")
 	}
