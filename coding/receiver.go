@@ -3,6 +3,7 @@ package coding
 import (
 	"slices"
 
+	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/lilrs"
 )
 
@@ -29,6 +30,7 @@ type Receiver struct {
 	judged        *reception
 	corrected     lilrs.Damage
 	lacking       []int
+	heldShots     []rules.HeldShot
 	headers       [][]byte
 }
 
@@ -42,11 +44,8 @@ type reception struct {
 // Held is what a sink keeps of a codeword that it has not decoded yet. Its zero value is empty.
 type Held struct {
 	reception
-	isFullRank bool
+	requests rules.Requests
 }
-
-// heldDimensions bounds a held shot, in multiples of the code's dimension.
-const heldDimensions = 3
 
 // NewReceiver returns a receiver for what an encoder with the same code and key sends.
 func NewReceiver(code *lilrs.Code, algorithm lilrs.Decoder, key []byte, o ReceiverOptions) (*Receiver, error) {
@@ -137,37 +136,27 @@ func (r *Receiver) Damage(sent lilrs.Word) lilrs.Damage {
 // it asks for all. If that fails too, or errors pile up, the earlier attempts
 // are forgotten.
 func (r *Receiver) Keep(held *Held) (lacking []int) {
-	if !held.isFullRank {
-		held.reception = r.copyOf(r.judged)
-	}
-	if held.isFullRank || r.isOverfull(held) {
-		held.reception = r.copyOf(&r.latest)
-	}
-	held.isFullRank = true
+	held.requests.Next(r.lacking,
+		func() []rules.HeldShot { return r.hold(held, r.judged) },
+		func() []rules.HeldShot { return r.hold(held, &r.latest) })
+	return r.lacking
+}
+
+// hold replaces what is held, and measures it.
+func (r *Receiver) hold(held *Held, word *reception) []rules.HeldShot {
+	held.reception, r.heldShots = r.copyOf(word), r.heldShots[:0]
 	for shot, packets := range held.sieved {
 		dimension, header := r.code.Dimension(shot), 0
 		if r.headerLast {
 			header = r.code.PacketLength(shot) - dimension
 		}
 		r.headers = appendCut(r.headers[:0], packets, header, header+dimension)
-		if r.lacking[shot] = dimension - r.recoder.Rank(r.headers); r.lacking[shot] > 0 {
-			r.lacking[shot] = min(dimension, r.lacking[shot]+len(r.latest.arrived[shot])-len(r.latest.sieved[shot]))
-			held.isFullRank = false
-		}
+		r.heldShots = append(r.heldShots, rules.HeldShot{
+			Dimension: dimension, Arrived: len(held.arrived[shot]), Headers: r.recoder.Rank(r.headers),
+			Removed: len(r.latest.arrived[shot]) - len(r.latest.sieved[shot]),
+		})
 	}
-	for shot := 0; held.isFullRank && shot < len(r.lacking); shot++ {
-		r.lacking[shot] = r.code.Dimension(shot)
-	}
-	return r.lacking
-}
-
-func (r *Receiver) isOverfull(held *Held) bool {
-	for shot, packets := range held.arrived {
-		if len(packets) > heldDimensions*r.code.Dimension(shot) {
-			return true
-		}
-	}
-	return false
+	return r.heldShots
 }
 
 // copyOf keeps a basis of each shot.
@@ -185,7 +174,8 @@ func (r *Receiver) copyOf(word *reception) reception {
 		return copied
 	}
 	copied := reception{arrived: bases(word.arrived), isSieved: word.isSieved}
-	if copied.sieved = copied.arrived; word.isSieved {
+	copied.sieved = copied.arrived
+	if word.isSieved {
 		copied.sieved = bases(word.sieved)
 	}
 	return copied

@@ -55,6 +55,16 @@ func (k AttackKind) rule() attackRule {
 	return attackRule{kind: k}
 }
 
+// isConstant says whether the attack strikes in every shot of a run.
+func (a Attack) isConstant() bool {
+	return a.Probability == 1 && a.Shots == nil && a.From == nil && a.Until == nil
+}
+
+// IsAlwaysMute says whether the node is a relay that never sends anything downstream.
+func (n Node) IsAlwaysMute() bool {
+	return slices.ContainsFunc(n.Attacks, func(a Attack) bool { return a.Kind == Mute && a.isConstant() })
+}
+
 // bareFloodCapacities is the capacities that a flood adds unless it names its dimensions.
 const bareFloodCapacities = 3
 

@@ -3,6 +3,7 @@ package topology
 import (
 	"slices"
 
+	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/topology/internal/planner"
 )
@@ -74,7 +75,7 @@ func (d *draft) chooseCode() (*lilrs.Code, error) {
 			n.Periods = []planner.Period{{Losses: n.Periods[0].Losses}}
 		},
 			"no code is safe; the planner chose %v, which is safe only without the attacks and faults"},
-		{func() { n.Periods = []planner.Period{{Losses: make([]planner.Loss, len(d.Links))}} },
+		{func() { n.Periods = []planner.Period{{Losses: make([]rules.Loss, len(d.Links))}} },
 			"no code is safe; the planner chose %v, which is safe only without the attacks, faults and losses"},
 	} {
 		attempt.relax()

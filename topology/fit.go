@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/topology/internal/planner"
 )
@@ -79,9 +80,8 @@ func (d *draft) checkCuts(code *lilrs.Code) {
 // packetExtra is what a packet carries beside the code's symbols: the check's,
 // and a route's number.
 func (t *Topology) packetExtra() int {
-	const routeNumber = 2
 	if t.Routing {
-		return t.Check.Symbols + routeNumber
+		return t.Check.Symbols + rules.RouteBytes
 	}
 	return t.Check.Symbols
 }

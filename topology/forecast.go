@@ -3,6 +3,7 @@ package topology
 import (
 	"slices"
 
+	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/topology/internal/planner"
 )
@@ -69,7 +70,7 @@ func (t *Topology) shortShotTimer(packets []int) func(size, width int) float64 {
 		var short, whole float64
 		for i, link := range t.Links {
 			if link.Rate > 0 {
-				short, whole = max(short, float64((packets[i]*size+width-1)/width)/link.Rate), max(whole, float64(packets[i])/link.Rate)
+				short, whole = max(short, float64(rules.ShortShot(packets[i], size, width))/link.Rate), max(whole, float64(packets[i])/link.Rate)
 			}
 		}
 		if whole > 0 {

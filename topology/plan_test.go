@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/topology/internal/planner"
 )
 
@@ -196,7 +197,7 @@ func TestALongScheduleFallsBackToItsExtremes(t *testing.T) {
 		outages = append(outages, fmt.Sprintf("{from: {codeword: %d}, until: {codeword: %d}}", 2*i, 2*i+1))
 	}
 	network := mustLoad(t, "diamond", "links.1.outage=["+strings.Join(outages, ", ")+"]")
-	assert.Equal(t, []planner.Period{{Losses: make([]planner.Loss, 4)}, {Losses: []planner.Loss{{}, linkDown, linkDown, {}}}}, network.periods())
+	assert.Equal(t, []planner.Period{{Losses: make([]rules.Loss, 4)}, {Losses: []rules.Loss{{}, linkDown, linkDown, {}}}}, network.periods())
 }
 
 // layersFile has 1,000 relays in 100 layers, with losses.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/topology/internal/planner"
 )
 
@@ -11,7 +12,7 @@ import (
 // else at the extremes.
 const maxPeriods = 32
 
-var linkDown = planner.Loss{Share: 1}
+var linkDown = rules.Loss{Share: 1}
 
 // periods returns the states that the schedule leads through. How codewords and
 // time line up is not known, so each pairing counts.
@@ -60,7 +61,7 @@ func (t *Topology) damagingMoments() (moments []Moment) {
 
 // newPeriod takes the links for down, and the attacks for active, in the spans
 // that holds accepts. A relay's death is an outage of its links.
-func (t *Topology) newPeriod(holds func(from, until *Moment) bool, loss func(Link) planner.Loss) (p planner.Period) {
+func (t *Topology) newPeriod(holds func(from, until *Moment) bool, loss func(Link) rules.Loss) (p planner.Period) {
 	numbers := t.numbers()
 	for _, link := range t.Links {
 		sender := t.Nodes[numbers[link.From]]
@@ -82,7 +83,7 @@ func (t *Topology) newPeriod(holds func(from, until *Moment) bool, loss func(Lin
 }
 
 func (t *Topology) periodAt(now instant) planner.Period {
-	return t.newPeriod(now.within, func(l Link) planner.Loss { return t.lossAt(l, now) })
+	return t.newPeriod(now.within, func(l Link) rules.Loss { return t.lossAt(l, now) })
 }
 
 // usualPeriod leaves out whatever the schedule begins or ends during a run.
@@ -90,7 +91,7 @@ func (t *Topology) usualPeriod() planner.Period {
 	var start instant
 	return t.newPeriod(
 		func(from, until *Moment) bool { return until == nil && start.within(from, nil) },
-		func(l Link) planner.Loss { return t.lossAt(l, start) })
+		func(l Link) rules.Loss { return t.lossAt(l, start) })
 }
 
 // extremePeriod has every link at its lossiest, with all outages or none. An
@@ -111,17 +112,17 @@ func (t *Topology) extremePeriod(down bool) planner.Period {
 
 // lossAt returns what a link's loss costs the code. Below QUIC a stream sends
 // again what it loses.
-func (t *Topology) lossAt(l Link, now instant) planner.Loss {
+func (t *Topology) lossAt(l Link, now instant) rules.Loss {
 	if l = l.At(now.reached); t.BelowQUIC && t.Transport == Stream && l.Loss < 1 {
-		return planner.Loss{}
+		return rules.Loss{}
 	}
-	return planner.Loss{Share: l.Loss, Burst: l.Burst}
+	return rules.Loss{Share: l.Loss, Burst: l.Burst}
 }
 
-func (t *Topology) worstLoss(l Link) planner.Loss {
-	worst := planner.Loss{Share: l.Loss, Burst: l.Burst}
+func (t *Topology) worstLoss(l Link) rules.Loss {
+	worst := rules.Loss{Share: l.Loss, Burst: l.Burst}
 	for _, c := range l.Changes {
-		worst = planner.Loss{Share: max(worst.Share, valueOr(c.Loss, 0)), Burst: max(worst.Burst, valueOr(c.Burst, 0))}
+		worst = rules.Loss{Share: max(worst.Share, valueOr(c.Loss, 0)), Burst: max(worst.Burst, valueOr(c.Burst, 0))}
 	}
 	if l.Changes != nil && worst.Burst > 0 && worst.Share < 1 {
 		worst.Burst = max(worst.Burst, worst.Share/(1-worst.Share))

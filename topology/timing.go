@@ -7,7 +7,7 @@ import (
 
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/internal/nettime"
-	"github.com/multishot-net/multishot/internal/symbols"
+	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/lilrs"
 )
 
@@ -123,7 +123,7 @@ func newTimeModel(t *Topology, code *lilrs.Code) *timeModel {
 	}
 	slices.SortStableFunc(m.hops, func(a, b timedHop) int { return rank[a.From] - rank[b.From] })
 	for shot := range code.Shots() {
-		bytes, period := symbols.For(t.Code.Q).Bytes(code.PacketLength(shot)+t.Check.Symbols)+t.packetExtra()-t.Check.Symbols, 0.0
+		bytes, period := rules.PacketBytes(t.Code.Q, code.PacketLength(shot)+t.Check.Symbols, t.Routing), 0.0
 		for _, hop := range m.hops {
 			period = max(period, nettime.Transmission(hop.packets*bytes, hop.Rate))
 		}

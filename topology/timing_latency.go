@@ -96,12 +96,7 @@ func (m *timeModel) cutOffByMutes() []bool {
 		cutOff[hop.to] = true
 	}
 	for _, hop := range m.hops {
-		isMute := slices.ContainsFunc(m.Nodes[hop.from].Attacks, func(a Attack) bool { return a.Kind == Mute && a.isConstant() })
-		cutOff[hop.to] = cutOff[hop.to] && (isMute || cutOff[hop.from])
+		cutOff[hop.to] = cutOff[hop.to] && (m.Nodes[hop.from].IsAlwaysMute() || cutOff[hop.from])
 	}
 	return cutOff
-}
-
-func (a Attack) isConstant() bool {
-	return a.Probability == 1 && a.Shots == nil && a.From == nil && a.Until == nil
 }

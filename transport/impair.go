@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/multishot-net/multishot/internal/nettime"
+	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/internal/seed"
 )
 
@@ -40,11 +41,8 @@ func (s *Shaper) Set(i Impairment) {
 		s.random = rand.New(&s.source)
 	}
 	if i.Loss != s.impairment.Loss || i.Burst != s.impairment.Burst {
-		s.afterLoss, s.afterArrival, s.lossChance = i.Loss, i.Loss, i.Loss
-		if i.Burst > 0 && i.Loss < 1 {
-			s.afterLoss = 1 - 1/i.Burst
-			s.afterArrival = i.Loss / (i.Burst * (1 - i.Loss))
-		}
+		loss := rules.Loss{Share: i.Loss, Burst: i.Burst}
+		s.afterLoss, s.afterArrival, s.lossChance = loss.After(true), loss.After(false), loss.Share
 	}
 	s.impairment = i
 }

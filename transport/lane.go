@@ -6,6 +6,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/internal/seed"
 )
 
@@ -73,23 +74,14 @@ func (l *lane) enter(bytes []byte, peer netip.AddrPort, now time.Time) {
 		due = due.Add(time.Duration(bits / l.Rate * float64(time.Second)))
 		l.idle = due
 	}
-	if l.lost = l.random.Float64() < l.lossChance(); l.lost || len(l.underWay) == laneDatagrams {
+	l.lost = l.random.Float64() < rules.Loss{Share: l.Loss, Burst: l.Burst}.After(l.lost)
+	if l.lost || len(l.underWay) == laneDatagrams {
 		return
 	}
 	due = due.Add(l.Delay + time.Duration((2*l.random.Float64()-1)*float64(l.Jitter)))
 	if l.underWay = append(l.underWay, datagram{bytes, peer, due}); len(l.underWay) == 1 {
 		signal(l.entered)
 	}
-}
-
-func (l *lane) lossChance() float64 {
-	switch {
-	case l.Burst == 0 || l.Loss == 0 || l.Loss == 1:
-		return l.Loss
-	case l.lost:
-		return 1 - 1/l.Burst
-	}
-	return l.Loss / (l.Burst * (1 - l.Loss))
 }
 
 // leave waits until the first datagram is due, or for stop. It is for one goroutine.

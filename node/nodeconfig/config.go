@@ -9,7 +9,6 @@ import (
 	"net"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"time"
 
@@ -104,11 +103,7 @@ type Payload struct {
 }
 
 // IsAlwaysMute says whether a relay never sends anything downstream.
-func IsAlwaysMute(node topology.Node) bool {
-	return slices.ContainsFunc(node.Attacks, func(attack topology.Attack) bool {
-		return attack.Kind == topology.Mute && attack.Shots == nil && attack.Probability == 1 && attack.From == nil && attack.Until == nil
-	})
-}
+func IsAlwaysMute(node topology.Node) bool { return node.IsAlwaysMute() }
 
 // IsUnused says whether the node is a relay that no route crosses.
 func (c *Config) IsUnused() bool {

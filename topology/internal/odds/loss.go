@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/stat/combin"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/multishot-net/multishot/internal/rules"
 )
 
 // Arrivals returns how many of the packets arrive when each is lost independently.
@@ -22,11 +24,11 @@ func Arrivals(packets int, loss float64) Count {
 	return arrived.count()
 }
 
-// Bursts is a link that loses a share of its packets in runs of a mean length,
-// by the Gilbert model. Its state carries over from shot to shot.
+// Bursts is a link with bursty loss, which carries so many packets in a shot. Its
+// state carries over from shot to shot.
 type Bursts struct {
-	Packets     int
-	Loss, Burst float64
+	Packets int
+	rules.Loss
 }
 
 // Exposure says what losses cost in one shot: a dimension for each lost packet
@@ -44,7 +46,7 @@ const (
 // Cost returns the dimensions that the link loses in consecutive shots.
 func (b Bursts) Cost(shots []Exposure) Count {
 	transitions := [2][2][]float64{b.shot(arrived), b.shot(lost)}
-	byState := [2]Count{{chances: []float64{1 - b.Loss}}, {chances: []float64{b.Loss}}}
+	byState := [2]Count{{chances: []float64{1 - b.Share}}, {chances: []float64{b.Share}}}
 	for _, e := range shots {
 		var next [2]Count
 		for after := range next {
@@ -60,17 +62,9 @@ func (b Bursts) Cost(shots []Exposure) Count {
 	return either(byState[arrived], byState[lost])
 }
 
-// LossAfter returns the chance to lose a packet, given the fate of the last.
-func (b Bursts) LossAfter(lost bool) float64 {
-	if lost {
-		return 1 - 1/b.Burst
-	}
-	return min(1, b.Loss/(b.Burst*(1-b.Loss)))
-}
-
 // shot returns the probability of each state after a shot, and number of losses in it.
 func (b Bursts) shot(before int) [2][]float64 {
-	lossAfter := [2]float64{arrived: b.LossAfter(false), lost: b.LossAfter(true)}
+	lossAfter := [2]float64{arrived: b.After(false), lost: b.After(true)}
 	chances := [2][]float64{make([]float64, b.Packets+1), make([]float64, b.Packets+1)}
 	chances[before][0] = 1
 	for sent := range b.Packets {

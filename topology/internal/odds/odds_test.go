@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/internal/rules"
 )
 
 func TestRankAgainstEveryMatrix(t *testing.T) {
@@ -30,10 +31,10 @@ func TestRankAgainstEveryMatrix(t *testing.T) {
 
 func TestBurstsAgainstEveryPatternOfLosses(t *testing.T) {
 	const packets = 4
-	link, shots := Bursts{packets, 0.2, 3}, []Exposure{{0, 4}, {1, 2}, {0, 0}}
+	link, shots := Bursts{packets, rules.Loss{Share: 0.2, Burst: 3}}, []Exposure{{0, 4}, {1, 2}, {0, 0}}
 	want := map[int]float64{}
 	for pattern := range uint(1 << (packets * len(shots))) {
-		chance, next, cost := 1.0, link.Loss, 0
+		chance, next, cost := 1.0, link.Share, 0
 		for i := range packets * len(shots) {
 			if pattern>>i&1 == 1 {
 				chance, next = chance*next, 2.0/3

@@ -1,6 +1,9 @@
 package planner
 
-import "github.com/multishot-net/multishot/topology/internal/odds"
+import (
+	"github.com/multishot-net/multishot/internal/rules"
+	"github.com/multishot-net/multishot/topology/internal/odds"
+)
 
 // A segment is the links that the same paths of a flow cross, one after another.
 type segment struct {
@@ -14,7 +17,7 @@ type hop struct {
 	// Of the packets that are sent on the link, so many count, and so many more carry
 	// errors that the next relay's check removes.
 	sent, packets, sieved int
-	loss                  Loss
+	loss                  rules.Loss
 	// mixes is false at the source, whose mixing is counted once for all its links.
 	mixes bool
 }
@@ -33,8 +36,6 @@ type burstExposure struct {
 	odds.Bursts
 	odds.Exposure
 }
-
-func (l Loss) isBursty() bool { return l.Burst > 0 && 0 < l.Share && l.Share < 1 }
 
 // damage adds chance to a delivery: losses, and singular mixing unless q is 0.
 func (d delivery) damage(q, dimension int) shotDamage {
@@ -72,7 +73,7 @@ func (s shotDamage) survivors(q int, segments []segment, offered, needed int, ta
 		share, bursty := surplus*segment.width/width, false
 		rank := odds.Exactly(segment.width)
 		for _, h := range segment.hops {
-			if h.loss.isBursty() {
+			if h.loss.IsBursty() {
 				s.expose(h, odds.Exposure{Spare: h.packets - segment.width + share, Width: segment.width - share})
 				h.loss.Share, bursty = 0, true
 			}
@@ -96,5 +97,5 @@ func (s shotDamage) expose(h hop, e odds.Exposure) {
 	if other, known := s.bursts[h.link]; known {
 		e = odds.Exposure{Spare: min(e.Spare, other.Spare), Width: max(e.Width, other.Width)}
 	}
-	s.bursts[h.link] = burstExposure{odds.Bursts{Packets: h.sent, Loss: h.loss.Share, Burst: h.loss.Burst}, e}
+	s.bursts[h.link] = burstExposure{odds.Bursts{Packets: h.sent, Loss: h.loss}, e}
 }

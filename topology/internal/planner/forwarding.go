@@ -161,7 +161,7 @@ func (f *forwarding) deletions(s shotDamage, q, dimension int, spoiled odds.Coun
 	for _, r := range f.routes {
 		arrives := 1.0
 		for _, h := range r.hops {
-			if h.loss.isBursty() {
+			if h.loss.IsBursty() {
 				bursty[h], exposed = bursty[h]+r.width, exposed+r.width
 			} else {
 				arrives *= 1 - h.loss.Share

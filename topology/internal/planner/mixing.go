@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/topology/internal/flow"
 )
 
@@ -14,7 +15,7 @@ const unlimited = math.MaxInt32
 // is what arrives of the codeword.
 type shotFlow struct {
 	*Network
-	losses  []Loss
+	losses  []rules.Loss
 	network *flow.Network
 	// The arcs that feed the source, each kind of error, and each error's origin.
 	sourceArc int

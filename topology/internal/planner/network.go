@@ -3,6 +3,7 @@ package planner
 import (
 	"slices"
 
+	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/topology/internal/routing"
 )
 
@@ -29,15 +30,11 @@ type Network struct {
 
 // A Period is a part of a run in which nothing changes.
 type Period struct {
-	// Losses is by link.
-	Losses []Loss
+	// Losses is by link. One that is down loses all.
+	Losses []rules.Loss
 	// Strikes is each attack's chance to strike in a shot.
 	Strikes []float64
 }
-
-// A Loss is the Share of its packets that a link loses, in runs of the mean
-// length Burst, or independently if that is 0. A link that is down loses all.
-type Loss struct{ Share, Burst float64 }
 
 // An Attack has an effect of some dimensions, in the listed shots or else in all.
 type Attack struct {

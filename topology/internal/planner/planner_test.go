@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/topology/internal/routing"
 )
@@ -19,7 +20,7 @@ func steady(n Network) *Planner {
 		n.Order = append(n.Order, node)
 	}
 	n.Sinks = []int{n.Nodes - 1}
-	n.Usual = Period{Losses: make([]Loss, len(n.Links)), Strikes: slices.Repeat([]float64{1}, len(n.Attacks))}
+	n.Usual = Period{Losses: make([]rules.Loss, len(n.Links)), Strikes: slices.Repeat([]float64{1}, len(n.Attacks))}
 	n.Periods = []Period{n.Usual}
 	return New(&n)
 }

@@ -3,6 +3,8 @@ package planner
 import (
 	"math"
 	"slices"
+
+	"github.com/multishot-net/multishot/internal/rules"
 )
 
 // Retries says how sinks ask for a failed codeword again.
@@ -35,15 +37,14 @@ type union struct {
 	// byKind is the most of any one attempt, since each has errors that are aligned,
 	// or forged, in a way of its own.
 	byKind [errorKinds]float64
-	// isFullRank means that the last request was for all, as no dimension was missing.
-	isFullRank bool
+	// removed is by shot: the dimensions that the check took from all the attempts.
+	removed  []int
+	requests rules.Requests
 }
 
 // retry follows a codeword through its retries, by the nodes' rules for repairs.
 // It counts the sinks that still lack it after each, and returns their link time.
 func (s *sampler) retry(r Retries, lacking []bool, failures [][]int) (cost float64) {
-	// The margin covers singular mixing, and some loss.
-	margin := int(math.Ceil(4 / math.Log2(float64(s.field.Order()))))
 	unions, sizes := make([]union, len(s.Sinks)), make([]int, s.code.Shots())
 	for attempt := 1; attempt <= r.Count && slices.Contains(lacking, true); attempt++ {
 		clear(sizes)
@@ -52,13 +53,13 @@ func (s *sampler) retry(r Retries, lacking []bool, failures [][]int) (cost float
 				s.ask(&unions[sink], s.latest[sink], sizes)
 			}
 		}
-		for shot, size := range sizes {
-			switch width := s.width(shot); {
-			case !r.Incremental || size > 0 && size+margin >= width:
-				sizes[shot], cost = width, cost+1
-			case size > 0:
-				sizes[shot], cost = size+margin, cost+r.ShortShot(size+margin, width)
+		for shot, asked := range sizes {
+			width := s.width(shot)
+			sizes[shot] = width
+			if r.Incremental {
+				sizes[shot] = rules.RepairSize(asked, s.field.Order(), width)
 			}
+			cost += r.ShortShot(sizes[shot], width)
 		}
 		s.attempt(sizes, r.Incremental)
 		for sink := range s.Sinks {
@@ -73,39 +74,40 @@ func (s *sampler) retry(r Retries, lacking []bool, failures [][]int) (cost float
 	return cost / float64(s.code.Shots())
 }
 
-// ask raises the sizes to what a sink lacks in each shot, and as much more as its
-// check took. With no dimension missing it asks for all, and if that fails too, or
-// errors pile up, it forgets the earlier attempts.
+// ask raises the sizes to what a sink asks for in each shot.
 func (s *sampler) ask(u *union, latest []reception, sizes []int) {
-	const heldDimensions = 3
-	isOverfull := false
-	for shot, held := range u.shots {
-		isOverfull = isOverfull || len(held) > heldDimensions*s.code.Dimension(shot)
-	}
-	if u.shots == nil || u.isFullRank || isOverfull {
-		*u = union{}
+	if u.shots == nil {
 		s.join(u, latest)
 	}
-	u.isFullRank = true
-	for shot, held := range u.shots {
-		dimension := s.code.Dimension(shot)
-		headers := make([][]byte, len(held))
-		for i, packet := range held {
-			headers[i] = packet[len(packet)-dimension:]
+	measure := func() (held []rules.HeldShot) {
+		for shot, packets := range u.shots {
+			dimension := s.code.Dimension(shot)
+			headers := make([][]byte, len(packets))
+			for i, packet := range packets {
+				headers[i] = packet[len(packet)-dimension:]
+			}
+			held = append(held, rules.HeldShot{
+				Dimension: dimension, Arrived: len(packets) + u.removed[shot], Headers: s.recoder.Rank(headers),
+				Removed: latest[shot].removed(),
+			})
 		}
-		if missing := dimension - s.recoder.Rank(headers); missing > 0 {
-			sizes[shot], u.isFullRank = max(sizes[shot], missing+latest[shot].arrived-latest[shot].insertions), false
-		}
+		return held
 	}
-	for shot := 0; u.isFullRank && shot < len(sizes); shot++ {
-		sizes[shot] = s.code.Dimension(shot)
+	lacking := make([]int, len(sizes))
+	u.requests.Next(lacking, measure, func() []rules.HeldShot {
+		*u = union{requests: u.requests}
+		s.join(u, latest)
+		return measure()
+	})
+	for shot, asked := range lacking {
+		sizes[shot] = max(sizes[shot], asked)
 	}
 }
 
 // join adds an attempt to the union, and returns the union's damage.
 func (s *sampler) join(u *union, latest []reception) (sum sample) {
 	if u.shots == nil {
-		u.shots = make([][][]byte, len(latest))
+		u.shots, u.removed = make([][][]byte, len(latest)), make([]int, len(latest))
 	}
 	for shot, got := range latest {
 		held, dimension, earlier := u.shots[shot], s.code.Dimension(shot), 0
@@ -118,6 +120,7 @@ func (s *sampler) join(u *union, latest []reception) (sum sample) {
 		held = held[:s.field.Echelon(held)]
 		insertions := pivotsBefore(held, s.inserted+earlier)
 		u.shots[shot] = held
+		u.removed[shot] += got.removed()
 		sum.add(sample{insertions: insertions, deletions: dimension - (len(held) - insertions)})
 	}
 	for kind, errors := range sampleOf(latest).byKind {

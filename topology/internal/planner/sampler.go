@@ -6,6 +6,7 @@ import (
 
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/internal/seed"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/topology/internal/odds"
@@ -56,6 +57,9 @@ type sample struct {
 	arrived, insertions, deletions int
 	byKind                         [errorKinds]float64
 }
+
+// removed is the insertions that the check took.
+func (s *sample) removed() int { return s.arrived - s.insertions }
 
 func (s *sample) add(other sample) {
 	s.arrived, s.insertions, s.deletions = s.arrived+other.arrived, s.insertions+other.insertions, s.deletions+other.deletions
@@ -150,14 +154,13 @@ func (s *sampler) fails(got sample) bool {
 	return s.random.Float64() < s.failure(got.insertions, got.byKind, got.deletions)
 }
 
-// width is the useful packets that a whole shot brings every sink.
-func (s *sampler) width(shot int) int { return min(s.cut, s.code.Dimension(shot)) }
+func (s *sampler) width(shot int) int { return rules.ShotWidth(s.cut, s.code.Dimension(shot)) }
 
 // attempt sends each shot with size/width of every link's packets, and sets latest.
 func (s *sampler) attempt(sizes []int, isRepair bool) {
 	s.attempts, s.arena = s.attempts+1, s.arena[:0]
 	for shot, size := range sizes {
-		s.send(shot, func(packets int) int { return (packets*size + s.width(shot) - 1) / s.width(shot) }, isRepair)
+		s.send(shot, func(packets int) int { return rules.ShortShot(packets, size, s.width(shot)) }, isRepair)
 		for i, sink := range s.Sinks {
 			s.receive(&s.latest[i][shot], s.held[sink].packets, s.code.Dimension(shot))
 		}

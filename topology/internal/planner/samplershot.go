@@ -3,7 +3,7 @@ package planner
 import (
 	"slices"
 
-	"github.com/multishot-net/multishot/topology/internal/odds"
+	"github.com/multishot-net/multishot/internal/rules"
 )
 
 // send takes a shot through the network, with a part of every link's packets.
@@ -53,17 +53,16 @@ func (s *sampler) appendZeros(packets [][]byte, count int) [][]byte {
 	return packets
 }
 
-// route sends the basis first, and then random combinations. A repair is all
-// combinations, on routes that are spread evenly from a random start.
+// route sends the basis first, and then random combinations. A repair is all combinations.
 func (s *sampler) route(basis [][]byte, count int, isRepair bool) (b bundle) {
 	if !isRepair {
 		b.packets = slices.Clone(basis[:min(count, len(basis))])
 	}
-	plain, start := len(b.packets), s.random.IntN(len(s.treeOf))
+	plain, draw := len(b.packets), s.random.Uint64()
 	b.packets = s.appendZeros(b.packets, count-plain)
 	s.recoder.Recode(b.packets[plain:], basis, s.source)
 	for i := range count {
-		b.trees = append(b.trees, s.treeOf[(i*len(s.treeOf)+start)/count])
+		b.trees = append(b.trees, s.treeOf[rules.SpreadRoute(i, count, len(s.treeOf), draw)])
 	}
 	return b
 }
@@ -74,11 +73,8 @@ func (s *sampler) arrivals(link, packets int) (arrived int) {
 		return packets
 	}
 	for range packets {
-		chance := loss.Share
-		if loss.isBursty() {
-			chance = odds.Bursts{Loss: loss.Share, Burst: loss.Burst}.LossAfter(s.lostLast[link])
-		}
-		if s.lostLast[link] = s.random.Float64() < chance; !s.lostLast[link] {
+		s.lostLast[link] = s.random.Float64() < loss.After(s.lostLast[link])
+		if !s.lostLast[link] {
 			arrived++
 		}
 	}

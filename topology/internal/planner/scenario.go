@@ -3,6 +3,8 @@ package planner
 import (
 	"math/rand/v2"
 	"slices"
+
+	"github.com/multishot-net/multishot/internal/rules"
 )
 
 const (
@@ -16,7 +18,7 @@ const (
 
 // A scenario is the state of the links and of the attacks in a shot.
 type scenario struct {
-	losses   []Loss
+	losses   []rules.Loss
 	striking []bool
 	// chance is its share of the shots, in the typical case.
 	chance float64

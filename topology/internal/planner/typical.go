@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/lilrs"
 )
 
@@ -86,7 +87,7 @@ func (v survey) isLower(sampled, computed, variance float64) bool {
 // wantedSamples is 0 where the formulas need no sample, or where a packet has too
 // little room for the errors to be independent.
 func (p *Planner) wantedSamples(code *lilrs.Code, computed []TypicalCase, r Retries) int {
-	isExact := len(p.Links) == p.Nodes-1 && len(p.Attacks) == 0 && !slices.ContainsFunc(p.Usual.Losses, Loss.isBursty)
+	isExact := len(p.Links) == p.Nodes-1 && len(p.Attacks) == 0 && !slices.ContainsFunc(p.Usual.Losses, rules.Loss.IsBursty)
 	fails := slices.ContainsFunc(computed, func(c TypicalCase) bool { return c.Failure >= rareFailure })
 	switch {
 	case p.inserted > code.PacketLength(0)-code.Dimension(0):

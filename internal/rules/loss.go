@@ -1,0 +1,20 @@
+package rules
+
+// Loss is the Gilbert model of a link that loses a Share of its packets in runs
+// of the mean length Burst, or independently if that is 0.
+type Loss struct{ Share, Burst float64 }
+
+// IsBursty says whether a packet's fate depends on that of the one before.
+func (l Loss) IsBursty() bool { return l.Burst > 0 && 0 < l.Share && l.Share < 1 }
+
+// After returns the chance to lose a packet, given whether the one before was
+// lost. A link's first packet is lost with the chance Share.
+func (l Loss) After(wasLost bool) float64 {
+	switch {
+	case !l.IsBursty():
+		return l.Share
+	case wasLost:
+		return 1 - 1/l.Burst
+	}
+	return min(1, l.Share/(l.Burst*(1-l.Share)))
+}
