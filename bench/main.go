@@ -33,15 +33,23 @@ func main() {
 	}
 	only := flag.String("only", "", "measure only the rows whose table or name matches this `regexp`")
 	rounds := flag.Int("rounds", 0, "interleaved samples of each side (default: each table's own number)")
+	against := flag.String("against", "", "instead, compare this tree's network speeds with those of a git `revision`")
 	flag.Parse()
 	pattern, err := regexp.Compile("(?i)" + *only)
 	if err != nil || *rounds < 0 || flag.NArg() > 0 {
-		fmt.Fprintln(os.Stderr, "bench: -only takes a regular expression, -rounds a positive number, and there are no other arguments")
+		fmt.Fprintln(os.Stderr, "bench: it takes only flags; -only is a regular expression, and -rounds is positive")
 		os.Exit(2)
 	}
 	scratch, err := os.MkdirTemp("", "multishot-bench")
 	exitOn(err)
-	err = printTables(os.Stdout, tables(lab(scratch)), pattern, *rounds)
+	chosen := tables(lab(scratch))
+	if *against != "" {
+		chosen = make([]table, 1)
+		chosen[0], err = lab(scratch).revisionTable(*against)
+	}
+	if err == nil {
+		err = printTables(os.Stdout, chosen, pattern, *rounds)
+	}
 	exitOn(errors.Join(err, os.RemoveAll(scratch)))
 }
 
@@ -61,7 +69,8 @@ func printTables(out io.Writer, tables []table, only *regexp.Regexp, rounds int)
 	fmt.Fprintf(out, "%s, %d cores, %s, kernel %s\n", cpuid.CPU.BrandName, runtime.NumCPU(), runtime.Version(), f.Kernel())
 	measured := 0
 	for _, t := range tables {
-		if t = t.matching(only); len(t.rows) == 0 {
+		t = t.matching(only)
+		if len(t.rows) == 0 {
 			continue
 		}
 		if rounds > 0 {

@@ -19,12 +19,14 @@ import (
 const (
 	quicCodewords   = 2000
 	memoryCodewords = 16000
+	repository      = ".."
 )
 
 var (
 	megabytesPerSecond = unit{"MB/s", 1e6}
 	mebibytes          = unit{"MiB", 1 << 20}
 	seconds            = unit{"s", 1}
+	perSecond          = unit{"/s", 1}
 )
 
 // lab is a scratch folder, which gets the multishot program when it is first needed.
@@ -57,7 +59,7 @@ func (l lab) networkTable() table {
 			value: l.butterfly(inProcess, goodput), baseline: l.butterfly(overQUIC, goodput),
 		},
 		{
-			name: "virtual clock: codewords per second, to those flat out", unit: unit{"/s", 1}, atLeast: 0.8,
+			name: "virtual clock: codewords per second, to those flat out", unit: perSecond, atLeast: 0.8,
 			value:    l.butterfly(emulation.Options{Codewords: memoryCodewords, Virtual: true}, codewordRate, modelled...),
 			baseline: l.butterfly(inProcess, codewordRate),
 		},
@@ -99,15 +101,17 @@ func limit(v float64) subject  { return always(func() (float64, error) { return 
 type outcome struct {
 	*report.Summary
 	ready, whole time.Duration
+	processor    time.Duration // of all its processes; only lab.command measures it
 }
 
 // A figure reads one number from an outcome. It is zero if this machine cannot tell.
 type figure func(outcome) float64
 
-func goodput(o outcome) float64      { return o.Sinks["t1"].GoodputBytesPerSecond }
-func codewordRate(o outcome) float64 { return float64(o.Codewords) / o.whole.Seconds() }
-func readyTime(o outcome) float64    { return o.ready.Seconds() }
-func wholeTime(o outcome) float64    { return o.whole.Seconds() }
+func goodput(o outcome) float64       { return o.Sinks["t1"].GoodputBytesPerSecond }
+func codewordRate(o outcome) float64  { return float64(o.Codewords) / o.whole.Seconds() }
+func processorRate(o outcome) float64 { return float64(o.Codewords) / o.processor.Seconds() }
+func readyTime(o outcome) float64     { return o.ready.Seconds() }
+func wholeTime(o outcome) float64     { return o.whole.Seconds() }
 
 func codedRate(o outcome) (rate float64) {
 	for _, link := range o.Links {
@@ -152,16 +156,38 @@ func (l lab) sampler(t *topology.Topology, o emulation.Options, read figure) sam
 	}
 }
 
-// run requires that every codeword is decoded.
-func (l lab) run(t *topology.Topology, o emulation.Options) (outcome, error) {
-	o.Dir, o.Program = filepath.Join(string(l), "run"), filepath.Join(string(l), "multishot.exe")
-	if _, err := os.Stat(o.Program); err != nil {
-		build := exec.Command("go", "build", "-o", o.Program, "./cmd/multishot")
-		build.Dir, build.Stderr = "..", os.Stderr
-		if err := build.Run(); err != nil {
-			return outcome{}, err
+// program returns the working tree's multishot program.
+func (l lab) program() (string, error) {
+	program := filepath.Join(string(l), "multishot.exe")
+	if _, err := os.Stat(program); err == nil {
+		return program, nil
+	}
+	return program, build(repository, program)
+}
+
+// build compiles as make build does.
+func build(source, program string) error {
+	command := exec.Command("go", "build", "-buildvcs=false", "-o", program, "./cmd/multishot")
+	command.Dir, command.Env, command.Stderr = source, append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
+	return command.Run()
+}
+
+func allDecoded(summary *report.Summary) error {
+	for name, sink := range summary.Sinks {
+		if sink.Decoded != summary.Codewords {
+			return fmt.Errorf("%w: %s decoded %d of %d", errWrong, name, sink.Decoded, summary.Codewords)
 		}
 	}
+	return nil
+}
+
+// run requires that every codeword is decoded.
+func (l lab) run(t *topology.Topology, o emulation.Options) (outcome, error) {
+	program, err := l.program()
+	if err != nil {
+		return outcome{}, err
+	}
+	o.Dir, o.Program = filepath.Join(string(l), "run"), program
 	defer os.RemoveAll(o.Dir)
 	if o.Input == "-" {
 		o.Stdin, o.Size = io.LimitReader(seeded(), o.Size), 0
@@ -172,16 +198,14 @@ func (l lab) run(t *topology.Topology, o emulation.Options) (outcome, error) {
 	if err != nil {
 		return outcome{}, err
 	}
-	for name, sink := range summary.Sinks {
-		if sink.Decoded != summary.Codewords {
-			return outcome{}, fmt.Errorf("%w: %s decoded %d of %d", errWrong, name, sink.Decoded, summary.Codewords)
-		}
+	if err := allDecoded(summary); err != nil {
+		return outcome{}, err
 	}
 	sent, err := rundir.Dir(o.Dir).ReadJournal("s")
 	if err != nil {
 		return outcome{}, err
 	}
-	return outcome{summary, time.Unix(0, sent[0].UnixNano).Sub(start), whole}, nil
+	return outcome{Summary: summary, ready: time.Unix(0, sent[0].UnixNano).Sub(start), whole: whole}, nil
 }
 
 // randomFile asks run for a file of that size, which is new for each sample.
