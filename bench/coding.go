@@ -43,7 +43,7 @@ func avx2Table() table {
 }
 
 func isalTable() table {
-	return table{title: "Against ISA-L", rounds: 301, rows: []row{
+	return table{title: "Against " + isalName(), rounds: 301, rows: []row{
 		speedRow("Encode / ISA-L 52+12", encode, isalEncoder, 0),
 		speedRow("DecodeClean / ISA-L as RLNC", decodeClean, isalDecoder, 0),
 		speedRow("DecodeAttacked / ISA-L as RLNC", decodeAttacked, isalDecoder, 0),
@@ -53,7 +53,7 @@ func isalTable() table {
 func interpolationTable() table {
 	return table{title: "Interpolation decoders, time over DecodeAttacked", rounds: 101, rows: []row{
 		{name: "unique", value: timeOf(decodeUnique), baseline: timeOf(decodeAttacked), unit: microseconds, atMost: 8},
-		{name: "list", value: timeOf(decodeList), baseline: timeOf(decodeAttacked), unit: microseconds, atMost: 12},
+		{name: "list, until it finds the list too long to search", value: timeOf(decodeList), baseline: timeOf(decodeAttacked), unit: microseconds, atMost: 12},
 	}}
 }
 

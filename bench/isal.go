@@ -4,10 +4,14 @@ package main
 
 /*
 #cgo LDFLAGS: -lisal
-#include <isa-l/erasure_code.h>
+#include <isa-l.h>
 #include <string.h>
 
 enum { maxRows = 64 };
+
+// Libraries before 2.32 lack this function, and a static link leaves it out.
+extern const char *isal_get_version_str(void) __attribute__((weak));
+static const char *linkedVersion(void) { return isal_get_version_str ? isal_get_version_str() : 0; }
 
 static void multiply(int length, int inputs, int outputs, unsigned char *tables, unsigned char *src, int stride, unsigned char *dst) {
 	unsigned char *in[maxRows], *out[maxRows];
@@ -30,6 +34,7 @@ import "C"
 
 import (
 	"bytes"
+	"fmt"
 	"slices"
 
 	"github.com/klauspost/reedsolomon"
@@ -39,6 +44,14 @@ import (
 
 // tableSize is what ISA-L expands a coefficient to.
 const tableSize = 32
+
+// isalName asks the linked library for its version, since the headers may be another's.
+func isalName() string {
+	if version := C.linkedVersion(); version != nil {
+		return "ISA-L " + C.GoString(version)
+	}
+	return fmt.Sprintf("ISA-L %d.%d.%d, by its headers", C.ISAL_MAJOR_VERSION, C.ISAL_MINOR_VERSION, C.ISAL_PATCH_VERSION)
+}
 
 func start(symbols []byte) *C.uchar { return (*C.uchar)(&symbols[0]) }
 

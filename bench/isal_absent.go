@@ -4,7 +4,8 @@ package main
 
 import "fmt"
 
-var errNoISAL = fmt.Errorf("%w without libisal-dev and -tags isal", errUnavailable)
+var errNoISAL = fmt.Errorf("%w without the library and -tags isal", errUnavailable)
 
+func isalName() string           { return "ISA-L" }
 func isalEncoder() (loop, error) { return loop{}, errNoISAL }
 func isalDecoder() (loop, error) { return loop{}, errNoISAL }
