@@ -7,6 +7,7 @@ import (
 	"unicode"
 
 	"github.com/multishot-net/multishot/internal/lazy"
+	"github.com/multishot-net/multishot/topology/internal/phrase"
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
 
@@ -20,7 +21,7 @@ type assignment struct {
 // With returns options that also apply an assignment, PATH=VALUE, after those
 // of Set and of earlier calls. Errors name it by its origin, such as "--seed 3".
 func (o Options) With(origin, pathAndValue string) Options {
-	o.later = append(slices.Clip(o.later), assignment{origin: clip(origin), text: pathAndValue})
+	o.later = append(slices.Clip(o.later), assignment{origin: phrase.Clip(origin), text: pathAndValue})
 	return o
 }
 
@@ -35,7 +36,7 @@ func (o Options) WithDefault(origin, keyAndValue string) Options {
 func (o Options) assignments() []assignment {
 	var all []assignment
 	for _, text := range o.Set {
-		all = append(all, assignment{origin: "--set " + clip(text), text: text})
+		all = append(all, assignment{origin: "--set " + phrase.Clip(text), text: text})
 	}
 	return append(all, o.later...)
 }
@@ -61,14 +62,14 @@ func (a assignment) apply(root *yamltree.Value) error {
 	if a.isDefault && root.Get(path) != nil {
 		return nil
 	}
-	before := nodeNames(root)
+	before := root.Get("nodes").Keys()
 	if err := root.Set(place, path, value); err != nil {
 		return err
 	}
 	// A path that leads through a new node is a slip; nodes.NAME={} adds one.
-	if after := nodeNames(root); len(after) == len(before)+1 {
+	if after := root.Get("nodes").Keys(); len(after) == len(before)+1 {
 		if name := after[len(before)]; strings.Contains(path, name+".") && !strings.HasSuffix(strings.TrimRight(path, `]" `), name) {
-			return place.Errorf("there is no node %s; %s", quote(name), suggest(name, before))
+			return place.Errorf("there is no node %s; %s", phrase.Quote(name), phrase.Suggest(name, before))
 		}
 	}
 	return nil
@@ -93,5 +94,5 @@ func (o Options) blame(err error) error {
 	if origins == nil {
 		return err
 	}
-	return placed.At.Errorf("after %s, %w", clip(strings.Join(origins, " ")), placed.Problem)
+	return placed.At.Errorf("after %s, %w", phrase.Clip(strings.Join(origins, " ")), placed.Problem)
 }

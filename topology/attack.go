@@ -8,6 +8,7 @@ import (
 	"go.yaml.in/yaml/v4"
 
 	"github.com/multishot-net/multishot/internal/seed"
+	"github.com/multishot-net/multishot/topology/internal/phrase"
 	"github.com/multishot-net/multishot/topology/internal/planner"
 	"github.com/multishot-net/multishot/topology/internal/units"
 )
@@ -164,7 +165,7 @@ func decodeAdversaries(s setting) (a adversaries) {
 func (d *draft) drawAdversaries() {
 	wanted, honest, lots := d.wanted, d.honestRelays(), map[int]uint64{}
 	if wanted.count > len(honest) {
-		d.root.key("adversaries").key("count").fail("is %d, but the network has %s; lower it", wanted.count, count(len(honest), "honest relay"))
+		d.root.key("adversaries").key("count").fail("is %d, but the network has %s; lower it", wanted.count, phrase.Count(len(honest), "honest relay"))
 	}
 	if *d.root.err != nil || wanted.count == 0 {
 		return
@@ -182,7 +183,7 @@ func (d *draft) drawAdversaries() {
 		d.Nodes[i].Attacks = slices.Clone(wanted.attacks)
 		names = append(names, d.Nodes[i].Name)
 	}
-	d.note("the seed placed the adversaries at %s", listNames(names))
+	d.note("the seed placed the adversaries at %s", phrase.List(names))
 }
 
 // honestRelays returns indices into Nodes.

@@ -1,9 +1,10 @@
 package topology
 
 import (
-	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/multishot-net/multishot/topology/internal/phrase"
 )
 
 // checkNetwork checks all that does not depend on the code.
@@ -20,18 +21,18 @@ func (d *draft) checkNetwork() error {
 func (d *draft) checkNames() {
 	known := map[string]string{}
 	for i, node := range d.Nodes {
-		switch other, taken := known[fold(node.Name)]; {
+		switch other, taken := known[phrase.Fold(node.Name)]; {
 		case taken && other == node.Name:
 			d.nodes[i].fail("is listed twice; keep one, or rename the other")
 		case taken:
-			d.nodes[i].fail("differs from %s only in letter case, which some file systems ignore; rename one", quote(other))
+			d.nodes[i].fail("differs from %s only in letter case, which some file systems ignore; rename one", phrase.Quote(other))
 		}
-		known[fold(node.Name)] = node.Name
+		known[phrase.Fold(node.Name)] = node.Name
 	}
 	resolve := func(s setting, name *string) {
-		spelled, ok := known[fold(*name)]
+		spelled, ok := known[phrase.Fold(*name)]
 		if !ok && *s.err == nil {
-			s.fail("is %s, which is not under nodes; %s", quote(*name), suggest(*name, d.names(Source, Relay, Sink)))
+			s.fail("is %s, which is not under nodes; %s", phrase.Quote(*name), phrase.Suggest(*name, d.names(Source, Relay, Sink)))
 		}
 		*name = spelled
 	}
@@ -67,7 +68,7 @@ func (d *draft) checkRoles() {
 	case len(sources) == 0:
 		nodes.fail("has no source; give one node {role: source}")
 	case len(sources) > 1:
-		d.nodes[d.numbers()[sources[1]]].fail("is a second source, after %s; a network has one, so make the other a relay", quote(sources[0]))
+		d.nodes[d.numbers()[sources[1]]].fail("is a second source, after %s; a network has one, so make the other a relay", phrase.Quote(sources[0]))
 	case len(sinks) == 0:
 		nodes.fail("has no sink; give a node {role: sink}")
 	case len(sinks) > maxSinks:
@@ -82,9 +83,9 @@ func (d *draft) checkLinks() {
 		s, ends := d.links[i], [2]string{link.From, link.To}
 		switch first, repeated := seen[ends]; {
 		case link.From == link.To:
-			s.fail("leads from %s to itself, which is a cycle; remove it", quote(link.From))
+			s.fail("leads from %s to itself, which is a cycle; remove it", phrase.Quote(link.From))
 		case repeated:
-			s.fail("leads from %s to %s, as links.%d does; keep one link with their total capacity", quote(link.From), quote(link.To), first)
+			s.fail("leads from %s to %s, as links.%d does; keep one link with their total capacity", phrase.Quote(link.From), phrase.Quote(link.To), first)
 		}
 		seen[ends] = i
 	}
@@ -93,10 +94,10 @@ func (d *draft) checkLinks() {
 	}
 	for i, link := range d.Links {
 		if d.Nodes[numbers[link.From]].Role == Sink {
-			d.links[i].fail("leaves the sink %s, but a sink sends nothing; put a relay before it, and start the link there", quote(link.From))
+			d.links[i].fail("leaves the sink %s, but a sink sends nothing; put a relay before it, and start the link there", phrase.Quote(link.From))
 		}
 		if d.Nodes[numbers[link.To]].Role == Source {
-			d.links[i].fail("enters the source %s, but the source receives nothing; remove the link or turn it round", quote(link.To))
+			d.links[i].fail("enters the source %s, but the source receives nothing; remove the link or turn it round", phrase.Quote(link.To))
 		}
 	}
 }
@@ -136,9 +137,9 @@ func (t *Topology) cycle() []int {
 
 func (t *Topology) describePath(links []int) string {
 	const most = 12
-	names := []string{quote(t.Links[links[0]].From)}
+	names := []string{phrase.Quote(t.Links[links[0]].From)}
 	for _, i := range links {
-		names = append(names, quote(t.Links[i].To))
+		names = append(names, phrase.Quote(t.Links[i].To))
 	}
 	if len(names) > most {
 		names = slices.Replace(names, most-2, len(names)-1, "…")
@@ -153,7 +154,7 @@ func (d *draft) checkReach() {
 	}
 	for i, node := range d.Nodes {
 		if node.Role == Sink && d.MinCut(node.Name) == 0 {
-			d.nodes[i].fail("is a sink that is unreachable from the source %s; add links that lead to it", quote(d.names(Source)[0]))
+			d.nodes[i].fail("is a sink that is unreachable from the source %s; add links that lead to it", phrase.Quote(d.names(Source)[0]))
 		}
 	}
 	var deadEnds []string
@@ -167,13 +168,8 @@ func (d *draft) checkReach() {
 		}
 	}
 	if deadEnds != nil {
-		d.note("no link leaves %s, so nothing that arrives there is used; a receiver needs {role: sink}", listNames(deadEnds))
+		d.note("no link leaves %s, so nothing that arrives there is used; a receiver needs {role: sink}", phrase.List(deadEnds))
 	}
 }
 
-// notes tell the user what was decided for them.
-type notes []string
-
-func (n *notes) add(format string, args ...any) { *n = append(*n, fmt.Sprintf(format, args...)) }
-
-func (t *Topology) note(format string, args ...any) { (*notes)(&t.Notes).add(format, args...) }
+func (t *Topology) note(format string, args ...any) { (*phrase.Notes)(&t.Notes).Add(format, args...) }

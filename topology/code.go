@@ -11,6 +11,7 @@ import (
 
 	"github.com/multishot-net/multishot/field"
 	"github.com/multishot-net/multishot/lilrs"
+	"github.com/multishot-net/multishot/topology/internal/phrase"
 )
 
 // maxCodeList bounds the lists of a code before lilrs applies its own limits.
@@ -80,7 +81,7 @@ func decodeCode(s setting) (p partialCode) {
 	codeKeys.decode(s, &p)
 	if nt := s.key("nt"); nt.isList() {
 		if p.shots > 0 && p.shots != len(p.Nt) {
-			nt.fail("lists %s, but shots is %d; give one number per shot, or one for all", count(len(p.Nt), "shot"), p.shots)
+			nt.fail("lists %s, but shots is %d; give one number per shot, or one for all", phrase.Count(len(p.Nt), "shot"), p.shots)
 		}
 		p.shots = len(p.Nt)
 	}

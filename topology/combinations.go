@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/multishot-net/multishot/lilrs"
+	"github.com/multishot-net/multishot/topology/internal/phrase"
 	"github.com/multishot-net/multishot/topology/internal/units"
 )
 
@@ -12,7 +13,7 @@ import (
 func (d *draft) checkCombinations() {
 	d.checkLoad()
 	if queues := len(slices.DeleteFunc(slices.Clone(d.Links), func(l Link) bool { return l.Queue == 0 })); queues > 0 && !d.BelowQUIC {
-		d.note("ignored the queue of %s, which counts only with impairment: below-quic", count(queues, "link"))
+		d.note("ignored the queue of %s, which counts only with impairment: below-quic", phrase.Count(queues, "link"))
 	}
 	if d.Incremental && d.Retries == 0 {
 		d.note("repair: incremental has no effect while retries is 0; allow some, as with --retries 5")
@@ -54,14 +55,14 @@ func (d *draft) checkPace() {
 		return
 	}
 	timing := d.Timing()
-	switch most := describeRate(8 * timing.Offered); {
+	switch most := phrase.Rate(8 * timing.Offered); {
 	case timing.Interval == 0:
 		d.root.key("load").fail("is a share of what the links' rates allow, but no route has a link with a rate; give one a rate, or write a payload rate like 20Mbit")
 	case d.Poisson && timing.Interval <= timing.Period:
 		d.root.key("load").fail("is %s, but the links carry only %s of payload, so with poisson arrivals the source's queue grows without end; lower it",
 			units.FormatRate(d.Load.Rate), most)
 	case timing.Interval < timing.Period:
-		d.note("the load of %s is more than the %s of payload that the links carry, so latency grows with the length of the run", describeRate(d.Load.Rate), most)
+		d.note("the load of %s is more than the %s of payload that the links carry, so latency grows with the length of the run", phrase.Rate(d.Load.Rate), most)
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 	"go.yaml.in/yaml/v4"
 
 	"github.com/multishot-net/multishot/lilrs"
+	"github.com/multishot-net/multishot/topology/internal/phrase"
 	"github.com/multishot-net/multishot/topology/internal/units"
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
@@ -94,7 +95,7 @@ func (d *draft) decodeLinks(s setting) {
 		}
 	}
 	if wholeLosses > 0 {
-		d.note(wholeLossNote, count(wholeLosses, "link"))
+		d.note(wholeLossNote, phrase.Count(wholeLosses, "link"))
 	}
 }
 
@@ -122,7 +123,7 @@ func parseSeed(text string) (uint64, error) {
 // parseTopologyName keeps the name fit to name a folder of results.
 func parseTopologyName(text string) (string, error) {
 	if safe := safeName(text); safe != text {
-		return "", errors.New("which cannot name a folder; try " + quote(safe))
+		return "", errors.New("which cannot name a folder; try " + phrase.Quote(safe))
 	}
 	return text, nil
 }
@@ -181,7 +182,7 @@ func (d *draft) decodeNodes(s setting) {
 	for _, entry := range s.value.Entries {
 		name, err := parseName(entry.Key)
 		if err != nil {
-			s.at(entry.Place).fail("has a node %s, %v", quote(entry.Key), err)
+			s.at(entry.Place).fail("has a node %s, %v", phrase.Quote(entry.Key), err)
 		}
 		node := s.child(name, entry.Value).at(entry.Place)
 		d.nodes, d.Nodes = append(d.nodes, node), append(d.Nodes, decodeNode(node, name))

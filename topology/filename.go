@@ -1,11 +1,6 @@
 package topology
 
 import (
-	"strings"
-
-	"golang.org/x/text/cases"
-	"golang.org/x/text/unicode/norm"
-
 	"github.com/multishot-net/multishot/internal/filename"
 )
 
@@ -15,8 +10,3 @@ import (
 // topology also differ where letter case is ignored, because [Parse] refuses
 // names that do not.
 func FileName(node string) string { return filename.Of(node) }
-
-// fold is equal for names that a file system may take for the same.
-func fold(name string) string {
-	return norm.NFC.String(cases.Fold().String(strings.ToUpper(norm.NFD.String(name))))
-}

@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+
+	"github.com/multishot-net/multishot/topology/internal/phrase"
 )
 
 func TestFileName(t *testing.T) {
@@ -28,8 +30,8 @@ func FuzzFileName(f *testing.F) {
 		name := FileName(a)
 		assert.True(t, filepath.IsLocal(name) && filepath.Base(name) == name, name)
 		assert.LessOrEqual(t, len(name), 100)
-		if fold(a) != fold(b) {
-			assert.NotEqual(t, fold(name), fold(FileName(b)))
+		if phrase.Fold(a) != phrase.Fold(b) {
+			assert.NotEqual(t, phrase.Fold(name), phrase.Fold(FileName(b)))
 		}
 	})
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/lilrs"
+	"github.com/multishot-net/multishot/topology/internal/phrase"
 	"github.com/multishot-net/multishot/topology/internal/planner"
 )
 
@@ -31,7 +32,7 @@ func (d *draft) checkAttackedShots() {
 		for j, attack := range node.Attacks {
 			if attack.Shots != nil && slices.Max(attack.Shots) >= shots {
 				declared.items(maxListed)[j].key("shots").fail(
-					"names shot %d, but the code has %s, counted from 0; name an earlier one or add shots", slices.Max(attack.Shots), count(shots, "shot"))
+					"names shot %d, but the code has %s, counted from 0; name an earlier one or add shots", slices.Max(attack.Shots), phrase.Count(shots, "shot"))
 			}
 		}
 	}
@@ -70,9 +71,9 @@ func (d *draft) checkCuts(code *lilrs.Code) {
 		switch {
 		case !decodable:
 			d.nodes[sink].fail("has %s %s per shot, too small for the code: only %d of a codeword's %d dimensions can arrive; raise the capacities, %s, or leave the code to the planner",
-				has, count(cut, "packet"), sent-missing, sent, mend)
+				has, phrase.Count(cut, "packet"), sent-missing, sent, mend)
 		case missing > 0 && d.given.Nt != nil:
-			d.note(note, quote(d.Nodes[sink].Name), cut, count(missing, "deletion"))
+			d.note(note, phrase.Quote(d.Nodes[sink].Name), cut, phrase.Count(missing, "deletion"))
 		}
 	}
 }

@@ -2,8 +2,6 @@ package topology
 
 import (
 	"fmt"
-	"maps"
-	"slices"
 	"strings"
 	"testing"
 
@@ -30,11 +28,6 @@ func withAttributes(flags string) Options {
 	o := fromSToT
 	o.Attributes = strings.Fields(flags)
 	return o
-}
-
-func TestEveryEdgeKeyHasItsQuantity(t *testing.T) {
-	assert.ElementsMatch(t, edgeKeys.names(), slices.Collect(maps.Keys(quantities)))
-	assert.ElementsMatch(t, edgeKeys.names(), lookalikeOrder)
 }
 
 func TestFilesAsOtherToolsMeanThem(t *testing.T) {

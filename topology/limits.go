@@ -1,6 +1,12 @@
 package topology
 
-import "time"
+import (
+	"time"
+
+	"github.com/multishot-net/multishot/topology/internal/capacity"
+	"github.com/multishot-net/multishot/topology/internal/phrase"
+	"github.com/multishot-net/multishot/topology/internal/units"
+)
 
 // The limits of a topology. They lie well above real use, and keep every
 // node's memory bounded.
@@ -9,9 +15,9 @@ const (
 	maxNodes     = 10_000
 	maxSinks     = 1_000
 	maxLinks     = 50_000
-	maxNameBytes = 200
+	maxNameBytes = phrase.LongestName
 	// maxPackets bounds a link's capacity and an attack's dimensions.
-	maxPackets = 16_384
+	maxPackets = units.MostPackets
 	// maxListed bounds the attacks of a node and the outages and the changes of a link.
 	maxListed = 256
 	// A shot's packets on one link, and all that one node holds of a shot.
@@ -26,9 +32,8 @@ const (
 	maxCheckSymbols    = 64
 	minLoad            = 1e-4
 	minGrace           = time.Millisecond
-	maxBurst           = 1e6
 	minRate            = 1e3
-	maxDelay           = time.Minute
+	maxDelay           = units.LongestDelay
 	minWait            = 10 * time.Millisecond
 	maxWait            = 24 * time.Hour
 )
@@ -36,7 +41,7 @@ const (
 // The defaults.
 const (
 	defaultSeed         = 1
-	defaultCapacity     = 8
+	defaultCapacity     = capacity.Default
 	defaultCheckSymbols = 8
 	defaultTimeout      = 4 * time.Second
 	defaultDeadline     = 30 * time.Second

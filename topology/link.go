@@ -8,6 +8,7 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
+	"github.com/multishot-net/multishot/topology/internal/phrase"
 	"github.com/multishot-net/multishot/topology/internal/units"
 )
 
@@ -26,13 +27,13 @@ func newCondition[V comparable](name string, parse func(string) (V, error), form
 var linkConditionKeys, changeConditionKeys = splitConditions(
 	newCondition("loss", units.Share, units.FormatShare,
 		func(l *Link) *float64 { return &l.Loss }, func(c *Change) **float64 { return &c.Loss }),
-	newCondition("burst", within(0, maxBurst, units.Number), units.FormatNumber,
+	newCondition("burst", units.Burst, units.FormatNumber,
 		func(l *Link) *float64 { return &l.Burst }, func(c *Change) **float64 { return &c.Burst }),
-	newCondition("delay", within(0, maxDelay, units.Duration), time.Duration.String,
+	newCondition("delay", units.Delay, time.Duration.String,
 		func(l *Link) *time.Duration { return &l.Delay }, func(c *Change) **time.Duration { return &c.Delay }),
-	newCondition("jitter", within(0, maxDelay, units.Duration), time.Duration.String,
+	newCondition("jitter", units.Delay, time.Duration.String,
 		func(l *Link) *time.Duration { return &l.Jitter }, func(c *Change) **time.Duration { return &c.Jitter }),
-	newCondition("rate", units.Rate, formatLinkRate,
+	newCondition("rate", units.Rate, units.FormatRate,
 		func(l *Link) *float64 { return &l.Rate }, func(c *Change) **float64 { return &c.Rate }),
 )
 
@@ -43,23 +44,14 @@ func splitConditions(conditions ...condition) (ofLink keys[Link], ofChange keys[
 	return ofLink, ofChange
 }
 
-func formatLinkRate(rate float64) string {
-	if rate == 0 {
-		return "0"
-	}
-	return units.FormatRate(rate)
-}
-
-// edgeKeys are the keys of a link that an edge of a graph file can give.
-var edgeKeys = slices.Concat(keys[Link]{{
-	name:  "capacity",
-	read:  func(s setting, l *Link) { l.Capacity = s.whole(l.Capacity, 1, maxPackets) },
-	write: func(l *Link) *yaml.Node { return plain(l.Capacity) },
-}}, linkConditionKeys)
-
 var linkKeys = slices.Concat(
 	keys[Link]{endKey("from", func(l *Link) *string { return &l.From }), endKey("to", func(l *Link) *string { return &l.To })},
-	edgeKeys,
+	keys[Link]{{
+		name:  "capacity",
+		read:  func(s setting, l *Link) { l.Capacity = s.whole(l.Capacity, 1, maxPackets) },
+		write: func(l *Link) *yaml.Node { return plain(l.Capacity) },
+	}},
+	linkConditionKeys,
 	keys[Link]{
 		optionalKey("queue", func(l *Link) *int { return &l.Queue }, func(s setting) int { return s.whole(0, 1, maxQueue) }, plain).since(2),
 		listKey("outage", func(l *Link) *[]Outage { return &l.Outages }, each(decodeOutage),
@@ -130,7 +122,7 @@ func decodeChange(s setting) (change Change) {
 	changeKeys.decode(s, &change)
 	s.need("at", "{codeword: 10}")
 	if change == (Change{At: change.At}) {
-		s.fail("changes nothing; give it one of %s", listNames(changeConditionKeys.names()))
+		s.fail("changes nothing; give it one of %s", phrase.List(changeConditionKeys.names()))
 	}
 	return change
 }

@@ -14,11 +14,16 @@ import (
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/topologies"
 	"github.com/multishot-net/multishot/topology/internal/graphfile"
+	"github.com/multishot-net/multishot/topology/internal/importer"
+	"github.com/multishot-net/multishot/topology/internal/phrase"
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
 
 // maxRereadBytes bounds the files that are read again to explain an error.
 const maxRereadBytes = 1 << 20
+
+// mostPruningWork bounds the links, times the sinks, of a graph that is pruned only for a note.
+const mostPruningWork = 10_000
 
 // Load reads a topology file or a graph file, or else the shipped topology of
 // that name.
@@ -52,7 +57,7 @@ func readTopology(path string) ([]byte, error) {
 	}
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return nil, fmt.Errorf("%s: no such file, and no shipped topology of that name; %s", path, suggest(stem(path), topologies.Names()))
+		return nil, fmt.Errorf("%s: no such file, and no shipped topology of that name; %s", path, phrase.Suggest(stem(path), topologies.Names()))
 	case err == nil && info.IsDir():
 		return nil, fmt.Errorf("%s is a folder; name a topology file or a graph file", path)
 	}
@@ -90,11 +95,12 @@ func buildDraft(name string, data []byte, o Options) (*draft, *lilrs.Code, error
 	if err != nil {
 		return nil, nil, err
 	}
-	if links := len(d.root.key("links").value.Items); format.IsRead() && !o.Prune && links*len(d.names(Sink)) <= mostPruningWork {
+	links := len(d.root.key("links").value.Items)
+	if format.IsRead() && !o.Prune && links*len(d.names(Sink)) <= mostPruningWork {
 		// A flag that names a node on a detour makes this fail, and then the advice would be wrong.
 		o.Prune = true
 		if pruned, err := buildNetwork(name, text, format, o); err == nil {
-			d.suggestPruning(pruned.Topology)
+			d.Notes = append(d.Notes, importer.DetourNotes(d.graph(), pruned.graph())...)
 		}
 	}
 	code := d.settleCode()
@@ -145,12 +151,19 @@ func buildNetwork(name, text string, format graphfile.Format, o Options) (*draft
 }
 
 // parseTree gives any format the shape of a topology file.
-func parseTree(name, text string, format graphfile.Format, o Options) (root *yamltree.Value, decided notes, err error) {
+func parseTree(name, text string, format graphfile.Format, o Options) (root *yamltree.Value, decided []string, err error) {
 	if o.Capacity < 0 || o.Capacity > maxPackets {
 		return nil, nil, fmt.Errorf("--capacity is %d, but a link carries 1 to %d packets per shot", o.Capacity, maxPackets)
 	}
 	if format.IsRead() {
-		return importGraph(format, name, text, o)
+		graph, err := importer.Import(format, name, text, importer.Options{
+			Source: o.Source, Sinks: o.Sinks, Attributes: o.Attributes, Prune: o.Prune, Capacity: o.Capacity,
+			Mentions: o.mentions, MostSinks: maxSinks,
+		})
+		if err != nil {
+			return nil, nil, err
+		}
+		return graph.Root, graph.Notes, applyAttacks(o.Attacks, graph.FindNode)
 	}
 	if root, err = parseYAML(name, text); err != nil {
 		return nil, nil, err

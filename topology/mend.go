@@ -6,6 +6,7 @@ import (
 	"unicode"
 
 	"github.com/multishot-net/multishot/internal/lazy"
+	"github.com/multishot-net/multishot/topology/internal/phrase"
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
 
@@ -51,7 +52,7 @@ func mendKey(entry yamltree.Entry, keys []string) string {
 			return "did you mean " + nested.path + key + "?"
 		}
 	}
-	if near := nearest(entry.Key, keys); near != "" {
+	if near := phrase.Nearest(entry.Key, keys); near != "" {
 		return "did you mean " + near + "?"
 	}
 	if known := otherWords[key]; slices.Contains(keys, known) {
@@ -72,6 +73,6 @@ func (s setting) matches(pattern lazy.Pattern) bool {
 // refuseNone tells how to go without a key, if it holds a word such as none.
 func (s setting) refuseNone() {
 	if s.matches(wordForNothing) {
-		s.fail("is %s; to go without it, remove the key, as an empty value does in --set %s=", quote(s.value.Text), s.path)
+		s.fail("is %s; to go without it, remove the key, as an empty value does in --set %s=", phrase.Quote(s.value.Text), s.path)
 	}
 }

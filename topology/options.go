@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/multishot-net/multishot/topology/internal/graphfile"
+	"github.com/multishot-net/multishot/topology/internal/phrase"
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
 
@@ -56,7 +57,7 @@ func (o Options) applyFlags(root *yamltree.Value) error {
 		if node := root.Get("nodes").Get(name); node != nil {
 			return node, nil
 		}
-		return nil, flag.Errorf("there is no node %s; %s", quote(name), suggest(name, nodeNames(root)))
+		return nil, flag.Errorf("there is no node %s; %s", phrase.Quote(name), phrase.Suggest(name, root.Get("nodes").Keys()))
 	})
 }
 
@@ -81,14 +82,14 @@ func applyAttacks(flags []string, find func(flag yamltree.Place, name string) (*
 }
 
 func parseAttackFlag(flag string) (node string, attack *yamltree.Value, err error) {
-	place := yamltree.Place{Origin: "--attack " + clip(flag)}
+	place := yamltree.Place{Origin: "--attack " + phrase.Clip(flag)}
 	equals := strings.LastIndex(flag, "=")
 	if equals < 1 {
 		return "", nil, place.Errorf("write it as NODE=KIND:DIMENSIONS, like Denver=inject:2")
 	}
 	kind, size, sized := strings.Cut(flag[equals+1:], ":")
 	if wordForNothing().MatchString(kind) {
-		return "", nil, place.Errorf("that is no attack; an empty value removes a node's attacks: --set nodes.%s.attack=", clip(flag[:equals]))
+		return "", nil, place.Errorf("that is no attack; an empty value removes a node's attacks: --set nodes.%s.attack=", phrase.Clip(flag[:equals]))
 	}
 	attack = &yamltree.Value{Place: place}
 	attack.Put("kind", yamltree.Text(place, kind))
@@ -101,14 +102,4 @@ func parseAttackFlag(flag string) (node string, attack *yamltree.Value, err erro
 	}
 	decodeAttack(s)
 	return strings.TrimSpace(flag[:equals]), attack, *s.err
-}
-
-func nodeNames(root *yamltree.Value) []string {
-	var names []string
-	if nodes := root.Get("nodes"); nodes != nil {
-		for _, entry := range nodes.Entries {
-			names = append(names, entry.Key)
-		}
-	}
-	return names
 }

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 	"time"
-	"unicode"
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/multishot-net/multishot/topology/internal/phrase"
 	"github.com/multishot-net/multishot/topology/internal/units"
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
@@ -86,7 +86,7 @@ func (s setting) allow(keys []string) {
 		case seen[key]:
 			s.at(entry.Place).fail("has the key %s twice; keep one", key)
 		case !slices.Contains(keys, key):
-			s.at(entry.Place).fail("has an unknown key %s; %s", quote(entry.Key), mendKey(entry, keys))
+			s.at(entry.Place).fail("has an unknown key %s; %s", phrase.Quote(entry.Key), mendKey(entry, keys))
 		case entry.Value.IsBlank():
 			s.key(key).at(entry.Place).fail("has no value; write one after a colon, or remove the key")
 		}
@@ -102,7 +102,7 @@ func (s setting) items(most int) []setting {
 	case !s.given():
 		return nil
 	case s.matches(bareList):
-		s.fail("is %s, but a list needs brackets; write it like [%[1]s]", clip(s.value.Text))
+		s.fail("is %s, but a list needs brackets; write it like [%[1]s]", phrase.Clip(s.value.Text))
 		return nil
 	case !s.isList():
 		return []setting{s}
@@ -132,33 +132,18 @@ func read[T any](s setting, fallback T, parse func(string) (T, error)) T {
 	value, err := parse(strings.TrimSpace(s.value.Text))
 	if err != nil {
 		s.refuseNone()
-		s.fail("is %s, %v", quote(s.value.Text), err)
+		s.fail("is %s, %v", phrase.Quote(s.value.Text), err)
 		return fallback
 	}
 	return value
 }
 
-// within limits what a parser accepts.
-func within[T int | float64 | time.Duration](least, most T, parse func(string) (T, error)) func(string) (T, error) {
-	return func(text string) (T, error) {
-		value, err := parse(text)
-		switch {
-		case err != nil:
-		case value < least:
-			err = fmt.Errorf("but the least is %v; raise it", least)
-		case value > most:
-			err = fmt.Errorf("but the limit is %v; lower it", most)
-		}
-		return value, err
-	}
-}
-
 func (s setting) whole(fallback, least, most int) int {
-	return read(s, fallback, within(least, most, units.Whole))
+	return read(s, fallback, units.Within(least, most, units.Whole))
 }
 
 func (s setting) duration(fallback, least, most time.Duration) time.Duration {
-	return read(s, fallback, within(least, most, units.Duration))
+	return read(s, fallback, units.Within(least, most, units.Duration))
 }
 
 // word reads one of a few words in any letter case. The first is the default.
@@ -171,7 +156,7 @@ func word[T ~string](s setting, words []T) T {
 		for i, word := range words {
 			known[i] = string(word)
 		}
-		return "", errors.New("which is unknown; " + suggest(text, known))
+		return "", errors.New("which is unknown; " + phrase.Suggest(text, known))
 	})
 }
 
@@ -204,10 +189,8 @@ func (s setting) needName(key, name string) {
 
 func parseName(text string) (string, error) {
 	name := norm.NFC.String(strings.TrimSpace(text))
-	if name == "" || len(name) > maxNameBytes || strings.ContainsFunc(name, unprintable) {
+	if name == "" || len(name) > maxNameBytes || strings.ContainsFunc(name, phrase.Unprintable) {
 		return "", fmt.Errorf("but a name is 1 to %d bytes of printable text on one line; rename it", maxNameBytes)
 	}
 	return name, nil
 }
-
-func unprintable(r rune) bool { return !unicode.IsGraphic(r) && !unicode.Is(unicode.Cf, r) }

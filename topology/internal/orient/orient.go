@@ -5,24 +5,14 @@ package orient
 import (
 	"slices"
 	"sort"
-	"time"
 
 	"github.com/multishot-net/multishot/topology/internal/flow"
+	"github.com/multishot-net/multishot/topology/internal/routing"
 )
 
-// An Arc leads one way. An undirected edge is two arcs.
-type Arc struct {
-	From, To, Capacity int
-	Delay              time.Duration
-}
-
-// A Graph has the nodes 0 to Nodes-1, and no loops. Every sink is reachable.
-type Graph struct {
-	Nodes  int
-	Arcs   []Arc
-	Source int
-	Sinks  []int
-}
+// A Graph may have cycles, but no loops, and every sink is reachable. Its links
+// are called arcs here, and an undirected edge is two of them.
+type Graph routing.Network
 
 // With several sinks the best choice is hard to find, so the search is bounded.
 const (
@@ -50,7 +40,7 @@ func (g Graph) Acyclic() []int {
 }
 
 func (g Graph) all() []int {
-	all := make([]int, len(g.Arcs))
+	all := make([]int, len(g.Links))
 	for i := range all {
 		all[i] = i
 	}
@@ -60,7 +50,7 @@ func (g Graph) all() []int {
 // MaxFlows returns each sink's maximum flow over some arcs, or over all if nil.
 func (g Graph) MaxFlows(arcs []int) []int {
 	network := flow.New(g.Nodes)
-	for i, arc := range g.Arcs {
+	for i, arc := range g.Links {
 		if _, kept := slices.BinarySearch(arcs, i); kept || arcs == nil {
 			network.Add(arc.From, arc.To, arc.Capacity)
 		}
@@ -75,19 +65,19 @@ func (g Graph) MaxFlows(arcs []int) []int {
 
 // useful keeps the arcs that the source reaches and that reach a sink.
 func (g Graph) useful(arcs []int) []int {
-	arcs = slices.DeleteFunc(arcs, func(i int) bool { return g.Arcs[i].To == g.Source })
+	arcs = slices.DeleteFunc(arcs, func(i int) bool { return g.Links[i].To == g.Source })
 	before := make([][]int, g.Nodes)
 	for _, i := range arcs {
-		before[g.Arcs[i].To] = append(before[g.Arcs[i].To], g.Arcs[i].From)
+		before[g.Links[i].To] = append(before[g.Links[i].To], g.Links[i].From)
 	}
 	fed, feeds := flow.Reach(g.successors(arcs), g.Source), flow.Reach(before, g.Sinks...)
-	return slices.DeleteFunc(arcs, func(i int) bool { return !fed[g.Arcs[i].From] || !feeds[g.Arcs[i].To] })
+	return slices.DeleteFunc(arcs, func(i int) bool { return !fed[g.Links[i].From] || !feeds[g.Links[i].To] })
 }
 
 func (g Graph) successors(arcs []int) [][]int {
 	next := make([][]int, g.Nodes)
 	for _, i := range arcs {
-		next[g.Arcs[i].From] = append(next[g.Arcs[i].From], g.Arcs[i].To)
+		next[g.Links[i].From] = append(next[g.Links[i].From], g.Links[i].To)
 	}
 	return next
 }
@@ -96,7 +86,7 @@ func (g Graph) successors(arcs []int) [][]int {
 func (g Graph) order(arcs []int) []int {
 	next, waiting := g.successors(arcs), make([]int, g.Nodes)
 	for _, i := range arcs {
-		waiting[g.Arcs[i].To]++
+		waiting[g.Links[i].To]++
 	}
 	var order []int
 	for node, count := range waiting {
@@ -121,17 +111,17 @@ func (g Graph) route(arcs, sinks []int) []int {
 	network := flow.New(g.Nodes)
 	arcOf := map[int]int{}
 	for _, i := range arcs {
-		arcOf[network.Add(g.Arcs[i].From, g.Arcs[i].To, 0)] = i
+		arcOf[network.Add(g.Links[i].From, g.Links[i].To, 0)] = i
 	}
 	for _, sink := range sinks {
 		barred := map[[2]int]bool{}
 		for _, i := range taken {
-			barred[[2]int{g.Arcs[i].To, g.Arcs[i].From}] = true
+			barred[[2]int{g.Links[i].To, g.Links[i].From}] = true
 		}
 		for detour, blocked := 0, true; blocked && detour < maxDetours; detour++ {
 			network.Clear()
 			for id, i := range arcOf {
-				if network.SetCapacity(id, g.Arcs[i].Capacity); barred[[2]int{g.Arcs[i].From, g.Arcs[i].To}] {
+				if network.SetCapacity(id, g.Links[i].Capacity); barred[[2]int{g.Links[i].From, g.Links[i].To}] {
 					network.SetCapacity(id, 0)
 				}
 			}
@@ -141,7 +131,7 @@ func (g Graph) route(arcs, sinks []int) []int {
 				for j, id := range path.Arcs {
 					path.Arcs[j] = arcOf[id]
 				}
-				var closing *Arc
+				var closing *routing.Link
 				if taken, closing = g.take(taken, path.Arcs); closing != nil {
 					barred[[2]int{closing.From, closing.To}], blocked = true, true
 				}
@@ -154,7 +144,7 @@ func (g Graph) route(arcs, sinks []int) []int {
 }
 
 // take adds a path to the arcs, unless one of its own would close a cycle.
-func (g Graph) take(taken, path []int) (_ []int, closing *Arc) {
+func (g Graph) take(taken, path []int) (_ []int, closing *routing.Link) {
 	with := func(arcs int) []int {
 		return slices.Compact(slices.Sorted(slices.Values(slices.Concat(taken, path[:arcs]))))
 	}
@@ -162,7 +152,7 @@ func (g Graph) take(taken, path []int) (_ []int, closing *Arc) {
 		return all, nil
 	}
 	acyclic := sort.Search(len(path), func(last int) bool { return len(g.order(with(last+1))) < g.Nodes })
-	return taken, &g.Arcs[path[acyclic]]
+	return taken, &g.Links[path[acyclic]]
 }
 
 // connect joins a sink whose every detour was blocked, by a path through nodes
@@ -171,19 +161,19 @@ func (g Graph) connect(taken, arcs []int, sink int) []int {
 	onFlow := flow.Reach(g.successors(taken), g.Source)
 	into := make([][]int, g.Nodes)
 	for _, i := range arcs {
-		into[g.Arcs[i].To] = append(into[g.Arcs[i].To], i)
+		into[g.Links[i].To] = append(into[g.Links[i].To], i)
 	}
 	leaves := map[int]int{sink: -1}
 	for queue := []int{sink}; ; queue = queue[1:] {
 		if node := queue[0]; onFlow[node] {
-			for ; node != sink; node = g.Arcs[leaves[node]].To {
+			for ; node != sink; node = g.Links[leaves[node]].To {
 				taken = append(taken, leaves[node])
 			}
 			return taken
 		}
 		for _, i := range into[queue[0]] {
-			if _, seen := leaves[g.Arcs[i].From]; !seen {
-				leaves[g.Arcs[i].From], queue = i, append(queue, g.Arcs[i].From)
+			if _, seen := leaves[g.Links[i].From]; !seen {
+				leaves[g.Links[i].From], queue = i, append(queue, g.Links[i].From)
 			}
 		}
 	}
@@ -252,7 +242,7 @@ func (g Graph) forward(order, arcs []int) []int {
 		position[node] = i + 1
 	}
 	return slices.DeleteFunc(slices.Clone(arcs), func(i int) bool {
-		from, to := position[g.Arcs[i].From], position[g.Arcs[i].To]
+		from, to := position[g.Links[i].From], position[g.Links[i].To]
 		return from == 0 || from >= to
 	})
 }

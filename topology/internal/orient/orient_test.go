@@ -11,11 +11,12 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/multishot-net/multishot/topology/internal/flow"
+	"github.com/multishot-net/multishot/topology/internal/routing"
 )
 
 func (g *Graph) join(a, b, capacity int, directed bool) {
-	if g.Arcs = append(g.Arcs, Arc{From: a, To: b, Capacity: capacity}); !directed {
-		g.Arcs = append(g.Arcs, Arc{From: b, To: a, Capacity: capacity})
+	if g.Links = append(g.Links, routing.Link{From: a, To: b, Capacity: capacity}); !directed {
+		g.Links = append(g.Links, routing.Link{From: b, To: a, Capacity: capacity})
 	}
 }
 
@@ -25,7 +26,7 @@ func (g Graph) onSimplePaths(path []int, marked []bool) {
 	for _, node := range path {
 		marked[node] = marked[node] || slices.Contains(g.Sinks, last)
 	}
-	for _, arc := range g.Arcs {
+	for _, arc := range g.Links {
 		if arc.From == last && !slices.Contains(path, arc.To) {
 			g.onSimplePaths(append(path, arc.To), marked)
 		}
@@ -37,7 +38,7 @@ func TestRandomGraphs(t *testing.T) {
 	for round := range 3000 {
 		g, directedShare := Graph{Nodes: 4 + random.IntN(6)}, float64(round%3)/2
 		for range g.Nodes + random.IntN(g.Nodes) {
-			if a, b := random.IntN(g.Nodes), random.IntN(g.Nodes); a != b && !slices.ContainsFunc(g.Arcs, func(arc Arc) bool { return arc.From == a && arc.To == b || arc.From == b && arc.To == a }) {
+			if a, b := random.IntN(g.Nodes), random.IntN(g.Nodes); a != b && !slices.ContainsFunc(g.Links, func(arc routing.Link) bool { return arc.From == a && arc.To == b || arc.From == b && arc.To == a }) {
 				g.join(a, b, 1+random.IntN(3), random.Float64() < directedShare)
 			}
 		}
@@ -73,7 +74,7 @@ func TestAnUndirectedButterflyServesBothSinks(t *testing.T) {
 // cheapest tries every set of arcs, and returns the least delay and hops of those that carry a flow.
 func (g Graph) cheapest(maxFlow []int) (least time.Duration) {
 	least = math.MaxInt64
-	for set := 1; set < 1<<len(g.Arcs); set++ {
+	for set := 1; set < 1<<len(g.Links); set++ {
 		arcs := slices.DeleteFunc(g.all(), func(i int) bool { return set>>i&1 == 0 })
 		if g.cost(arcs) < least && slices.Equal(g.MaxFlows(arcs), maxFlow) {
 			least = g.cost(arcs)
@@ -84,7 +85,7 @@ func (g Graph) cheapest(maxFlow []int) (least time.Duration) {
 
 func (g Graph) cost(arcs []int) (total time.Duration) {
 	for _, i := range arcs {
-		total += g.Arcs[i].Delay + time.Nanosecond
+		total += g.Links[i].Delay + time.Nanosecond
 	}
 	return total
 }
@@ -95,7 +96,7 @@ func TestPruningKeepsTheCheapestMaxFlow(t *testing.T) {
 		g := Graph{Nodes: 5, Sinks: []int{1, 2}[:1+round%2]}
 		for range 10 {
 			if a, b := random.IntN(g.Nodes), random.IntN(g.Nodes); a != b {
-				g.Arcs = append(g.Arcs, Arc{a, b, 1, time.Duration(random.IntN(3)) * time.Microsecond})
+				g.Links = append(g.Links, routing.Link{From: a, To: b, Capacity: 1, Delay: time.Duration(random.IntN(3)) * time.Microsecond})
 			}
 		}
 		alone := g.MaxFlows(nil)

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/multishot-net/multishot/topology/internal/flow"
+	"github.com/multishot-net/multishot/topology/internal/routing"
 )
 
 // Pruned returns the arcs of each sink's maximum flow of least delay, and then
@@ -20,9 +21,9 @@ func (g Graph) Pruned() []int {
 func (g Graph) cheapestFlows(arcs []int) []int {
 	network, arcOf := flow.New(g.Nodes), map[int]int{}
 	for _, i := range arcs {
-		id := network.Add(g.Arcs[i].From, g.Arcs[i].To, g.Arcs[i].Capacity)
+		id := network.Add(g.Links[i].From, g.Links[i].To, g.Links[i].Capacity)
 		// No number of hops outweighs a microsecond.
-		network.SetCost(id, g.Arcs[i].Delay.Microseconds()*int64(g.Nodes)+1)
+		network.SetCost(id, g.Links[i].Delay.Microseconds()*int64(g.Nodes)+1)
 		arcOf[id] = i
 	}
 	var kept []int
@@ -42,8 +43,8 @@ func (g Graph) cheapestFlows(arcs []int) []int {
 
 // Longest returns the most hops, and the most delay, on any path of a graph without cycles.
 func (g Graph) Longest() (hops int, delay time.Duration) {
-	leaving := make([][]Arc, g.Nodes)
-	for _, arc := range g.Arcs {
+	leaving := make([][]routing.Link, g.Nodes)
+	for _, arc := range g.Links {
 		leaving[arc.From] = append(leaving[arc.From], arc)
 	}
 	hopsTo, delayTo := make([]int, g.Nodes), make([]time.Duration, g.Nodes)

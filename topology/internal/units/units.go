@@ -4,6 +4,7 @@ package units
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -102,8 +103,39 @@ func Rate(text string) (float64, error) {
 	return 0, errors.New("which is not a rate in bits per second; write it like 500kbit or 100Mbit")
 }
 
+// The limits of a link's values.
+const (
+	MostPackets  = 16_384
+	LongestBurst = 1e6
+	LongestDelay = time.Minute
+)
+
+// Delay reads a link's delay or jitter.
+func Delay(text string) (time.Duration, error) { return Within(0, LongestDelay, Duration)(text) }
+
+// Burst reads the mean length of a run of losses.
+func Burst(text string) (float64, error) { return Within(0, LongestBurst, Number)(text) }
+
+// Within limits what a parser accepts.
+func Within[T int | float64 | time.Duration](least, most T, parse func(string) (T, error)) func(string) (T, error) {
+	return func(text string) (T, error) {
+		value, err := parse(text)
+		switch {
+		case err != nil:
+		case value < least:
+			err = fmt.Errorf("but the least is %v; raise it", least)
+		case value > most:
+			err = fmt.Errorf("but the limit is %v; lower it", most)
+		}
+		return value, err
+	}
+}
+
 // FormatRate writes a rate so that [Rate] reads the same number back.
 func FormatRate(rate float64) string {
+	if rate == 0 {
+		return "0"
+	}
 	for power := len(prefixes) - 1; power > 0; power-- {
 		if scale := math.Pow10(3 * power); math.Mod(rate, scale) == 0 && rate/scale*scale == rate {
 			return FormatNumber(rate/scale) + prefixes[power] + "bit"

@@ -98,6 +98,17 @@ func (v *Value) Get(key string) *Value {
 	return nil
 }
 
+// Keys lists a mapping's keys in their order. A nil value has none.
+func (v *Value) Keys() (keys []string) {
+	if v == nil {
+		return nil
+	}
+	for _, entry := range v.Entries {
+		keys = append(keys, entry.Key)
+	}
+	return keys
+}
+
 // Put sets a key of a mapping.
 func (v *Value) Put(key string, value *Value) {
 	if at := v.index(key); at >= 0 {

@@ -1,4 +1,4 @@
-package topology
+package importer
 
 import (
 	"fmt"
@@ -9,6 +9,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/multishot-net/multishot/topology/internal/graphfile"
+	"github.com/multishot-net/multishot/topology/internal/phrase"
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
 
@@ -29,10 +30,10 @@ func nameGraph(graph *graphfile.Graph) *namedGraph {
 			label = tidy(node.ID)
 		}
 		g.labels = append(g.labels, label)
-		uses[fold(label)]++
+		uses[phrase.Fold(label)]++
 	}
 	for i, label := range g.labels {
-		if label != "" && uses[fold(label)] == 1 {
+		if label != "" && uses[phrase.Fold(label)] == 1 {
 			g.names[i] = g.claim(label)
 		}
 	}
@@ -46,18 +47,19 @@ func nameGraph(graph *graphfile.Graph) *namedGraph {
 
 // tidy makes one printable line of a label, with room left for a suffix.
 func tidy(label string) string {
-	const longest = maxNameBytes - 40
-	label = norm.NFC.String(strings.Join(strings.FieldsFunc(label, func(r rune) bool { return unicode.IsSpace(r) || unprintable(r) }), " "))
+	const longest = phrase.LongestName - 40
+	words := strings.FieldsFunc(label, func(r rune) bool { return unicode.IsSpace(r) || phrase.Unprintable(r) })
+	label = norm.NFC.String(strings.Join(words, " "))
 	return strings.TrimSpace(strings.ToValidUTF8(label[:min(len(label), longest)], ""))
 }
 
 // claim returns a name that no node has yet.
 func (g *namedGraph) claim(wanted string) string {
 	name := wanted
-	for n := len(g.taken); g.taken[fold(name)]; n++ {
+	for n := len(g.taken); g.taken[phrase.Fold(name)]; n++ {
 		name = fmt.Sprintf("%s #%d", wanted, n)
 	}
-	g.taken[fold(name)] = true
+	g.taken[phrase.Fold(name)] = true
 	return name
 }
 
@@ -65,14 +67,14 @@ func (g *namedGraph) claim(wanted string) string {
 // that it was given, by a bare id, or else by the name that igraph keeps beside a label.
 func (g *namedGraph) find(flag yamltree.Place, typed string) (int, error) {
 	text := tidy(typed)
-	folded := fold(text)
+	folded := phrase.Fold(text)
 	id, byID := strings.CutPrefix(strings.TrimSpace(typed), "id:")
 	id = strings.TrimSpace(id)
 	for _, matches := range []func(i int) bool{
 		func(i int) bool { return byID && g.Nodes[i].ID == id },
 		func(i int) bool { return g.labels[i] == text },
-		func(i int) bool { return fold(g.labels[i]) == folded },
-		func(i int) bool { return fold(g.names[i]) == folded },
+		func(i int) bool { return phrase.Fold(g.labels[i]) == folded },
+		func(i int) bool { return phrase.Fold(g.names[i]) == folded },
 		func(i int) bool { return g.Nodes[i].ID == id },
 		func(i int) bool { return text != "" && tidy(g.Nodes[i].Attributes.Get("name")) == text },
 	} {
@@ -86,13 +88,14 @@ func (g *namedGraph) find(flag yamltree.Place, typed string) (int, error) {
 			return found[0], nil
 		}
 		if len(found) > 1 {
-			return 0, flag.Errorf("%d nodes have the label %s, so it is ambiguous; choose one of %s", len(found), quote(text), g.describe(found))
+			return 0, flag.Errorf("%d nodes have the label %s, so it is ambiguous; choose one of %s",
+				len(found), phrase.Quote(text), g.describe(found))
 		}
 	}
 	if byID {
-		return 0, flag.Errorf("no node has the id %s; the first is id:%s", quote(id), clip(g.Nodes[0].ID))
+		return 0, flag.Errorf("no node has the id %s; the first is id:%s", phrase.Quote(id), phrase.Clip(g.Nodes[0].ID))
 	}
-	return 0, flag.Errorf("no node has the label %s; %s", quote(text), suggest(text, g.names))
+	return 0, flag.Errorf("no node has the label %s; %s", phrase.Quote(text), phrase.Suggest(text, g.names))
 }
 
 // describe tells nodes of one label apart by their neighbours.
@@ -105,15 +108,16 @@ func (g *namedGraph) describe(nodes []int) string {
 			if edge.From != node && edge.To != node {
 				continue
 			}
-			if other := g.names[edge.From+edge.To-node]; len(neighbours) < mostNeighbours && !slices.Contains(neighbours, other) {
+			other := g.names[edge.From+edge.To-node]
+			if len(neighbours) < mostNeighbours && !slices.Contains(neighbours, other) {
 				neighbours = append(neighbours, other)
 			}
 		}
 		where := "no edges"
 		if neighbours != nil {
-			where = "next to " + listNames(neighbours)
+			where = "next to " + phrase.List(neighbours)
 		}
-		described = append(described, fmt.Sprintf("id:%s (%s)", clip(g.Nodes[node].ID), where))
+		described = append(described, fmt.Sprintf("id:%s (%s)", phrase.Clip(g.Nodes[node].ID), where))
 	}
 	if len(nodes) > mostNodes {
 		described = append(described, fmt.Sprintf("and %d more", len(nodes)-mostNodes))

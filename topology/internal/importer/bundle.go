@@ -1,9 +1,10 @@
-package topology
+package importer
 
 import (
 	"slices"
 	"strconv"
 
+	"github.com/multishot-net/multishot/topology/internal/phrase"
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
 
@@ -12,15 +13,15 @@ type bundle struct {
 	from, to int
 	edges    []*edge
 	// values are the link's, which the edges make up together.
-	values Link
+	values values
 }
 
 // bundleEdges gathers the edges by their ends, an undirected one under both of
 // its directions. It leaves out loops and edges without capacity.
-func (r *edgeReader) bundleEdges() (bundles []bundle, leftOut int) {
-	index := map[[2]int]int{}
-	for i := range r.edges {
-		e := &r.edges[i]
+func (im *Network) bundleEdges(r *edgeReader) {
+	var bundles []bundle
+	index, leftOut := map[[2]int]int{}, 0
+	for _, e := range r.edges {
 		if e.From == e.To || e.values.Capacity == 0 {
 			leftOut++
 			continue
@@ -39,11 +40,15 @@ func (r *edgeReader) bundleEdges() (bundles []bundle, leftOut int) {
 	for i, b := range bundles {
 		bundles[i].values.Rate = lowerRate(b.values.Rate, r.hostRate(b.from, b.to))
 	}
-	return bundles, leftOut
+	im.bundles = bundles
+	if leftOut > 0 {
+		im.Add("left out %s from a node to itself or without capacity", phrase.Count(leftOut, "edge"))
+	}
 }
 
 func (b *bundle) add(e *edge) {
-	if b.edges = append(b.edges, e); len(b.edges) == 1 {
+	b.edges = append(b.edges, e)
+	if len(b.edges) == 1 {
 		b.values = e.values
 		return
 	}
@@ -51,8 +56,8 @@ func (b *bundle) add(e *edge) {
 	if !e.sized && e.values.Rate > 0 && b.values.Rate > 0 {
 		share = e.values.Rate / (b.values.Rate + e.values.Rate)
 	}
-	for _, k := range edgeKeys {
-		quantities[k.name].merge(&b.values, e.values, share)
+	for _, q := range quantities {
+		q.merge(&b.values, e.values, share)
 	}
 }
 
@@ -64,7 +69,8 @@ func (b *bundle) isSized() bool {
 func (b *bundle) isAveraged() bool {
 	first := b.edges[0].values
 	return slices.ContainsFunc(b.edges, func(e *edge) bool {
-		return e.values.Loss != first.Loss || e.values.Burst != first.Burst || e.values.Delay != first.Delay || e.values.Jitter != first.Jitter
+		v := e.values
+		return v.Loss != first.Loss || v.Burst != first.Burst || v.Delay != first.Delay || v.Jitter != first.Jitter
 	})
 }
 
@@ -72,11 +78,11 @@ func (b *bundle) isAveraged() bool {
 // read stays, to be checked with the rest after any --set.
 func (b *bundle) link(from, to string) *yamltree.Value {
 	link := newLink(b.edges[0].Place, from, to, b.values.Capacity, !b.isSized())
-	for _, k := range linkConditionKeys {
-		if i := slices.IndexFunc(b.edges, func(e *edge) bool { return e.unreadable[k.name] != "" }); i >= 0 {
-			link.Put(k.name, yamltree.Text(b.edges[i].Place, b.edges[i].unreadable[k.name]))
-		} else if written := k.write(&b.values); written != nil {
-			link.Put(k.name, yamltree.Text(link.Place, written.Value))
+	for _, key := range keys[1:] { // all but the capacity
+		if i := slices.IndexFunc(b.edges, func(e *edge) bool { return e.unreadable[key] != "" }); i >= 0 {
+			link.Put(key, yamltree.Text(b.edges[i].Place, b.edges[i].unreadable[key]))
+		} else if text := quantities[key].write(b.values); text != "" {
+			link.Put(key, yamltree.Text(link.Place, text))
 		}
 	}
 	return link

@@ -1,4 +1,4 @@
-package topology
+package importer
 
 import (
 	"cmp"
@@ -9,6 +9,7 @@ import (
 
 	"github.com/multishot-net/multishot/internal/lazy"
 	"github.com/multishot-net/multishot/topology/internal/graphfile"
+	"github.com/multishot-net/multishot/topology/internal/phrase"
 	"github.com/multishot-net/multishot/topology/internal/units"
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
@@ -35,7 +36,7 @@ type attributeFlag struct {
 func parseAttributeFlags(flags []string) (map[string]attributeFlag, error) {
 	parsed := map[string]attributeFlag{}
 	for _, text := range flags {
-		flag := attributeFlag{Place: yamltree.Place{Origin: "--attribute " + clip(text)}}
+		flag := attributeFlag{Place: yamltree.Place{Origin: "--attribute " + phrase.Clip(text)}}
 		key, name, ok := strings.Cut(text, "=")
 		if at := strings.LastIndex(name, ":"); at >= 0 {
 			name, flag.unit = name[:at], strings.TrimSpace(name[at+1:])
@@ -46,16 +47,19 @@ func parseAttributeFlags(flags []string) (map[string]attributeFlag, error) {
 		case !ok:
 			return nil, flag.Errorf("write it as KEY=NAME or KEY=NAME:UNIT, like delay=latency:ms")
 		case !known:
-			return nil, flag.Errorf("%s is no key that an edge can give a link; %s", quote(key), suggest(key, edgeKeys.names()))
+			return nil, flag.Errorf("%s is no key that an edge can give a link; %s",
+				phrase.Quote(key), phrase.Suggest(key, keys))
 		case repeated:
 			return nil, flag.Errorf("an earlier --attribute gives the %s too; keep one", key)
 		case flag.unit == "":
 		case flag.name == "":
-			return nil, flag.Errorf("this names a unit and no attribute; write it like %s=%[1]s:%s", key, clip(flag.unit))
+			return nil, flag.Errorf("this names a unit and no attribute; write it like %s=%[1]s:%s",
+				key, phrase.Clip(flag.unit))
 		case q.units == "":
-			return nil, flag.Errorf("%s counts packets and has no unit; leave it out, or read a speed with rate=%s:%s", key, clip(flag.name), clip(flag.unit))
+			return nil, flag.Errorf("%s counts packets and has no unit; leave it out, or read a speed with rate=%s:%s",
+				key, phrase.Clip(flag.name), phrase.Clip(flag.unit))
 		case !isUnit(key, flag.unit):
-			return nil, flag.Errorf("%s is no unit of %s; use %s", quote(flag.unit), key, q.units)
+			return nil, flag.Errorf("%s is no unit of %s; use %s", phrase.Quote(flag.unit), key, q.units)
 		}
 		parsed[key] = flag
 	}
@@ -65,18 +69,8 @@ func parseAttributeFlags(flags []string) (map[string]attributeFlag, error) {
 // isUnit leaves out minutes, since m may mean metres and min a minimum.
 func isUnit(key, unit string) bool {
 	q := quantities[key]
-	return q.units != "" && !slices.Contains([]string{"m", "min"}, strings.ToLower(unit)) && readEdgeKey(key, q.inUnit("1", unit), yamltree.Place{}, &Link{}) == nil
-}
-
-// readEdgeKey parses a value as a topology file's link would have it.
-func readEdgeKey(name, text string, at yamltree.Place, link *Link) error {
-	s := newSetting(name, yamltree.Text(at, text))
-	if name == "capacity" { // an edge may have none, and is then left out
-		link.Capacity = s.whole(0, 0, maxPackets)
-		return *s.err
-	}
-	edgeKeys[slices.IndexFunc(edgeKeys, func(k key[Link]) bool { return k.name == name })].read(s, link)
-	return *s.err
+	isMinutes := slices.Contains([]string{"m", "min"}, strings.ToLower(unit))
+	return q.units != "" && !isMinutes && q.read(q.inUnit("1", unit), &values{}) == nil
 }
 
 // letters drops what tools add to a name or take from it: igraph writes packet_loss as packetloss.
@@ -98,7 +92,7 @@ func findAttribute(names []graphfile.Name, wanted ...string) (graphfile.Name, bo
 }
 
 func attributeOrigin(key string, name graphfile.Name, unit string) origin {
-	o := origin{attribute: name, unit: unit, described: quote(name.Spelled)}
+	o := origin{attribute: name, unit: unit, described: phrase.Quote(name.Spelled)}
 	o.text = func(e graphfile.Edge) string { return quantities[key].inUnit(e.Attributes.Get(name.Key), unit) }
 	if key == "delay" && isDistance(name.Key, "") {
 		o.text = func(e graphfile.Edge) string {
@@ -132,9 +126,11 @@ func (r *edgeReader) flagged(key string, flag attributeFlag) (origin, error) {
 			known = append(known, name.Spelled)
 		}
 		if known == nil {
-			return origin{}, flag.Errorf("no edge has a value for %s, or for any other attribute; leave the flag out", quote(flag.name))
+			return origin{}, flag.Errorf("no edge has a value for %s, or for any other attribute; leave the flag out",
+				phrase.Quote(flag.name))
 		}
-		return origin{}, flag.Errorf("no edge has a value for %s; %s", quote(flag.name), suggest(flag.name, known))
+		return origin{}, flag.Errorf("no edge has a value for %s; %s",
+			phrase.Quote(flag.name), phrase.Suggest(flag.name, known))
 	}
 	name := r.EdgeAttributes[i]
 	if key == "rate" && flag.unit == "" && strings.HasSuffix(name.Key, "label") {
@@ -184,7 +180,8 @@ func (r *edgeReader) customary(key string) []origin {
 				continue
 			}
 			// An attribute with the key's own name, or with a unit, is refused where it makes no sense.
-			if o := attributeOrigin(key, name, cmp.Or(unit, r.customaryUnit(key, name))); name.Key == key || unit != "" || r.makesSense(key, o) {
+			o := attributeOrigin(key, name, cmp.Or(unit, r.customaryUnit(key, name)))
+			if name.Key == key || unit != "" || r.makesSense(key, o) {
 				origins = append(origins, o)
 			}
 		}
@@ -203,7 +200,7 @@ func (r *edgeReader) makesSense(key string, o origin) bool {
 	telling := false
 	for _, edge := range r.Edges {
 		text := o.text(edge)
-		if text != "" && readEdgeKey(key, text, edge.Place, &Link{}) != nil {
+		if text != "" && quantities[key].read(text, &values{}) != nil {
 			return false
 		}
 		telling = telling || text != "" && (text != "0" || key == "loss")
@@ -216,7 +213,7 @@ func (r *edgeReader) zooSpeeds() []origin {
 	var origins []origin
 	if raw, ok := findAttribute(r.EdgeAttributes, "linkspeedraw"); ok && !r.taken[raw.Key] {
 		if o := attributeOrigin("rate", raw, "bit"); r.makesSense("rate", o) {
-			o.described, o.surveyed = quote(raw.Spelled), true
+			o.described, o.surveyed = phrase.Quote(raw.Spelled), true
 			origins = append(origins, o)
 		}
 	}
@@ -229,9 +226,10 @@ func (r *edgeReader) zooSpeeds() []origin {
 }
 
 func labelOrigin(name graphfile.Name) origin {
-	return origin{attribute: name, described: "the speeds named in " + quote(name.Spelled), surveyed: true, text: func(e graphfile.Edge) string {
+	described := "the speeds named in " + phrase.Quote(name.Spelled)
+	return origin{attribute: name, described: described, surveyed: true, text: func(e graphfile.Edge) string {
 		if rate, ok := units.SpeedInLabel(e.Attributes.Get(name.Key)); ok {
-			return formatLinkRate(rate)
+			return units.FormatRate(rate)
 		}
 		return ""
 	}}
@@ -249,14 +247,16 @@ func (r *edgeReader) coordinates() []origin {
 		north, noNorth := units.Number(node.Attributes.Get(latitude.Key))
 		east, noEast := units.Number(node.Attributes.Get(longitude.Key))
 		if math.Abs(north) > 90 || math.Abs(east) > 360 {
-			r.add("ignored the nodes' %s and %s, because those of id:%s are no degrees", quote(latitude.Spelled), quote(longitude.Spelled), clip(node.ID))
+			r.notes.Add("ignored the nodes' %s and %s, because those of id:%s are no degrees",
+				phrase.Quote(latitude.Spelled), phrase.Quote(longitude.Spelled), phrase.Clip(node.ID))
 			return nil
 		}
 		if noNorth == nil && noEast == nil {
 			places[i] = &[2]float64{north, east}
 		}
 	}
-	return []origin{{described: "the great circle between the nodes' coordinates, at 5 µs per km", text: func(e graphfile.Edge) string {
+	const described = "the great circle between the nodes' coordinates, at 5 µs per km"
+	return []origin{{described: described, text: func(e graphfile.Edge) string {
 		if places[e.From] == nil || places[e.To] == nil {
 			return ""
 		}
@@ -281,5 +281,5 @@ func (r *edgeReader) hostRates(direction string) (rates []float64, spelled strin
 		rates = append(rates, rate)
 	}
 	r.takenOfNodes[name.Key] = true
-	return rates, quote(name.Spelled)
+	return rates, phrase.Quote(name.Spelled)
 }

@@ -1,15 +1,50 @@
-package topology
+package importer
 
 import (
 	"math"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/multishot-net/multishot/internal/lazy"
 	"github.com/multishot-net/multishot/topology/internal/units"
 )
 
-// A quantity is how graph files give one of edgeKeys.
+// values are what an edge can give a link.
+type values struct {
+	Capacity          int
+	Loss, Burst, Rate float64
+	Delay, Jitter     time.Duration
+}
+
+// keys name the values, in the order of a topology file.
+var keys = []string{"capacity", "loss", "burst", "delay", "jitter", "rate"}
+
+// A field reads and writes one of the values as a topology file has it. Zero is written as "".
+type field struct {
+	read  func(text string, into *values) error
+	write func(from values) string
+}
+
+func newField[V comparable](parse func(string) (V, error), format func(V) string, of func(*values) *V) field {
+	read := func(text string, into *values) error {
+		value, err := parse(strings.TrimSpace(text))
+		if err == nil {
+			*of(into) = value
+		}
+		return err
+	}
+	return field{read, func(from values) string {
+		if *of(&from) == *new(V) {
+			return ""
+		}
+		return format(*of(&from))
+	}}
+}
+
+// A quantity is how graph files give one of the keys.
 type quantity struct {
+	field
 	// synonyms are the other attributes that are read without a flag, in letters
 	// and digits alone, if all their values make sense.
 	synonyms []string
@@ -22,56 +57,67 @@ type quantity struct {
 	// likelyUnit, if set, guesses the unit of bare numbers from the largest.
 	likelyUnit func(largest float64) string
 	// merge adds a parallel edge to a link. The edge carries a share of their packets.
-	merge func(link *Link, edge Link, share float64)
+	merge func(link *values, edge values, share float64)
 	// absent says what an edge without a value has.
 	absent string
 }
 
 var quantities = map[string]quantity{
 	"capacity": {
+		field: newField(units.Within(0, units.MostPackets, units.Whole), strconv.Itoa,
+			func(v *values) *int { return &v.Capacity }),
 		lookalikes: lazy.Regexp(`capacity|^cap$|^weight$|^column3$`),
-		merge:      func(link *Link, edge Link, _ float64) { link.Capacity += edge.Capacity },
+		merge:      func(link *values, edge values, _ float64) { link.Capacity += edge.Capacity },
 	},
 	"loss": {
+		field:      newField(units.Share, units.FormatShare, func(v *values) *float64 { return &v.Loss }),
 		synonyms:   []string{"packetloss"},
 		lookalikes: lazy.Regexp(`loss|drop|error|^plr$`),
 		units:      "%",
 		likelyUnit: func(largest float64) string { return unitIf(largest >= 1, "%", "") },
-		merge:      func(link *Link, edge Link, share float64) { link.Loss = min(1, mean(link.Loss, edge.Loss, share)) },
-		absent:     "none",
+		merge: func(link *values, edge values, share float64) {
+			link.Loss = min(1, mean(link.Loss, edge.Loss, share))
+		},
+		absent: "none",
 	},
 	"burst": {
+		field:      newField(units.Burst, units.FormatNumber, func(v *values) *float64 { return &v.Burst }),
 		lookalikes: lazy.Regexp(`burst`),
-		merge:      func(link *Link, edge Link, _ float64) { link.Burst = max(link.Burst, edge.Burst) },
+		merge:      func(link *values, edge values, _ float64) { link.Burst = max(link.Burst, edge.Burst) },
 		absent:     "independent losses",
 	},
 	"delay": {
+		field:      newField(units.Delay, time.Duration.String, func(v *values) *time.Duration { return &v.Delay }),
 		synonyms:   []string{"latency", "dist", "distance", "length"},
 		lookalikes: lazy.Regexp(`delay|latency|^rtt|^dist|^length`),
 		units:      "s, ms, us, km or mi",
 		translate:  translateDistance,
 		likelyUnit: likelyTimeUnit,
 		// A shot waits for its last packet.
-		merge:  func(link *Link, edge Link, _ float64) { link.Delay = max(link.Delay, edge.Delay) },
+		merge:  func(link *values, edge values, _ float64) { link.Delay = max(link.Delay, edge.Delay) },
 		absent: "none",
 	},
 	"jitter": {
+		field:      newField(units.Delay, time.Duration.String, func(v *values) *time.Duration { return &v.Jitter }),
 		lookalikes: lazy.Regexp(`jitter`),
 		units:      "s, ms or us",
 		likelyUnit: likelyTimeUnit,
-		merge:      func(link *Link, edge Link, _ float64) { link.Jitter = max(link.Jitter, edge.Jitter) },
+		merge:      func(link *values, edge values, _ float64) { link.Jitter = max(link.Jitter, edge.Jitter) },
 		absent:     "none",
 	},
 	"rate": {
+		field:      newField(units.Rate, units.FormatRate, func(v *values) *float64 { return &v.Rate }),
 		synonyms:   []string{"bandwidth", "bw", "speed", "datarate", "bitrate", "capacity"},
 		lookalikes: lazy.Regexp(`bandwidth|speed$|speedraw|throughput|bps|^bw|(^|_|bit|data|link)rate`),
 		units:      "bit, kbit, Mbit, Gbit or MB/s",
 		translate:  translateRate,
 		likelyUnit: func(largest float64) string { return unitIf(largest >= 1e6, "bit", "Mbit") },
-		merge: func(link *Link, edge Link, _ float64) {
-			if link.Rate += edge.Rate; edge.Rate == 0 || link.Rate == edge.Rate {
+		merge: func(link *values, edge values, _ float64) {
+			if link.Rate == 0 || edge.Rate == 0 { // no limit
 				link.Rate = 0
+				return
 			}
+			link.Rate += edge.Rate
 		},
 		absent: "no limit",
 	},
@@ -103,7 +149,7 @@ func translateDistance(text string) string {
 
 func translateRate(text string) string {
 	if rate, ok := units.ForeignRate(text); ok {
-		return formatLinkRate(rate)
+		return units.FormatRate(rate)
 	}
 	if word := strings.ToLower(strings.TrimPrefix(text, "+")); word == "inf" || word == "infinity" {
 		return "0"

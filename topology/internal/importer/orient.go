@@ -1,4 +1,4 @@
-package topology
+package importer
 
 import (
 	"slices"
@@ -6,50 +6,56 @@ import (
 	"strings"
 
 	"github.com/multishot-net/multishot/internal/human"
-	"github.com/multishot-net/multishot/topology/internal/orient"
+	"github.com/multishot-net/multishot/topology/internal/flow"
+	"github.com/multishot-net/multishot/topology/internal/phrase"
+	"github.com/multishot-net/multishot/topology/internal/routing"
 )
 
 // weighArcs measures the bundles by their rates if the capacities will follow
 // those, and else in packets per shot.
-func (im *importer) weighArcs(o Options) {
-	rates := make([]float64, len(im.bundles))
+func (im *Network) weighArcs(o Options) {
+	im.network.Nodes = len(im.Nodes)
+	rates, sized := make([]float64, len(im.bundles)), o.Mentions("capacity", "nt")
 	for i, b := range im.bundles {
-		rates[i] = b.values.Rate
-		im.network.Arcs = append(im.network.Arcs, orient.Arc{From: b.from, To: b.to, Capacity: b.values.Capacity, Delay: b.values.Delay})
+		rates[i], sized = b.values.Rate, sized || b.isSized()
+		arc := routing.Link{From: b.from, To: b.to, Capacity: b.values.Capacity, Delay: b.values.Delay}
+		im.network.Links = append(im.network.Links, arc)
 	}
-	sized := o.mentions("capacity", "nt") || slices.ContainsFunc(im.bundles, func(b bundle) bool { return b.isSized() })
-	if im.ratedLater = !sized && o.mentions("rate"); sized || !slices.ContainsFunc(rates, func(rate float64) bool { return rate > 0 }) {
+	im.ratedLater = !sized && o.Mentions("rate")
+	if sized || !slices.ContainsFunc(rates, func(rate float64) bool { return rate > 0 }) {
 		return
 	}
-	var counts []int
-	counts, im.rateStep = wholeRates(rates)
-	for i, weight := range counts {
-		if im.network.Arcs[i].Capacity = weight; rates[i] == 0 {
-			im.boundless = weight
+	var weights []int
+	weights, im.rateStep = flow.WholeRates(rates)
+	for i, weight := range weights {
+		im.network.Links[i].Capacity = weight
+		if rates[i] == 0 {
+			im.unlimited = weight
 		}
 	}
 }
 
-func (im *importer) describeFlow(flow int) string {
+func (im *Network) describeFlow(flow int) string {
 	switch {
 	case im.rateStep == 0:
 		return strconv.Itoa(flow)
-	case im.boundless > 0 && flow >= im.boundless:
+	case im.unlimited > 0 && flow >= im.unlimited:
 		return "any rate"
 	}
-	return describeRate(float64(flow) * im.rateStep)
+	return phrase.Rate(float64(flow) * im.rateStep)
 }
 
 // orient chooses the bundles that become links.
-func (im *importer) orient(prune bool) error {
+func (im *Network) orient() error {
 	g := im.network
 	alone := g.MaxFlows(nil)
 	if i := slices.Index(alone, 0); i >= 0 {
-		return im.file.Errorf("the sink %s is unreachable from the source %s: no path leads there; choose other ends, or add edges",
-			quote(im.names[g.Sinks[i]]), quote(im.names[g.Source]))
+		return im.file.Errorf("the sink %s is unreachable from the source %s: no path leads there; "+
+			"choose other ends, or add edges", phrase.Quote(im.names[g.Sinks[i]]), phrase.Quote(im.names[g.Source]))
 	}
 	oriented := g.Acyclic()
-	if im.kept = oriented; prune {
+	im.kept = oriented
+	if im.pruned {
 		im.kept = g.Pruned()
 	}
 	twoWay := im.twoWay()
@@ -57,21 +63,22 @@ func (im *importer) orient(prune bool) error {
 		im.noteFlows(flows, alone)
 	}
 	im.noteLeftOut(oriented, twoWay)
-	if prune {
-		im.add("pruned the network to the %s that the max-flows need, from %d", count(len(im.kept), "link"), len(oriented))
+	if im.pruned {
+		im.Add("pruned the network to the %s that the max-flows need, from %d",
+			phrase.Count(len(im.kept), "link"), len(oriented))
 	}
 	return nil
 }
 
 // noteFlows compares what each sink gets with what the graph could bring it alone.
-func (im *importer) noteFlows(flows, alone []int) {
+func (im *Network) noteFlows(flows, alone []int) {
 	var gets []string
 	for i, flow := range flows {
 		share := im.describeFlow(flow) + " of its max-flow of " + im.describeFlow(alone[i])
 		if im.ratedLater {
 			share = human.Percent(float64(flow)/float64(alone[i])) + " of its max-flow"
 		}
-		gets = append(gets, quote(im.names[im.network.Sinks[i]])+" gets "+share)
+		gets = append(gets, phrase.Quote(im.names[im.network.Sinks[i]])+" gets "+share)
 	}
 	measure := "in packets per shot"
 	switch {
@@ -80,11 +87,11 @@ func (im *importer) noteFlows(flows, alone []int) {
 	case im.rateStep > 0:
 		measure = "by its rates"
 	}
-	im.add("oriented the graph, %s: %s", measure, strings.Join(gets, ", "))
+	im.Add("oriented the graph, %s: %s", measure, strings.Join(gets, ", "))
 }
 
 // twoWay marks the bundles that have an opposite: undirected edges, and pairs of directed ones.
-func (im *importer) twoWay() []bool {
+func (im *Network) twoWay() []bool {
 	exists := map[[2]int]bool{}
 	for _, b := range im.bundles {
 		exists[[2]int{b.from, b.to}] = true
@@ -96,7 +103,7 @@ func (im *importer) twoWay() []bool {
 	return marks
 }
 
-func (im *importer) noteLeftOut(oriented []int, twoWay []bool) {
+func (im *Network) noteLeftOut(oriented []int, twoWay []bool) {
 	used := make([]bool, len(im.Nodes))
 	for _, i := range oriented {
 		used[im.bundles[i].from], used[im.bundles[i].to] = true, true
@@ -108,7 +115,8 @@ func (im *importer) noteLeftOut(oriented []int, twoWay []bool) {
 		}
 	}
 	if unused != nil {
-		im.add("left out %s on no path from the source to a sink: %s", count(len(unused), "node"), im.list(unused))
+		im.Add("left out %s on no path from the source to a sink: %s",
+			phrase.Count(len(unused), "node"), im.list(unused))
 	}
 	backward, paired := 0, 0
 	for i, b := range im.bundles {
@@ -120,9 +128,11 @@ func (im *importer) noteLeftOut(oriented []int, twoWay []bool) {
 		}
 	}
 	if paired > 0 {
-		im.add("read %s of opposite edges as two-way links, each of which is used one way", count(paired, "pair"))
+		im.Add("read %s of opposite edges as two-way links, each of which is used one way",
+			phrase.Count(paired, "pair"))
 	}
 	if backward > 0 {
-		im.add("left out %s that led backwards, because a network may have no cycle", count(backward, "directed edge"))
+		im.Add("left out %s that led backwards, because a network may have no cycle",
+			phrase.Count(backward, "directed edge"))
 	}
 }

@@ -1,4 +1,4 @@
-package topology
+package importer
 
 import (
 	"cmp"
@@ -6,13 +6,15 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/multishot-net/multishot/topology/internal/capacity"
 	"github.com/multishot-net/multishot/topology/internal/graphfile"
+	"github.com/multishot-net/multishot/topology/internal/phrase"
 )
 
 // An edge is a graph's, with the values that it gives a link.
 type edge struct {
 	graphfile.Edge
-	values Link
+	values values
 	// sized is false if the capacity is only the default.
 	sized bool
 	// unreadable holds the text of each key that is no value for it.
@@ -22,8 +24,8 @@ type edge struct {
 // An edgeReader finds what a graph's attributes say of its links.
 type edgeReader struct {
 	*graphfile.Graph
-	notes
-	edges []edge
+	notes phrase.Notes
+	edges []*edge
 	// up and down are the rates at which each node sends and receives, if the file has them.
 	up, down []float64
 	// taken and takenOfNodes hold the attributes that are read.
@@ -41,16 +43,17 @@ func readEdges(graph *graphfile.Graph, o Options) (*edgeReader, error) {
 	if flag := flags["capacity"]; flag.name != "" && o.Capacity > 0 {
 		return nil, flag.Errorf("--capacity replaces every edge's capacity; leave out one of the two")
 	}
-	r := &edgeReader{Graph: graph, flags: flags, edges: make([]edge, len(graph.Edges)),
+	r := &edgeReader{Graph: graph, flags: flags, edges: make([]*edge, len(graph.Edges)),
 		taken: map[string]bool{}, takenOfNodes: map[string]bool{}, origins: map[string][]origin{}}
 	for i, e := range graph.Edges {
-		r.edges[i] = edge{Edge: e, values: Link{Capacity: cmp.Or(o.Capacity, defaultCapacity)}, sized: o.Capacity > 0}
+		r.edges[i] = &edge{Edge: e, sized: o.Capacity > 0}
+		r.edges[i].values.Capacity = cmp.Or(o.Capacity, capacity.Default)
 	}
 	for _, flag := range flags {
 		r.taken[strings.ToLower(flag.name)] = true
 	}
 	// The capacity comes last, since its attribute may turn out to hold rates.
-	for _, key := range slices.Backward(edgeKeys.names()) {
+	for _, key := range slices.Backward(keys) {
 		switch flag, flagged := flags[key]; {
 		case key == "capacity" && o.Capacity > 0:
 			r.taken[key] = true
@@ -75,8 +78,7 @@ func readEdges(graph *graphfile.Graph, o Options) (*edgeReader, error) {
 // read gives each edge a key's value from the first origin that has one.
 func (r *edgeReader) read(key string, origins []origin) {
 	given, gaps := make([]int, len(origins)), []*edge(nil)
-	for i := range r.edges {
-		e := &r.edges[i]
+	for _, e := range r.edges {
 		first := slices.IndexFunc(origins, func(o origin) bool { return o.text(e.Edge) != "" })
 		if first < 0 {
 			gaps = append(gaps, e)
@@ -84,7 +86,7 @@ func (r *edgeReader) read(key string, origins []origin) {
 		}
 		given[first]++
 		e.sized = e.sized || key == "capacity"
-		if text := origins[first].text(e.Edge); readEdgeKey(key, text, e.Place, &e.values) != nil {
+		if text := origins[first].text(e.Edge); quantities[key].read(text, &e.values) != nil {
 			if e.unreadable == nil {
 				e.unreadable = map[string]string{}
 			}
@@ -95,7 +97,7 @@ func (r *edgeReader) read(key string, origins []origin) {
 	for i, o := range origins {
 		if given[i] > 0 {
 			r.taken[o.attribute.Key], r.origins[key] = true, append(r.origins[key], o)
-			sources = append(sources, fmt.Sprintf("of %s from %s", count(given[i], "edge"), o.described))
+			sources = append(sources, fmt.Sprintf("of %s from %s", phrase.Count(given[i], "edge"), o.described))
 		}
 	}
 	if sources == nil {
@@ -109,7 +111,7 @@ func (r *edgeReader) read(key string, origins []origin) {
 	if _, flagged := r.flags[key]; !flagged && !isPlain {
 		note += fmt.Sprintf("; --attribute %s= reads none", key)
 	}
-	r.add("%s", note)
+	r.notes.Add("%s", note)
 }
 
 // fill says what the edges without a value get.
@@ -119,13 +121,16 @@ func (r *edgeReader) fill(key string, gaps []*edge) string {
 		return ""
 	}
 	if r.isSurveyed(key) {
-		fastest := slices.MaxFunc(r.edges, func(a, b edge) int { return cmp.Compare(a.values.Rate, b.values.Rate) }).values.Rate
+		fastest := 0.0
+		for _, e := range r.edges {
+			fastest = max(fastest, e.values.Rate)
+		}
 		for _, e := range gaps {
 			e.values.Rate = fastest
 		}
-		got = "the highest of these, " + describeRate(fastest)
+		got = "the highest of these, " + phrase.Rate(fastest)
 	}
-	return fmt.Sprintf("; %s got %s", count(len(gaps), "other edge"), got)
+	return fmt.Sprintf("; %s got %s", phrase.Count(len(gaps), "other edge"), got)
 }
 
 func (r *edgeReader) isSurveyed(key string) bool {
@@ -144,7 +149,8 @@ func (r *edgeReader) readHostRates() {
 		limits = append(limits, "its receiver's "+downName)
 	}
 	if limits != nil {
-		r.add("held each link's rate to %s, where given; a node's links each have all of it, and do not share it; --attribute rate= reads none", strings.Join(limits, " and "))
+		r.notes.Add("held each link's rate to %s, where given; a node's links each have all of it, "+
+			"and do not share it; --attribute rate= reads none", strings.Join(limits, " and "))
 	}
 }
 

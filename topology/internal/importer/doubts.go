@@ -1,4 +1,4 @@
-package topology
+package importer
 
 import (
 	"fmt"
@@ -8,6 +8,7 @@ import (
 	"github.com/multishot-net/multishot/internal/lazy"
 	"github.com/multishot-net/multishot/internal/shell"
 	"github.com/multishot-net/multishot/topology/internal/graphfile"
+	"github.com/multishot-net/multishot/topology/internal/phrase"
 	"github.com/multishot-net/multishot/topology/internal/units"
 )
 
@@ -21,7 +22,8 @@ var zooSpeedAttribute = lazy.Regexp(`^link(speed|label|type|note)`)
 var lookalikeOrder = []string{"burst", "jitter", "loss", "delay", "rate", "capacity"}
 
 func (r *edgeReader) valueAttributes() []graphfile.Name {
-	return slices.DeleteFunc(slices.Clone(r.EdgeAttributes), func(n graphfile.Name) bool { return slices.Contains(structural, n.Key) })
+	isStructural := func(n graphfile.Name) bool { return slices.Contains(structural, n.Key) }
+	return slices.DeleteFunc(slices.Clone(r.EdgeAttributes), isStructural)
 }
 
 // largestBare returns the largest of an attribute's values that have no unit.
@@ -44,7 +46,7 @@ func (r *edgeReader) flagFor(key string, name graphfile.Name) string {
 }
 
 func attributeFlagText(key string, name graphfile.Name, unit string) string {
-	text := key + "=" + clip(name.Spelled)
+	text := key + "=" + phrase.Clip(name.Spelled)
 	if unit != "" || strings.Contains(name.Spelled, ":") {
 		text += ":" + unit
 	}
@@ -62,14 +64,17 @@ func (r *edgeReader) noteDoubts() {
 		return r.origins[key][0].attribute, largest
 	}
 	if name, largest := own("capacity"); largest >= manyPackets {
-		r.add("read capacities of up to %s as packets per shot; if they are speeds, add %s, with their unit", units.FormatNumber(largest), r.flagFor("rate", name))
+		r.notes.Add("read capacities of up to %s as packets per shot; if they are speeds, add %s, with their unit",
+			units.FormatNumber(largest), r.flagFor("rate", name))
 	}
 	if _, flagged := r.flags["delay"]; !flagged && r.isSurveyed("rate") && r.origins["delay"] == nil {
-		r.add("the file gives no coordinates or delays, so latency is only the time to send; give some, as with --set 'links.*.delay=5ms'")
+		r.notes.Add("the file gives no coordinates or delays, so latency is only the time to send; " +
+			"give some, as with --set 'links.*.delay=5ms'")
 	}
 	_, byMininet := findAttribute(r.EdgeAttributes, "bw")
 	if name, largest := own("loss"); largest <= 1 && (largest >= heavyLoss || largest > 0 && byMininet) {
-		r.add("read a loss of %s as %s; if the file gives percentages, add %s", units.FormatNumber(largest), units.FormatShare(largest), attributeFlagText("loss", name, "%"))
+		r.notes.Add("read a loss of %s as %s; if the file gives percentages, add %s",
+			units.FormatNumber(largest), units.FormatShare(largest), attributeFlagText("loss", name, "%"))
 	}
 }
 
@@ -106,9 +111,10 @@ func (r *edgeReader) noteIgnored() {
 		if _, flagged := r.flags[key]; key == "" || flagged {
 			others = append(others, name.Spelled)
 		} else if strings.HasPrefix(name.Key, "rtt") {
-			hints = append(hints, fmt.Sprintf("%s (a delay is one way, so halve it, and read it with %s)", quote(name.Spelled), r.flagFor(key, name)))
+			hints = append(hints, fmt.Sprintf("%s (a delay is one way, so halve it, and read it with %s)",
+				phrase.Quote(name.Spelled), r.flagFor(key, name)))
 		} else {
-			hints = append(hints, fmt.Sprintf("%s (read it with %s)", quote(name.Spelled), r.flagFor(key, name)))
+			hints = append(hints, fmt.Sprintf("%s (read it with %s)", phrase.Quote(name.Spelled), r.flagFor(key, name)))
 		}
 	}
 	for _, name := range r.NodeAttributes {
@@ -117,13 +123,13 @@ func (r *edgeReader) noteIgnored() {
 		}
 	}
 	if hints != nil {
-		r.add("ignored the edges' %s", joinFirst(hints))
+		r.notes.Add("ignored the edges' %s", phrase.JoinFirst(hints))
 	}
 	if others != nil {
-		r.add("no link takes anything from the edges' %s", listNames(others))
+		r.notes.Add("no link takes anything from the edges' %s", phrase.List(others))
 	}
 	if ofNodes != nil {
-		r.add("ignored the nodes' %s, since only links have such values", listNames(ofNodes))
+		r.notes.Add("ignored the nodes' %s, since only links have such values", phrase.List(ofNodes))
 	}
 }
 
@@ -131,8 +137,8 @@ func (r *edgeReader) noteIgnored() {
 // the flags for all such keys at once. It passes over the keys that are forgiven.
 func (r *edgeReader) refuse(edges []*edge, forgiven func(key string) bool) error {
 	var first error
-	var keys, flags []string
-	for _, key := range edgeKeys.names() {
+	var refused, flags []string
+	for _, key := range keys {
 		i := slices.IndexFunc(edges, func(e *edge) bool { return e.unreadable[key] != "" })
 		if i < 0 || forgiven(key) {
 			continue
@@ -142,30 +148,37 @@ func (r *edgeReader) refuse(edges []*edge, forgiven func(key string) bool) error
 		if first == nil {
 			first = explainUnreadable(key, e, from)
 		}
-		keys, flags = append(keys, key), append(flags, r.mendFor(key, e.unreadable[key], from))
+		refused, flags = append(refused, key), append(flags, r.mendFor(key, e.unreadable[key], from))
 	}
 	if first == nil {
 		return nil
 	}
-	mend := fmt.Sprintf("--attribute %s= reads none", keys[0])
+	mend := fmt.Sprintf("--attribute %s= reads none", refused[0])
 	if flags[0] != "" {
-		mend = "say what the file's numbers mean, as with " + strings.Join(slices.DeleteFunc(flags, func(flag string) bool { return flag == "" }), " ")
+		flags = slices.DeleteFunc(flags, func(flag string) bool { return flag == "" })
+		mend = "say what the file's numbers mean, as with " + strings.Join(flags, " ")
 	}
-	if keys[0] == "capacity" {
+	if refused[0] == "capacity" {
 		mend += "; --capacity gives every edge the same"
 	}
 	return fmt.Errorf("%w; %s", first, mend)
 }
 
 func explainUnreadable(key string, e *edge, from origin) error {
-	text := e.unreadable[key]
-	if _, notBare := units.Number(text); notBare == nil && key != "capacity" && quantities[key].units != "" && !strings.HasPrefix(text, "-") {
-		return e.Errorf("%s is %s, which has no unit", quote(from.attribute.Spelled), quote(text))
+	text, attribute := e.unreadable[key], phrase.Quote(from.attribute.Spelled)
+	switch {
+	case key == "capacity":
+		return e.Errorf("%s is %s, but it counts packets per shot, a whole number up to %d",
+			attribute, phrase.Quote(text), units.MostPackets)
+	case lacksUnit(key, text):
+		return e.Errorf("%s is %s, which has no unit", attribute, phrase.Quote(text))
 	}
-	if key == "capacity" {
-		return e.Errorf("%s is %s, but it counts packets per shot, a whole number up to %d", quote(from.attribute.Spelled), quote(text), maxPackets)
-	}
-	return readEdgeKey(key, text, e.Place, &Link{})
+	return e.Errorf("%s is %s, %w", key, phrase.Quote(text), quantities[key].read(text, &values{}))
+}
+
+func lacksUnit(key, text string) bool {
+	_, err := units.Number(text)
+	return err == nil && quantities[key].units != "" && !strings.HasPrefix(text, "-")
 }
 
 // mendFor returns the flag that gives a bare number a meaning, or "" for other texts.
