@@ -25,8 +25,8 @@ test-install: ## an archive, and go install of the last commit; needs Linux and 
 test-docker: ## needs Linux, Docker and Compose; as root also nftables
 	go test -count=1 -tags docker -run TestDocker -v ./cmd/multishot
 
-test-release: ## the promises of docs/formats.md, against the released program; needs git, with the history
-	go test -count=1 -parallel 4 -tags release -run TestReleased ./cmd/multishot
+test-release: ## the promises of docs/formats.md, against both releases (RUN=Saved: a part); needs git, with the history
+	go test -count=1 -parallel 4 -tags release -run 'TestReleased$(RUN)' ./cmd/multishot
 
 soak: ## 10,000 random networks
 	go test -count=1 -timeout 0 -run TestRandomNetworks ./emulation -soak 10000

@@ -47,14 +47,21 @@ func assertSameValues(t *testing.T, what, released, current string) {
 	}
 }
 
-func TestReleasedCapturesOpenWhole(t *testing.T) {
-	t.Parallel()
-	for name, flags := range map[string]string{
+func TestReleasedCapturesOpenWhole(t *testing.T) { forEachRelease(t, checkCaptures) }
+
+func checkCaptures(t *testing.T, r *release) {
+	runs := map[string]string{
 		"butterfly": "butterfly --codewords 5 --set links.*.loss=3% --retries 1",
 		"paper":     "paper --codewords 30 --transport datagram",
-	} {
+	}
+	if r != firstRelease {
+		const repaired = " --codewords 6 --set links.*.loss=8% --set links.*.rate=200Mbit --retries 2" + incremental
+		runs["check"] = "butterfly --set check.at=relays" + repaired
+		runs["routing"] = "butterfly --set code.k=36" + routing + repaired
+	}
+	for name, flags := range runs {
 		t.Run(name, func(t *testing.T) {
-			f := newFolder(t)
+			f := r.newFolder(t)
 			f.runReleased("multishot run --capture --out run " + flags)
 			for _, view := range []string{"", "--decode", "--decode --decoder unique", "--ranks", "--packets"} {
 				line := "multishot inspect run --json " + view
@@ -64,14 +71,15 @@ func TestReleasedCapturesOpenWhole(t *testing.T) {
 	}
 }
 
-func TestReleasedSimShardsMerge(t *testing.T) {
-	t.Parallel()
+func TestReleasedSimShardsMerge(t *testing.T) { forEachRelease(t, checkSimShards) }
+
+func checkSimShards(t *testing.T, r *release) {
 	for name, study := range map[string]string{
 		"paper": "--q 3 --m 3 --s 3 --nt 3,3 --k 3 --deletions 1 --insertions 5,6 --failures 10 --trials 3000 --save 2",
 		"bytes": "--m 5 --s 4 --nt 4,4 --k 4 --deletions 1 --insertions 12,13 --trials 50 --save 1 --decoder unique",
 	} {
 		t.Run(name, func(t *testing.T) {
-			f := newFolder(t)
+			f := r.newFolder(t)
 			f.runReleased("multishot sim --shard 1/2 --out 1 " + study)
 			f.runReleased("multishot sim --shard 2/2 --out 2 " + study)
 			f.run("multishot sim --shard 2/2 --out new-2 "+study, 0)
@@ -87,20 +95,28 @@ func TestReleasedSimShardsMerge(t *testing.T) {
 	}
 }
 
-func TestReleasedSweepsMergeAndResume(t *testing.T) {
-	t.Parallel()
-	for name, study := range map[string]string{
-		"butterfly":      "butterfly --vary links.*.loss=0%,4% --case weak:code.k=56 --case strong",
-		"planner's code": "combination --vary links.*.loss=0%,1%",
-		"rates":          "line --vary links.*.rate=200Mbit,400Mbit --set links.*.loss=2% --retries 1",
-	} {
+func TestReleasedSweepsMergeAndResume(t *testing.T) { forEachRelease(t, checkSweeps) }
+
+func checkSweeps(t *testing.T, r *release) {
+	studies := map[string]string{
+		"butterfly":      "sweep butterfly --vary links.*.loss=0%,4% --case weak:code.k=56 --case strong",
+		"planner's code": "sweep combination --vary links.*.loss=0%,1%",
+		"rates":          "sweep line --vary links.*.rate=200Mbit,400Mbit --set links.*.loss=2% --retries 1",
+	}
+	if r != firstRelease {
+		const paced = " --set links.*.rate=10Mbit --set links.*.loss=3% --clock virtual"
+		studies["virtual clock"] = "sweep line --vary load=50%,90% --retries 2" + incremental + paced
+		studies["compare"] = "compare butterfly" + paced
+	}
+	for name, study := range studies {
 		t.Run(name, func(t *testing.T) {
-			f := newFolder(t)
-			sweep := "multishot sweep --codewords 6 --in-process " + study
+			f := r.newFolder(t)
+			sweep := "multishot " + study + " --codewords 6 --in-process"
+			merge := "multishot " + strings.Fields(study)[0] + " merge 1 2 --json --out "
 			f.runReleased(sweep + " --repeats 2 --shard 1/2 --out 1")
 			f.runReleased(sweep + " --repeats 2 --shard 2/2 --out 2")
-			want := f.runReleased("multishot sweep merge 1 2 --json --out released").stdout.String()
-			assertSameValues(t, "sweep merge", want, f.run("multishot sweep merge 1 2 --json --out merged", 0).stdout.String())
+			want := f.runReleased(merge + "released").stdout.String()
+			assertSameValues(t, "merge", want, f.run(merge+"merged", 0).stdout.String())
 			f.assertSameCells("released/sweep.csv", "merged/sweep.csv")
 			f.assertSameCells("released/runs.csv", "merged/runs.csv")
 
@@ -111,7 +127,7 @@ func TestReleasedSweepsMergeAndResume(t *testing.T) {
 			assert.Equal(t, first, f.read("1/runs/1.json"), "a finished run is kept")
 			f.requireSameLines("third/codewords.csv", "1/runs/3/codewords.csv")
 			f.run(sweep+" --repeats 3 --shard 2/2 --out 2", 0)
-			f.run("multishot sweep merge 1 2 --out resumed", 0)
+			f.run(merge+"resumed", 0)
 		})
 	}
 }
@@ -127,7 +143,7 @@ links:
 `
 
 // runByHand starts the nodes of chain that the release prepared in dir, the named ones with today's programs.
-func (f folder) runByHand(dir string, current ...string) {
+func (f releaseFolder) runByHand(dir string, current ...string) {
 	var nodes []*process
 	for name, program := range map[string]string{"s": "source", "a": "relay", "b": "relay", "t": "sink"} {
 		start := f.startReleased
@@ -143,14 +159,28 @@ func (f folder) runByHand(dir string, current ...string) {
 
 // The test is not parallel, since prepare's free ports are free only until another test takes them.
 func TestReleasedConfigsRunNewNodesAmongReleasedOnes(t *testing.T) {
-	for name, flags := range map[string]string{
+	for _, r := range releases {
+		t.Run(r.name, func(t *testing.T) { checkMixedNodes(t, r) })
+	}
+}
+
+// checkMixedNodes gives every role a released neighbour upstream and downstream, and the reverse.
+func checkMixedNodes(t *testing.T, r *release) {
+	networks := map[string]string{
 		"streams":             "--retries 6",
 		"rates and datagrams": "--retries 6 --transport datagram --set links.*.rate=20Mbit",
 		"q=16 and rates":      "--retries 8 --set code.q=16 --set links.*.rate=20Mbit",
 		"q=5 and datagrams":   "--retries 8 --set code.q=5 --transport datagram",
-	} {
+	}
+	if r != firstRelease {
+		const paced = " --retries 8 --set links.*.rate=20Mbit --set load=80%"
+		networks["incremental"] = "--retries 8 --set code.q=16" + incremental
+		networks["check at relays"] = "--set check.at=relays --set code.k=19 --transport datagram" + incremental + paced
+		networks["routing and check"] = "--set check.at=sinks --set code.k=19" + routing + incremental + paced
+	}
+	for name, flags := range networks {
 		t.Run(name, func(t *testing.T) {
-			f := newFolder(t)
+			f := r.newFolder(t)
 			f.write("chain.yaml", chain)
 			f.input(40_000)
 			prepare := "multishot prepare chain.yaml --input input --capture " + flags + " --out "

@@ -19,19 +19,29 @@ import (
 
 func TestReleasedAPIIsCompatible(t *testing.T) {
 	t.Parallel()
-	const module = "github.com/multishot-net/multishot"
-	f, apidiff := newFolder(t), releaseFile(t, "apidiff-"+apidiffVersion+"/apidiff")
+	const (
+		module  = "github.com/multishot-net/multishot"
+		version = "v0.0.0-20261211212107-2c960c75c82f"
+	)
+	f := newFolder(t)
+	apidiff, err := cached("apidiff-" + version + "/apidiff")
+	require.NoError(t, err)
 	if _, err := os.Stat(apidiff); err != nil {
-		install := f.command("go", "install", "golang.org/x/exp/cmd/apidiff@"+apidiffVersion)
+		install := f.command("go", "install", "golang.org/x/exp/cmd/apidiff@"+version)
 		install.command.Env = append(os.Environ(), "GOBIN="+filepath.Dir(apidiff))
 		install.start().expect(0)
 	}
-	folder{t, releaseFile(t, "src")}.command(apidiff, "-m", "-w", f.file("released.api"), module).start().expect(0)
-	changes := folder{t, repository}.command(apidiff, "-m", "-incompatible", f.file("released.api"), module).start().expect(0)
-	for change := range strings.Lines(changes.stdout.String()) {
-		// No outside program could name the type of node.New's config.
-		if !strings.HasPrefix(change, "- ./node.New: changed from") {
-			t.Error("incompatible:", change)
+	current := f.file("current.api")
+	require.NoError(t, execute(repository, apidiff, "-m", "-w", current, module))
+	for _, r := range releases {
+		released := f.file(r.name + ".api")
+		require.NoError(t, execute(r.file(t, "src"), apidiff, "-m", "-w", released, module))
+		changes := f.command(apidiff, "-m", "-incompatible", released, current).start().expect(0)
+		for change := range strings.Lines(changes.stdout.String()) {
+			// No outside program could name the type of the first release's config.
+			if r != firstRelease || !strings.HasPrefix(change, "- ./node.New: changed from") {
+				t.Errorf("incompatible with %s: %s", r.name, change)
+			}
 		}
 	}
 }
@@ -63,9 +73,10 @@ func flagsOf(p *process) (flags []string) {
 	return flags
 }
 
-func TestReleasedCommandsAndFlagsRemain(t *testing.T) {
-	t.Parallel()
-	f := newFolder(t)
+func TestReleasedCommandsAndFlagsRemain(t *testing.T) { forEachRelease(t, checkCommandsAndFlags) }
+
+func checkCommandsAndFlags(t *testing.T, r *release) {
+	f := r.newFolder(t)
 	commands := []string{"multishot", "source", "relay", "sink"}
 	for i := 0; i < len(commands); i++ {
 		line := commands[i]
@@ -74,7 +85,7 @@ func TestReleasedCommandsAndFlagsRemain(t *testing.T) {
 		assert.Subset(t, flagsOf(f.start(line+" --help")), flags, line)
 		if words := strings.Fields(line); words[0] == "multishot" && line != "multishot help" {
 			complete := slices.Concat([]string{"__complete"}, words[1:], []string{""})
-			below := offered(f.command(releaseFile(t, "bin/multishot"), complete...).start())
+			below := offered(f.command(r.file(t, "bin/multishot"), complete...).start())
 			below = slices.DeleteFunc(below, func(name string) bool { return strings.HasPrefix(name, "-") })
 			assert.Subset(t, offered(f.command("multishot", complete...).start()), below, line)
 			for _, name := range below {
@@ -146,15 +157,16 @@ func assertKeysRemain(t *testing.T, what, released, current string) {
 	}
 }
 
-func TestReleasedJSONKeysRemain(t *testing.T) {
-	t.Parallel()
-	released, current := newFolder(t), newFolder(t)
-	for _, f := range []folder{released, current} {
+func TestReleasedJSONKeysRemain(t *testing.T) { forEachRelease(t, checkJSONKeys) }
+
+func checkJSONKeys(t *testing.T, r *release) {
+	released, current := r.newFolder(t), newFolder(t)
+	for _, f := range []folder{released.folder, current} {
 		f.write("ring.dot", "graph { a -- b -- d; a -- c -- d }")
 		f.write("case.jsonl", `{"code": {"q": 2, "m": 2, "s": 1, "nt": [2], "k": 1}, "message": [[[0, 1]]]}`)
 	}
-	const sim = "multishot sim --q 3 --m 3 --s 3 --nt 3,3 --k 3 --deletions 1 --insertions 5,6 --trials 300 --save 1 --json"
-	for _, line := range []string{
+	const sim = "multishot sim --q 3 --m 3 --s 3 --nt 3,3 --k 3 --deletions 1 --insertions 5,6 --trials 300 --save 1"
+	lines := []string{
 		"multishot run butterfly --codewords 8 --capture --out run --json",
 		"multishot inspect run --json",
 		"multishot inspect run --decode --json",
@@ -168,19 +180,32 @@ func TestReleasedJSONKeysRemain(t *testing.T) {
 		"multishot sweep line --vary code.k=58,60 --codewords 8 --repeats 2 --in-process --out sweep --json",
 		"multishot sweep merge sweep --json",
 		"multishot code --insertions 100 --deletions 10 --json",
-		sim + " --out sim",
+		sim + " --out sim --json",
 		"multishot sim merge sim --json",
 		"multishot encode case.jsonl",
 		"multishot decode sim/failures.jsonl",
 		"multishot decode --decoder list sim/failures.jsonl",
-	} {
+	}
+	documents := []string{"run/summary.json", "sim/sim.json", "sim/failures.jsonl", "sweep/sweep.json", "sweep/runs/1.json"}
+	tables := []string{"run/codewords.csv", "sim/sim.csv", "sweep/sweep.csv", "sweep/runs.csv"}
+	if r != firstRelease {
+		const paced = " --set links.*.rate=10Mbit --set links.*.loss=3% --set check={} --set repair=incremental --retries 2"
+		lines = append(lines,
+			"multishot run butterfly --codewords 30 --clock virtual --out paced --json"+paced,
+			"multishot plan butterfly --set recoding=false --set code= --json"+paced,
+			"multishot compare line --schemes routing,lilrs --codewords 8 --clock virtual --out compare --json"+paced,
+			"multishot compare merge compare --json")
+		documents = append(documents, "compare/sweep.json", "compare/runs/1.json")
+		tables = append(tables, "compare/sweep.csv", "compare/runs.csv")
+	}
+	for _, line := range lines {
 		want := released.runReleased(line).stdout.String()
 		assertKeysRemain(t, line, want, current.run(line, 0).stdout.String())
 	}
-	for _, name := range []string{"run/summary.json", "sim/sim.json", "sim/failures.jsonl", "sweep/sweep.json", "sweep/runs/1.json"} {
+	for _, name := range documents {
 		assertKeysRemain(t, name, released.read(name), current.read(name))
 	}
-	for _, name := range []string{"run/codewords.csv", "sim/sim.csv", "sweep/sweep.csv", "sweep/runs.csv"} {
+	for _, name := range tables {
 		want, got := released.table(name)[0], current.table(name)[0]
 		assert.Equal(t, want, got[:min(len(want), len(got))], "new columns of %s come after the released ones", name)
 	}
