@@ -3,12 +3,13 @@ package transport
 import (
 	"context"
 	"crypto/ed25519"
-	"net"
 	"net/netip"
 	"sync"
 	"sync/atomic"
 
 	"github.com/quic-go/quic-go"
+
+	"github.com/multishot-net/multishot/transport/internal/udp"
 )
 
 // slot holds an upstream neighbour's newest link until it is accepted.
@@ -63,7 +64,7 @@ func (e *Endpoint) welcome(conn *quic.Conn) {
 		}
 		defer close(slot.link)
 	}
-	e.callers.admit(plainAddress(conn.RemoteAddr().(*net.UDPAddr)))
+	e.callers.admit(udp.AddrPort(conn.RemoteAddr()))
 	slot.offer(c.downstreamEnd(stream, slot.inbound))
 }
 
@@ -96,7 +97,7 @@ func (e *Endpoint) Strangers() int64 {
 
 // noteCaller sees each incoming handshake begin. Its context ends with the connection.
 func (e *Endpoint) noteCaller(ctx context.Context, client *quic.ClientInfo) (context.Context, error) {
-	address := plainAddress(client.RemoteAddr.(*net.UDPAddr))
+	address := udp.AddrPort(client.RemoteAddr)
 	caller := e.callers.call(address)
 	context.AfterFunc(ctx, func() {
 		if err := refusal(context.Cause(ctx)); err != nil && !caller.refused.Swap(true) {

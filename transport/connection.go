@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"github.com/quic-go/quic-go"
+
+	"github.com/multishot-net/multishot/transport/internal/udp"
 )
 
 const (
@@ -35,7 +37,7 @@ type connection struct {
 	life   context.Context
 	end    context.CancelCauseFunc
 	// meter is nil at the downstream end.
-	meter *meter
+	meter *udp.Meter
 	// At most one of these is set, and only with the datagram transport.
 	scatter *scatterer
 	gather  *gatherer
@@ -48,7 +50,7 @@ type connection struct {
 	pumps   sync.WaitGroup
 }
 
-func (e *Endpoint) newConnection(conn *quic.Conn, meter *meter) *connection {
+func (e *Endpoint) newConnection(conn *quic.Conn, meter *udp.Meter) *connection {
 	c := &connection{Endpoint: e, conn: conn, meter: meter, greeted: make(chan struct{})}
 	c.life, c.end = context.WithCancelCause(context.Background())
 	if e.config.Datagrams && c.isUpstream() {
@@ -279,7 +281,7 @@ func (c *connection) traffic() Traffic {
 	stats := c.conn.ConnectionStats()
 	t := Traffic{Framing: c.framing.Load(), Wire: int64(stats.BytesSent), Retransmitted: int64(stats.BytesLost)}
 	if c.isUpstream() {
-		t.Wire, t.Headers = c.meter.payload.Load(), c.meter.headers.Load()
+		t.Wire, t.Headers = c.meter.Payload.Load(), c.meter.Headers.Load()
 	}
 	if c.scatter != nil {
 		// QUIC counts lost datagrams too, which it does not send again.

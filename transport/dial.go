@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/quic-go/quic-go"
+
+	"github.com/multishot-net/multishot/transport/internal/udp"
 )
 
 const (
@@ -27,7 +29,7 @@ const (
 // this node, and outlasts a refusal.
 func (e *Endpoint) Dial(ctx context.Context, address string, peer ed25519.PublicKey) (*Link, error) {
 	d := &dialler{Endpoint: e, address: address, peer: peer}
-	err := e.socket.reaches(address)
+	err := e.socket.CheckReach(address)
 	if err == nil {
 		d.route, err = e.routeTo(peer)
 	}
@@ -41,20 +43,10 @@ func (e *Endpoint) Dial(ctx context.Context, address string, peer ed25519.Public
 	return link, nil
 }
 
-// reaches refuses an address of the other IP version.
-func (s *socket) reaches(address string) error {
-	local := plainAddress(s.local()).Addr()
-	remote, err := netip.ParseAddrPort(address)
-	if err == nil && local != netip.IPv6Unspecified() && local.Is4() != remote.Addr().Unmap().Is4() {
-		return fmt.Errorf("it cannot be reached from %v; give both nodes IPv4 addresses, or both IPv6", local)
-	}
-	return nil
-}
-
 // route is what a connection is dialled over: the endpoint's socket, or an impaired path.
 type route struct {
 	quic      *quic.Transport
-	meter     func(remote *net.UDPAddr) *meter
+	meter     func(remote netip.AddrPort) *udp.Meter
 	roundTrip time.Duration
 }
 
@@ -65,7 +57,7 @@ type dialler struct {
 	peer    ed25519.PublicKey
 
 	remote  *net.UDPAddr
-	counted *meter
+	counted *udp.Meter
 	// failure is why the last handshake failed.
 	failure  error
 	reported bool
@@ -113,9 +105,9 @@ func (d *dialler) dial(ctx context.Context) (*Link, error) {
 
 // resolve looks the name up for each attempt, since a restarted container may have moved.
 func (d *dialler) resolve(ctx context.Context) error {
-	remote, err := d.socket.resolve(ctx, d.address)
-	if err == nil && (d.remote == nil || plainAddress(d.remote) != plainAddress(remote)) {
-		d.remote, d.counted = remote, d.meter(remote)
+	remote, err := d.socket.Resolve(ctx, d.address)
+	if err == nil && (d.remote == nil || udp.AddrPort(d.remote) != udp.AddrPort(remote)) {
+		d.remote, d.counted = remote, d.meter(udp.AddrPort(remote))
 	}
 	return err
 }
@@ -163,7 +155,8 @@ func (d *dialler) open(ctx context.Context, h handshake) (*Link, error) {
 // fail notes a failed attempt, and returns an error if more would be in vain.
 func (d *dialler) fail(err error) error {
 	if refused := refusal(err); refused != nil {
-		if d.failure = refused; !d.reported {
+		d.failure = refused
+		if !d.reported {
 			d.reported = true
 			d.refused(d.address, refused)
 		}
@@ -180,43 +173,12 @@ func (d *dialler) fail(err error) error {
 
 func (d *dialler) giveUp(cause error) error {
 	if d.counted != nil && !d.reported {
-		if unsent := d.counted.failure.Load(); unsent != nil {
-			d.failure = *unsent
+		if unsent := d.counted.Failure(); unsent != nil {
+			d.failure = unsent
 		}
 	}
 	if d.failure == nil || errors.Is(d.failure, cause) {
 		return cause
 	}
 	return fmt.Errorf("%w (%w)", cause, d.failure)
-}
-
-// resolve finds an address that the socket can send to, and prefers IPv4.
-func (s *socket) resolve(ctx context.Context, address string) (*net.UDPAddr, error) {
-	if literal, err := netip.ParseAddrPort(address); err == nil {
-		return net.UDPAddrFromAddrPort(literal), nil
-	}
-	host, service, err := net.SplitHostPort(address)
-	if err != nil || host == "" {
-		return net.ResolveUDPAddr(s.network, address)
-	}
-	port, err := net.DefaultResolver.LookupPort(ctx, "udp", service)
-	if err != nil {
-		return nil, err
-	}
-	family := "ip"
-	if local := s.local().IP; local.To4() != nil {
-		family = "ip4"
-	} else if !local.IsUnspecified() {
-		family = "ip6"
-	}
-	found, err := net.DefaultResolver.LookupIP(ctx, family, host)
-	if err != nil {
-		return nil, err
-	}
-	for _, ip := range found {
-		if ip.To4() != nil {
-			return &net.UDPAddr{IP: ip, Port: port}, nil
-		}
-	}
-	return &net.UDPAddr{IP: found[0], Port: port}, nil
 }

@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/quic-go/quic-go"
+
+	"github.com/multishot-net/multishot/transport/internal/udp"
 )
 
 // Config describes a node's QUIC endpoint.
@@ -54,7 +56,7 @@ type Peer struct {
 type Endpoint struct {
 	config      Config
 	certificate tls.Certificate
-	socket      *socket
+	socket      *udp.Socket
 	quic        *quic.Transport
 	traces      *traces
 	slots       map[string]*slot
@@ -88,7 +90,7 @@ func Listen(config Config) (*Endpoint, error) {
 	if err != nil {
 		return nil, err
 	}
-	socket, err := bind(config.Address)
+	socket, err := udp.Bind(config.Address)
 	if err != nil {
 		return nil, err
 	}
@@ -96,9 +98,9 @@ func Listen(config Config) (*Endpoint, error) {
 		config: config, certificate: certificate, socket: socket, traces: &traces{dir: config.QlogDir},
 		slots: map[string]*slot{}, paths: map[string]*path{},
 	}
-	socket.yields = config.Window > burstWindow
+	socket.Yields = config.Window > burstWindow
 	if config.Datagrams {
-		socket.joinDatagrams()
+		socket.JoinDatagrams()
 		e.ballast = make([]byte, ballastBytes)
 	}
 	e.quic = &quic.Transport{Conn: socket, ConnContext: e.noteCaller}
@@ -129,7 +131,7 @@ const (
 	smallestPacket     = 1200
 	loopbackPacketSize = 1452
 	// datagramPacket holds MaxDatagramPacket, and fits IPv6's least MTU.
-	datagramPacket = leastMTU - udpIPv6Header
+	datagramPacket = leastMTU - udp.IPv6Headers
 	leastMTU       = 1280
 
 	// burstWindow is within the 256 packets that quic-go queues for a connection.
@@ -176,7 +178,7 @@ func (e *Endpoint) senderConfig(remote net.IP, roundTrip time.Duration) *quic.Co
 	config := e.quicConfig(e.config.Window)
 	config.HandshakeIdleTimeout = handshakePatience + 8*roundTrip
 	if remote.IsLoopback() {
-		config.InitialPacketSize = uint16(max(smallestPacket, min(loopbackPacketSize, loopbackMTU()-udpIPv6Header)))
+		config.InitialPacketSize = uint16(max(smallestPacket, min(loopbackPacketSize, loopbackMTU()-udp.IPv6Headers)))
 		config.DisablePathMTUDiscovery = true
 	} else if e.config.Datagrams {
 		config.InitialPacketSize = datagramPacket
@@ -191,11 +193,11 @@ var loopbackMTU = sync.OnceValue(func() int {
 			return i.MTU
 		}
 	}
-	return loopbackPacketSize + udpIPv6Header
+	return loopbackPacketSize + udp.IPv6Headers
 })
 
 // bufferShare is each incoming link's part of the socket's receive buffer.
-func (e *Endpoint) bufferShare() int { return e.socket.receiveBuffer() / max(1, len(e.slots)) }
+func (e *Endpoint) bufferShare() int { return e.socket.ReceiveBuffer() / max(1, len(e.slots)) }
 
 func (e *Endpoint) refused(address string, err error) {
 	if e.config.Refused != nil {
@@ -204,7 +206,7 @@ func (e *Endpoint) refused(address string, err error) {
 }
 
 // Address returns the host and port that the endpoint has bound.
-func (e *Endpoint) Address() string { return e.socket.local().String() }
+func (e *Endpoint) Address() string { return e.socket.Local().String() }
 
 // Close ends every connection and releases the socket.
 func (e *Endpoint) Close() error {

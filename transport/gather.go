@@ -176,7 +176,7 @@ func (g *gatherer) isOwnLoss() bool {
 	if !g.config.Timed || g.granted-g.next > burstDatagrams {
 		return false
 	}
-	if overflows := g.socket.overflows(); overflows != g.overflows {
+	if overflows := g.socket.Overflows(); overflows != g.overflows {
 		g.overflows, g.suspect = overflows, g.granted
 	}
 	return g.next < g.suspect

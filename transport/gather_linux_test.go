@@ -46,6 +46,6 @@ func TestAFullSocketCostsNoDatagrams(t *testing.T) {
 	for _, up := range ups {
 		repeated += up.Traffic().Retransmitted
 	}
-	assert.Positive(t, far.socket.overflows())
+	assert.Positive(t, far.socket.Overflows())
 	assert.Positive(t, repeated)
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/internal/seed"
+	"github.com/multishot-net/multishot/transport/internal/udp"
 )
 
 const (
@@ -48,7 +49,7 @@ func newLane(runSeed, direction uint64) *lane {
 
 func (l *lane) set(i Impairment, queue int) {
 	if queue == 0 {
-		const fullDatagram = 8 * (loopbackPacketSize + udpIPv4Header)
+		const fullDatagram = 8 * (loopbackPacketSize + udp.IPv4Headers)
 		queue = max(smallestQueue, int(min(laneDatagrams, i.Rate*2*i.Delay.Seconds()/fullDatagram)))
 	}
 	l.mutex.Lock()
@@ -70,7 +71,7 @@ func (l *lane) enter(bytes []byte, peer netip.AddrPort, now time.Time) {
 		if l.idle.After(now) {
 			due, l.starts = l.idle, append(l.starts, l.idle)
 		}
-		bits := float64(8 * (int64(len(bytes)) + headerSize(peer)))
+		bits := float64(8 * (int64(len(bytes)) + udp.HeaderSize(peer)))
 		due = due.Add(time.Duration(bits / l.Rate * float64(time.Second)))
 		l.idle = due
 	}

@@ -14,6 +14,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"go.uber.org/goleak"
+
+	"github.com/multishot-net/multishot/transport/internal/udp"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -273,7 +275,7 @@ func TestTrafficIsWhatAnObserverCounts(t *testing.T) {
 	require.Equal(t, 80, arrived)
 	assert.EventuallyWithT(t, func(t *assert.CollectT) {
 		assert.Equal(t, observer.bytes.Load(), up.Traffic().Wire)
-		assert.Equal(t, observer.datagrams.Load()*udpIPv4Header, up.Traffic().Headers)
+		assert.Equal(t, observer.datagrams.Load()*udp.IPv4Headers, up.Traffic().Headers)
 	}, patience, 10*time.Millisecond)
 	assert.Greater(t, up.Traffic().Wire, 80*testPacket+up.Traffic().Framing)
 }

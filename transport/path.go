@@ -14,6 +14,8 @@ import (
 	"time"
 
 	"github.com/quic-go/quic-go"
+
+	"github.com/multishot-net/multishot/transport/internal/udp"
 )
 
 // Impair makes the UDP datagrams to and from a downstream neighbour suffer the
@@ -41,13 +43,13 @@ func (e *Endpoint) routeTo(peer ed25519.PublicKey) (route, error) {
 	defer e.mutex.Unlock()
 	p := e.paths[string(peer)]
 	if p == nil {
-		return route{quic: e.quic, meter: e.socket.meter}, nil
+		return route{quic: e.quic, meter: e.socket.Meter}, nil
 	}
 	if e.life.Err() != nil {
 		return route{}, ErrClosed
 	}
 	if p.socket == nil {
-		if err := p.open(e.life, e.socket.local()); err != nil {
+		if err := p.open(e.life, e.socket.Local()); err != nil {
 			return route{}, err
 		}
 	}
@@ -71,59 +73,40 @@ type path struct {
 	down, up  *lane
 	roundTrip time.Duration
 
-	socket  *socket
+	socket  *udp.Socket
 	quic    *quic.Transport
-	meter   atomic.Pointer[meter]
+	meter   atomic.Pointer[udp.Meter]
 	workers sync.WaitGroup
 	// interrupt ends a read: quic-go sets a deadline only to stop.
 	interrupt chan struct{}
 }
 
 func (p *path) open(life context.Context, local *net.UDPAddr) (err error) {
-	if p.socket, err = bind((&net.UDPAddr{IP: local.IP, Zone: local.Zone}).String()); err != nil {
+	if p.socket, err = udp.Bind((&net.UDPAddr{IP: local.IP, Zone: local.Zone}).String()); err != nil {
 		return err
 	}
 	p.quic = &quic.Transport{Conn: p}
-	p.workers.Go(p.receive)
+	p.workers.Go(func() {
+		p.socket.ReadEach(func(b []byte, from netip.AddrPort) { p.up.enter(bytes.Clone(b), from, time.Now()) })
+	})
 	p.workers.Go(func() {
 		for d, ok := p.down.leave(life.Done()); ok; d, ok = p.down.leave(life.Done()) {
 			// What the socket refuses is lost on the way.
-			_, _, _ = p.socket.messenger.WriteMsgUDPAddrPort(d.bytes, nil, d.peer)
+			_, _, _ = p.socket.Messenger.WriteMsgUDPAddrPort(d.bytes, nil, d.peer)
 		}
 	})
 	return nil
 }
 
-func (p *path) receive() {
-	buffer, control := make([]byte, 1<<16), make([]byte, 128)
-	for {
-		n, controlLength, _, from, err := p.socket.messenger.ReadMsgUDPAddrPort(buffer, control)
-		if errors.Is(err, net.ErrClosed) {
-			return
-		}
-		size := receivedSize(n, control[:controlLength])
-		for at := 0; at < n; at += size {
-			p.up.enter(bytes.Clone(buffer[at:min(n, at+size)]), from, time.Now())
-		}
-	}
-}
-
-func (p *path) meterFor(remote *net.UDPAddr) *meter {
-	m := &meter{headerSize: headerSize(plainAddress(remote))}
+func (p *path) meterFor(remote netip.AddrPort) *udp.Meter {
+	m := udp.NewMeter(remote)
 	p.meter.Store(m)
 	return m
 }
 
-func headerSize(peer netip.AddrPort) int64 {
-	if peer.Addr().Unmap().Is4() {
-		return udpIPv4Header
-	}
-	return udpIPv6Header
-}
-
 func (p *path) WriteTo(b []byte, remote net.Addr) (int, error) {
-	p.meter.Load().count(len(b), 1)
-	p.down.enter(bytes.Clone(b), plainAddress(remote.(*net.UDPAddr)), time.Now())
+	p.meter.Load().Count(len(b), 1)
+	p.down.enter(bytes.Clone(b), udp.AddrPort(remote), time.Now())
 	return len(b), nil
 }
 

@@ -1,4 +1,4 @@
-package transport
+package udp
 
 import (
 	"bytes"
@@ -11,6 +11,8 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
+const packetSize = 1452
+
 func TestASocketTalksWithAPlainOne(t *testing.T) {
 	for _, loopback := range []net.IP{net.IPv4(127, 0, 0, 1), net.IPv6loopback} {
 		t.Run(loopback.String(), func(t *testing.T) {
@@ -20,7 +22,7 @@ func TestASocketTalksWithAPlainOne(t *testing.T) {
 				t.Skip("this machine lacks the address:", err)
 			}
 			defer plain.Close()
-			s, err := bind(local.String())
+			s, err := Bind(local.String())
 			require.NoError(t, err)
 			defer s.Close()
 			deadline := time.Now().Add(10 * time.Second)
@@ -28,28 +30,28 @@ func TestASocketTalksWithAPlainOne(t *testing.T) {
 			require.NoError(t, s.SetDeadline(deadline))
 			remote, buffer := plain.LocalAddr().(*net.UDPAddr), make([]byte, 2048)
 
-			for _, length := range []int{0, 1, loopbackPacketSize} {
+			for _, length := range []int{0, 1, packetSize} {
 				sent := bytes.Repeat([]byte{0xa5}, length)
 				_, _, err := s.WriteMsgUDP(sent, nil, remote)
 				require.NoError(t, err)
 				n, from, err := plain.ReadFromUDPAddrPort(buffer)
 				require.NoError(t, err)
 				assert.Equal(t, sent, buffer[:n])
-				assert.Equal(t, plainAddress(s.local()), from)
+				assert.Equal(t, AddrPort(s.Local()), from)
 
 				clear(buffer)
-				_, err = plain.WriteToUDP(sent, s.local())
+				_, err = plain.WriteToUDP(sent, s.Local())
 				require.NoError(t, err)
-				n, _, _, from, err = s.messenger.ReadMsgUDPAddrPort(buffer, nil)
+				n, _, _, from, err = s.Messenger.ReadMsgUDPAddrPort(buffer, nil)
 				require.NoError(t, err)
 				assert.Equal(t, sent, buffer[:n])
-				assert.Equal(t, plainAddress(remote), from)
+				assert.Equal(t, AddrPort(remote), from)
 			}
 
 			_, _, err = s.WriteMsgUDP(make([]byte, 1<<17), nil, remote)
 			assert.ErrorAs(t, err, new(*os.SyscallError), "quic-go looks for this type")
 			require.NoError(t, s.SetReadDeadline(time.Now()))
-			_, _, _, _, err = s.messenger.ReadMsgUDPAddrPort(buffer, nil)
+			_, _, _, _, err = s.Messenger.ReadMsgUDPAddrPort(buffer, nil)
 			assert.ErrorIs(t, err, os.ErrDeadlineExceeded)
 		})
 	}

@@ -1,4 +1,4 @@
-package transport
+package udp
 
 import (
 	"bytes"
@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"net"
 	"net/netip"
+	"sync/atomic"
 	"testing"
 	"time"
 	"unsafe"
@@ -17,16 +18,17 @@ import (
 
 // countingMessenger counts writes, and may refuse joined ones as some devices do.
 type countingMessenger struct {
-	messenger
-	writes  int
+	Messenger
+	writes  atomic.Int64
 	refuses bool
 }
 
 func (c *countingMessenger) WriteMsgUDPAddrPort(b, oob []byte, to netip.AddrPort) (n, oobn int, err error) {
-	if c.writes++; c.refuses && datagramsIn(len(b), oob) > 1 {
+	c.writes.Add(1)
+	if c.refuses && datagramsIn(len(b), oob) > 1 {
 		return 0, 0, unix.EIO
 	}
-	return c.messenger.WriteMsgUDPAddrPort(b, oob, to)
+	return c.Messenger.WriteMsgUDPAddrPort(b, oob, to)
 }
 
 func segmentControl(size uint16) []byte {
@@ -43,13 +45,13 @@ func TestJoinedDatagramsArriveAsTheyWereWritten(t *testing.T) {
 		plain, err := net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
 		require.NoError(t, err)
 		defer plain.Close()
-		require.NoError(t, plain.SetDeadline(time.Now().Add(patience)))
-		s, err := bind("127.0.0.1:0")
+		require.NoError(t, plain.SetDeadline(time.Now().Add(20*time.Second)))
+		s, err := Bind("127.0.0.1:0")
 		require.NoError(t, err)
 		defer s.Close()
-		counter := &countingMessenger{messenger: s.messenger, refuses: refuses}
-		s.messenger = counter
-		s.joinDatagrams()
+		counter := &countingMessenger{Messenger: s.Messenger, refuses: refuses}
+		s.Messenger = counter
+		s.JoinDatagrams()
 
 		const bursts, burst = 20, 70
 		random, buffer := rand.New(rand.NewPCG(1, 1)), make([]byte, 2048)
@@ -58,10 +60,10 @@ func TestJoinedDatagramsArriveAsTheyWereWritten(t *testing.T) {
 			for i := range burst {
 				size := 300
 				if random.IntN(20) == 0 {
-					size = 1 + random.IntN(loopbackPacketSize)
+					size = 1 + random.IntN(packetSize)
 				}
 				sent = append(sent, bytes.Repeat([]byte{byte(i)}, size))
-				_, _, err := s.WriteMsgUDP(sent[i], segmentControl(loopbackPacketSize), plain.LocalAddr().(*net.UDPAddr))
+				_, _, err := s.WriteMsgUDP(sent[i], segmentControl(packetSize), plain.LocalAddr().(*net.UDPAddr))
 				require.NoError(t, err)
 			}
 			for _, want := range sent {
@@ -70,9 +72,7 @@ func TestJoinedDatagramsArriveAsTheyWereWritten(t *testing.T) {
 				require.Equal(t, want, buffer[:n])
 			}
 		}
-		j := s.joiner.(*joiner)
-		j.mutex.Lock()
-		assert.Equal(t, refuses, counter.writes >= bursts*burst, "%d writes", counter.writes)
-		j.mutex.Unlock()
+		writes := counter.writes.Load()
+		assert.Equal(t, refuses, writes >= bursts*burst, "%d writes", writes)
 	}
 }

@@ -1,4 +1,4 @@
-package transport
+package udp
 
 import (
 	"bytes"
@@ -22,7 +22,7 @@ const (
 // joiner gathers datagrams of one length into one system call. quic-go joins only
 // packets of the largest size, which those of the datagram transport never have.
 type joiner struct {
-	socket *socket
+	socket *Socket
 	mutex  sync.Mutex
 	runs   map[netip.AddrPort]*run
 	// held counts all datagrams that were ever held, and flushing says that a goroutine will send them.
@@ -38,7 +38,10 @@ type run struct {
 	size           int
 }
 
-func (s *socket) joinDatagrams() { s.joiner = &joiner{socket: s, runs: map[netip.AddrPort]*run{}} }
+// JoinDatagrams makes the socket send QUIC's datagrams of one length together. Call it before any write.
+func (s *Socket) JoinDatagrams() {
+	s.sendForQUIC = (&joiner{socket: s, runs: map[netip.AddrPort]*run{}}).write
+}
 
 // write sends a datagram, or keeps it to be sent soon. Those to one address keep their order.
 func (j *joiner) write(b, control []byte, to netip.AddrPort) error {

@@ -1,4 +1,4 @@
-package transport
+package udp
 
 import (
 	"encoding/binary"
@@ -32,24 +32,26 @@ const (
 	mostHanded = 48
 )
 
-func (s *socket) tune() {
+func (s *Socket) tune() {
 	if raw, err := s.SyscallConn(); err == nil && s.network == "udp4" {
-		s.messenger = newRawMessenger(raw)
+		s.Messenger = newRawMessenger(raw)
 	}
 	s.reader = coalescedReader{
-		buffer: make([]byte, 1<<16), control: make([]byte, 128), addresses: map[netip.AddrPort]*net.UDPAddr{},
+		buffer: make([]byte, readBytes), control: make([]byte, controlBytes),
+		addresses: map[netip.AddrPort]*net.UDPAddr{},
 	}
 	// An old kernel refuses, and then each read holds one datagram.
 	s.control(func(fd int) { _ = unix.SetsockoptInt(fd, unix.IPPROTO_UDP, unix.UDP_GRO, 1) })
 }
 
-func (s *socket) receiveBuffer() (size int) {
+// ReceiveBuffer returns the bytes that the kernel holds for the socket.
+func (s *Socket) ReceiveBuffer() (size int) {
 	s.control(func(fd int) { size, _ = unix.GetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF) })
 	return size
 }
 
-// overflows counts the datagrams that the kernel dropped because the receive buffer was full.
-func (s *socket) overflows() uint32 {
+// Overflows counts the datagrams that the kernel dropped because the receive buffer was full.
+func (s *Socket) Overflows() uint32 {
 	var info [unix.SK_MEMINFO_VARS]uint32
 	size := uint32(unsafe.Sizeof(info))
 	s.control(func(fd int) {
@@ -59,21 +61,21 @@ func (s *socket) overflows() uint32 {
 	return info[unix.SK_MEMINFO_DROPS]
 }
 
-func (s *socket) control(use func(fd int)) {
+func (s *Socket) control(use func(fd int)) {
 	if raw, err := s.SyscallConn(); err == nil {
 		_ = raw.Control(func(fd uintptr) { use(int(fd)) })
 	}
 }
 
 // ReadBatch is what quic-go reads through when a socket has it.
-func (s *socket) ReadBatch(messages []ipv4.Message, _ int) (int, error) {
+func (s *Socket) ReadBatch(messages []ipv4.Message, _ int) (int, error) {
 	r := &s.reader
-	if r.handed >= mostHanded && s.yields {
+	if r.handed >= mostHanded && s.Yields {
 		r.handed = 0
 		runtime.Gosched()
 	}
 	for len(r.unread) == 0 {
-		n, controlLength, _, from, err := s.messenger.ReadMsgUDPAddrPort(r.buffer, r.control)
+		n, controlLength, _, from, err := s.Messenger.ReadMsgUDPAddrPort(r.buffer, r.control)
 		if err != nil {
 			return 0, err
 		}
