@@ -116,7 +116,8 @@ func (e *envelope) seal(b Block) []byte {
 func (e *envelope) open(number int, symbols []byte) (Block, bool) {
 	content := symbols
 	if e.q != 256 {
-		if content = e.content; !e.toBytes(content, symbols) {
+		content = e.content
+		if !e.toBytes(content, symbols) {
 			return Block{}, false
 		}
 	}

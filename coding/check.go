@@ -91,7 +91,8 @@ func (c *Check) Sign(codeword, shot int, packets [][]byte) {
 // independent of the earlier ones is dropped, and cancels those of the later.
 //
 // It changes no packet. If all are valid it returns its argument, and otherwise
-// copies that last until the next Sieve of the same shot.
+// copies that last until the next Sieve of the same shot. A packet of the wrong
+// length makes it panic, so pass those from a network through an [Inbox].
 func (c *Check) Sieve(codeword, shot int, packets [][]byte) [][]byte {
 	c.sum(codeword, shot, packets, c.code.PacketLength(shot)+len(c.secret))
 	for j := range c.syndromes {

@@ -1,9 +1,11 @@
 package coding
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/multishot-net/multishot/internal/rules"
+	"github.com/multishot-net/multishot/internal/symbols"
 	"github.com/multishot-net/multishot/lilrs"
 )
 
@@ -68,7 +70,13 @@ func (r *Receiver) Prepare() { r.decoder.Prepare() }
 // Decode is [Decoder.Decode] for an attempt, which has every shot, together with
 // what is held, which may be nil. The union has fewer deletions but more
 // insertions, so if it fails the attempt is also tried alone.
+//
+// A malformed attempt is an error. Damage and Keep then take it as one of which nothing arrived.
 func (r *Receiver) Decode(number int, attempt lilrs.Word, held *Held) (Block, error) {
+	if err := r.checkAttempt(attempt); err != nil {
+		_, _ = r.Decode(number, make(lilrs.Word, r.code.Shots()), held)
+		return Block{}, err
+	}
 	r.sieve(number, attempt)
 	if held == nil || held.arrived == nil {
 		return r.decode(number, &r.latest)
@@ -86,6 +94,27 @@ func (r *Receiver) Decode(number int, attempt lilrs.Word, held *Held) (Block, er
 		r.judged = &r.union
 	}
 	return block, err
+}
+
+func (r *Receiver) checkAttempt(attempt lilrs.Word) error {
+	if len(attempt) != r.code.Shots() {
+		return fmt.Errorf("received has %d shots; it needs %d, empty ones included", len(attempt), r.code.Shots())
+	}
+	for shot, packets := range attempt {
+		length := r.code.PacketLength(shot)
+		if r.options.Check != nil {
+			length += len(r.options.Check.secret)
+		}
+		for i, packet := range packets {
+			if r.options.Check == nil {
+				packet = packet[:min(len(packet), length)] // a sink without the key ignores a check's symbols
+			}
+			if problem := symbols.Problem(packet, length, r.code.Field().Order()); problem != "" {
+				return fmt.Errorf("received shot %d, packet %d, %s", shot, i, problem)
+			}
+		}
+	}
+	return nil
 }
 
 func (r *Receiver) sieve(number int, attempt lilrs.Word) {

@@ -7,8 +7,9 @@ import (
 	"github.com/multishot-net/multishot/field"
 )
 
-// Recoder works on the space that one shot's packets span. The packets have
-// one length, and symbols below q. It serves one goroutine at a time.
+// Recoder works on the space that one shot's packets span. The packets must have
+// one length, or it panics, and symbols below q. Pass those from a network through
+// an [Inbox], which returns an error instead. It serves one goroutine at a time.
 type Recoder struct {
 	field        *field.Field
 	coefficients []byte
@@ -47,4 +48,7 @@ func (r *Recoder) Subspace(dst, src [][]byte, random rand.Source) [][]byte {
 	}
 }
 
-func resized[S ~[]E, E byte | []byte](s S, length int) S { return slices.Grow(s[:0], length)[:length] }
+// resized keeps what lies in s up to its capacity, so that rows are reused.
+func resized[S ~[]E, E byte | []byte](s S, length int) S {
+	return slices.Grow(s[:0], length)[:length]
+}

@@ -10,8 +10,9 @@ import (
 // spanned by sent into those spanned by received, shot by shot.
 //
 // Packets may be dependent and in any layout, but those of one shot must all
-// have the same length. A shot that received lacks counts as empty. Neither
-// word is changed. It is fastest when sent is in reduced row echelon form.
+// have the same length, or it may panic. A shot that received lacks counts as
+// empty. Neither word is changed. It is fastest when sent is in reduced row
+// echelon form.
 func MeasureDamage(f *field.Field, sent, received Word) Damage {
 	damage := Damage{Insertions: make([]int, len(sent)), Deletions: make([]int, len(sent))}
 	for shot := range sent {

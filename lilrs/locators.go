@@ -1,10 +1,10 @@
 package lilrs
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/internal/symbols"
 )
 
 // chooseExtension builds F_(q^m) from the given modulus, or the standard one.
@@ -113,18 +113,6 @@ func checkLocators(base *field.Field, p Params) error {
 // elementProblem says why e is not in F_(q^m), or returns "".
 func (p Params) elementProblem(e field.Element) string { return p.symbolsProblem(e, p.M) }
 
-// symbolsProblem says why these are not `length` symbols of F_q, or returns "".
-func (p Params) symbolsProblem(symbols []byte, length int) string {
-	if len(symbols) != length {
-		return fmt.Sprintf("has %d symbols; it needs %d", len(symbols), length)
-	}
-	if p.Q == 256 {
-		return ""
-	}
-	for _, symbol := range symbols {
-		if int(symbol) >= p.Q {
-			return fmt.Sprintf("holds %d; use symbols from 0 to %d", symbol, p.Q-1)
-		}
-	}
-	return ""
+func (p Params) symbolsProblem(vector []byte, length int) string {
+	return symbols.Problem(vector, length, p.Q)
 }
