@@ -9,9 +9,13 @@ package main
 
 enum { maxRows = 64 };
 
-// Libraries before 2.32 lack this function, and a static link leaves it out.
-extern const char *isal_get_version_str(void) __attribute__((weak));
-static const char *linkedVersion(void) { return isal_get_version_str ? isal_get_version_str() : 0; }
+static const char *linkedVersion(void) {
+#if ISAL_MAJOR_VERSION > 2 || ISAL_MINOR_VERSION >= 32
+	return isal_get_version_str();
+#else
+	return 0; // an older library cannot be asked
+#endif
+}
 
 static void multiply(int length, int inputs, int outputs, unsigned char *tables, unsigned char *src, int stride, unsigned char *dst) {
 	unsigned char *in[maxRows], *out[maxRows];
