@@ -66,6 +66,23 @@ func (n Node) IsAlwaysMute() bool {
 	return slices.ContainsFunc(n.Attacks, func(a Attack) bool { return a.Kind == Mute && a.isConstant() })
 }
 
+func (n Node) isAlwaysDead() bool { return n.Dies != nil && *n.Dies == Moment{} && n.Returns == nil }
+
+// sendsNoPackets says whether a death or an attack empties all of the node's shots.
+func (n Node) sendsNoPackets() bool {
+	return n.isAlwaysDead() || slices.ContainsFunc(n.Attacks, func(a Attack) bool {
+		return a.isConstant() && a.Kind != Lag && a.Kind.rule().effect == planner.Silence
+	})
+}
+
+// holdsUpShots says whether the node's neighbours may have to wait for it until a shot closes.
+func (n Node) holdsUpShots() bool {
+	return n.IsAlwaysMute() || slices.ContainsFunc(n.Attacks, func(a Attack) bool { return a.Kind.delays() })
+}
+
+// delays says whether the attack acts on the times of shots.
+func (k AttackKind) delays() bool { return k == Lag || k == Stall }
+
 // bareFloodCapacities is the capacities that a flood adds unless it names its dimensions.
 const bareFloodCapacities = 3
 

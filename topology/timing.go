@@ -9,6 +9,8 @@ import (
 	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/lilrs"
+	"github.com/multishot-net/multishot/topology/internal/routing"
+	"github.com/multishot-net/multishot/topology/internal/timing"
 )
 
 // Timing is what the links' rates and delays and the offered load make of a
@@ -37,13 +39,19 @@ type Timing struct {
 	PacketBytes []int
 }
 
-const (
-	// The default grace is at most longestGrace, and short enough that no node
-	// receives more than graceBytes meanwhile.
-	longestGrace  = time.Second
-	shortestGrace = time.Millisecond
-	graceBytes    = 6 << 20
-)
+// A Stage holds the due times from a moment on. Each link counts with the worst
+// that it has been so far, since the backlog of a slow spell outlasts it.
+type Stage struct {
+	From Moment
+	// Due is how long after a shot has left the source each node has all of it,
+	// at the latest, and Close when the node stops waiting. Close is nil unless paced.
+	Due, Close map[string]time.Duration
+	// Back is how long each node's request takes to the source.
+	Back map[string]time.Duration
+	// RoundTrip is the longest that a shot takes to a node and its request back. It
+	// includes the grace behind a relay that is declared to be late.
+	RoundTrip time.Duration
+}
 
 // Timing evaluates the model of time for a checked topology.
 func (t *Topology) Timing() Timing {
@@ -51,25 +59,62 @@ func (t *Topology) Timing() Timing {
 	if err != nil {
 		return Timing{}
 	}
-	m := newTimeModel(t, code)
-	load, payload := t.offeredLoad(m.Packets), float64(coding.PayloadSize(code))
-	switch m.Paced = !load.Max; {
+	return t.newTimeModel(code, t.trees()).Timing
+}
+
+// A timeModel is a Timing, and the traffic at the start that it comes from.
+type timeModel struct {
+	Timing
+	topology *Topology
+	traffic  *timing.Traffic
+	// payload is a codeword's, in bytes.
+	payload float64
+}
+
+func (t *Topology) newTimeModel(code *lilrs.Code, trees []routing.Tree) *timeModel {
+	m := &timeModel{topology: t, payload: float64(coding.PayloadSize(code))}
+	m.Packets = t.packetsPerShot(trees)
+	for shot := range code.Shots() {
+		length := code.PacketLength(shot) + t.Check.Symbols
+		m.PacketBytes = append(m.PacketBytes, rules.PacketBytes(t.Code.Q, length, t.Routing))
+	}
+	network := timing.Network{Nodes: len(t.Nodes), Hops: t.hops(m.Packets), PacketBytes: m.PacketBytes}
+	load := t.offeredLoad(m.Packets)
+	m.Paced, m.Period = !load.Max, network.Period()
+	switch {
 	case load.Rate > 0:
-		m.Interval = 8 * payload / load.Rate
+		m.Interval = 8 * m.payload / load.Rate
 	case load.Share > 0:
 		m.Interval = m.Period / load.Share
 	default:
 		m.Interval = m.Period
 	}
-	if pace := max(m.Interval, m.Period); pace > 0 {
-		m.Offered = payload / pace
+	interval := max(m.Interval, m.Period)
+	if interval > 0 {
+		m.Offered = m.payload / interval
 	}
-	m.Timing.Grace = cmp.Or(t.Grace, m.defaultGrace())
+	m.Grace = cmp.Or(t.Grace, network.DefaultGrace(interval))
+	m.traffic = &timing.Traffic{
+		Network: network, Deadlines: m.deadlines(network, instant{}.reached), Interval: interval, Poisson: t.Poisson,
+	}
 	m.setStages()
 	if m.Paced && !t.BelowQUIC && m.Interval >= m.Period && m.Interval > 0 {
-		m.Latency = m.medianLatencies()
+		m.setLatencies()
 	}
-	return m.Timing
+	return m
+}
+
+func (t *Topology) packetsPerShot(trees []routing.Tree) []int {
+	if !t.Routing {
+		return t.capacities()
+	}
+	packets := make([]int, len(t.Links))
+	for _, tree := range trees {
+		for _, link := range tree.Links {
+			packets[link] += tree.Width
+		}
+	}
+	return packets
 }
 
 // offeredLoad fills in the default.
@@ -85,61 +130,129 @@ func (t *Topology) offeredLoad(packets []int) OfferedLoad {
 	return OfferedLoad{Max: true}
 }
 
-// A timeModel is a Timing in the making.
-type timeModel struct {
-	Timing
-	*Topology
-	// shotPeriods are in nanoseconds.
-	shotPeriods []float64
-	// hops are the links in use, each after all that lead to its sender.
-	hops []timedHop
-}
-
-// A timedHop is a link, with its ends as places in Nodes.
-type timedHop struct {
-	Link
-	from, to, packets int
-}
-
-func newTimeModel(t *Topology, code *lilrs.Code) *timeModel {
-	m := &timeModel{Topology: t}
-	m.Packets = make([]int, len(t.Links))
-	for _, tree := range t.trees() {
-		for _, link := range tree.Links {
-			m.Packets[link] += tree.Width
-		}
-	}
-	numbers, rank := t.numbers(), map[string]int{}
+// hops returns the links that carry packets, by the order of their senders.
+func (t *Topology) hops(packets []int) (hops []timing.Hop) {
+	numbers, rank := t.numbers(), make([]int, len(t.Nodes))
 	for i, name := range t.Order() {
-		rank[name] = i
+		rank[numbers[name]] = i
 	}
-	for i, link := range t.Links {
-		if !t.Routing {
-			m.Packets[i] = link.Capacity
-		}
-		if m.Packets[i] > 0 {
-			m.hops = append(m.hops, timedHop{link, numbers[link.From], numbers[link.To], m.Packets[i]})
+	for i, l := range t.Links {
+		if packets[i] > 0 {
+			hops = append(hops, timing.Hop{
+				Link: i, From: numbers[l.From], To: numbers[l.To], Packets: packets[i],
+				Rate: l.Rate, Delay: l.Delay, Jitter: l.Jitter,
+			})
 		}
 	}
-	slices.SortStableFunc(m.hops, func(a, b timedHop) int { return rank[a.From] - rank[b.From] })
-	for shot := range code.Shots() {
-		bytes, period := rules.PacketBytes(t.Code.Q, code.PacketLength(shot)+t.Check.Symbols, t.Routing), 0.0
-		for _, hop := range m.hops {
-			period = max(period, nettime.Transmission(hop.packets*bytes, hop.Rate))
-		}
-		m.PacketBytes, m.shotPeriods = append(m.PacketBytes, bytes), append(m.shotPeriods, period)
-		m.Period += period
-	}
-	m.Period /= 1e9
-	return m
+	slices.SortStableFunc(hops, func(a, b timing.Hop) int { return rank[a.From] - rank[b.From] })
+	return hops
 }
 
-func (m *timeModel) defaultGrace() time.Duration {
-	intake := make([]int, len(m.Nodes))
-	for _, hop := range m.hops {
-		intake[hop.to] += hop.packets * slices.Max(m.PacketBytes) * len(m.PacketBytes)
+func (m *timeModel) setStages() {
+	const mostStages = 64 // of a kind; beyond that, changes that follow each other share a stage
+	var byCodeword, byTime []Moment
+	for _, hop := range m.traffic.Hops {
+		for _, c := range m.topology.Links[hop.Link].Changes {
+			switch {
+			case c.Rate == nil && c.Delay == nil && c.Jitter == nil:
+			case c.At.After > 0:
+				byTime = append(byTime, c.At)
+			case c.At.Codeword > 0:
+				byCodeword = append(byCodeword, c.At)
+			}
+		}
 	}
-	codewords := graceBytes / float64(max(1, slices.Max(intake)))
-	fits := nettime.Round(1e9 * codewords * max(m.Interval, m.Period))
-	return max(shortestGrace, min(longestGrace, fits).Truncate(time.Millisecond))
+	m.Stage = m.stage(Moment{}, m.traffic.Deadlines)
+	for _, moments := range [][]Moment{byCodeword, byTime} {
+		slices.SortFunc(moments, func(a, b Moment) int {
+			return cmp.Or(cmp.Compare(a.Codeword, b.Codeword), cmp.Compare(a.After, b.After))
+		})
+		moments = slices.Compact(moments)
+		for group := range slices.Chunk(moments, max(1, (len(moments)+mostStages-1)/mostStages)) {
+			// How codewords and time line up is not known, so all of the other kind may have come.
+			last := group[len(group)-1]
+			hasCome := func(at Moment) bool { return (at.After > 0) != (last.After > 0) || !at.mayFollow(last) }
+			m.Later = append(m.Later, m.stage(group[0], m.deadlines(m.traffic.Network, hasCome)))
+		}
+	}
+}
+
+// deadlines takes each link at the worst that the changes so far have made it.
+func (m *timeModel) deadlines(n timing.Network, hasCome func(Moment) bool) timing.Deadlines {
+	n.Hops = slices.Clone(n.Hops)
+	for i := range n.Hops {
+		hop := &n.Hops[i]
+		for _, c := range m.topology.Links[hop.Link].Changes {
+			if !hasCome(c.At) {
+				continue
+			}
+			if rate := valueOr(c.Rate, 0); rate > 0 {
+				hop.Rate = min(cmp.Or(hop.Rate, rate), rate)
+			}
+			hop.Delay, hop.Jitter = max(hop.Delay, valueOr(c.Delay, 0)), max(hop.Jitter, valueOr(c.Jitter, 0))
+		}
+	}
+	return n.Deadlines(m.Grace)
+}
+
+func (m *timeModel) stage(from Moment, d timing.Deadlines) Stage {
+	byName := func(times []time.Duration) map[string]time.Duration {
+		named := make(map[string]time.Duration, len(times))
+		for i, node := range m.topology.Nodes {
+			named[node.Name] = times[i]
+		}
+		return named
+	}
+	s := Stage{From: from, Due: byName(d.Due), Back: byName(d.Back)}
+	if m.Paced {
+		s.Close = byName(d.Close)
+	}
+	mayWait := make([]bool, len(d.Due))
+	for _, hop := range m.traffic.Hops {
+		mayWait[hop.To] = mayWait[hop.To] || mayWait[hop.From] || m.topology.Nodes[hop.From].holdsUpShots()
+	}
+	for node, there := range d.Due {
+		if mayWait[node] && m.Paced {
+			there = d.Close[node]
+		}
+		s.RoundTrip = max(s.RoundTrip, nettime.Add(there, d.Back[node]))
+	}
+	return s
+}
+
+// setLatencies counts only the attacks that strike in every shot.
+func (m *timeModel) setLatencies() {
+	m.Latency = map[string]time.Duration{}
+	for i, median := range m.trafficWith(Attack.isConstant).MedianLatencies() {
+		if node := m.topology.Nodes[i]; node.Role == Sink {
+			m.Latency[node.Name] = median
+		}
+	}
+}
+
+// trafficWith returns the traffic with the relays as some of their attacks make them.
+func (m *timeModel) trafficWith(counts func(Attack) bool) *timing.Traffic {
+	t, traffic := m.topology, *m.traffic
+	traffic.Relays = make([]timing.Relay, len(t.Nodes))
+	for i, node := range t.Nodes {
+		relay := &traffic.Relays[i]
+		relay.IsMute, relay.HasLeft, relay.IsEmpty = node.IsAlwaysMute(), node.Role != Source, node.Role != Source
+		for _, a := range node.Attacks {
+			holdup := timing.Holdup{Delay: a.Delay, Probability: a.Probability, Shots: a.Shots}
+			if a.Kind == Stall {
+				holdup.Delay = nettime.Never
+			}
+			if holdup.Delay > 0 && counts(a) && !node.isAlwaysDead() {
+				relay.Holdups = append(relay.Holdups, holdup)
+			}
+		}
+	}
+	// A relay that hears nobody leaves, and one whose links lose everything has nothing to send.
+	losses := t.usualPeriod().Losses
+	for _, hop := range traffic.Hops {
+		from, to := traffic.Relays[hop.From], &traffic.Relays[hop.To]
+		to.HasLeft = to.HasLeft && (from.IsMute || from.HasLeft)
+		to.IsEmpty = to.IsEmpty && (from.IsEmpty || losses[hop.Link] == linkDown) || t.Nodes[hop.To].sendsNoPackets()
+	}
+	return &traffic
 }

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/multishot-net/multishot/coding"
-	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/internal/seed"
 	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/topology"
@@ -16,14 +15,13 @@ import (
 // setScheme tells the nodes how to code, pace, repair and sample.
 func (n *Network) setScheme(configs map[string]*nodeconfig.Config) {
 	t := n.Topology
-	roundTrips := n.roundTrips(configs)
-	pace, repair := n.pace(roundTrips[0]), n.repair(configs, roundTrips)
-	sampled := n.downstreamOf(configs, n.isAdversary)
+	pace, repair := n.pace(), n.repair(configs)
+	sampled := n.downstreamOfAdversaries(configs)
 	sample := n.sample(configs, sampled)
 	for name, c := range configs {
 		c.Scheme = nodeconfig.Scheme{CheckSymbols: t.Check.Symbols, HalfRadius: t.HalfRadius, BelowQUIC: t.BelowQUIC, Routes: len(n.routes), Repair: repair}
 		if pace != nil {
-			c.Pace = n.paceAt(name, *pace, roundTrips[1:])
+			c.Pace = n.paceAt(name, *pace)
 		}
 		if sampled[name] || c.Node.Role == topology.Source {
 			c.Sample = sample
@@ -35,37 +33,16 @@ func (n *Network) isAdversary(node topology.Node) bool {
 	return len(node.Attacks) > 0 || slices.Contains(n.PluggedIn, node.Name)
 }
 
-// downstreamOf returns the nodes that a path leads to from one of some kind.
-func (n *Network) downstreamOf(configs map[string]*nodeconfig.Config, isOrigin func(topology.Node) bool) map[string]bool {
+func (n *Network) downstreamOfAdversaries(configs map[string]*nodeconfig.Config) map[string]bool {
 	reached := map[string]bool{}
 	for _, name := range n.Topology.Order() {
 		for _, out := range configs[name].Outgoing {
-			if reached[name] || isOrigin(configs[name].Node) {
+			if reached[name] || n.isAdversary(configs[name].Node) {
 				reached[out.Link.To] = true
 			}
 		}
 	}
 	return reached
-}
-
-// roundTrips has, for each stage, the longest that a shot takes to a node and its
-// request back. It includes the grace behind a relay that is declared to be late.
-func (n *Network) roundTrips(configs map[string]*nodeconfig.Config) (all []time.Duration) {
-	kept := n.downstreamOf(configs, func(node topology.Node) bool {
-		return nodeconfig.IsAlwaysMute(node) ||
-			slices.ContainsFunc(node.Attacks, func(a topology.Attack) bool { return a.Kind == topology.Lag || a.Kind == topology.Stall })
-	})
-	for _, stage := range n.stages() {
-		var longest time.Duration
-		for name, there := range stage.Due {
-			if kept[name] {
-				there = max(there, stage.Close[name])
-			}
-			longest = max(longest, nettime.Add(there, stage.Back[name]))
-		}
-		all = append(all, longest)
-	}
-	return all
 }
 
 func (n *Network) stages() []topology.Stage {
@@ -81,25 +58,26 @@ func (n *Network) latestClose(name string) (latest time.Duration) {
 }
 
 // paceAt adds a node's own times.
-func (n *Network) paceAt(name string, p nodeconfig.Pace, laterTrips []time.Duration) *nodeconfig.Pace {
-	if p.Close = n.Timing.Close[name]; n.Topology.BelowQUIC {
+func (n *Network) paceAt(name string, p nodeconfig.Pace) *nodeconfig.Pace {
+	p.Close = n.Timing.Close[name]
+	if n.Topology.BelowQUIC {
 		p.Grace = p.Close - n.Timing.Due[name]
 	}
-	for i, stage := range n.Timing.Later {
-		if stage.Close[name] > p.Close || laterTrips[i] > p.RoundTrip {
-			p.Later = append(p.Later, nodeconfig.LaterTimes{From: stage.From, Close: stage.Close[name], RoundTrip: laterTrips[i]})
+	for _, stage := range n.Timing.Later {
+		if stage.Close[name] > p.Close || stage.RoundTrip > p.RoundTrip {
+			p.Later = append(p.Later, nodeconfig.LaterTimes{From: stage.From, Close: stage.Close[name], RoundTrip: stage.RoundTrip})
 		}
 	}
 	return &p
 }
 
 // pace is nil where times are those of the machine.
-func (n *Network) pace(roundTrip time.Duration) *nodeconfig.Pace {
+func (n *Network) pace() *nodeconfig.Pace {
 	t := n.Topology
 	if !n.Timing.Paced && !n.Virtual {
 		return nil
 	}
-	p := &nodeconfig.Pace{Slowest: n.slowestLinks(), Unpaced: !n.Timing.Paced, RoundTrip: roundTrip}
+	p := &nodeconfig.Pace{Slowest: n.slowestLinks(), Unpaced: !n.Timing.Paced, RoundTrip: n.Timing.RoundTrip}
 	switch {
 	case t.Load.Rate > 0:
 		p.Interval = n.Timing.Interval
@@ -163,7 +141,7 @@ const (
 	unpacedBytesPerSecond = 100 << 20
 )
 
-func (n *Network) repair(configs map[string]*nodeconfig.Config, roundTrips []time.Duration) *nodeconfig.Repair {
+func (n *Network) repair(configs map[string]*nodeconfig.Config) *nodeconfig.Repair {
 	t := n.Topology
 	if !t.Incremental || t.Retries == 0 {
 		return nil
@@ -187,12 +165,15 @@ func (n *Network) repair(configs map[string]*nodeconfig.Config, roundTrips []tim
 	}
 	held := max(2, mostHeldBytes/(2*codewordBytes))
 	lasting := math.Ceil(leastBatchTime.Seconds() / interval)
-	wanted := max(lasting, roundTrips[0].Seconds()/batchesPerRoundTrip/interval, float64(min(tinyBatch, leastBatchBytes/coding.PayloadSize(n.Code))))
+	wanted := max(lasting, n.Timing.RoundTrip.Seconds()/batchesPerRoundTrip/interval, float64(min(tinyBatch, leastBatchBytes/coding.PayloadSize(n.Code))))
 	r.Batch = max(1, min(int(min(wanted, mostBatchShots)), mostBatchShots/n.Code.Shots(), held/unpacedInFlight))
-	if r.InFlight = max(2, min(held/r.Batch, mostInFlight)); !n.Timing.Paced {
+	r.InFlight = max(2, min(held/r.Batch, mostInFlight))
+	if !n.Timing.Paced {
 		r.InFlight = min(r.InFlight, unpacedInFlight)
 	}
-	if covered := float64(r.Batch*r.InFlight) * interval; n.Timing.Paced && covered < 2*slices.Max(roundTrips).Seconds() {
+	covered := float64(r.Batch*r.InFlight) * interval
+	isTooLong := func(s topology.Stage) bool { return covered < 2*s.RoundTrip.Seconds() }
+	if n.Timing.Paced && slices.ContainsFunc(n.stages(), isTooLong) {
 		n.notes = append(n.notes, fmt.Sprintf("To bound the sinks' memory, at most %d codewords await repair at a time. That is under two round trips, so it may cap the goodput.",
 			r.Batch*r.InFlight))
 	}
