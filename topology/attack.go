@@ -10,6 +10,7 @@ import (
 	"github.com/multishot-net/multishot/internal/seed"
 	"github.com/multishot-net/multishot/topology/internal/phrase"
 	"github.com/multishot-net/multishot/topology/internal/planner"
+	"github.com/multishot-net/multishot/topology/internal/setting"
 	"github.com/multishot-net/multishot/topology/internal/units"
 )
 
@@ -96,64 +97,65 @@ func (a Attack) ExtraPackets(capacity int) int {
 	return cmp.Or(a.Dimensions, bareFloodCapacities*capacity)
 }
 
-var attackKeys = keys[Attack]{
-	scalarKey("kind", func(a *Attack) *AttackKind { return &a.Kind }, func(s setting) AttackKind { return word(s, attackKinds) }),
+var attackKeys = setting.Keys[Attack]{
+	setting.WordKey("kind", func(a *Attack) *AttackKind { return &a.Kind }, attackKinds),
 	{
-		name: "dimensions",
-		read: func(s setting, a *Attack) { a.Dimensions = s.whole(0, 0, maxPackets) },
-		write: func(a *Attack) *yaml.Node {
-			return onlyIf(a.Kind.rule().sizeKey == "dimensions", plain(a.Dimensions))
+		Name: "dimensions",
+		Read: func(s setting.Value, a *Attack) { a.Dimensions = s.Whole(0, 0, maxPackets) },
+		Write: func(a *Attack) *yaml.Node {
+			return setting.OnlyIf(a.Kind.rule().sizeKey == "dimensions", setting.Plain(a.Dimensions))
 		},
 	},
-	optionalKey("delay", func(a *Attack) *time.Duration { return &a.Delay },
-		func(s setting) time.Duration { return s.duration(0, time.Microsecond, maxWait) }, plain).since(2),
+	setting.OptionalKey("delay", func(a *Attack) *time.Duration { return &a.Delay },
+		func(s setting.Value) time.Duration { return s.Duration(0, time.Microsecond, maxWait) },
+		setting.Plain).Since(2),
 	{
-		name:  "shots",
-		read:  func(s setting, a *Attack) { a.Shots = decodeShots(s) },
-		write: func(a *Attack) *yaml.Node { return onlyIf(a.Shots != nil, flowList(a.Shots, plain)) },
+		Name: "shots",
+		Read: func(s setting.Value, a *Attack) { a.Shots = decodeShots(s) },
+		Write: func(a *Attack) *yaml.Node {
+			return setting.OnlyIf(a.Shots != nil, setting.FlowList(a.Shots, setting.Plain))
+		},
 	},
 	{
-		name:  "probability",
-		read:  func(s setting, a *Attack) { a.Probability = read(s, 1, units.Share) },
-		write: func(a *Attack) *yaml.Node { return onlyIf(a.Probability != 1, encodeShare(a.Probability)) },
+		Name:  "probability",
+		Read:  func(s setting.Value, a *Attack) { a.Probability = setting.Read(s, 1, units.Share) },
+		Write: func(a *Attack) *yaml.Node { return setting.OnlyIf(a.Probability != 1, encodeShare(a.Probability)) },
 	},
-	momentKey("from", func(a *Attack) **Moment { return &a.From }).since(2),
-	momentKey("until", func(a *Attack) **Moment { return &a.Until }).since(2),
+	momentKey("from", func(a *Attack) **Moment { return &a.From }).Since(2),
+	momentKey("until", func(a *Attack) **Moment { return &a.Until }).Since(2),
 }
 
-func decodeAttack(s setting) (attack Attack) {
-	if kind := s.key("kind"); kind.matches(wordForNothing) {
-		kind.path = s.path
-		kind.refuseNone()
-	}
-	attackKeys.decode(s, &attack)
-	s.need("kind", "inject")
+func decodeAttack(s setting.Value) (attack Attack) {
+	s.RefuseNoneIn("kind")
+	attackKeys.Decode(s, &attack)
+	s.Need("kind", "inject")
 	rule := attack.Kind.rule()
 	if attack.Dimensions > 0 && rule.sizeKey != "dimensions" {
-		s.key("dimensions").fail("means nothing to %s; remove it", attack.Kind)
+		s.Key("dimensions").Fail("means nothing to %s; remove it", attack.Kind)
 	}
 	if attack.Delay > 0 && rule.sizeKey != "delay" {
-		s.key("delay").fail("means nothing to %s; remove it, or use the kind lag", attack.Kind)
+		s.Key("delay").Fail("means nothing to %s; remove it, or use the kind lag", attack.Kind)
 	}
 	if rule.exampleSize != "" {
-		s.need(rule.sizeKey, rule.exampleSize)
+		s.Need(rule.sizeKey, rule.exampleSize)
 	}
 	if attack.Until != nil && !attack.Until.mayFollow(*cmp.Or(attack.From, &Moment{})) {
-		s.key("until").fail("does not come after from, or the start; make it later, or remove it for an attack that never ends")
+		s.Key("until").Fail("does not come after from, or the start; " +
+			"make it later, or remove it for an attack that never ends")
 	}
 	return attack
 }
 
-func decodeShots(s setting) (shots []int) {
-	for _, item := range s.items(maxShots) {
-		shot := item.whole(0, 0, maxShots-1)
+func decodeShots(s setting.Value) (shots []int) {
+	for _, item := range s.Items(maxShots) {
+		shot := item.Whole(0, 0, maxShots-1)
 		if slices.Contains(shots, shot) {
-			item.fail("repeats shot %d; list it once", shot)
+			item.Fail("repeats shot %d; list it once", shot)
 		}
 		shots = append(shots, shot)
 	}
-	if s.given() && shots == nil {
-		s.fail("is empty; list the attacked shots, or remove the key to attack all")
+	if s.Given() && shots == nil {
+		s.Fail("is empty; list the attacked shots, or remove the key to attack all")
 	}
 	return shots
 }
@@ -165,14 +167,15 @@ type adversaries struct {
 	attacks []Attack
 }
 
-var adversariesKeys = keys[adversaries]{
-	{name: "count", read: func(s setting, a *adversaries) { a.count = s.whole(0, 0, maxNodes) }},
-	{name: "attack", read: func(s setting, a *adversaries) { a.attacks = each(decodeAttack)(s) }},
+var adversariesKeys = setting.Keys[adversaries]{
+	{Name: "count", Read: func(s setting.Value, a *adversaries) { a.count = s.Whole(0, 0, maxNodes) }},
+	{Name: "attack", Read: func(s setting.Value, a *adversaries) { a.attacks = setting.Each(decodeAttack)(s) }},
 }
 
-func decodeAdversaries(s setting) (a adversaries) {
-	if adversariesKeys.decode(s, &a); s.given() {
-		s.need("count", "2")
+func decodeAdversaries(s setting.Value) (a adversaries) {
+	adversariesKeys.Decode(s, &a)
+	if s.Given() {
+		s.Need("count", "2")
 	}
 	return a
 }
@@ -182,9 +185,10 @@ func decodeAdversaries(s setting) (a adversaries) {
 func (d *draft) drawAdversaries() {
 	wanted, honest, lots := d.wanted, d.honestRelays(), map[int]uint64{}
 	if wanted.count > len(honest) {
-		d.root.key("adversaries").key("count").fail("is %d, but the network has %s; lower it", wanted.count, phrase.Count(len(honest), "honest relay"))
+		d.root.Key("adversaries").Key("count").Fail("is %d, but the network has %s; lower it",
+			wanted.count, phrase.Count(len(honest), "honest relay"))
 	}
-	if *d.root.err != nil || wanted.count == 0 {
+	if d.root.Err() != nil || wanted.count == 0 {
 		return
 	}
 	if wanted.attacks == nil {

@@ -35,7 +35,7 @@ func (t *Topology) ratedGraph() capacity.Network {
 func (d *draft) settleCapacities() {
 	var unsized []int
 	for i, link := range d.links {
-		if given := link.key("capacity"); !given.given() || given.value.Assumed {
+		if given := link.Key("capacity"); !given.Given() || given.Tree.Assumed {
 			unsized = append(unsized, i)
 		}
 	}
@@ -47,7 +47,7 @@ func (d *draft) settleCapacities() {
 		d.setCapacities(capacities)
 		return
 	case unsized == nil:
-	case d.links[unsized[0]].key("capacity").given():
+	case d.links[unsized[0]].Key("capacity").Given():
 		d.note("gave %s %d packets per shot for each edge without a capacity", links, capacity.Default)
 	default:
 		d.note("gave %s without a capacity %d packets per shot", links, d.Links[unsized[0]].Capacity)

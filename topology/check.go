@@ -5,16 +5,18 @@ import (
 	"strings"
 
 	"github.com/multishot-net/multishot/topology/internal/phrase"
+	"github.com/multishot-net/multishot/topology/internal/setting"
 )
 
 // checkNetwork checks all that does not depend on the code.
 func (d *draft) checkNetwork() error {
 	for _, check := range []func(){d.checkNames, d.checkRoles, d.checkLinks, d.checkCycles, d.checkReach} {
-		if check(); *d.root.err != nil {
+		check()
+		if d.root.Err() != nil {
 			break
 		}
 	}
-	return *d.root.err
+	return d.root.Err()
 }
 
 // checkNames also spells each link's ends as the nodes are spelled.
@@ -23,22 +25,24 @@ func (d *draft) checkNames() {
 	for i, node := range d.Nodes {
 		switch other, taken := known[phrase.Fold(node.Name)]; {
 		case taken && other == node.Name:
-			d.nodes[i].fail("is listed twice; keep one, or rename the other")
+			d.nodes[i].Fail("is listed twice; keep one, or rename the other")
 		case taken:
-			d.nodes[i].fail("differs from %s only in letter case, which some file systems ignore; rename one", phrase.Quote(other))
+			d.nodes[i].Fail("differs from %s only in letter case, which some file systems ignore; rename one",
+				phrase.Quote(other))
 		}
 		known[phrase.Fold(node.Name)] = node.Name
 	}
-	resolve := func(s setting, name *string) {
+	resolve := func(s setting.Value, name *string) {
 		spelled, ok := known[phrase.Fold(*name)]
-		if !ok && *s.err == nil {
-			s.fail("is %s, which is not under nodes; %s", phrase.Quote(*name), phrase.Suggest(*name, d.names(Source, Relay, Sink)))
+		if !ok && s.Err() == nil {
+			s.Fail("is %s, which is not under nodes; %s", phrase.Quote(*name),
+				phrase.Suggest(*name, d.names(Source, Relay, Sink)))
 		}
 		*name = spelled
 	}
 	for i := range d.Links {
-		resolve(d.links[i].key("from"), &d.Links[i].From)
-		resolve(d.links[i].key("to"), &d.Links[i].To)
+		resolve(d.links[i].Key("from"), &d.Links[i].From)
+		resolve(d.links[i].Key("to"), &d.Links[i].To)
 	}
 }
 
@@ -63,16 +67,17 @@ func (t *Topology) numbers() map[string]int {
 }
 
 func (d *draft) checkRoles() {
-	nodes := d.root.key("nodes")
+	nodes := d.root.Key("nodes")
 	switch sources, sinks := d.names(Source), d.names(Sink); {
 	case len(sources) == 0:
-		nodes.fail("has no source; give one node {role: source}")
+		nodes.Fail("has no source; give one node {role: source}")
 	case len(sources) > 1:
-		d.nodes[d.numbers()[sources[1]]].fail("is a second source, after %s; a network has one, so make the other a relay", phrase.Quote(sources[0]))
+		d.nodes[d.numbers()[sources[1]]].Fail("is a second source, after %s; "+
+			"a network has one, so make the other a relay", phrase.Quote(sources[0]))
 	case len(sinks) == 0:
-		nodes.fail("has no sink; give a node {role: sink}")
+		nodes.Fail("has no sink; give a node {role: sink}")
 	case len(sinks) > maxSinks:
-		nodes.fail("has %d sinks, but the limit is %d; use fewer", len(sinks), maxSinks)
+		nodes.Fail("has %d sinks, but the limit is %d; use fewer", len(sinks), maxSinks)
 	}
 }
 
@@ -83,9 +88,10 @@ func (d *draft) checkLinks() {
 		s, ends := d.links[i], [2]string{link.From, link.To}
 		switch first, repeated := seen[ends]; {
 		case link.From == link.To:
-			s.fail("leads from %s to itself, which is a cycle; remove it", phrase.Quote(link.From))
+			s.Fail("leads from %s to itself, which is a cycle; remove it", phrase.Quote(link.From))
 		case repeated:
-			s.fail("leads from %s to %s, as links.%d does; keep one link with their total capacity", phrase.Quote(link.From), phrase.Quote(link.To), first)
+			s.Fail("leads from %s to %s, as links.%d does; keep one link with their total capacity",
+				phrase.Quote(link.From), phrase.Quote(link.To), first)
 		}
 		seen[ends] = i
 	}
@@ -94,17 +100,20 @@ func (d *draft) checkLinks() {
 	}
 	for i, link := range d.Links {
 		if d.Nodes[numbers[link.From]].Role == Sink {
-			d.links[i].fail("leaves the sink %s, but a sink sends nothing; put a relay before it, and start the link there", phrase.Quote(link.From))
+			d.links[i].Fail("leaves the sink %s, but a sink sends nothing; "+
+				"put a relay before it, and start the link there", phrase.Quote(link.From))
 		}
 		if d.Nodes[numbers[link.To]].Role == Source {
-			d.links[i].fail("enters the source %s, but the source receives nothing; remove the link or turn it round", phrase.Quote(link.To))
+			d.links[i].Fail("enters the source %s, but the source receives nothing; remove the link or turn it round",
+				phrase.Quote(link.To))
 		}
 	}
 }
 
 func (d *draft) checkCycles() {
 	if cycle := d.cycle(); cycle != nil {
-		d.links[slices.Max(cycle)].fail("closes the cycle %s; a network must be acyclic, so remove or turn one of these links", d.describePath(cycle))
+		d.links[slices.Max(cycle)].Fail("closes the cycle %s; "+
+			"a network must be acyclic, so remove or turn one of these links", d.describePath(cycle))
 	}
 }
 
@@ -154,7 +163,8 @@ func (d *draft) checkReach() {
 	}
 	for i, node := range d.Nodes {
 		if node.Role == Sink && d.MinCut(node.Name) == 0 {
-			d.nodes[i].fail("is a sink that is unreachable from the source %s; add links that lead to it", phrase.Quote(d.names(Source)[0]))
+			d.nodes[i].Fail("is a sink that is unreachable from the source %s; add links that lead to it",
+				phrase.Quote(d.names(Source)[0]))
 		}
 	}
 	var deadEnds []string
@@ -162,13 +172,14 @@ func (d *draft) checkReach() {
 		switch {
 		case node.Role != Relay:
 		case !receives[node.Name]:
-			d.nodes[i].fail("is a relay that receives nothing; add a link to it, or remove it")
+			d.nodes[i].Fail("is a relay that receives nothing; add a link to it, or remove it")
 		case !sends[node.Name]:
 			deadEnds = append(deadEnds, node.Name)
 		}
 	}
 	if deadEnds != nil {
-		d.note("no link leaves %s, so nothing that arrives there is used; a receiver needs {role: sink}", phrase.List(deadEnds))
+		d.note("no link leaves %s, so nothing that arrives there is used; a receiver needs {role: sink}",
+			phrase.List(deadEnds))
 	}
 }
 

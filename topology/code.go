@@ -12,6 +12,7 @@ import (
 	"github.com/multishot-net/multishot/field"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/topology/internal/phrase"
+	"github.com/multishot-net/multishot/topology/internal/setting"
 )
 
 // maxCodeList bounds the lists of a code before lilrs applies its own limits.
@@ -36,30 +37,31 @@ func (p partialCode) code() Code {
 	return p.Code
 }
 
-var codeKeys = keys[partialCode]{
-	scalarKey("q", func(p *partialCode) *int { return &p.Q }, func(s setting) int { return s.whole(0, 2, 256) }),
-	scalarKey("m", func(p *partialCode) *int { return &p.M }, func(s setting) int { return s.whole(0, 1, math.MaxInt32) }),
-	scalarKey("s", func(p *partialCode) *int { return &p.S }, func(s setting) int { return s.whole(0, 1, math.MaxInt32) }),
-	scalarKey("shots", func(p *partialCode) *int { return &p.shots }, func(s setting) int { return s.whole(0, 1, maxShots) }),
+var codeKeys = setting.Keys[partialCode]{
+	setting.WholeKey("q", func(p *partialCode) *int { return &p.Q }, 0, 2, 256),
+	setting.WholeKey("m", func(p *partialCode) *int { return &p.M }, 0, 1, math.MaxInt32),
+	setting.WholeKey("s", func(p *partialCode) *int { return &p.S }, 0, 1, math.MaxInt32),
+	setting.WholeKey("shots", func(p *partialCode) *int { return &p.shots }, 0, 1, maxShots),
 	countsKey("nt", func(p *partialCode) *[]int { return &p.Nt }, maxShots),
 	countsKey("k", func(p *partialCode) *[]int { return &p.K }, maxCodeList),
-	optionalKey("complementary", func(p *partialCode) *bool { return &p.Complementary }, setting.truth, plain),
+	setting.OptionalKey("complementary", func(p *partialCode) *bool { return &p.Complementary }, setting.Value.Truth,
+		setting.Plain),
 	{
-		name:  "r",
-		read:  func(s setting, p *partialCode) { p.R = s.whole(1, 1, math.MaxInt32) },
-		write: func(p *partialCode) *yaml.Node { return onlyIf(p.R > 1, plain(p.R)) },
+		Name:  "r",
+		Read:  func(s setting.Value, p *partialCode) { p.R = s.Whole(1, 1, math.MaxInt32) },
+		Write: func(p *partialCode) *yaml.Node { return setting.OnlyIf(p.R > 1, setting.Plain(p.R)) },
 	},
-	listKey("modulus", func(p *partialCode) *[]byte { return &p.Modulus }, decodeSymbols, encodeSymbols),
-	listKey("a", func(p *partialCode) *[]field.Element { return &p.A }, decodeElements, encodeElements),
-	listKey("beta", func(p *partialCode) *[][]field.Element { return &p.Beta }, each(decodeElements),
-		func(beta [][]field.Element) *yaml.Node { return flowList(beta, encodeElements) }),
+	setting.ListKey("modulus", func(p *partialCode) *[]byte { return &p.Modulus }, decodeSymbols, encodeSymbols),
+	setting.ListKey("a", func(p *partialCode) *[]field.Element { return &p.A }, decodeElements, encodeElements),
+	setting.ListKey("beta", func(p *partialCode) *[][]field.Element { return &p.Beta }, setting.Each(decodeElements),
+		func(beta [][]field.Element) *yaml.Node { return setting.FlowList(beta, encodeElements) }),
 }
 
-func countsKey(name string, field func(*partialCode) *[]int, most int) key[partialCode] {
-	return key[partialCode]{
-		name:  name,
-		read:  func(s setting, p *partialCode) { *field(p) = decodeCounts(s, most) },
-		write: func(p *partialCode) *yaml.Node { return oneOrList(*field(p), plain) },
+func countsKey(name string, field func(*partialCode) *[]int, most int) setting.Key[partialCode] {
+	return setting.Key[partialCode]{
+		Name:  name,
+		Read:  func(s setting.Value, p *partialCode) { *field(p) = decodeCounts(s, most) },
+		Write: func(p *partialCode) *yaml.Node { return setting.OneOrList(*field(p), setting.Plain) },
 	}
 }
 
@@ -68,20 +70,21 @@ func encodeCode(c Code) *yaml.Node {
 	if uniform(p.Nt) {
 		p.Nt = p.Nt[:1]
 	}
-	return codeKeys.flow(p)
+	return codeKeys.Flow(p)
 }
 
-func encodeSymbols(symbols []byte) *yaml.Node { return flowList(symbols, plain) }
+func encodeSymbols(symbols []byte) *yaml.Node { return setting.FlowList(symbols, setting.Plain) }
 
 func encodeElements(elements []field.Element) *yaml.Node {
-	return flowList(elements, func(element field.Element) *yaml.Node { return encodeSymbols(element) })
+	return setting.FlowList(elements, func(element field.Element) *yaml.Node { return encodeSymbols(element) })
 }
 
-func decodeCode(s setting) (p partialCode) {
-	codeKeys.decode(s, &p)
-	if nt := s.key("nt"); nt.isList() {
+func decodeCode(s setting.Value) (p partialCode) {
+	codeKeys.Decode(s, &p)
+	if nt := s.Key("nt"); nt.IsList() {
 		if p.shots > 0 && p.shots != len(p.Nt) {
-			nt.fail("lists %s, but shots is %d; give one number per shot, or one for all", phrase.Count(len(p.Nt), "shot"), p.shots)
+			nt.Fail("lists %s, but shots is %d; give one number per shot, or one for all",
+				phrase.Count(len(p.Nt), "shot"), p.shots)
 		}
 		p.shots = len(p.Nt)
 	}
@@ -113,53 +116,45 @@ func (p *partialCode) infer() {
 	}
 }
 
-// filled returns the items of a list that, if it is given, must not be empty.
-func filled(s setting, most int) []setting {
-	items := s.items(most)
-	if s.given() && len(items) == 0 {
-		s.fail("is empty; fill it in or remove it")
-	}
-	return items
-}
-
-func decodeCounts(s setting, most int) []int {
+func decodeCounts(s setting.Value, most int) []int {
 	var counts []int
-	for _, item := range filled(s, most) {
-		counts = append(counts, item.whole(1, 1, maxCodeList))
+	for _, item := range s.FilledItems(most) {
+		counts = append(counts, item.Whole(1, 1, maxCodeList))
 	}
 	return counts
 }
 
-func decodeSymbols(s setting) []byte {
+func decodeSymbols(s setting.Value) []byte {
 	var symbols []byte
-	for _, item := range filled(s, maxCodeList) {
-		symbols = append(symbols, byte(item.whole(0, 0, math.MaxUint8)))
+	for _, item := range s.FilledItems(maxCodeList) {
+		symbols = append(symbols, byte(item.Whole(0, 0, math.MaxUint8)))
 	}
 	return symbols
 }
 
-func decodeElements(s setting) []field.Element {
+func decodeElements(s setting.Value) []field.Element {
 	var elements []field.Element
-	for _, item := range filled(s, maxCodeList) {
+	for _, item := range s.FilledItems(maxCodeList) {
 		elements = append(elements, decodeSymbols(item))
 	}
 	return elements
 }
 
 // failCode places an error of lilrs at the key that it is about.
-func failCode(s setting, err error) {
+func failCode(s setting.Value, err error) {
 	bad, ok := errors.AsType[*lilrs.ParamError](err)
 	if !ok {
-		s.fail("is impossible: %v", err)
+		s.Fail("is impossible: %v", err)
 		return
 	}
 	key, _, _ := strings.Cut(bad.Key, "[")
-	s.child(bad.Key, s.value.Get(key)).fail("%s", bad.Problem)
+	s.Child(bad.Key, s.Tree.Get(key)).Fail("%s", bad.Problem)
 }
 
 // String returns the code's main parameters as a topology file writes them.
 func (c Code) String() string {
-	text := fmt.Sprintf("{q: %d, m: %d, s: %d, shots: %d, nt: %s, k: %s", c.Q, c.M, c.S, len(c.Nt), formatCounts(c.Nt), formatCounts(c.K))
+	text := fmt.Sprintf("{q: %d, m: %d, s: %d, shots: %d, nt: %s, k: %s",
+		c.Q, c.M, c.S, len(c.Nt), formatCounts(c.Nt), formatCounts(c.K))
 	if c.Complementary {
 		text += ", complementary: true"
 	}

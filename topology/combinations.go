@@ -57,9 +57,9 @@ func (d *draft) checkPace() {
 	timing := d.Timing()
 	switch most := phrase.Rate(8 * timing.Offered); {
 	case timing.Interval == 0:
-		d.root.key("load").fail("is a share of what the links' rates allow, but no route has a link with a rate; give one a rate, or write a payload rate like 20Mbit")
+		d.root.Key("load").Fail("is a share of what the links' rates allow, but no route has a link with a rate; give one a rate, or write a payload rate like 20Mbit")
 	case d.Poisson && timing.Interval <= timing.Period:
-		d.root.key("load").fail("is %s, but the links carry only %s of payload, so with poisson arrivals the source's queue grows without end; lower it",
+		d.root.Key("load").Fail("is %s, but the links carry only %s of payload, so with poisson arrivals the source's queue grows without end; lower it",
 			units.FormatRate(d.Load.Rate), most)
 	case timing.Interval < timing.Period:
 		d.note("the load of %s is more than the %s of payload that the links carry, so latency grows with the length of the run", phrase.Rate(d.Load.Rate), most)
@@ -71,12 +71,12 @@ func (d *draft) checkLoad() {
 	unset, unpaced := d.Load == OfferedLoad{}, !d.isPaced()
 	switch {
 	case d.Load.Share > 0 && !rated:
-		d.root.key("load").fail("is %s of what the links' rates allow, but no link has a rate at all times; give one a rate, or write a payload rate like 20Mbit",
+		d.root.Key("load").Fail("is %s of what the links' rates allow, but no link has a rate at all times; give one a rate, or write a payload rate like 20Mbit",
 			units.FormatShare(d.Load.Share))
 	case d.Poisson && unpaced:
-		d.root.key("arrivals").fail("is poisson, but the source is not paced; give a load below 100%%, like load: 80%% or load: 20Mbit")
+		d.root.Key("arrivals").Fail("is poisson, but the source is not paced; give a load below 100%%, like load: 80%% or load: 20Mbit")
 	case d.Poisson && (unset || d.Load.Share == 1):
-		d.root.key("arrivals").fail("is poisson, but at a load of 100%% the source's queue grows without end; give a lower one, like load: 80%%")
+		d.root.Key("arrivals").Fail("is poisson, but at a load of 100%% the source's queue grows without end; give a lower one, like load: 80%%")
 	case d.Grace > 0 && unpaced:
 		d.note("ignored grace, since the source is not paced and no shot has a due time; give a load, like load: 20Mbit")
 	}

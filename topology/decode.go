@@ -13,6 +13,7 @@ import (
 
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/topology/internal/phrase"
+	"github.com/multishot-net/multishot/topology/internal/setting"
 	"github.com/multishot-net/multishot/topology/internal/units"
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
@@ -27,70 +28,97 @@ var (
 // from, and its code may still be incomplete.
 type draft struct {
 	*Topology
-	root         setting
-	nodes, links []setting
+	root         setting.Value
+	nodes, links []setting.Value
 	given        partialCode
 	wanted       adversaries
 }
 
 // topologyKeys follow the format, which is read before them and depends on them.
-var topologyKeys = keys[draft]{
+var topologyKeys = setting.Keys[draft]{
 	{
-		name:  "name",
-		read:  func(s setting, d *draft) { d.Name = read(s, d.Name, parseTopologyName) },
-		write: func(d *draft) *yaml.Node { return encodeText(d.Name) },
+		Name:  "name",
+		Read:  func(s setting.Value, d *draft) { d.Name = setting.Read(s, d.Name, parseTopologyName) },
+		Write: func(d *draft) *yaml.Node { return setting.Text(d.Name) },
 	},
-	scalarKey("seed", func(d *draft) *uint64 { return &d.Seed }, func(s setting) uint64 { return read(s, defaultSeed, parseSeed) }),
+	setting.ScalarKey("seed", func(d *draft) *uint64 { return &d.Seed },
+		func(s setting.Value) uint64 { return setting.Read(s, defaultSeed, parseSeed) }),
 	{
-		name:  "code",
-		read:  func(s setting, d *draft) { d.given = decodeCode(s) },
-		write: func(d *draft) *yaml.Node { return encodeCode(d.Code) },
+		Name:  "code",
+		Read:  func(s setting.Value, d *draft) { d.given = decodeCode(s) },
+		Write: func(d *draft) *yaml.Node { return encodeCode(d.Code) },
 	},
-	scalarKey("decoder", func(d *draft) *lilrs.Decoder { return &d.Decoder }, func(s setting) lilrs.Decoder { return word(s, decoders) }),
-	scalarKey("transport", func(d *draft) *Transport { return &d.Transport }, func(s setting) Transport { return word(s, transports) }),
-	scalarKey("retries", func(d *draft) *int { return &d.Retries }, func(s setting) int { return s.whole(0, 0, maxRetries) }),
-	scalarKey("timeout", func(d *draft) *time.Duration { return &d.Timeout },
-		func(s setting) time.Duration { return s.duration(defaultTimeout, minWait, maxWait) }),
-	scalarKey("deadline", func(d *draft) *time.Duration { return &d.Deadline },
-		func(s setting) time.Duration { return s.duration(defaultDeadline, minWait, maxWait) }),
-	scalarKey("window", func(d *draft) *int { return &d.Window }, func(s setting) int { return s.whole(0, 0, maxWindow) }),
-	optionalKey("load", func(d *draft) *OfferedLoad { return &d.Load },
-		func(s setting) OfferedLoad { return read(s, OfferedLoad{}, parseLoad) }, encodeLoad).since(2),
-	choiceKey("arrivals", func(d *draft) *bool { return &d.Poisson }, "even", "poisson").since(2),
-	optionalKey("grace", func(d *draft) *time.Duration { return &d.Grace },
-		func(s setting) time.Duration { return s.duration(0, minGrace, maxWait) }, plain).since(2),
-	choiceKey("impairment", func(d *draft) *bool { return &d.BelowQUIC }, "above-quic", "below-quic").since(2),
-	optionalKey("recoding", func(d *draft) *bool { return &d.Routing },
-		func(s setting) bool { return !s.truth() }, func(bool) *yaml.Node { return plain(false) }).since(2),
-	choiceKey("repair", func(d *draft) *bool { return &d.Incremental }, "repeat", "incremental").since(2),
-	choiceKey("radius", func(d *draft) *bool { return &d.HalfRadius }, "full", "half").since(2),
-	optionalKey("check", func(d *draft) *Check { return &d.Check }, decodeCheck, checkKeys.flow).since(2),
-	{name: "nodes", read: func(s setting, d *draft) { d.decodeNodes(s) }, write: func(d *draft) *yaml.Node { return encodeNodes(d.Nodes) }},
-	{name: "adversaries", read: func(s setting, d *draft) { d.wanted = decodeAdversaries(s) }, write: func(*draft) *yaml.Node { return nil }},
-	{name: "links", read: func(s setting, d *draft) { d.decodeLinks(s) }, write: func(d *draft) *yaml.Node { return encodeLinks(d.Links) }},
+	setting.WordKey("decoder", func(d *draft) *lilrs.Decoder { return &d.Decoder }, decoders),
+	setting.WordKey("transport", func(d *draft) *Transport { return &d.Transport }, transports),
+	setting.WholeKey("retries", func(d *draft) *int { return &d.Retries }, 0, 0, maxRetries),
+	setting.ScalarKey("timeout", func(d *draft) *time.Duration { return &d.Timeout },
+		func(s setting.Value) time.Duration { return s.Duration(defaultTimeout, minWait, maxWait) }),
+	setting.ScalarKey("deadline", func(d *draft) *time.Duration { return &d.Deadline },
+		func(s setting.Value) time.Duration { return s.Duration(defaultDeadline, minWait, maxWait) }),
+	setting.WholeKey("window", func(d *draft) *int { return &d.Window }, 0, 0, maxWindow),
+	setting.OptionalKey("load", func(d *draft) *OfferedLoad { return &d.Load },
+		func(s setting.Value) OfferedLoad { return setting.Read(s, OfferedLoad{}, parseLoad) }, encodeLoad).Since(2),
+	setting.ChoiceKey("arrivals", func(d *draft) *bool { return &d.Poisson }, "even", "poisson").Since(2),
+	setting.OptionalKey("grace", func(d *draft) *time.Duration { return &d.Grace },
+		func(s setting.Value) time.Duration { return s.Duration(0, minGrace, maxWait) }, setting.Plain).Since(2),
+	setting.ChoiceKey("impairment", func(d *draft) *bool { return &d.BelowQUIC }, "above-quic", "below-quic").Since(2),
+	setting.OptionalKey("recoding", func(d *draft) *bool { return &d.Routing },
+		func(s setting.Value) bool { return !s.Truth() },
+		func(bool) *yaml.Node { return setting.Plain(false) }).Since(2),
+	setting.ChoiceKey("repair", func(d *draft) *bool { return &d.Incremental }, "repeat", "incremental").Since(2),
+	setting.ChoiceKey("radius", func(d *draft) *bool { return &d.HalfRadius }, "full", "half").Since(2),
+	setting.OptionalKey("check", func(d *draft) *Check { return &d.Check }, decodeCheck, checkKeys.Flow).Since(2),
+	{
+		Name:  "nodes",
+		Read:  func(s setting.Value, d *draft) { d.decodeNodes(s) },
+		Write: func(d *draft) *yaml.Node { return encodeNodes(d.Nodes) },
+	},
+	{
+		Name:  "adversaries",
+		Read:  func(s setting.Value, d *draft) { d.wanted = decodeAdversaries(s) },
+		Write: func(*draft) *yaml.Node { return nil },
+	},
+	{
+		Name:  "links",
+		Read:  func(s setting.Value, d *draft) { d.decodeLinks(s) },
+		Write: func(d *draft) *yaml.Node { return encodeLinks(d.Links) },
+	},
+}
+
+// nestings let an error say where a misplaced key belongs.
+var nestings = []setting.Nesting{
+	{Under: "code", Path: "code.", Keys: codeKeys.Names(), HasNoMappings: true},
+	{Under: "links", Path: "links.*.", Keys: linkKeys.Names()},
+	{Under: "nodes", Path: "nodes.NAME.", Keys: nodeKeys.Names()},
+	{Under: "nodes", Path: "nodes.NAME.attack.", Keys: attackKeys.Names()},
+	{Under: "attack", Path: "attack.", Keys: attackKeys.Names()},
+	{Under: "dies", Path: "dies.", Keys: momentKeys.Names()},
+	{Under: "check", Path: "check.", Keys: checkKeys.Names()},
+	{Under: "adversaries", Path: "adversaries.", Keys: adversariesKeys.Names()},
 }
 
 func decodeDraft(root *yamltree.Value, name string) (*draft, error) {
-	s := newSetting("", root)
-	if format := s.key("format"); format.whole(firstFormat, firstFormat, math.MaxInt32) > newestFormat {
-		format.fail("is %s, but this version of Multishot reads formats up to %d; use a newer one", format.value.Text, newestFormat)
+	s := setting.New("", root, nestings)
+	if format := s.Key("format"); format.Whole(firstFormat, firstFormat, math.MaxInt32) > newestFormat {
+		format.Fail("is %s, but this version of Multishot reads formats up to %d; use a newer one",
+			format.Tree.Text, newestFormat)
 	}
 	d := &draft{root: s, Topology: &Topology{Name: name}}
-	topologyKeys.decode(s, d, "format")
-	return d, *s.err
+	topologyKeys.Decode(s, d, "format")
+	return d, s.Err()
 }
 
-func (d *draft) decodeLinks(s setting) {
-	d.root.need("links", "[{from: s, to: t, capacity: 16}]")
+func (d *draft) decodeLinks(s setting.Value) {
+	d.root.Need("links", "[{from: s, to: t, capacity: 16}]")
 	capacity := defaultCapacity
 	if len(d.given.Nt) > 0 && !d.given.Complementary {
 		capacity = slices.Max(d.given.Nt)
 	}
-	d.links = s.items(maxLinks)
+	d.links = s.Items(maxLinks)
 	wholeLosses := 0
 	for _, link := range d.links {
 		d.Links = append(d.Links, decodeLink(link, capacity))
-		if slices.ContainsFunc(append(link.key("changes").items(maxListed), link), hasBareLossOfOne) {
+		if slices.ContainsFunc(append(link.Key("changes").Items(maxListed), link), hasBareLossOfOne) {
 			wholeLosses++
 		}
 	}
@@ -101,9 +129,9 @@ func (d *draft) decodeLinks(s setting) {
 
 const wholeLossNote = "read the loss of 1 on %s as 100%%; for one packet in a hundred, write 1%%"
 
-func hasBareLossOfOne(s setting) bool {
-	loss := s.key("loss")
-	return loss.given() && isBareOne(loss.value.Text)
+func hasBareLossOfOne(s setting.Value) bool {
+	loss := s.Key("loss")
+	return loss.Given() && isBareOne(loss.Tree.Text)
 }
 
 // isBareOne finds the one share that is valid both as a fraction and as a whole percentage.
@@ -147,60 +175,61 @@ func parseLoad(text string) (OfferedLoad, error) {
 	case notRate == nil:
 		return OfferedLoad{}, fmt.Errorf("but the least is %s; raise it", units.FormatRate(minRate))
 	}
-	return OfferedLoad{}, errors.New("but a load is a share up to 100% of what the links' rates allow, a payload rate, or max; write it like 80% or 20Mbit")
+	return OfferedLoad{}, errors.New("but a load is a share up to 100% of what the links' rates allow, " +
+		"a payload rate, or max; write it like 80% or 20Mbit")
 }
 
-var checkKeys = keys[Check]{
-	scalarKey("symbols", func(c *Check) *int { return &c.Symbols }, func(s setting) int { return s.whole(defaultCheckSymbols, 1, maxCheckSymbols) }),
-	choiceKey("at", func(c *Check) *bool { return &c.AtRelays }, "sinks", "relays"),
+var checkKeys = setting.Keys[Check]{
+	setting.WholeKey("symbols", func(c *Check) *int { return &c.Symbols }, defaultCheckSymbols, 1, maxCheckSymbols),
+	setting.ChoiceKey("at", func(c *Check) *bool { return &c.AtRelays }, "sinks", "relays"),
 }
 
-func decodeCheck(s setting) (check Check) {
-	checkKeys.decode(s, &check)
+func decodeCheck(s setting.Value) (check Check) {
+	checkKeys.Decode(s, &check)
 	return check
 }
 
-var nodeKeys = keys[Node]{
-	scalarKey("role", func(n *Node) *Role { return &n.Role }, func(s setting) Role { return word(s, roles) }),
-	listKey("attack", func(n *Node) *[]Attack { return &n.Attacks }, each(decodeAttack),
-		func(attacks []Attack) *yaml.Node { return oneOrList(attacks, attackKeys.flow) }),
+var nodeKeys = setting.Keys[Node]{
+	setting.WordKey("role", func(n *Node) *Role { return &n.Role }, roles),
+	setting.ListKey("attack", func(n *Node) *[]Attack { return &n.Attacks }, setting.Each(decodeAttack),
+		func(attacks []Attack) *yaml.Node { return setting.OneOrList(attacks, attackKeys.Flow) }),
 	momentKey("dies", func(n *Node) **Moment { return &n.Dies }),
-	momentKey("returns", func(n *Node) **Moment { return &n.Returns }).since(2),
+	momentKey("returns", func(n *Node) **Moment { return &n.Returns }).Since(2),
 }
 
-func (d *draft) decodeNodes(s setting) {
+func (d *draft) decodeNodes(s setting.Value) {
 	switch {
-	case !d.root.need("nodes", "{s: {role: source}, t: {role: sink}}").given():
+	case !d.root.Need("nodes", "{s: {role: source}, t: {role: sink}}").Given():
 		return
-	case s.value.Kind != yamltree.Map:
-		s.fail("must map each name to its node, like {s: {role: source}, r: {}, t: {role: sink}}")
+	case s.Tree.Kind != yamltree.Map:
+		s.Fail("must map each name to its node, like {s: {role: source}, r: {}, t: {role: sink}}")
 		return
-	case len(s.value.Entries) > maxNodes:
-		s.fail("has %d nodes, but the limit is %d; use fewer", len(s.value.Entries), maxNodes)
+	case len(s.Tree.Entries) > maxNodes:
+		s.Fail("has %d nodes, but the limit is %d; use fewer", len(s.Tree.Entries), maxNodes)
 		return
 	}
-	for _, entry := range s.value.Entries {
-		name, err := parseName(entry.Key)
+	for _, entry := range s.Tree.Entries {
+		name, err := setting.ParseName(entry.Key)
 		if err != nil {
-			s.at(entry.Place).fail("has a node %s, %v", phrase.Quote(entry.Key), err)
+			s.At(entry.Place).Fail("has a node %s, %v", phrase.Quote(entry.Key), err)
 		}
-		node := s.child(name, entry.Value).at(entry.Place)
+		node := s.Child(name, entry.Value).At(entry.Place)
 		d.nodes, d.Nodes = append(d.nodes, node), append(d.Nodes, decodeNode(node, name))
 	}
 }
 
-func decodeNode(s setting, name string, extraKeys ...string) Node {
+func decodeNode(s setting.Value, name string, extraKeys ...string) Node {
 	node := Node{Name: name}
-	nodeKeys.decode(s, &node, extraKeys...)
+	nodeKeys.Decode(s, &node, extraKeys...)
 	switch {
 	case node.Role != Relay && len(node.Attacks) > 0:
-		s.key("attack").fail("is on a %s, but only a relay can attack; move it to one", node.Role)
+		s.Key("attack").Fail("is on a %s, but only a relay can attack; move it to one", node.Role)
 	case node.Role != Relay && node.Dies != nil:
-		s.key("dies").fail("is on a %s, but only a relay can die; give its links an outage instead", node.Role)
+		s.Key("dies").Fail("is on a %s, but only a relay can die; give its links an outage instead", node.Role)
 	case node.Returns != nil && node.Dies == nil:
-		s.key("returns").fail("is on a node that never dies; add dies, like dies: {codeword: 10}, or remove it")
+		s.Key("returns").Fail("is on a node that never dies; add dies, like dies: {codeword: 10}, or remove it")
 	case node.Returns != nil && !node.Returns.mayFollow(*node.Dies):
-		s.key("returns").fail("does not come after dies; make it later, or remove it for a relay that stays dead")
+		s.Key("returns").Fail("does not come after dies; make it later, or remove it for a relay that stays dead")
 	}
 	return node
 }

@@ -25,13 +25,13 @@ func (t *Topology) MinCut(sink string) int {
 func (d *draft) checkAttackedShots() {
 	shots := len(d.Code.Nt)
 	for i, node := range d.Nodes {
-		declared := d.nodes[i].key("attack")
-		if len(declared.items(maxListed)) == 0 {
-			declared = d.root.key("adversaries").key("attack")
+		declared := d.nodes[i].Key("attack")
+		if len(declared.Items(maxListed)) == 0 {
+			declared = d.root.Key("adversaries").Key("attack")
 		}
 		for j, attack := range node.Attacks {
 			if attack.Shots != nil && slices.Max(attack.Shots) >= shots {
-				declared.items(maxListed)[j].key("shots").fail(
+				declared.Items(maxListed)[j].Key("shots").Fail(
 					"names shot %d, but the code has %s, counted from 0; name an earlier one or add shots", slices.Max(attack.Shots), phrase.Count(shots, "shot"))
 			}
 		}
@@ -49,7 +49,7 @@ func (d *draft) checkSizes() error {
 	d.checkDatagram()
 	d.checkShotBytes()
 	d.checkPace()
-	return *d.root.err
+	return d.root.Err()
 }
 
 func (d *draft) checkCuts(code *lilrs.Code) {
@@ -70,7 +70,7 @@ func (d *draft) checkCuts(code *lilrs.Code) {
 		}
 		switch {
 		case !decodable:
-			d.nodes[sink].fail("has %s %s per shot, too small for the code: only %d of a codeword's %d dimensions can arrive; raise the capacities, %s, or leave the code to the planner",
+			d.nodes[sink].Fail("has %s %s per shot, too small for the code: only %d of a codeword's %d dimensions can arrive; raise the capacities, %s, or leave the code to the planner",
 				has, phrase.Count(cut, "packet"), sent-missing, sent, mend)
 		case missing > 0 && d.given.Nt != nil:
 			d.note(note, phrase.Quote(d.Nodes[sink].Name), cut, phrase.Count(missing, "deletion"))
@@ -96,24 +96,24 @@ func (d *draft) checkDatagram() {
 	if extra := d.packetExtra(); extra > 0 {
 		problem = fmt.Sprintf("makes a packet %%d symbols long, with the %d that check and routing add, but a datagram holds %%d; ", extra)
 	}
-	s := d.root.key("code").key("s")
+	s := d.root.Key("code").Key("s")
 	if largest := (maxDatagramSymbols - d.packetExtra() - slices.Max(d.Code.Nt)) / d.Code.M; largest > 0 {
-		s.fail(problem+"the largest s that fits is %d, or use the stream transport", length, maxDatagramSymbols, largest)
+		s.Fail(problem+"the largest s that fits is %d, or use the stream transport", length, maxDatagramSymbols, largest)
 	}
-	s.fail(problem+"no s fits, so lower m or use the stream transport", length, maxDatagramSymbols)
+	s.Fail(problem+"no s fits, so lower m or use the stream transport", length, maxDatagramSymbols)
 }
 
 func (d *draft) checkShotBytes() {
 	length := d.Code.longestPacket() + d.packetExtra()
 	for i, link := range d.Links {
 		if link.Capacity*length > maxLinkShotBytes {
-			d.links[i].key("capacity").fail("is %d, but a link carries at most %d MiB per shot, which is %d packets of this code; lower it or s",
+			d.links[i].Key("capacity").Fail("is %d, but a link carries at most %d MiB per shot, which is %d packets of this code; lower it or s",
 				link.Capacity, maxLinkShotBytes>>20, maxLinkShotBytes/length)
 		}
 	}
 	for i, packets := range d.packetsHeld() {
 		if packets*length > maxNodeShotBytes {
-			d.nodes[i].fail("takes in %d packets per shot, but a node holds at most %d MiB of a shot, which is %d packets of this code; lower the capacities into it, or s",
+			d.nodes[i].Fail("takes in %d packets per shot, but a node holds at most %d MiB of a shot, which is %d packets of this code; lower the capacities into it, or s",
 				packets, maxNodeShotBytes>>20, maxNodeShotBytes/length)
 		}
 	}

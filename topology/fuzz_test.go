@@ -58,7 +58,7 @@ func TestMangledFilesAreRefusedOrWhole(t *testing.T) {
 
 func TestMangledSettingsAreRefusedOrWhole(t *testing.T) {
 	random, text := rand.New(rand.NewPCG(2, 2)), readText(t, frozenSample)
-	steps := slices.Concat(topologyKeys.names(), nodeKeys.names(), attackKeys.names(), linkKeys.names(), momentKeys.names(), checkKeys.names(), adversariesKeys.names(),
+	steps := slices.Concat(topologyKeys.Names(), nodeKeys.Names(), attackKeys.Names(), linkKeys.Names(), momentKeys.Names(), checkKeys.Names(), adversariesKeys.Names(),
 		[]string{"*", "0", "9", "-1", "Zürich", "[", `"`, ""})
 	starts := []string{"", "code.", "nodes.", "nodes.Zürich.", "nodes.*.attack.", "links.", "links.*.", "links.2.outage.", "links.0.changes.", "check.", "adversaries."}
 	values := []string{"", "0", "2", "1s", "5%", "[1]", "{}", "{after: 1s}", "sink", "t", "[", "*a"}

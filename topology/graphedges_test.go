@@ -15,7 +15,7 @@ func conditions(t *Topology) string {
 	for _, link := range t.Links {
 		var values []string
 		for _, k := range linkConditionKeys {
-			if value := k.write(&link); value != nil {
+			if value := k.Write(&link); value != nil {
 				values = append(values, value.Value)
 			}
 		}

@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"github.com/multishot-net/multishot/topology/internal/capacity"
-	"github.com/multishot-net/multishot/topology/internal/phrase"
+	"github.com/multishot-net/multishot/topology/internal/setting"
 	"github.com/multishot-net/multishot/topology/internal/units"
 )
 
@@ -15,11 +15,10 @@ const (
 	maxNodes     = 10_000
 	maxSinks     = 1_000
 	maxLinks     = 50_000
-	maxNameBytes = phrase.LongestName
 	// maxPackets bounds a link's capacity and an attack's dimensions.
 	maxPackets = units.MostPackets
 	// maxListed bounds the attacks of a node and the outages and the changes of a link.
-	maxListed = 256
+	maxListed = setting.MostListed
 	// A shot's packets on one link, and all that one node holds of a shot.
 	maxLinkShotBytes = 16 << 20
 	maxNodeShotBytes = 64 << 20

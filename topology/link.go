@@ -9,19 +9,25 @@ import (
 	"go.yaml.in/yaml/v4"
 
 	"github.com/multishot-net/multishot/topology/internal/phrase"
+	"github.com/multishot-net/multishot/topology/internal/setting"
 	"github.com/multishot-net/multishot/topology/internal/units"
 )
 
 // A condition is a key that a link has, and that its changes can give a new value.
 type condition struct {
-	ofLink   key[Link]
-	ofChange key[Change]
+	ofLink   setting.Key[Link]
+	ofChange setting.Key[Change]
 }
 
-func newCondition[V comparable](name string, parse func(string) (V, error), format func(V) string, ofLink func(*Link) *V, ofChange func(*Change) **V) condition {
-	decode := func(s setting) V { return read(s, *new(V), parse) }
-	encode := func(value V) *yaml.Node { return plain(format(value)) }
-	return condition{optionalKey(name, ofLink, decode, encode), pointerKey(name, ofChange, decode, encode)}
+func newCondition[V comparable](
+	name string, parse func(string) (V, error), format func(V) string,
+	ofLink func(*Link) *V, ofChange func(*Change) **V,
+) condition {
+	decode := func(s setting.Value) V { return setting.Read(s, *new(V), parse) }
+	encode := func(value V) *yaml.Node { return setting.Plain(format(value)) }
+	return condition{
+		setting.OptionalKey(name, ofLink, decode, encode), setting.PointerKey(name, ofChange, decode, encode),
+	}
 }
 
 var linkConditionKeys, changeConditionKeys = splitConditions(
@@ -37,7 +43,7 @@ var linkConditionKeys, changeConditionKeys = splitConditions(
 		func(l *Link) *float64 { return &l.Rate }, func(c *Change) **float64 { return &c.Rate }),
 )
 
-func splitConditions(conditions ...condition) (ofLink keys[Link], ofChange keys[Change]) {
+func splitConditions(conditions ...condition) (ofLink setting.Keys[Link], ofChange setting.Keys[Change]) {
 	for _, c := range conditions {
 		ofLink, ofChange = append(ofLink, c.ofLink), append(ofChange, c.ofChange)
 	}
@@ -45,39 +51,43 @@ func splitConditions(conditions ...condition) (ofLink keys[Link], ofChange keys[
 }
 
 var linkKeys = slices.Concat(
-	keys[Link]{endKey("from", func(l *Link) *string { return &l.From }), endKey("to", func(l *Link) *string { return &l.To })},
-	keys[Link]{{
-		name:  "capacity",
-		read:  func(s setting, l *Link) { l.Capacity = s.whole(l.Capacity, 1, maxPackets) },
-		write: func(l *Link) *yaml.Node { return plain(l.Capacity) },
+	setting.Keys[Link]{
+		endKey("from", func(l *Link) *string { return &l.From }),
+		endKey("to", func(l *Link) *string { return &l.To }),
+	},
+	setting.Keys[Link]{{
+		Name:  "capacity",
+		Read:  func(s setting.Value, l *Link) { l.Capacity = s.Whole(l.Capacity, 1, maxPackets) },
+		Write: func(l *Link) *yaml.Node { return setting.Plain(l.Capacity) },
 	}},
 	linkConditionKeys,
-	keys[Link]{
-		optionalKey("queue", func(l *Link) *int { return &l.Queue }, func(s setting) int { return s.whole(0, 1, maxQueue) }, plain).since(2),
-		listKey("outage", func(l *Link) *[]Outage { return &l.Outages }, each(decodeOutage),
-			func(outages []Outage) *yaml.Node { return oneOrList(outages, outageKeys.flow) }),
-		listKey("changes", func(l *Link) *[]Change { return &l.Changes }, each(decodeChange),
-			func(changes []Change) *yaml.Node { return flowList(changes, changeKeys.flow) }).since(2),
+	setting.Keys[Link]{
+		setting.OptionalKey("queue", func(l *Link) *int { return &l.Queue },
+			func(s setting.Value) int { return s.Whole(0, 1, maxQueue) }, setting.Plain).Since(2),
+		setting.ListKey("outage", func(l *Link) *[]Outage { return &l.Outages }, setting.Each(decodeOutage),
+			func(outages []Outage) *yaml.Node { return setting.OneOrList(outages, outageKeys.Flow) }),
+		setting.ListKey("changes", func(l *Link) *[]Change { return &l.Changes }, setting.Each(decodeChange),
+			func(changes []Change) *yaml.Node { return setting.FlowList(changes, changeKeys.Flow) }).Since(2),
 	},
 )
 
-func endKey(name string, field func(*Link) *string) key[Link] {
-	return key[Link]{
-		name:  name,
-		read:  func(s setting, l *Link) { *field(l) = s.name() },
-		write: func(l *Link) *yaml.Node { return encodeText(*field(l)) },
+func endKey(name string, field func(*Link) *string) setting.Key[Link] {
+	return setting.Key[Link]{
+		Name:  name,
+		Read:  func(s setting.Value, l *Link) { *field(l) = s.Name() },
+		Write: func(l *Link) *yaml.Node { return setting.Text(*field(l)) },
 	}
 }
 
-func decodeLink(s setting, capacity int) Link {
+func decodeLink(s setting.Value, capacity int) Link {
 	link := Link{Capacity: capacity}
-	linkKeys.decode(s, &link)
-	s.needName("from", link.From)
-	s.needName("to", link.To)
+	linkKeys.Decode(s, &link)
+	s.NeedName("from", link.From)
+	s.NeedName("to", link.To)
 	if key, problem := link.impossibility(); problem != "" {
-		s.key(key).fail("is %s", problem)
+		s.Key(key).Fail("is %s", problem)
 	}
-	checkChanges(s.key("changes"), link)
+	checkChanges(s.Key("changes"), link)
 	return link
 }
 
@@ -87,59 +97,65 @@ func (l Link) impossibility() (key, problem string) {
 	const rounding = 1e-12
 	switch {
 	case l.Jitter > l.Delay:
-		return "jitter", fmt.Sprintf("%v, but the delay of %v cannot vary by more than itself; lower jitter or raise delay", l.Jitter, l.Delay)
+		return "jitter", fmt.Sprintf("%v, but the delay of %v cannot vary by more than itself; "+
+			"lower jitter or raise delay", l.Jitter, l.Delay)
 	case l.Rate > 0 && l.Rate < minRate:
 		return "rate", fmt.Sprintf("below %s; raise it", units.FormatRate(minRate))
 	case l.Burst == 0:
 	case l.Burst < 1:
-		return "burst", fmt.Sprintf("%v, but a run of losses is at least 1 packet long; raise it, or make it 0 for independent losses", l.Burst)
+		return "burst", fmt.Sprintf("%v, but a run of losses is at least 1 packet long; "+
+			"raise it, or make it 0 for independent losses", l.Burst)
 	case l.Loss == 1:
-		return "burst", fmt.Sprintf("%v, which means nothing when every packet is lost; make it 0, or lower loss", l.Burst)
+		return "burst", fmt.Sprintf("%v, which means nothing when every packet is lost; make it 0, or lower loss",
+			l.Burst)
 	case l.Loss > l.Burst/(l.Burst+1)+rounding: // the gaps between runs would be shorter than one packet
-		return "burst", fmt.Sprintf("%v, but runs that short cannot lose %s of the packets; raise burst to %v or lower loss",
+		return "burst", fmt.Sprintf("%v, but runs that short cannot lose %s of the packets; "+
+			"raise burst to %v or lower loss",
 			l.Burst, units.FormatShare(l.Loss), math.Ceil(l.Loss/(1-l.Loss)-rounding))
 	}
 	return "", ""
 }
 
-var outageKeys = keys[Outage]{
+var outageKeys = setting.Keys[Outage]{
 	startKey("from", func(o *Outage) *Moment { return &o.From }),
 	momentKey("until", func(o *Outage) **Moment { return &o.Until }),
 }
 
-func decodeOutage(s setting) (outage Outage) {
-	outageKeys.decode(s, &outage)
-	s.need("from", "{codeword: 10}")
+func decodeOutage(s setting.Value) (outage Outage) {
+	outageKeys.Decode(s, &outage)
+	s.Need("from", "{codeword: 10}")
 	if outage.Until != nil && !outage.Until.mayFollow(outage.From) {
-		s.key("until").fail("does not come after from; make it later, or remove it for an outage that never ends")
+		s.Key("until").Fail("does not come after from; make it later, or remove it for an outage that never ends")
 	}
 	return outage
 }
 
-var changeKeys = slices.Concat(keys[Change]{startKey("at", func(c *Change) *Moment { return &c.At })}, changeConditionKeys)
+var changeKeys = slices.Concat(setting.Keys[Change]{startKey("at", func(c *Change) *Moment { return &c.At })},
+	changeConditionKeys)
 
-func decodeChange(s setting) (change Change) {
-	changeKeys.decode(s, &change)
-	s.need("at", "{codeword: 10}")
+func decodeChange(s setting.Value) (change Change) {
+	changeKeys.Decode(s, &change)
+	s.Need("at", "{codeword: 10}")
 	if change == (Change{At: change.At}) {
-		s.fail("changes nothing; give it one of %s", phrase.List(changeConditionKeys.names()))
+		s.Fail("changes nothing; give it one of %s", phrase.List(changeConditionKeys.Names()))
 	}
 	return change
 }
 
 // checkChanges refuses changes that are out of order, or that ever make the link impossible.
-func checkChanges(s setting, link Link) {
-	if link.Changes == nil || *s.err != nil {
+func checkChanges(s setting.Value, link Link) {
+	if link.Changes == nil || s.Err() != nil {
 		return
 	}
-	items := s.items(maxListed)
+	items := s.Items(maxListed)
 	var moments []Moment
 	var latest instant
 	for i, c := range link.Changes {
 		if c.At.After > 0 && c.At.After < latest.after || c.At.After == 0 && c.At.Codeword < latest.codeword {
-			items[i].key("at").fail("comes before a change above it; list the changes in their order")
+			items[i].Key("at").Fail("comes before a change above it; list the changes in their order")
 		}
-		moments, latest = append(moments, c.At), instant{max(latest.codeword, c.At.Codeword), max(latest.after, c.At.After)}
+		moments = append(moments, c.At)
+		latest = instant{max(latest.codeword, c.At.Codeword), max(latest.after, c.At.After)}
 	}
 	for now := range newTurningPoints(moments).instants {
 		if key, problem := link.At(now.reached).impossibility(); problem != "" {
@@ -147,7 +163,7 @@ func checkChanges(s setting, link Link) {
 			for !now.reached(moments[last]) {
 				last--
 			}
-			items[last].fail("leaves a link whose %s is %s", key, problem)
+			items[last].Fail("leaves a link whose %s is %s", key, problem)
 			return
 		}
 	}

@@ -43,7 +43,7 @@ func Parse(name string, data []byte, o Options) (*Topology, error) {
 		return nil, err
 	}
 	if err := d.checkFit(code); err != nil {
-		return nil, o.blame(err)
+		return nil, o.assignments().Blame(err)
 	}
 	return d.Topology, nil
 }
@@ -75,7 +75,7 @@ func stem(path string) string { return strings.TrimSuffix(filepath.Base(path), f
 func parseDraft(name string, data []byte, o Options) (*draft, *lilrs.Code, error) {
 	d, code, err := buildDraft(name, data, o)
 	if err == nil || o.assignments() == nil || len(data) > maxRereadBytes {
-		return d, code, o.blame(err)
+		return d, code, o.assignments().Blame(err)
 	}
 	// An error that the file has by itself is not blamed on a flag.
 	unchanged := o
@@ -83,7 +83,7 @@ func parseDraft(name string, data []byte, o Options) (*draft, *lilrs.Code, error
 	if _, _, own := buildDraft(name, data, unchanged); own != nil && own.Error() == err.Error() {
 		return nil, nil, err
 	}
-	return nil, nil, o.blame(err)
+	return nil, nil, o.assignments().Blame(err)
 }
 
 func buildDraft(name string, data []byte, o Options) (*draft, *lilrs.Code, error) {
@@ -95,7 +95,7 @@ func buildDraft(name string, data []byte, o Options) (*draft, *lilrs.Code, error
 	if err != nil {
 		return nil, nil, err
 	}
-	links := len(d.root.key("links").value.Items)
+	links := len(d.root.Key("links").Tree.Items)
 	if format.IsRead() && !o.Prune && links*len(d.names(Sink)) <= mostPruningWork {
 		// A flag that names a node on a detour makes this fail, and then the advice would be wrong.
 		o.Prune = true
@@ -107,7 +107,7 @@ func buildDraft(name string, data []byte, o Options) (*draft, *lilrs.Code, error
 	if !format.IsRead() {
 		d.Notes = append(notecomment.Read(text, d.Notes), d.Notes...)
 	}
-	return d, code, *d.root.err
+	return d, code, d.root.Err()
 }
 
 // decodeText returns a file's text, and its format if it is a graph.
@@ -133,10 +133,8 @@ func buildNetwork(name, text string, format graphfile.Format, o Options) (*draft
 	if err != nil {
 		return nil, err
 	}
-	for _, a := range o.assignments() {
-		if err := a.apply(root); err != nil {
-			return nil, err
-		}
+	if err := o.assignments().Apply(root); err != nil {
+		return nil, err
 	}
 	d, err := decodeDraft(root, safeName(stem(name)))
 	if err != nil {
@@ -158,7 +156,7 @@ func parseTree(name, text string, format graphfile.Format, o Options) (root *yam
 	if format.IsRead() {
 		graph, err := importer.Import(format, name, text, importer.Options{
 			Source: o.Source, Sinks: o.Sinks, Attributes: o.Attributes, Prune: o.Prune, Capacity: o.Capacity,
-			Mentions: o.mentions, MostSinks: maxSinks,
+			Mentions: o.assignments().Mentions, MostSinks: maxSinks,
 		})
 		if err != nil {
 			return nil, nil, err
@@ -202,7 +200,7 @@ func (d *draft) settleCode() (code *lilrs.Code) {
 		code, err = d.chooseCode()
 	}
 	if err != nil {
-		failCode(d.root.key("code"), err)
+		failCode(d.root.Key("code"), err)
 		return nil
 	}
 	d.Code = d.given.completedBy(code)

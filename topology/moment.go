@@ -7,44 +7,45 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
+	"github.com/multishot-net/multishot/topology/internal/setting"
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
 
-var momentKeys = keys[Moment]{
+var momentKeys = setting.Keys[Moment]{
 	{
-		name:  "codeword",
-		read:  func(s setting, m *Moment) { m.Codeword = s.whole(0, 0, math.MaxInt32) },
-		write: func(m *Moment) *yaml.Node { return onlyIf(m.After <= 0, plain(m.Codeword)) },
+		Name:  "codeword",
+		Read:  func(s setting.Value, m *Moment) { m.Codeword = s.Whole(0, 0, math.MaxInt32) },
+		Write: func(m *Moment) *yaml.Node { return setting.OnlyIf(m.After <= 0, setting.Plain(m.Codeword)) },
 	},
 	{
-		name:  "after",
-		read:  func(s setting, m *Moment) { m.After = s.duration(0, 0, math.MaxInt64) },
-		write: func(m *Moment) *yaml.Node { return onlyIf(m.After > 0, plain(m.After)) },
+		Name:  "after",
+		Read:  func(s setting.Value, m *Moment) { m.After = s.Duration(0, 0, math.MaxInt64) },
+		Write: func(m *Moment) *yaml.Node { return setting.OnlyIf(m.After > 0, setting.Plain(m.After)) },
 	},
 }
 
-func decodeMoment(s setting) (moment Moment) {
+func decodeMoment(s setting.Value) (moment Moment) {
 	const either = "must be either {codeword: 100} or {after: 2s}"
-	if s.given() && s.value.Kind == yamltree.Scalar {
-		s.refuseNone()
-		s.fail(either)
+	if s.Given() && s.Tree.Kind == yamltree.Scalar {
+		s.RefuseNone()
+		s.Fail(either)
 	}
-	momentKeys.decode(s, &moment)
-	if s.key("codeword").given() == s.key("after").given() {
-		s.fail(either)
+	momentKeys.Decode(s, &moment)
+	if s.Key("codeword").Given() == s.Key("after").Given() {
+		s.Fail(either)
 	}
 	return moment
 }
 
 // momentKey is a key whose absence means never.
-func momentKey[T any](name string, field func(*T) **Moment) key[T] {
-	return pointerKey(name, field, decodeMoment, momentKeys.flow)
+func momentKey[T any](name string, field func(*T) **Moment) setting.Key[T] {
+	return setting.PointerKey(name, field, decodeMoment, momentKeys.Flow)
 }
 
 // startKey is the moment that a mapping must have. Its decoder asks for it.
-func startKey[T any](name string, field func(*T) *Moment) key[T] {
-	k := optionalKey(name, field, decodeMoment, momentKeys.flow)
-	k.write = func(from *T) *yaml.Node { return momentKeys.flow(*field(from)) }
+func startKey[T any](name string, field func(*T) *Moment) setting.Key[T] {
+	k := setting.OptionalKey(name, field, decodeMoment, momentKeys.Flow)
+	k.Write = func(from *T) *yaml.Node { return momentKeys.Flow(*field(from)) }
 	return k
 }
 

@@ -3,11 +3,13 @@ package topology
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/multishot-net/multishot/topology/internal/graphfile"
 	"github.com/multishot-net/multishot/topology/internal/phrase"
+	"github.com/multishot-net/multishot/topology/internal/setting"
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
 
@@ -29,19 +31,44 @@ type Options struct {
 	Attacks []string
 
 	// later apply after Set.
-	later []assignment
+	later setting.Assignments
+}
+
+// With returns options that also apply an assignment, PATH=VALUE, after those
+// of Set and of earlier calls. Errors name it by its origin, such as "--seed 3".
+func (o Options) With(origin, pathAndValue string) Options {
+	o.later = append(slices.Clip(o.later), setting.Assignment{Origin: phrase.Clip(origin), Text: pathAndValue})
+	return o
+}
+
+// WithDefault is [Options.With] for a top-level key, KEY=VALUE, that applies
+// only if neither the file nor an earlier assignment gives that key.
+func (o Options) WithDefault(origin, keyAndValue string) Options {
+	o = o.With(origin, keyAndValue)
+	o.later[len(o.later)-1].IsDefault = true
+	return o
+}
+
+func (o Options) assignments() setting.Assignments {
+	var all setting.Assignments
+	for _, text := range o.Set {
+		all = append(all, setting.Assignment{Origin: "--set " + phrase.Clip(text), Text: text})
+	}
+	return append(all, o.later...)
 }
 
 // refuseGraphFlags refuses, for a topology file, the options that only a graph file takes.
 func (o Options) refuseGraphFlags(name string) error {
-	const problem = "%s for graph files (" + graphfile.Formats + "), and %s is read as a topology, which gives its own %s"
+	const problem = "%s for graph files (" + graphfile.Formats + "), and %s is read as a topology, " +
+		"which gives its own %s"
 	switch {
 	case o.Source != "" || len(o.Sinks) > 0:
 		return fmt.Errorf(problem, "--source and --sink are", name, "roles; change one with --set nodes.NAME.role=sink")
 	case len(o.Attributes) > 0:
 		return fmt.Errorf(problem, "--attribute is", name, "values; change one with --set, like 'links.*.delay=5ms'")
 	case o.Prune:
-		return fmt.Errorf(problem, "--prune is", name, "links; remove those that you do not want, or import the graph again")
+		return fmt.Errorf(problem, "--prune is", name,
+			"links; remove those that you do not want, or import the graph again")
 	}
 	return nil
 }
@@ -49,7 +76,8 @@ func (o Options) refuseGraphFlags(name string) error {
 // applyFlags gives a topology file the Capacity and Attacks of the options.
 func (o Options) applyFlags(root *yamltree.Value) error {
 	if o.Capacity > 0 {
-		if err := root.Set(yamltree.Place{Origin: "--capacity"}, "links.*.capacity", strconv.Itoa(o.Capacity)); err != nil {
+		flag := yamltree.Place{Origin: "--capacity"}
+		if err := root.Set(flag, "links.*.capacity", strconv.Itoa(o.Capacity)); err != nil {
 			return err
 		}
 	}
@@ -57,7 +85,8 @@ func (o Options) applyFlags(root *yamltree.Value) error {
 		if node := root.Get("nodes").Get(name); node != nil {
 			return node, nil
 		}
-		return nil, flag.Errorf("there is no node %s; %s", phrase.Quote(name), phrase.Suggest(name, root.Get("nodes").Keys()))
+		return nil, flag.Errorf("there is no node %s; %s", phrase.Quote(name),
+			phrase.Suggest(name, root.Get("nodes").Keys()))
 	})
 }
 
@@ -88,18 +117,19 @@ func parseAttackFlag(flag string) (node string, attack *yamltree.Value, err erro
 		return "", nil, place.Errorf("write it as NODE=KIND:DIMENSIONS, like Denver=inject:2")
 	}
 	kind, size, sized := strings.Cut(flag[equals+1:], ":")
-	if wordForNothing().MatchString(kind) {
-		return "", nil, place.Errorf("that is no attack; an empty value removes a node's attacks: --set nodes.%s.attack=", phrase.Clip(flag[:equals]))
+	if setting.IsWordForNothing(kind) {
+		return "", nil, place.Errorf("that is no attack; "+
+			"an empty value removes a node's attacks: --set nodes.%s.attack=", phrase.Clip(flag[:equals]))
 	}
 	attack = &yamltree.Value{Place: place}
 	attack.Put("kind", yamltree.Text(place, kind))
-	s := newSetting("attack", attack)
-	switch rule := word(s.key("kind"), attackKinds).rule(); {
+	s := setting.New("attack", attack, nestings)
+	switch rule := setting.Word(s.Key("kind"), attackKinds).rule(); {
 	case sized:
 		attack.Put(cmp.Or(rule.sizeKey, "dimensions"), yamltree.Text(place, size))
 	case rule.exampleSize != "":
-		s.fail("has no %s; write it like %s:%s", rule.sizeKey, flag, rule.exampleSize)
+		s.Fail("has no %s; write it like %s:%s", rule.sizeKey, flag, rule.exampleSize)
 	}
 	decodeAttack(s)
-	return strings.TrimSpace(flag[:equals]), attack, *s.err
+	return strings.TrimSpace(flag[:equals]), attack, s.Err()
 }

@@ -96,10 +96,10 @@ func LoadPlan(pathOrShippedName string, o Options) (*Plan, error) {
 		return nil, err
 	}
 	if err := d.checkSizes(); err != nil {
-		return nil, o.blame(err)
+		return nil, o.assignments().Blame(err)
 	}
-	if d.checkCuts(code); *d.root.err != nil {
-		d.note("a run would be refused: %v", *d.root.err)
+	if d.checkCuts(code); d.root.Err() != nil {
+		d.note("a run would be refused: %v", d.root.Err())
 	}
 	free := partialCode{Code: Code{R: 1}}
 	best := planner.New(d.plannerNetwork()).Search(d.request(free)).Best

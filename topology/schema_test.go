@@ -33,9 +33,9 @@ func readSchema(t *testing.T) schemaNode {
 // mappings holds each mapping's keys, under its name in the schema.
 func mappings() map[string][]string {
 	return map[string][]string{
-		"topology": append(topologyKeys.names(), "format"), "code": codeKeys.names(), "check": checkKeys.names(), "adversaries": adversariesKeys.names(),
-		"node": nodeKeys.names(), "attack": attackKeys.names(), "link": linkKeys.names(), "outage": outageKeys.names(), "change": changeKeys.names(),
-		"moment": momentKeys.names(),
+		"topology": append(topologyKeys.Names(), "format"), "code": codeKeys.Names(), "check": checkKeys.Names(), "adversaries": adversariesKeys.Names(),
+		"node": nodeKeys.Names(), "attack": attackKeys.Names(), "link": linkKeys.Names(), "outage": outageKeys.Names(), "change": changeKeys.Names(),
+		"moment": momentKeys.Names(),
 	}
 }
 
