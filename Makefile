@@ -53,8 +53,8 @@ bench: ## every ratio of docs/performance.md
 paper: ## the paper's three figures, in docs/figures/
 	go run -tags tools ./cmd/internal/paperfigures/draw
 
-dist: ## static archives with checksums, in dist/
-	go run ./internal/dist -version $(VERSION)
+dist: ## static archives with checksums, in dist/ (TARGETS=linux/amd64: only that system's)
+	go run ./internal/dist -version $(VERSION) $(if $(TARGETS),-targets '$(TARGETS)')
 
 clean:
 	rm -rf bin dist

@@ -76,7 +76,7 @@ func byteRate(bytesPerSecond float64) string { return human.Bytes(bytesPerSecond
 // SinkTable has a row for every sink.
 func (p page) SinkTable() *pageTable {
 	t := pageTable{ID: "sinks", Cards: true}
-	anyWrong := slices.ContainsFunc(p.SinkList, func(s pageSink) bool { return s.Wrong > 0 })
+	anyWrong := p.hasWrong()
 	anyUnreceived := slices.ContainsFunc(p.SinkList, func(s pageSink) bool { return s.Unreceived > 0 })
 	for _, s := range p.SinkList {
 		t.add(s.Name,
@@ -95,6 +95,9 @@ func (p page) SinkTable() *pageTable {
 		)
 	}
 	t.Caption = "The first attempts lost come with their 95% interval. The min-cut is in packets per shot."
+	if anyWrong {
+		t.Caption += " " + wrongMeaning
+	}
 	if slices.ContainsFunc(p.SinkList, func(s pageSink) bool { return s.SteadyGoodput != nil }) {
 		t.Caption += " Steady goodput is between a sink's own first and last decoding; the whole run also counts the wait for the first, and for other sinks."
 	}

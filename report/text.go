@@ -38,6 +38,9 @@ func (s *Summary) WriteTable(w io.Writer) error {
 	names := slices.Sorted(maps.Keys(s.Sinks))
 	s.writeSinks(&text, names)
 	text.WriteString("\nDamage is over all codewords, goodput is the steady one, and latency the median.\n")
+	if s.hasWrong() {
+		text.WriteString(wrongMeaning + "\n")
+	}
 	s.writeOverhead(&text, names)
 	for _, name := range names {
 		s.Sinks[name].writeShortfall(&text, name)
@@ -49,22 +52,31 @@ func (s *Summary) WriteTable(w io.Writer) error {
 	return err
 }
 
+// wrongMeaning goes with every table that has such a column.
+const wrongMeaning = "Wrong codewords decoded to another message, and were never delivered: " +
+	"the tag caught them, or the sent data if the code is too short for a tag."
+
+func (s *Summary) hasWrong() bool {
+	return slices.ContainsFunc(slices.Collect(maps.Values(s.Sinks)), func(sink Sink) bool { return sink.Wrong > 0 })
+}
+
 func (s *Summary) writeSinks(text *strings.Builder, names []string) {
 	rows := [][]string{{"sink", "decoded", "failed", "wrong", "unreceived", "insertions", "deletions", "goodput", "latency", "overhead"}}
-	var wrong, unreceived int
+	var unreceived int
 	for _, name := range names {
 		sink := s.Sinks[name]
-		rows, wrong, unreceived = append(rows, sink.row(name)), wrong+sink.Wrong, unreceived+sink.Unreceived
+		rows = append(rows, sink.row(name))
+		unreceived += sink.Unreceived
 		if sink.PredictedGoodput != nil || sink.PredictedLatency != nil {
 			rows = append(rows, []string{" plan", "", "", "", "", "", "", cell(sink.PredictedGoodput, perSecond), cell(sink.PredictedLatency, human.Seconds), "-"})
 		}
 	}
-	table := tabwriter.NewWriter(text, 0, 0, 2, ' ', 0)
+	table, hasWrong := tabwriter.NewWriter(text, 0, 0, 2, ' ', 0), s.hasWrong()
 	for _, row := range rows {
 		if unreceived == 0 { // without the two rare columns the table fits 80
 			row = slices.Delete(row, 4, 5)
 		}
-		if wrong == 0 {
+		if !hasWrong {
 			row = slices.Delete(row, 3, 4)
 		}
 		fmt.Fprintln(table, strings.Join(row, "\t"))

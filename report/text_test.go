@@ -30,4 +30,10 @@ Overhead at t: spare packets 200%; failed codewords 25%; parity 20%; the rest 5%
 Links in memory have no framing, QUIC, UDP or IP, so the overhead leaves those out.
 All links together carried 5 coded bytes for each byte that a sink delivered.
 `, text.String())
+
+	s.Sinks["t"] = Sink{Decoded: 9, Wrong: 1}
+	text.Reset()
+	require.NoError(t, s.WriteTable(&text))
+	assert.Contains(t, text.String(), "sink  decoded  failed  wrong  insertions")
+	assert.Contains(t, text.String(), "were never delivered: the tag caught them")
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -15,9 +16,10 @@ import (
 )
 
 var (
-	fencedBlock = regexp.MustCompile("(?ms)^```(\\w+)\n(.*?)^```$")
-	namedFile   = regexp.MustCompile(`^# (\S+\.(?:yaml|csv))\n`)
-	localLink   = regexp.MustCompile(`\]\(([^):#]+)(#[^)]*)?\)`)
+	fencedBlock   = regexp.MustCompile("(?ms)^```(\\w+)\n(.*?)^```$")
+	namedFile     = regexp.MustCompile(`^# (\S+\.(?:yaml|csv))\n`)
+	resultsFolder = regexp.MustCompile(`--out ([a-z][\w/-]*)[\s']`)
+	localLink     = regexp.MustCompile(`\]\(([^):#]+)(#[^)]*)?\)`)
 )
 
 func pages(t *testing.T) map[string]string {
@@ -60,10 +62,25 @@ func TestTheCommandsInTheDocsWork(t *testing.T) {
 func TestTheLinksInTheDocsLeadSomewhere(t *testing.T) {
 	for path, text := range pages(t) {
 		for _, link := range localLink.FindAllStringSubmatch(fencedBlock.ReplaceAllString(text, ""), -1) {
-			_, err := os.Stat(filepath.Join(filepath.Dir(path), link[1]))
-			assert.NoError(t, err, path)
+			target := filepath.Join(filepath.Dir(path), link[1])
+			assert.FileExists(t, target, path)
+			relative, err := filepath.Rel(repository, target)
+			require.NoError(t, err)
+			assert.Regexp(t, `^(docs.|README\.md$)`, relative, "%s links to a file that the archives lack", path)
 		}
 	}
+}
+
+// A reader works through the pages in one folder, and --out refuses one that is in use.
+func TestNoTwoPagesWriteToOneFolder(t *testing.T) {
+	writers := map[string]string{}
+	for path, text := range pages(t) {
+		for _, out := range resultsFolder.FindAllStringSubmatch(text, -1) {
+			assert.Equal(t, cmp.Or(writers[out[1]], path), path, "both write to %s", out[1])
+			writers[out[1]] = path
+		}
+	}
+	assert.Contains(t, writers, "first")
 }
 
 func TestTheLibraryWorksFromAnotherModule(t *testing.T) {

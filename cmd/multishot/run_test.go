@@ -67,6 +67,7 @@ func TestNodesStartByHandInAnyOrder(t *testing.T) {
 		assert.EqualValues(t, 0o600, key.Mode().Perm())
 	}
 	assert.Contains(t, f.run("relay net/t1.yaml", 2).stderr.String(), "start it with sink")
+	assert.Contains(t, f.run("relay net/s.yaml", 2).stderr.String(), "start it with multishot source")
 	assert.Contains(t, f.run("multishot merge net", 2).stderr.String(), "has left no results")
 
 	var nodes []*process

@@ -52,6 +52,9 @@ func release(out, version string, targets []string) error {
 	var sums []byte
 	for _, pair := range targets {
 		system, arch, _ := strings.Cut(pair, "/")
+		if system == "" || arch == "" { // Go would fill in this machine's
+			return fmt.Errorf("%q is not a system and a processor; use some of: %s", pair, allTargets)
+		}
 		name, archive, err := build(version, target{system, arch})
 		if err != nil {
 			return fmt.Errorf("%s: %w", pair, err)

@@ -27,12 +27,12 @@ func addCodeFlags(command *cobra.Command) *codeFlags {
 	f := &codeFlags{command: command, q: 256, m: 17, s: 64, r: 1, nt: numberList{values: []int{16}}, k: numberList{values: []int{52}}}
 	flags := command.Flags()
 	flags.SortFlags = false
-	flags.Var(&f.q, "q", "order of the base field, a prime power up to 256")
-	flags.Var(&f.m, "m", "degree of the extension field")
-	flags.Var(&f.s, "s", "interleaving order")
+	flags.Var(&f.q, "q", "size of the field of symbols, a prime power up to 256")
+	flags.Var(&f.m, "m", "symbols per element of the code's field, F_(q^m); at least --nt")
+	flags.Var(&f.s, "s", "interleaved rows; a packet has nt + s*m symbols")
 	flags.Var(&f.shots, "shots", "shots per codeword (default: one for each value of --nt, or 4 without --nt)")
 	flags.Var(&f.nt, "nt", "packets in each shot: one number, or one per shot")
-	flags.Var(&f.k, "k", "dimension: one number, or one per interleaved row")
+	flags.Var(&f.k, "k", "packets of message per codeword: one number, or one per interleaved row")
 	flags.Var(&f.r, "r", "the automorphism is a -> a^(q^r)")
 	flags.BoolVar(&f.complementary, "complementary", false, "use the complementary code, which favours deletions")
 	flags.StringVar(&f.file, "code", "", "take the code, with its modulus, a and beta, from the first case in this `FILE`")
@@ -180,7 +180,7 @@ func (d *decoderName) Set(text string) error {
 
 func addCodecDecoderFlag(command *cobra.Command) *lilrs.Decoder {
 	decoder := lilrs.LO
-	command.Flags().Var((*decoderName)(&decoder), "decoder", "lo, unique or list")
+	command.Flags().Var((*decoderName)(&decoder), "decoder", "lo (Loidreau–Overbeck, the fastest), unique or list")
 	// This fails only for a flag that does not exist.
 	_ = command.RegisterFlagCompletionFunc("decoder", cobra.FixedCompletions([]string{"lo", "unique", "list"}, cobra.ShellCompDirectiveNoFileComp))
 	return &decoder

@@ -24,6 +24,14 @@ var nodeJobs = map[topology.Role]string{
 	topology.Sink:   "decodes what it receives",
 }
 
+// startWords returns what starts a role on a command line. A bare "source" would run the shell's builtin.
+func startWords(role topology.Role, prefix string) string {
+	if role == topology.Source {
+		return "multishot source"
+	}
+	return prefix + string(role)
+}
+
 // newNodeCommand takes the words that come before the role on a command line.
 func newNodeCommand(role topology.Role, prefix string) *cobra.Command {
 	var supervised, asJSON bool
@@ -34,7 +42,7 @@ func newNodeCommand(role topology.Role, prefix string) *cobra.Command {
 
 CONFIG is a file that "multishot prepare" wrote. The node waits for its
 neighbours, logs to standard error, and ends with the stream.`, role, nodeJobs[role]),
-		Example: fmt.Sprintf("  multishot prepare line --out net\n  %s%s net/%s.yaml", prefix, role,
+		Example: fmt.Sprintf("  multishot prepare line --out net\n  %s net/%s.yaml", startWords(role, prefix),
 			map[topology.Role]string{topology.Source: "s", topology.Relay: "r", topology.Sink: "t"}[role]),
 		Args: oneArgument("a CONFIG from multishot prepare"),
 		RunE: func(command *cobra.Command, args []string) error {
@@ -43,7 +51,8 @@ neighbours, logs to standard error, and ends with the stream.`, role, nodeJobs[r
 				return badInput(err)
 			}
 			if other := config.Node.Role; other != role {
-				return badInput(fmt.Errorf("%s is the config of a %s; start it with %s%s", args[0], other, prefix, other))
+				return badInput(fmt.Errorf("%s is the config of a %s; start it with %s",
+					args[0], other, startWords(other, prefix)))
 			}
 			var last rundir.Report
 			if supervised {
@@ -69,6 +78,9 @@ neighbours, logs to standard error, and ends with the stream.`, role, nodeJobs[r
 	if prefix == "" {
 		command.Version = programVersion()
 	}
+	if prefix == "" && role == topology.Source {
+		command.Long += "\n\nShells have a builtin called source, so start this program by its path."
+	}
 	return command
 }
 
@@ -78,7 +90,8 @@ func printEnd(w io.Writer, config *nodeconfig.Config, last rundir.Report, asJSON
 	}
 	line := fmt.Sprintf("%s %q: %s, after %s", config.Node.Role, last.Name, last.End, human.Plural(int(last.Rounds), "codeword"))
 	if d := last.Sink; d != nil {
-		if line += fmt.Sprintf("; %d failed, %s delivered", d.Failures, human.Bytes(d.Bytes)); d.Output != "" {
+		line += fmt.Sprintf("; %d failed, %s delivered", d.Failures, human.Bytes(d.Bytes))
+		if d.Output != "" {
 			line += " to " + config.Results.Sink(last.Name, d.Output)
 		}
 	}

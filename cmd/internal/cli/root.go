@@ -34,7 +34,13 @@ func bareRoot() *cobra.Command {
 		Version: programVersion(),
 		Short:   "Emulate network coding with error correction",
 		Long: `Multishot runs a coded network on this machine, with adversaries, and measures it.
-Its sinks decode lifted interleaved linearized Reed–Solomon (LILRS) codes.`,
+Its sinks decode lifted interleaved linearized Reed–Solomon (LILRS) codes.
+
+Relays mix the packets of one shot, and a sink decodes several shots together as
+one codeword. Damage is counted in dimensions, which are independent packets: an
+insertion arrived and was never sent, and a deletion was sent and never arrived.
+The sinks' default decoder, lo, is named after Loidreau and Overbeck.
+docs/concepts.md has the other words.`,
 		Example: `  multishot run butterfly
   multishot run butterfly --input photo.jpg --out results/photo
   multishot plan my-network.yaml`,

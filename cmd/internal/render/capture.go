@@ -153,10 +153,15 @@ func (p Capture) Overview(ctx context.Context, algorithm lilrs.Decoder) error {
 		fmt.Fprintf(table, "\nDecoded again with %s:\n", o.method())
 		fmt.Fprintln(table, "NODE\tDECODED\tFAILED\tWRONG\tABSENT\tINSERTIONS\tDELETIONS")
 	}
+	wrong := 0
 	for _, node := range slices.Sorted(maps.Keys(totals)) {
 		t := totals[node]
+		wrong += t.Wrong
 		fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%d\t%d\t%d\n",
 			human.Name(node), t.Decoded, t.Failed, t.Wrong, t.Absent, t.Insertions, t.Deletions)
+	}
+	if wrong > 0 {
+		fmt.Fprintln(table, "\nWrong codewords decoded to another message, which the tag caught.")
 	}
 	return errors.Join(err, table.Flush())
 }
