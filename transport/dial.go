@@ -8,7 +8,6 @@ import (
 	"net"
 	"net/netip"
 	"sync"
-	"syscall"
 	"time"
 
 	"github.com/quic-go/quic-go"
@@ -163,8 +162,6 @@ func (d *dialler) fail(err error) error {
 		if !d.config.Timed {
 			return refused
 		}
-	} else if errors.Is(err, syscall.EMSGSIZE) {
-		return fmt.Errorf("the path's MTU is too small; raise it to %d: %w", leastMTU, err)
 	} else if !d.reported && !errors.Is(err, context.Canceled) {
 		d.failure = err
 	}
@@ -176,6 +173,9 @@ func (d *dialler) giveUp(cause error) error {
 		if unsent := d.counted.Failure(); unsent != nil {
 			d.failure = unsent
 		}
+	}
+	if udp.IsTooLong(d.failure) {
+		return fmt.Errorf("%w (the path's MTU is too small; raise it to %d: %w)", cause, leastMTU, d.failure)
 	}
 	if d.failure == nil || errors.Is(d.failure, cause) {
 		return cause

@@ -84,13 +84,21 @@ const (
 
 // Listen binds the socket and starts to admit the upstream neighbours.
 func Listen(config Config) (*Endpoint, error) {
-	config.Timeout = cmp.Or(config.Timeout, defaultTimeout)
-	config.Heartbeat = cmp.Or(config.Heartbeat, config.Timeout/heartbeatsPerTimeout)
-	certificate, err := certify(config.Key)
+	socket, err := udp.Bind(config.Address)
 	if err != nil {
 		return nil, err
 	}
-	socket, err := udp.Bind(config.Address)
+	e, err := listenOn(socket, config)
+	if err != nil {
+		return nil, errors.Join(err, socket.Close())
+	}
+	return e, nil
+}
+
+func listenOn(socket *udp.Socket, config Config) (*Endpoint, error) {
+	config.Timeout = cmp.Or(config.Timeout, defaultTimeout)
+	config.Heartbeat = cmp.Or(config.Heartbeat, config.Timeout/heartbeatsPerTimeout)
+	certificate, err := certify(config.Key)
 	if err != nil {
 		return nil, err
 	}
@@ -113,7 +121,7 @@ func Listen(config Config) (*Endpoint, error) {
 	isUpstream := func(key ed25519.PublicKey) bool { return e.slots[string(key)] != nil }
 	listener, err := e.quic.Listen(e.pinnedTLS(isUpstream), &quic.Config{GetConfigForClient: e.receiverConfig})
 	if err != nil {
-		return nil, errors.Join(err, socket.Close())
+		return nil, err
 	}
 	e.life, e.end = context.WithCancelCause(context.Background())
 	e.workers.Go(func() { e.admit(listener) })

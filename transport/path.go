@@ -92,7 +92,8 @@ func (p *path) open(life context.Context, local *net.UDPAddr) (err error) {
 	p.workers.Go(func() {
 		for d, ok := p.down.leave(life.Done()); ok; d, ok = p.down.leave(life.Done()) {
 			// What the socket refuses is lost on the way.
-			_, _, _ = p.socket.Messenger.WriteMsgUDPAddrPort(d.bytes, nil, d.peer)
+			_, _, err := p.socket.Messenger.WriteMsgUDPAddrPort(d.bytes, nil, d.peer)
+			p.meter.Load().SetFailure(err)
 		}
 	})
 	return nil

@@ -2,6 +2,7 @@ package transport
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -105,13 +106,23 @@ func (c *connection) tick(passed time.Duration) {
 		silence = max(silence, c.read.tick(reads, passed))
 	}
 	if silence >= c.config.Timeout && !c.cut.Swap(true) {
-		c.end(ErrSilent)
+		c.end(c.explainSilence())
 		code := codeClosed
 		if c.config.Timed {
 			code = codeSilent
 		}
 		c.workers.Go(func() { _ = c.conn.CloseWithError(code, "") })
 	}
+}
+
+// explainSilence adds the socket's error, if the peer had nothing to answer because this end cannot send.
+func (c *connection) explainSilence() error {
+	if c.isUpstream() {
+		if unsent := c.meter.Failure(); unsent != nil {
+			return fmt.Errorf("%w (%w)", ErrSilent, unsent)
+		}
+	}
+	return ErrSilent
 }
 
 // beatIfIdle sends a mark after a tick in which the peer was sent nothing. After

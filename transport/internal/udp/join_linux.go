@@ -3,7 +3,6 @@ package udp
 import (
 	"bytes"
 	"encoding/binary"
-	"errors"
 	"net/netip"
 	"runtime"
 	"sync"
@@ -28,8 +27,6 @@ type joiner struct {
 	// held counts all datagrams that were ever held, and flushing says that a goroutine will send them.
 	held     int
 	flushing bool
-	// refused is set once a device has refused joined datagrams.
-	refused bool
 }
 
 // run is the datagrams that wait for one address. Only the last may be shorter than size.
@@ -49,7 +46,7 @@ func (j *joiner) write(b, control []byte, to netip.AddrPort) error {
 	defer j.mutex.Unlock()
 	r := j.runs[to]
 	// Without a segment size, quic-go has found that the kernel cannot split.
-	canJoin := !j.refused && len(b) < segmentSize(0, control, unix.UDP_SEGMENT)
+	canJoin := !j.socket.lacksOffload.Load() && len(b) < offloadSize(control)
 	if r != nil && len(r.bytes) > 0 {
 		if canJoin && len(b) <= r.size && bytes.Equal(control, r.control) {
 			j.hold(r, b)
@@ -102,12 +99,8 @@ func (j *joiner) flushWhenQuiet() {
 
 // flush cannot tell QUIC of an error, so what it cannot send is lost.
 func (j *joiner) flush(to netip.AddrPort, r *run) {
-	binary.NativeEndian.PutUint16(controlBody(r.control, unix.UDP_SEGMENT), uint16(r.size))
-	if err := j.socket.write(r.bytes, r.control, to); errors.Is(err, unix.EIO) {
-		j.refused = true
-		for rest := r.bytes; len(rest) > 0; rest = rest[min(r.size, len(rest)):] {
-			_ = j.socket.write(rest[:min(r.size, len(rest))], nil, to)
-		}
-	}
+	size, _, _ := findControl(r.control, unix.UDP_SEGMENT)
+	binary.NativeEndian.PutUint16(size, uint16(r.size))
+	_ = j.socket.write(r.bytes, r.control, to)
 	r.bytes = r.bytes[:0]
 }

@@ -16,7 +16,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// countingMessenger counts writes, and may refuse joined ones as some devices do.
+// countingMessenger counts writes, and may refuse offload as some devices do.
 type countingMessenger struct {
 	Messenger
 	writes  atomic.Int64
@@ -25,19 +25,23 @@ type countingMessenger struct {
 
 func (c *countingMessenger) WriteMsgUDPAddrPort(b, oob []byte, to netip.AddrPort) (n, oobn int, err error) {
 	c.writes.Add(1)
-	if c.refuses && datagramsIn(len(b), oob) > 1 {
+	if c.refuses && offloadSize(oob) > 0 {
 		return 0, 0, unix.EIO
 	}
 	return c.Messenger.WriteMsgUDPAddrPort(b, oob, to)
 }
 
-func segmentControl(size uint16) []byte {
-	control := make([]byte, unix.CmsgSpace(2))
+func controlMessage(level, kind int32, body []byte) []byte {
+	control := make([]byte, unix.CmsgSpace(len(body)))
 	header := (*unix.Cmsghdr)(unsafe.Pointer(&control[0]))
-	header.Level, header.Type = unix.IPPROTO_UDP, unix.UDP_SEGMENT
-	header.SetLen(unix.CmsgLen(2))
-	binary.NativeEndian.PutUint16(control[unix.CmsgLen(0):], size)
+	header.Level, header.Type = level, kind
+	header.SetLen(unix.CmsgLen(len(body)))
+	copy(control[unix.CmsgLen(0):], body)
 	return control
+}
+
+func segmentControl(size uint16) []byte {
+	return controlMessage(unix.IPPROTO_UDP, unix.UDP_SEGMENT, binary.NativeEndian.AppendUint16(nil, size))
 }
 
 func TestJoinedDatagramsArriveAsTheyWereWritten(t *testing.T) {
@@ -75,4 +79,34 @@ func TestJoinedDatagramsArriveAsTheyWereWritten(t *testing.T) {
 		writes := counter.writes.Load()
 		assert.Equal(t, refuses, writes >= bursts*burst, "%d writes", writes)
 	}
+}
+
+// The kernel itself refuses offload to a socket that sends no checksums.
+func TestSingleDatagramsKeepTheOtherControlMessages(t *testing.T) {
+	const ecnCapable = 2
+	sender, err := Bind("127.0.0.1:0")
+	require.NoError(t, err)
+	defer sender.Close()
+	receiver, err := Bind("127.0.0.1:0")
+	require.NoError(t, err)
+	defer receiver.Close()
+	require.NoError(t, receiver.SetDeadline(time.Now().Add(20*time.Second)))
+	sender.control(func(fd int) { assert.NoError(t, unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_NO_CHECK, 1)) })
+	receiver.control(func(fd int) { assert.NoError(t, unix.SetsockoptInt(fd, unix.IPPROTO_IP, unix.IP_RECVTOS, 1)) })
+
+	ecn := controlMessage(unix.IPPROTO_IP, unix.IP_TOS, []byte{ecnCapable})
+	meter := sender.Meter(AddrPort(receiver.Local()))
+	for _, control := range [][]byte{append(segmentControl(4), ecn...), append(ecn, segmentControl(4)...)} {
+		_, _, err = sender.WriteMsgUDP([]byte("one two six"), control, receiver.Local())
+		require.NoError(t, err)
+		for _, want := range []string{"one ", "two ", "six"} {
+			buffer, received := make([]byte, 16), make([]byte, controlBytes)
+			n, controlLength, _, _, err := receiver.ReadMsgUDP(buffer, received)
+			require.NoError(t, err)
+			assert.Equal(t, want, string(buffer[:n]))
+			assert.Equal(t, ecn, received[:controlLength])
+		}
+	}
+	assert.EqualValues(t, 2*11, meter.Payload.Load())
+	assert.EqualValues(t, 2*3*IPv4Headers, meter.Headers.Load())
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"net"
 	"net/netip"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"syscall"
@@ -24,6 +25,9 @@ type Socket struct {
 	reader  coalescedReader
 	// sendForQUIC is write, unless JoinDatagrams has put a joiner before it.
 	sendForQUIC func(b, control []byte, to netip.AddrPort) error
+
+	// lacksOffload is set once a device has refused to split a write.
+	lacksOffload atomic.Bool
 
 	mutex  sync.Mutex
 	meters map[netip.AddrPort]*Meter
@@ -73,7 +77,16 @@ func (m *Meter) Count(bytes, datagrams int) {
 	m.Headers.Add(int64(datagrams) * m.headerSize)
 }
 
-// Failure returns why the last datagram that the socket dropped could not be sent.
+// SetFailure records how the latest write ended.
+func (m *Meter) SetFailure(err error) {
+	if err != nil {
+		m.failure.Store(new(err))
+	} else if m.failure.Load() != nil {
+		m.failure.Store(nil)
+	}
+}
+
+// Failure returns why the latest write failed, or nil.
 func (m *Meter) Failure() error {
 	if err := m.failure.Load(); err != nil {
 		return *err
@@ -89,32 +102,64 @@ func (s *Socket) Meter(remote netip.AddrPort) *Meter {
 	return s.meters[remote]
 }
 
-// write counts what it sends, and returns what QUIC should hear of its error. QUIC ends
-// a connection at any error but a datagram's size, while a route, a firewall or
-// a buffer may be back in a moment: those are lost packets.
-func (s *Socket) write(b, oob []byte, remote netip.AddrPort) error {
-	_, _, err := s.Messenger.WriteMsgUDPAddrPort(b, oob, remote)
-	datagrams := datagramsIn(len(b), oob)
-	if err != nil && !isPassing(err, datagrams) {
-		return err
+// write sends one datagram, or several that the control messages ask the kernel to
+// split (segmentation offload). If that is refused, it sends them singly.
+//
+// quic-go asks for offload even for a single datagram. It has a fallback of its own,
+// but only for EIO, and the joiner's delayed writes could not use it.
+func (s *Socket) write(b, control []byte, to netip.AddrPort) error {
+	size := offloadSize(control)
+	if size == 0 {
+		_, _, err := s.Messenger.WriteMsgUDPAddrPort(b, control, to)
+		return s.record(len(b), 1, to, err)
 	}
-	s.mutex.Lock()
-	m := s.meters[remote]
-	s.mutex.Unlock()
-	if m != nil {
-		m.Count(len(b), datagrams)
-		if err != nil {
-			m.failure.Store(new(err))
+	if !s.lacksOffload.Load() {
+		_, _, err := s.Messenger.WriteMsgUDPAddrPort(b, control, to)
+		switch {
+		case errors.Is(err, syscall.EIO): // the device cannot, or the route uses IPsec
+			s.lacksOffload.Store(true)
+		case errors.Is(err, syscall.EINVAL): // older kernels refuse a size above the MTU, even for a short datagram
+		default:
+			return s.record(len(b), (len(b)+size-1)/size, to, err)
+		}
+	}
+	control = withoutOffload(control)
+	for datagram := range slices.Chunk(b, size) {
+		if err := s.write(datagram, control, to); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-func isPassing(err error, datagrams int) bool {
-	const windowsMessageSize = 10040
-	errno, ok := errors.AsType[syscall.Errno](err)
-	// With EIO a device refuses joined datagrams, and QUIC then sends them singly.
-	return ok && errno != syscall.EMSGSIZE && errno != windowsMessageSize && (errno != syscall.EIO || datagrams == 1)
+// record gives a write to its address's meter, and returns what QUIC should hear of its error.
+func (s *Socket) record(bytes, datagrams int, to netip.AddrPort, err error) error {
+	s.mutex.Lock()
+	m := s.meters[to]
+	s.mutex.Unlock()
+	if m != nil {
+		m.SetFailure(err)
+	}
+	if err != nil && !isLoss(err) {
+		return err
+	}
+	if m != nil {
+		m.Count(bytes, datagrams)
+	}
+	return nil
+}
+
+// isLoss reports whether a failed write should pass for a lost packet. QUIC would end
+// the connection, although a route, a firewall or a buffer may be back in a moment.
+func isLoss(err error) bool {
+	_, isFromKernel := errors.AsType[syscall.Errno](err)
+	return isFromKernel && !IsTooLong(err)
+}
+
+// IsTooLong reports whether a write failed because the datagram exceeds the MTU.
+func IsTooLong(err error) bool {
+	const windowsMessageSize = syscall.Errno(10040)
+	return errors.Is(err, syscall.EMSGSIZE) || errors.Is(err, windowsMessageSize)
 }
 
 // WriteMsgUDP is what quic-go writes through on Linux, macOS and FreeBSD.

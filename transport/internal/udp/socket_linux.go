@@ -5,6 +5,7 @@ import (
 	"net"
 	"net/netip"
 	"runtime"
+	"slices"
 	"unsafe"
 
 	"golang.org/x/net/ipv4"
@@ -108,16 +109,19 @@ func (r *coalescedReader) address(from netip.AddrPort) *net.UDPAddr {
 // receivedSize is the length of the datagrams that the kernel joined for one read.
 func receivedSize(length int, control []byte) int { return segmentSize(length, control, unix.UDP_GRO) }
 
-// datagramsIn counts the datagrams that the kernel makes of one write.
-func datagramsIn(length int, control []byte) int {
-	segment := max(1, segmentSize(length, control, unix.UDP_SEGMENT))
-	return max(1, (length+segment-1)/segment)
+// offloadSize is the length of the datagrams that the kernel is to make of one write, or 0.
+func offloadSize(control []byte) int { return segmentSize(0, control, unix.UDP_SEGMENT) }
+
+// withoutOffload returns a copy with the other control messages, which give ECN and the source address.
+func withoutOffload(control []byte) []byte {
+	_, start, end := findControl(control, unix.UDP_SEGMENT)
+	return slices.Concat(control[:start], control[end:])
 }
 
 // segmentSize reads the size from a control message of the given kind. Without
 // one, the whole length is a single datagram.
 func segmentSize(length int, control []byte, kind int32) int {
-	switch body := controlBody(control, kind); {
+	switch body, _, _ := findControl(control, kind); {
 	case len(body) >= 4:
 		return int(binary.NativeEndian.Uint32(body))
 	case len(body) >= 2:
@@ -126,16 +130,17 @@ func segmentSize(length int, control []byte, kind int32) int {
 	return length
 }
 
-func controlBody(control []byte, kind int32) []byte {
-	for len(control) > 0 {
-		header, body, rest, err := unix.ParseOneSocketControlMessage(control)
+// findControl returns the body of a UDP control message and where the whole message lies, or zeros.
+func findControl(control []byte, kind int32) (body []byte, start, end int) {
+	for ; start < len(control); start = end {
+		header, body, rest, err := unix.ParseOneSocketControlMessage(control[start:])
 		if err != nil {
 			break
 		}
+		end = len(control) - len(rest)
 		if header.Level == unix.IPPROTO_UDP && header.Type == kind {
-			return body
+			return body, start, end
 		}
-		control = rest
 	}
-	return nil
+	return nil, 0, 0
 }

@@ -7,7 +7,9 @@ type coalescedReader struct{}
 
 func (*Socket) tune() {}
 
-func datagramsIn(int, []byte) int { return 1 }
+func offloadSize([]byte) int { return 0 }
+
+func withoutOffload(control []byte) []byte { return control }
 
 // ReceiveBuffer is a size that systems grant without being tuned.
 func (*Socket) ReceiveBuffer() int { return 256 << 10 }
