@@ -82,11 +82,12 @@ func (b *builder) key(line int, spelled string) (string, error) {
 	if key, known := b.keys[spelled]; known {
 		return key, nil
 	}
-	if len(b.keys) == maxNames {
+	if len(b.keys) >= maxNames {
 		return "", b.at(line).Errorf("the file uses more than %d names of attributes, which is the limit; remove those that no link needs", maxNames)
 	}
 	key := strings.ToLower(spelled)
-	if b.keys[spelled] = key; b.spelled[key] == "" {
+	b.keys[spelled] = key
+	if b.spelled[key] == "" {
 		b.spelled[key] = spelled
 	}
 	return key, nil
@@ -101,7 +102,8 @@ func (b *builder) set(a *Attributes, line int, name, value string) error {
 
 // hold counts the attributes that stay in memory.
 func (b *builder) hold(line int, a Attributes) error {
-	if b.held += len(a); b.held > maxAttributes {
+	b.held += len(a)
+	if b.held > maxAttributes {
 		return b.at(line).Errorf("the nodes and edges have more than %d attributes, which is the limit; remove those that no link needs", maxAttributes)
 	}
 	return nil

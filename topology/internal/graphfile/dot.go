@@ -7,6 +7,7 @@ import (
 	"unicode"
 
 	"github.com/multishot-net/multishot/internal/lazy"
+	"github.com/multishot-net/multishot/topology/internal/phrase"
 )
 
 // DOT is parsed here because gonum's syntax tree keeps no lines, and its lexer
@@ -75,12 +76,14 @@ type dotReader struct {
 	named map[string]*dotScope
 	// mentions counts nodes and edges each time, since subgraphs multiply them.
 	mentions int
+	ignored  map[string]bool
 }
 
 const maxMentions = 5 * maxEdges
 
 func (r *dotReader) mention(count int) {
-	if r.mentions += count; r.mentions > maxMentions {
+	r.mentions += count
+	if r.mentions > maxMentions {
 		r.check(r.at(r.next.line).Errorf("the file names more than %d nodes and edges once its subgraphs are expanded; use a part of it", maxMentions))
 	}
 }
@@ -104,21 +107,29 @@ func (s *dotScope) defaults(of func(*dotScope) Attributes) Attributes {
 }
 
 func readDOT(b *builder, text string) error {
-	r := &dotReader{scanner: newScanner(b, text, true, cutDOT), joined: map[[3]string]int{}, named: map[string]*dotScope{}}
+	r := &dotReader{scanner: newScanner(b, text, true, cutDOT)}
+	r.joined, r.named, r.ignored = map[[3]string]int{}, map[string]*dotScope{}, map[string]bool{}
 	r.strict = r.accept("strict")
-	if r.directed = r.accept("digraph"); !r.directed && !r.accept("graph") {
+	r.directed = r.accept("digraph")
+	if !r.directed && !r.accept("graph") {
 		r.check(r.at(r.next.line).Errorf("a DOT file starts with graph or digraph, not %v; check that this is one", r.next))
 	}
 	if r.next.isText() {
 		r.id()
 	}
 	r.block(&dotScope{})
-	if r.accept(";"); r.next.is("graph") || r.next.is("digraph") || r.next.is("strict") {
+	r.accept(";")
+	if r.next.is("graph") || r.next.is("digraph") || r.next.is("strict") {
 		r.check(r.secondGraph(r.next.line))
 	} else if r.next.kind != endOfFile {
 		r.unexpected("the end of the file")
 	}
+	spellings := map[string]string{}
 	for i, node := range r.Nodes {
+		if other, taken := spellings[phrase.Fold(node.ID)]; taken {
+			r.doubt("read %.40q and %.40q as two nodes, as Graphviz does; if they are one, spell them alike", other, node.ID)
+		}
+		spellings[phrase.Fold(node.ID)] = node.ID
 		r.Nodes[i].Label = dotLabel(node.Attributes.raw("label"), node.ID)
 	}
 	for i := range r.Edges {
@@ -129,13 +140,24 @@ func readDOT(b *builder, text string) error {
 
 // followArrow gives an edge the direction that Graphviz draws.
 func (r *dotReader) followArrow(i int) {
-	switch strings.ToLower(r.Edges[i].Attributes.raw("dir")) {
+	switch dir := r.Edges[i].Attributes.raw("dir"); dir {
+	case "":
 	case "both", "none":
 		r.follow(i, arrowheads{})
 	case "forward":
 		r.follow(i, arrowheads{target: true})
 	case "back":
 		r.follow(i, arrowheads{source: true})
+	default:
+		r.ignore("dir="+dir, "forward, back, both and none")
+	}
+}
+
+// ignore notes, once, a word that Graphviz does not know.
+func (r *dotReader) ignore(word, known string) {
+	if !r.ignored[word] {
+		r.ignored[word] = true
+		r.doubt("gave %.40q no meaning, as Graphviz knows only %s, in lower case", word, known)
 	}
 }
 
@@ -172,7 +194,8 @@ func (r *dotReader) statement(scope *dotScope) {
 			r.check(r.at(arrow.line).Errorf("%s does not belong in this kind of graph; a digraph has ->, and a graph has --", arrow.text))
 		}
 		next, _ := r.end(scope)
-		if chain = append(chain, next); len(chain) > maxEdges+1 {
+		chain = append(chain, next)
+		if len(chain) > maxEdges+1 {
 			r.check(r.tooManyEdges(line))
 		}
 	}
@@ -270,15 +293,24 @@ func (r *dotReader) remember(outer *dotScope, name string, scope *dotScope) {
 	if outer.subgraphs == nil {
 		outer.subgraphs = map[string]*dotScope{}
 	}
-	if outer.subgraphs[name], r.named[name] = scope, scope; len(r.named) > maxNodes {
+	outer.subgraphs[name], r.named[name] = scope, scope
+	if len(r.named) > maxNodes {
 		r.check(r.at(r.next.line).Errorf("the graph has more than %d subgraphs, which is the limit; use a part of it", maxNodes))
 	}
 }
 
+// dotAttributes are those of Graphviz that shape the graph. Their letter case counts.
+var dotAttributes = []string{"dir", "key", "label"}
+
 func (r *dotReader) attributes() (attributes Attributes) {
 	for r.accept("[") {
 		for r.err == nil && !r.accept("]") {
-			if line, name := r.next.line, r.id(); r.accept("=") {
+			line, name := r.next.line, r.id()
+			if own := strings.ToLower(name); own != name && slices.Contains(dotAttributes, own) {
+				r.ignore(name, own)
+				r.keys[name], r.spelled[name] = name, name // apart from Graphviz's own
+			}
+			if r.accept("=") {
 				r.check(r.set(&attributes, line, name, r.id()))
 			}
 			_ = r.accept(",") || r.accept(";")

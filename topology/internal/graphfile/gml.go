@@ -3,6 +3,8 @@ package graphfile
 import (
 	"cmp"
 	"strings"
+
+	"github.com/multishot-net/multishot/internal/lazy"
 )
 
 func cutGML(rest string) (token, int) {
@@ -50,12 +52,34 @@ type gmlReader struct {
 	byYEd bool
 	// drawn holds the arrowheads of the edges that have a drawing, by their index.
 	drawn map[int]arrowheads
+	// numbered holds the IDs that are numbers, by their shortest form.
+	numbered map[string]string
+	// idIsText is set if the last id stood in quotes.
+	idIsText bool
 }
 
 func readGML(b *builder, text string) error {
-	r := &gmlReader{scanner: newScanner(b, text, false, cutGML), drawn: map[int]arrowheads{}}
+	r := &gmlReader{scanner: newScanner(b, text, false, cutGML)}
+	r.drawn, r.numbered = map[int]arrowheads{}, map[string]string{}
 	r.list(gmlFile, 0)
+	for i, ends := range r.ends {
+		for side, id := range ends {
+			if _, known := r.index[id]; !known {
+				r.ends[i][side] = cmp.Or(r.numbered[shortestNumber(id)], id)
+			}
+		}
+	}
 	return r.err
+}
+
+var wholeNumber = lazy.Regexp(`^(?:\+|(-))?0*(\d+)(?:\.0*)?$`)
+
+// shortestNumber writes 01, +1 and 1.0 as 1. It is "" for other texts than whole numbers.
+func shortestNumber(text string) string {
+	if parts := wholeNumber().FindStringSubmatch(text); parts != nil {
+		return parts[1] + parts[2]
+	}
+	return ""
 }
 
 // list reads pairs, and returns those with plain values that its kind has a use for.
@@ -71,6 +95,9 @@ func (r *gmlReader) list(kind gmlList, depth int) (values Attributes) {
 		}
 		if !r.next.isText() {
 			r.unexpected("a value for " + key.String())
+		}
+		if kind == gmlNode && key.is("id") {
+			r.idIsText = r.next.kind == quoted
 		}
 		switch value := r.take().text; {
 		case kind == gmlFile && key.is("creator"):
@@ -88,7 +115,7 @@ func (r *gmlReader) list(kind gmlList, depth int) (values Attributes) {
 func (r *gmlReader) record(kind gmlList, line int, values Attributes) {
 	switch kind {
 	case gmlNode:
-		r.check(r.addNode(line, Node{ID: values.raw("id"), Label: values.label("label", "name"), Attributes: values}))
+		r.recordNode(line, values)
 	case gmlEdge:
 		r.check(r.addEdge(values.raw("source"), values.raw("target"), Edge{Place: r.at(line), Attributes: values}))
 	case gmlEdgeGraphics:
@@ -101,6 +128,20 @@ func (r *gmlReader) record(kind gmlList, line int, values Attributes) {
 	case gmlGraph:
 		r.recordGraph(line, values)
 	case gmlOther, gmlFile:
+	}
+}
+
+func (r *gmlReader) recordNode(line int, values Attributes) {
+	node := Node{ID: values.raw("id"), Label: values.label("label", "name"), Attributes: values}
+	if !r.idIsText {
+		node.Number = shortestNumber(node.ID)
+	}
+	r.check(r.declareNode(line, node))
+	if other, taken := r.numbered[node.Number]; taken {
+		r.check(r.at(line).Errorf("the ids %.40s and %.40s are the same number; give each node its own", other, node.ID))
+	}
+	if node.Number != "" {
+		r.numbered[node.Number] = node.ID
 	}
 }
 

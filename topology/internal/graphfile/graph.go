@@ -4,6 +4,7 @@
 package graphfile
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -18,7 +19,6 @@ const (
 	maxDepth      = 64
 	maxNames      = 1_000
 	maxAttributes = 2_000_000
-	maxLineBytes  = 64 << 10 // of an edge list
 )
 
 // A Graph keeps the file's order. Edges may be parallel, or loops.
@@ -29,11 +29,15 @@ type Graph struct {
 	NodeAttributes, EdgeAttributes []Name
 	// Notes tell how the file was read where it left a choice.
 	Notes []string
+	// Doubts are the Notes about a second reading that also fits, which may explain an error.
+	Doubts []string
 }
 
 // A Node has an ID that is unique in its file, and any label or none.
 type Node struct {
-	ID, Label  string
+	ID, Label string
+	// Number is the ID in its shortest form, where the format takes IDs for numbers.
+	Number     string
 	Attributes Attributes
 }
 
@@ -49,9 +53,17 @@ type Edge struct {
 func (f Format) Parse(name, text string) (*Graph, error) {
 	b := &builder{origin: name, index: map[string]int{}, keys: map[string]string{}, spelled: map[string]string{}}
 	if err := f.read(b, text); err != nil {
-		return nil, err
+		return nil, b.Explain(err)
 	}
 	return b.finish(f)
+}
+
+// Explain adds the Doubts to an error.
+func (g *Graph) Explain(err error) error {
+	if err == nil || g.Doubts == nil {
+		return err
+	}
+	return fmt.Errorf("%w (%s)", err, strings.Join(g.Doubts, "; "))
 }
 
 // A builder collects nodes and edges in any order.
@@ -66,9 +78,32 @@ type builder struct {
 	held          int
 	// plainLines counts the edges that a drawing shows without a direction.
 	plainLines int
+	// withoutID counts the nodes that no edge can name.
+	withoutID int
 }
 
 func (b *builder) at(line int) yamltree.Place { return yamltree.Place{Origin: b.origin, Line: line} }
+
+func (b *builder) note(format string, args ...any) {
+	b.Notes = append(b.Notes, fmt.Sprintf(format, args...))
+}
+
+func (b *builder) doubt(format string, args ...any) {
+	const most = 6
+	if len(b.Doubts) < most {
+		b.note(format, args...)
+		b.Doubts = append(b.Doubts, b.Notes[len(b.Notes)-1])
+	}
+}
+
+// declareNode is addNode for formats whose drawings may have nodes without an id, such as a legend.
+func (b *builder) declareNode(line int, node Node) error {
+	if node.ID == "" {
+		b.withoutID++
+		return nil
+	}
+	return b.addNode(line, node)
+}
 
 func (b *builder) addNode(line int, node Node) error {
 	switch _, taken := b.index[node.ID]; {
@@ -128,7 +163,8 @@ func (b *builder) follow(edge int, heads arrowheads) {
 	if b.Edges[edge].Directed && heads.source == heads.target {
 		b.plainLines++
 	}
-	if b.Edges[edge].Directed = heads.source != heads.target; heads.source && !heads.target {
+	b.Edges[edge].Directed = heads.source != heads.target
+	if heads.source && !heads.target {
 		slices.Reverse(b.ends[edge][:])
 	}
 }
@@ -146,6 +182,9 @@ func (b *builder) tooDeep(line int) error {
 }
 
 func (b *builder) finish(f Format) (*Graph, error) {
+	if len(b.Nodes) == 0 && b.withoutID > 0 {
+		return nil, b.at(0).Errorf("no node has an id; give each one")
+	}
 	if len(b.Nodes) == 0 {
 		return nil, b.at(0).Errorf("the file holds no graph with nodes; check that it is %s, as it seems", f.Name)
 	}
@@ -160,7 +199,10 @@ func (b *builder) finish(f Format) (*Graph, error) {
 	b.NodeAttributes = b.names(len(b.Nodes), func(i int) Attributes { return b.Nodes[i].Attributes })
 	b.EdgeAttributes = b.names(len(b.Edges), func(i int) Attributes { return b.Edges[i].Attributes })
 	if b.plainLines > 0 {
-		b.Notes = append(b.Notes, "read "+human.Plural(b.plainLines, "edge")+" with no arrowhead, or with two, as undirected")
+		b.note("read %s with no arrowhead, or with two, as undirected", human.Plural(b.plainLines, "edge"))
+	}
+	if b.withoutID > 0 {
+		b.note("left out %s without an id, which no edge can name", human.Plural(b.withoutID, "node"))
 	}
 	return &b.Graph, nil
 }

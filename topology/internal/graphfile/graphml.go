@@ -158,7 +158,8 @@ func (r *graphMLReader) record(e, parent *element) error {
 			return r.set(&parent.data, e.line, cmp.Or(r.names[e.attributes["key"]], e.attributes["key"]), text)
 		}
 	case "graph/node":
-		return r.addNode(e.line, Node{ID: e.attributes["id"], Label: e.data.label("label", "name", "nodelabel"), Attributes: e.data.over(r.nodeDefaults)})
+		label := e.data.label("label", "name", "nodelabel")
+		return r.declareNode(e.line, Node{ID: e.attributes["id"], Label: label, Attributes: e.data.over(r.nodeDefaults)})
 	case "graph/edge":
 		return r.recordEdge(e, parent)
 	case "graph/hyperedge":

@@ -3,6 +3,7 @@ package graphfile
 import (
 	"cmp"
 	"encoding/json"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -28,6 +29,9 @@ func cutJSON(rest string) (token, int) {
 type nodeLinkReader struct {
 	*scanner
 	directed, hasEdges bool
+	// endsAre is "ids" or "places" if the file says so.
+	endsAre      string
+	hasQuotedEnd bool
 }
 
 // readNodeLink reads what NetworkX's node_link_data and D3 write.
@@ -45,7 +49,7 @@ func readNodeLink(b *builder, text string) error {
 		r.Edges[i].Directed, err = r.isDirected(r.Edges[i], r.directed)
 		r.check(err)
 	}
-	r.resolvePositions()
+	r.resolvePlaces()
 	return r.err
 }
 
@@ -59,6 +63,8 @@ func (r *nodeLinkReader) graph(depth int) {
 			r.array(depth, r.edge)
 		case key == "graph" && r.next.is("{") && depth == 0 && len(r.Nodes) == 0 && !r.hasEdges:
 			r.graph(1) // the graph's own attributes or, in the JSON Graph Format, the graph itself
+		case key == "ends" && (r.next.text == "ids" || r.next.text == "places"):
+			r.endsAre = r.value(1)
 		case key == "directed":
 			r.direction()
 		default:
@@ -87,28 +93,47 @@ func (r *nodeLinkReader) node() {
 }
 
 func (r *nodeLinkReader) edge() {
-	line, a := r.next.line, r.attributes()
+	line, a := r.next.line, r.attributes("source", "target", "from", "to")
 	r.check(r.addEdge(cmp.Or(a.raw("source"), a.raw("from")), cmp.Or(a.raw("target"), a.raw("to")), Edge{Place: r.at(line), Attributes: a}))
 }
 
-// resolvePositions reads the edges' ends as places in the list of nodes, as D3
-// and NetworkX 1 mean them, if none of them is an id.
-func (r *nodeLinkReader) resolvePositions() {
-	resolved := make([][2]string, len(r.ends))
+// resolvePlaces reads the edges' ends as places in the list of nodes, as D3
+// and NetworkX 1 mean them, if they cannot all be ids or the file says so.
+func (r *nodeLinkReader) resolvePlaces() {
+	byPlace, ids := make([][2]string, len(r.ends)), 0
 	for i, ends := range r.ends {
-		for side, id := range ends {
-			position, err := strconv.Atoi(id)
-			if _, isID := r.index[id]; isID || err != nil || position < 0 || position >= len(r.Nodes) {
+		for side, end := range ends {
+			place, err := strconv.Atoi(end)
+			if err != nil || place < 0 || place >= len(r.Nodes) {
+				if r.endsAre == "places" {
+					r.check(r.Edges[i].Errorf("%.40q is no place among the nodes, which run from 0 to %d", end, len(r.Nodes)-1))
+				}
 				return
 			}
-			resolved[i][side] = r.Nodes[position].ID
+			byPlace[i][side] = r.Nodes[place].ID
+			if _, isID := r.index[end]; isID {
+				ids++
+			}
 		}
 	}
-	r.ends = resolved
+	switch {
+	case r.endsAre == "places", r.endsAre == "" && ids == 0:
+		r.ends = byPlace
+	case r.endsAre == "ids", r.hasQuotedEnd, slices.Equal(r.ends, byPlace):
+	case ids < 2*len(r.ends):
+		r.ends = byPlace
+		r.doubt("read the edges' ends as places in the list of nodes, counted from 0, since only some are ids")
+	default:
+		r.doubt(`read the edges' ends as ids, but they also fit places in the list of nodes, as NetworkX 1 and D3 ` +
+			`wrote them; choose with "ends": "ids" or "ends": "places", beside "nodes"`)
+	}
 }
 
-func (r *nodeLinkReader) attributes() (a Attributes) {
-	r.object(2, func(key string) { r.check(r.set(&a, r.next.line, key, r.value(3))) })
+func (r *nodeLinkReader) attributes(endKeys ...string) (a Attributes) {
+	r.object(2, func(key string) {
+		r.hasQuotedEnd = r.hasQuotedEnd || r.next.kind == quoted && slices.Contains(endKeys, key)
+		r.check(r.set(&a, r.next.line, key, r.value(3)))
+	})
 	return a
 }
 
@@ -151,7 +176,8 @@ func (r *nodeLinkReader) sequence(depth int, opener, closer string, item func())
 		r.unexpected(opener)
 	}
 	for r.err == nil && !r.accept(closer) {
-		if item(); !r.accept(",") && !r.next.is(closer) {
+		item()
+		if !r.accept(",") && !r.next.is(closer) {
 			r.unexpected("a comma or " + closer)
 		}
 	}

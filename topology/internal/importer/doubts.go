@@ -71,11 +71,25 @@ func (r *edgeReader) noteDoubts() {
 		r.notes.Add("the file gives no coordinates or delays, so latency is only the time to send; " +
 			"give some, as with --set 'links.*.delay=5ms'")
 	}
+	if _, flagged := r.flags["jitter"]; !flagged && r.isShadows() && slices.ContainsFunc(r.edges, hasJitter) {
+		r.notes.Add("applied the edges' jitter, which Shadow itself ignores; --attribute jitter= reads none")
+	}
 	_, byMininet := findAttribute(r.EdgeAttributes, "bw")
 	if name, largest := own("loss"); largest <= 1 && (largest >= heavyLoss || largest > 0 && byMininet) {
 		r.notes.Add("read a loss of %s as %s; if the file gives percentages, add %s",
 			units.FormatNumber(largest), units.FormatShare(largest), attributeFlagText("loss", name, "%"))
 	}
+}
+
+func hasJitter(e *edge) bool { return e.values.Jitter > 0 }
+
+// isShadows knows the graphs of the Shadow simulator by their attributes.
+func (r *edgeReader) isShadows() bool {
+	_, hasHosts := findAttribute(r.NodeAttributes,
+		"hostbandwidthup", "hostbandwidthdown", "bandwidthup", "bandwidthdown")
+	_, hasLatency := findAttribute(r.EdgeAttributes, "latency")
+	_, hasLoss := findAttribute(r.EdgeAttributes, "packetloss")
+	return hasHosts || hasLatency && hasLoss
 }
 
 // resembled returns the key that an attribute seems to give, or "".

@@ -52,6 +52,11 @@ func Import(format graphfile.Format, name, text string, o Options) (*Network, er
 	if err != nil {
 		return nil, err
 	}
+	network, err := build(graph, name, o)
+	return network, graph.Explain(err)
+}
+
+func build(graph *graphfile.Graph, name string, o Options) (*Network, error) {
 	reader, err := readEdges(graph, o)
 	if err != nil {
 		return nil, err

@@ -72,10 +72,12 @@ func (g *namedGraph) find(flag yamltree.Place, typed string) (int, error) {
 	id = strings.TrimSpace(id)
 	for _, matches := range []func(i int) bool{
 		func(i int) bool { return byID && g.Nodes[i].ID == id },
+		func(i int) bool { return byID && id != "" && g.Nodes[i].Number == id },
 		func(i int) bool { return g.labels[i] == text },
 		func(i int) bool { return phrase.Fold(g.labels[i]) == folded },
 		func(i int) bool { return phrase.Fold(g.names[i]) == folded },
 		func(i int) bool { return g.Nodes[i].ID == id },
+		func(i int) bool { return id != "" && g.Nodes[i].Number == id },
 		func(i int) bool { return text != "" && tidy(g.Nodes[i].Attributes.Get("name")) == text },
 	} {
 		var found []int

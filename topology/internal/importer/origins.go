@@ -2,6 +2,7 @@ package importer
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -119,7 +120,11 @@ func isDistance(name, unit string) bool {
 
 // flagged returns the origin that a flag names.
 func (r *edgeReader) flagged(key string, flag attributeFlag) (origin, error) {
-	i := slices.IndexFunc(r.EdgeAttributes, func(n graphfile.Name) bool { return n.Key == strings.ToLower(flag.name) })
+	i := slices.IndexFunc(r.EdgeAttributes, func(n graphfile.Name) bool { return n.Spelled == flag.name })
+	if i < 0 {
+		lowered := strings.ToLower(flag.name)
+		i = slices.IndexFunc(r.EdgeAttributes, func(n graphfile.Name) bool { return n.Key == lowered })
+	}
 	if i < 0 {
 		var known []string
 		for _, name := range r.valueAttributes() {
@@ -133,7 +138,7 @@ func (r *edgeReader) flagged(key string, flag attributeFlag) (origin, error) {
 			phrase.Quote(flag.name), phrase.Suggest(flag.name, known))
 	}
 	name := r.EdgeAttributes[i]
-	if key == "rate" && flag.unit == "" && strings.HasSuffix(name.Key, "label") {
+	if key == "rate" && flag.unit == "" && strings.HasSuffix(strings.ToLower(name.Key), "label") {
 		return labelOrigin(name), nil
 	}
 	_, unitInName := splitUnit(key, name)
@@ -214,7 +219,7 @@ func (r *edgeReader) zooSpeeds() []origin {
 	if raw, ok := findAttribute(r.EdgeAttributes, "linkspeedraw"); ok && !r.taken[raw.Key] {
 		if o := attributeOrigin("rate", raw, "bit"); r.makesSense("rate", o) {
 			o.described, o.surveyed = phrase.Quote(raw.Spelled), true
-			origins = append(origins, o)
+			origins = append(origins, r.parallelCircuits(raw), o)
 		}
 	}
 	for _, wanted := range []string{"linklabel", "linktype", "linknote"} {
@@ -225,10 +230,25 @@ func (r *edgeReader) zooSpeeds() []origin {
 	return origins
 }
 
+// parallelCircuits gives the edges whose LinkSpeedRaw is that of one circuit, where their label counts several.
+func (r *edgeReader) parallelCircuits(raw graphfile.Name) origin {
+	label, _ := findAttribute(r.EdgeAttributes, "linklabel")
+	described := fmt.Sprintf("%s times the circuits in %s", phrase.Quote(raw.Spelled), phrase.Quote(label.Spelled))
+	return origin{attribute: raw, described: described, surveyed: true, text: func(e graphfile.Edge) string {
+		const rounding = 0.05
+		one, err := units.Number(e.Attributes.Get(raw.Key))
+		total, circuits := units.SpeedInLabel(e.Attributes.Get(label.Key))
+		if err != nil || circuits < 2 || math.Abs(one*float64(circuits)/total-1) > rounding {
+			return ""
+		}
+		return units.FormatRate(one * float64(circuits))
+	}}
+}
+
 func labelOrigin(name graphfile.Name) origin {
 	described := "the speeds named in " + phrase.Quote(name.Spelled)
 	return origin{attribute: name, described: described, surveyed: true, text: func(e graphfile.Edge) string {
-		if rate, ok := units.SpeedInLabel(e.Attributes.Get(name.Key)); ok {
+		if rate, _ := units.SpeedInLabel(e.Attributes.Get(name.Key)); rate > 0 {
 			return units.FormatRate(rate)
 		}
 		return ""

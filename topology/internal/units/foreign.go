@@ -72,8 +72,11 @@ type speedName struct {
 
 func newSpeedName(pattern string, rate func(number float64, prefix string) float64) speedName {
 	const times = `\s*[x×*]\s*`
-	return speedName{lazy.Regexp(`(?i)(?:\b(\d+)` + times + `|\b)` + pattern + `(?:` + times + `(\d+))?\b`), rate}
+	const before, after = `(?:\b(\d+)` + times + `|\b)`, `(?:\s*\(?` + times + `(\d+))?\b`
+	return speedName{lazy.Regexp(`(?i)` + before + pattern + after), rate}
 }
+
+func prefixed(number float64, prefix string) float64 { return number * math.Pow10(3*power(prefix)) }
 
 func fixedRates(rates map[float64]float64) func(float64, string) float64 {
 	return func(level float64, _ string) float64 { return rates[level] }
@@ -82,8 +85,10 @@ func fixedRates(rates map[float64]float64) func(float64, string) float64 {
 // speedNames come in groups. A later group counts only if no earlier one
 // matches, so that 45 Mbps DS-3 is 45 Mbit.
 var speedNames = [][]speedName{
-	{newSpeedName(`(\d+(?:[.,]\d+)*)[\s-]*([kmgt])(?:b(?:its?)?(?:/s(?:ec)?|ps|s)?|ig(?:abit)?e?|b?e)?`,
-		func(number float64, prefix string) float64 { return number * math.Pow10(3*power(prefix)) })},
+	{
+		newSpeedName(`(\d+(?:[.,]\d+)*)[\s-]*([kmgt])(?:b(?:its?)?(?:/s(?:ec)?|ps|s)?|ig(?:abit)?e?|b?e)?`, prefixed),
+		newSpeedName(`(\d+(?:[.,]\d+)*)[\s-]*()(?:(?:bits?|(?-i:b))(?:/s(?:ec)?|ps)|baud)`, prefixed),
+	},
 	{
 		newSpeedName(`OC[\s-]?(\d+)()c?`, func(level float64, _ string) float64 { return level * 51.84e6 }),
 		newSpeedName(`STM[\s-]?(\d+)()c?`, func(level float64, _ string) float64 { return level * 155.52e6 }),
@@ -96,27 +101,38 @@ var speedNames = [][]speedName{
 
 var thousands = lazy.Regexp(`^[1-9]\d{0,2}(,\d{3})+$`)
 
-// SpeedInLabel finds the bits per second in a text such as "OC-48", "< 10 Gbps"
-// or "2 x 1GE". Of several speeds, as in a range, it returns the highest.
-func SpeedInLabel(text string) (float64, bool) {
+// SpeedInLabel finds the bits per second in a text such as "OC-48", "< 10 Gbps" or "2 x 1GE", and the
+// parallel circuits that make them up. Both are 0 if it names no speed. Speeds joined by + add up. Of
+// others, as in a range, the highest counts.
+func SpeedInLabel(text string) (rate float64, circuits int) {
 	const longest = 200
 	text = strings.Join(strings.Fields(text), " ") // also a no-break space
+	for part := range strings.SplitSeq(text[:min(len(text), longest)], "+") {
+		partRate, partCircuits := highestSpeed(part)
+		rate, circuits = rate+partRate, circuits+partCircuits
+	}
+	return rate, circuits
+}
+
+func highestSpeed(text string) (highest float64, circuits int) {
 	for _, group := range speedNames {
-		highest := 0.0
 		for _, name := range group {
-			for _, match := range name.pattern().FindAllStringSubmatch(text[:min(len(text), longest)], -1) {
+			for _, match := range name.pattern().FindAllStringSubmatch(text, -1) {
 				if thousands().MatchString(match[2]) {
 					match[2] = strings.ReplaceAll(match[2], ",", "")
 				}
 				number, _ := strconv.ParseFloat(strings.Replace(match[2], ",", ".", 1), 64)
 				before, _ := strconv.Atoi(match[1])
 				after, _ := strconv.Atoi(match[4])
-				highest = max(highest, math.Round(name.rate(number, match[3])*float64(max(1, before, after))))
+				count := max(1, before, after)
+				if rate := math.Round(name.rate(number, match[3]) * float64(count)); rate > highest {
+					highest, circuits = rate, count
+				}
 			}
 		}
 		if highest > 0 {
-			return highest, true
+			break
 		}
 	}
-	return 0, false
+	return highest, circuits
 }

@@ -12,11 +12,13 @@ func TestSpeedsInLabels(t *testing.T) {
 		"10G Ethernet": 10e9, "10GE": 10e9, "10 GigE": 10e9, "GigE": 1e9, "2xGE": 2e9, "10 Gigabit Ethernet": 10e9, "Fast Ethernet": 100e6,
 		"2x10G": 20e9, "10 Gbps x 4": 40e9, "155 Mbps - 1 Gbps": 1e9, "34-45 Mbps": 45e6, "45 Mbps DS-3": 45e6,
 		"OC-3": 155.52e6, "OC-192c": 9953.28e6, "2 x OC48": 4976.64e6, "OC-3/OC-12": 622.08e6, "STM-16": 2488.32e6, "T1": 1.544e6, "DS3": 44.736e6, "E1": 2.048e6,
+		"10GEx4": 40e9, "4*10Gb/s": 40e9, "10G (x4)": 40e9, "STM-4x2": 1244.16e6, "GEx2": 2e9, "4x1 Gbps + 2x STM-1": 4311.04e6,
+		"9600 bit/s": 9600, "19,200 bps": 19200, "2 x 4800 baud": 9600, "64 bit": 0, "9600 B/s": 0,
 		"72 Lambda ROADM Network": 0, "100 km": 0, "Green": 0, "Lit Fibre": 0, "ge-0/0/1": 0, "e0": 0, "": 0,
 	} {
-		got, found := SpeedInLabel(label)
+		got, circuits := SpeedInLabel(label)
 		assert.Equal(t, want, got, label)
-		assert.Equal(t, want > 0, found, label)
+		assert.Equal(t, want > 0, circuits > 0, label)
 	}
 }
 
