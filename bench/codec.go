@@ -76,7 +76,8 @@ func decodingBy(decoder lilrs.Decoder, s shape, h harm) loopMaker {
 		return loop{
 			work: code.MessageLength(),
 			step: func(i int) error {
-				if damage, failure = codec.Decode(got, words[i], nil); h.hopeless && errors.Is(failure, lilrs.ErrFailure) {
+				damage, failure = codec.Decode(got, words[i], nil)
+				if h.hopeless && errors.Is(failure, lilrs.ErrFailure) {
 					return nil
 				}
 				return failure

@@ -34,21 +34,25 @@ func main() {
 	only := flag.String("only", "", "measure only the rows whose table or name matches this `regexp`")
 	rounds := flag.Int("rounds", 0, "interleaved samples of each side (default: each table's own number)")
 	against := flag.String("against", "", "instead, compare this tree's network speeds with those of a git `revision`")
+	accuracy := flag.Bool("accuracy", false, "instead, print the tables of docs/time.md")
 	flag.Parse()
 	pattern, err := regexp.Compile("(?i)" + *only)
 	if err != nil || *rounds < 0 || flag.NArg() > 0 {
 		fmt.Fprintln(os.Stderr, "bench: it takes only flags; -only is a regular expression, and -rounds is positive")
 		os.Exit(2)
 	}
+	if *accuracy && flag.NFlag() > 1 {
+		exitOn(errors.New("-accuracy takes no other flag"))
+	}
 	scratch, err := os.MkdirTemp("", "multishot-bench")
 	exitOn(err)
-	chosen := tables(lab(scratch))
-	if *against != "" {
-		chosen = make([]table, 1)
-		chosen[0], err = lab(scratch).revisionTable(*against)
-	}
-	if err == nil {
-		err = printTables(os.Stdout, chosen, pattern, *rounds)
+	switch l := lab(scratch); {
+	case *accuracy:
+		err = l.printAccuracy()
+	case *against != "":
+		err = l.printRevision(*against, pattern, *rounds)
+	default:
+		err = printTables(os.Stdout, tables(l), pattern, *rounds)
 	}
 	exitOn(errors.Join(err, os.RemoveAll(scratch)))
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -150,9 +151,9 @@ func (l lab) sampler(t *topology.Topology, o emulation.Options, read figure) sam
 			return 0, err
 		}
 		if value := read(result); value > 0 {
-			return value, nil
+			return value, allDecoded(result.Summary)
 		}
-		return 0, errUnavailable
+		return 0, cmp.Or(allDecoded(result.Summary), errUnavailable)
 	}
 }
 
@@ -181,7 +182,6 @@ func allDecoded(summary *report.Summary) error {
 	return nil
 }
 
-// run requires that every codeword is decoded.
 func (l lab) run(t *topology.Topology, o emulation.Options) (outcome, error) {
 	program, err := l.program()
 	if err != nil {
@@ -196,9 +196,6 @@ func (l lab) run(t *topology.Topology, o emulation.Options) (outcome, error) {
 	summary, err := emulation.Run(context.Background(), t, o)
 	whole := time.Since(start)
 	if err != nil {
-		return outcome{}, err
-	}
-	if err := allDecoded(summary); err != nil {
 		return outcome{}, err
 	}
 	sent, err := rundir.Dir(o.Dir).ReadJournal("s")

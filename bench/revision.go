@@ -8,21 +8,22 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"time"
 
 	"github.com/multishot-net/multishot/report"
 )
 
-// revisionTable compares the working tree's program with that of a git revision, which it builds.
-func (l lab) revisionTable(revision string) (table, error) {
+// printRevision compares the working tree's program with that of a git revision, which it builds.
+func (l lab) printRevision(revision string, only *regexp.Regexp, rounds int) error {
 	present, err := l.program()
 	if err != nil {
-		return table{}, err
+		return err
 	}
 	former, err := l.programAt(revision)
 	if err != nil {
-		return table{}, fmt.Errorf("building %s: %w", revision, err)
+		return fmt.Errorf("building %s: %w", revision, err)
 	}
 	streams := []string{"--codewords", strconv.Itoa(quicCodewords)}
 	virtual := []string{"--codewords", strconv.Itoa(memoryCodewords), "--clock", "virtual"}
@@ -35,12 +36,13 @@ func (l lab) revisionTable(revision string) (table, error) {
 			value: l.command(present, flags, read), baseline: l.command(former, flags, read),
 		}
 	}
-	return table{title: "The attacked butterfly, this tree to " + revision, rounds: 15, rows: []row{
+	speeds := table{title: "The attacked butterfly, this tree to " + revision, rounds: 15, rows: []row{
 		compare("streams: coded bytes over all links", megabytesPerSecond, codedRate, streams),
 		compare("streams: codewords per second of processor time", perSecond, processorRate, streams),
 		compare("virtual clock: codewords per second", perSecond, codewordRate, virtual),
 		compare("virtual clock: codewords per second of processor time", perSecond, processorRate, virtual),
-	}}, nil
+	}}
+	return printTables(os.Stdout, []table{speeds}, only, rounds)
 }
 
 func (l lab) programAt(revision string) (string, error) {

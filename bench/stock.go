@@ -67,7 +67,8 @@ func stockButterfly() (float64, error) {
 		if _, err := fmt.Fscanln(nodes[name].answers, &start, &end); err != nil {
 			return 0, err
 		}
-		if last = max(last, end); i == 0 {
+		last = max(last, end)
+		if i == 0 {
 			first = start
 		}
 	}

@@ -1,15 +1,8 @@
-// Command accuracy runs paced networks as real processes, and prints in Markdown
-// how near they come to the plan, and what a disruptive relay costs a file.
 package main
 
 import (
-	"context"
 	"fmt"
-	"log"
 	"math"
-	"os"
-	"os/exec"
-	"path/filepath"
 
 	"github.com/multishot-net/multishot/emulation"
 	"github.com/multishot-net/multishot/internal/human"
@@ -20,52 +13,24 @@ import (
 // A run sends for streamSeconds, but at least fewestCodewords.
 const streamSeconds, fewestCodewords = 3, 8
 
-type runner struct{ folder, program string }
-
-func main() {
-	folder, err := os.MkdirTemp("", "multishot-accuracy")
-	if err != nil {
-		log.Fatal(err)
-	}
-	r := runner{folder, filepath.Join(folder, "multishot.exe")}
-	if err = r.build(); err == nil {
-		err = r.printAccuracy()
-	}
-	if err == nil {
-		err = r.printDisruptions()
-	}
-	if _ = os.RemoveAll(folder); err != nil {
-		log.Fatal(err)
-	}
-}
-
-func (r runner) build() error {
-	build := exec.Command("go", "build", "-o", r.program, "./cmd/multishot")
-	build.Dir, build.Stderr = "..", os.Stderr
-	return build.Run()
-}
-
-// run gives a shipped topology a rate and a delay on every link, and lets no relay die.
-func (r runner) run(name, rate, delay string, sets ...string) (*report.Summary, error) {
+// runPaced gives a shipped topology a rate and a delay on every link, and lets no relay die.
+func (l lab) runPaced(name, rate, delay string, sets ...string) (outcome, error) {
 	sets = append([]string{"links.*.rate=" + rate, "links.*.delay=" + delay, "nodes.*.dies="}, sets...)
 	network, err := topology.Load(name, topology.Options{Set: sets})
 	if err != nil {
-		return nil, err
-	}
-	dir, err := os.MkdirTemp(r.folder, "run")
-	if err != nil {
-		return nil, err
+		return outcome{}, err
 	}
 	codewords := max(fewestCodewords, int(streamSeconds/network.Timing().Interval))
-	return emulation.Run(context.Background(), network, emulation.Options{Dir: dir, Program: r.program, Codewords: codewords})
+	return l.run(network, emulation.Options{Codewords: codewords})
 }
 
-func (r runner) printAccuracy() error {
+// printAccuracy prints in Markdown how near real processes come to the plan, and what a disruptive relay costs a file.
+func (l lab) printAccuracy() error {
 	fmt.Println("| Network | Rate | Delay | Planned goodput | Measured | Planned latency | Measured | Retransmitted |")
 	fmt.Println("| --- | --- | --- | --- | --- | --- | --- | --- |")
 	for _, name := range []string{"line", "diamond", "butterfly"} {
 		for _, link := range [][2]string{{"1Mbit", "1ms"}, {"1Mbit", "250ms"}, {"10Mbit", "10ms"}, {"100Mbit", "1ms"}, {"100Mbit", "250ms"}} {
-			s, err := r.run(name, link[0], link[1])
+			s, err := l.runPaced(name, link[0], link[1])
 			if err != nil {
 				return err
 			}
@@ -84,7 +49,7 @@ func (r runner) printAccuracy() error {
 				human.Bytes(*planned.PredictedGoodput), 100*goodput, human.Seconds(*planned.PredictedLatency), 1000*latency, human.Bytes(resent))
 		}
 	}
-	return nil
+	return l.printDisruptions()
 }
 
 func further(a, b float64) float64 {
@@ -94,14 +59,14 @@ func further(a, b float64) float64 {
 	return b
 }
 
-func (r runner) printDisruptions() error {
+func (l lab) printDisruptions() error {
 	fmt.Println("\n| Attack of `a` | Decoded | Later by |\n| --- | --- | --- |")
-	calm, err := r.run("diamond", "10Mbit", "10ms")
+	calm, err := l.runPaced("diamond", "10Mbit", "10ms")
 	if err != nil {
 		return err
 	}
 	for _, attack := range []string{"{kind: mute}", "{kind: lag, delay: 300ms}", "{kind: stall}", "{kind: garble}", "{kind: flood}"} {
-		s, err := r.run("diamond", "10Mbit", "10ms", "nodes.a.attack="+attack)
+		s, err := l.runPaced("diamond", "10Mbit", "10ms", "nodes.a.attack="+attack)
 		if err != nil {
 			return err
 		}
