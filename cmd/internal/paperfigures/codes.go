@@ -1,30 +1,24 @@
 package paperfigures
 
 import (
-	"context"
 	"fmt"
+	"log"
 
+	"github.com/multishot-net/multishot/cmd/internal/render"
 	"github.com/multishot-net/multishot/internal/plot"
+	"github.com/multishot-net/multishot/lilrs"
 )
 
-// codeFigures is what the plots need of `multishot code`.
-type codeFigures struct {
-	Rate               float64
-	SingletonRate      float64 `json:"singleton_rate"`
-	NormalizedDistance float64 `json:"normalized_distance"`
-	// Regions holds the most insertions for 0, 1, 2 and more deletions.
-	Regions []struct{ Unique, List int }
-}
-
-func askCode(ctx context.Context, multishot program, flags string) (codeFigures, error) {
-	lines, err := ask[codeFigures](ctx, multishot, "code "+flags)
+// paperCode is a code of two shots of m packets over F_3, as all of the paper's plots have.
+func paperCode(m, s, k int) *lilrs.Code {
+	code, err := lilrs.New(lilrs.Params{Q: 3, M: m, S: s, Nt: []int{m, m}, K: []int{k}})
 	if err != nil {
-		return codeFigures{}, err
+		log.Fatal(err) // the parameters are fixed, so only MULTISHOT_KERNEL can be at fault
 	}
-	return lines[0], nil
+	return code
 }
 
-func rateChart(ctx context.Context, multishot program) (plot.Chart, error) {
+func rateChart() plot.Chart {
 	chart := plot.Chart{
 		Title: "Distance against rate, q=3 m=8 nt=8,8",
 		X:     plot.Axis{Label: "code rate R", Include: []float64{0, 1}},
@@ -35,29 +29,18 @@ func rateChart(ctx context.Context, multishot program) (plot.Chart, error) {
 		codes := plot.Series{Name: fmt.Sprintf("s = %d", s), Color: plot.Nth(i), Marker: plot.NthMarker(i)}
 		bound := plot.Series{Name: fmt.Sprintf("Singleton-like bound, s = %d", s), Color: plot.Nth(i), Line: plot.Solid}
 		for k := 1; k <= 16; k++ {
-			code, err := askCode(ctx, multishot, fmt.Sprintf("--q 3 --m 8 --nt 8,8 --s %d --k %d", s, k))
-			if err != nil {
-				return chart, err
-			}
+			code := render.NewCodeFigures(paperCode(8, s, k))
 			codes.Points = append(codes.Points, plot.Point{X: code.Rate, Y: code.NormalizedDistance, Tip: fmt.Sprintf("k = %d", k)})
 			bound.Points = append(bound.Points, plot.Point{X: code.SingletonRate, Y: code.NormalizedDistance})
 		}
 		chart.Series, bounds = append(chart.Series, codes), append(bounds, bound)
 	}
 	chart.Series = append(chart.Series, bounds...)
-	return chart, nil
+	return chart
 }
 
-func regionChart(ctx context.Context, multishot program) (plot.Chart, error) {
-	const flags = "--q 3 --m 3 --nt 3,3 --k 4 --s "
-	plain, err := askCode(ctx, multishot, flags+"1")
-	if err != nil {
-		return plot.Chart{}, err
-	}
-	interleaved, err := askCode(ctx, multishot, flags+"4")
-	if err != nil {
-		return plot.Chart{}, err
-	}
+func regionChart() plot.Chart {
+	plain, interleaved := render.NewCodeFigures(paperCode(3, 1, 4)), render.NewCodeFigures(paperCode(3, 4, 4))
 	list, unique := plot.Region{Name: "list, s = 4"}, plot.Region{Name: "probabilistic unique, s = 4"}
 	single := plot.Region{Name: "s = 1 (Martínez-Peñas–Kschischang)"}
 	for deletions, edge := range interleaved.Regions {
@@ -70,7 +53,7 @@ func regionChart(ctx context.Context, multishot program) (plot.Chart, error) {
 		X:       plot.Axis{Label: "insertions γ", Integer: true, Include: []float64{0, 12.5}},
 		Y:       plot.Axis{Label: "deletions δ", Integer: true, Include: []float64{0, 3.5}},
 		Regions: []plot.Region{list, unique, single},
-	}, nil
+	}
 }
 
 // addRow takes rows from the bottom up, each no longer than the one before.

@@ -6,10 +6,14 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"runtime"
 
+	"github.com/multishot-net/multishot/cmd/internal/casefile"
+	"github.com/multishot-net/multishot/cmd/internal/shard"
 	"github.com/multishot-net/multishot/cmd/internal/sim"
 	"github.com/multishot-net/multishot/internal/plot"
 	"github.com/multishot-net/multishot/internal/stats"
+	"github.com/multishot-net/multishot/lilrs"
 )
 
 // The paper's simulation: its code's interleaving order, and the failures per point.
@@ -30,9 +34,13 @@ func paperRow(insertions int) (row sim.Row, ok bool) {
 	return row, ok
 }
 
-func simulate(ctx context.Context, multishot program, insertions string) ([]sim.Row, error) {
-	return ask[sim.Row](ctx, multishot, fmt.Sprintf(
-		"sim --q 3 --m 3 --s %d --nt 3,3 --k 3 --deletions 1 --insertions %s --failures %d", interleaving, insertions, paperFailures))
+func simulate(ctx context.Context, insertions ...int) (*sim.Result, error) {
+	study := sim.Study{
+		Code: casefile.Code{Code: paperCode(3, interleaving, 3)}, Decoder: lilrs.LO, Seed: 1,
+		Insertions: insertions, Deletions: []int{1}, Failures: paperFailures,
+	}
+	result, err := sim.Run(ctx, study, sim.Options{Shard: shard.Whole, Workers: runtime.GOMAXPROCS(0)})
+	return result, errors.Join(err, ctx.Err())
 }
 
 func failureChart(rows []sim.Row) plot.Chart {

@@ -11,25 +11,21 @@ import (
 )
 
 func TestFiguresHoldThePapersCoordinates(t *testing.T) {
-	multishot, err := build(t.Context(), t.TempDir())
-	require.NoError(t, err)
-
-	rates, err := rateChart(t.Context(), multishot)
-	require.NoError(t, err)
+	rates := rateChart()
 	// The three codes and then their bounds at k = 5, where the distance is 0.75.
 	for i, want := range []float64{0.156250, 0.234375, 0.284091, 0.160372, 0.236436, 0.284840} {
 		assert.InDelta(t, want, rates.Series[i].Points[4].X, 2e-6)
 		assert.Equal(t, 0.75, rates.Series[i].Points[4].Y)
 	}
 
-	regions, err := regionChart(t.Context(), multishot)
-	require.NoError(t, err)
+	regions := regionChart()
 	for i, want := range [][]int{{2, 2, 2, 2, 1, 1, 1, 1, 0, 0, 0, 0}, {2, 1, 1, 1, 1, 0, 0, 0, 0}, {2, 1, 0}} {
 		assert.Equal(t, want, regions.Regions[i].Tops)
 	}
 
-	rows, err := simulate(t.Context(), multishot, "2,5,6")
+	result, err := simulate(t.Context(), 2, 5, 6)
 	require.NoError(t, err)
+	rows := result.Rows()
 	assert.NoError(t, compare(io.Discard, rows))
 	measured := failureChart(rows).Series[3].Points
 	require.Len(t, measured, 2)

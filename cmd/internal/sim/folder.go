@@ -31,7 +31,7 @@ const (
 func (r *Result) Save(dir string) error {
 	err := errors.Join(
 		writeFile(dir, resultFile, func(w io.Writer) error { return json.NewEncoder(w).Encode(r) }),
-		writeFile(dir, tableFile, r.writeCSV),
+		writeFile(dir, tableFile, r.WriteCSV),
 		writeFile(dir, plotFile, r.chart().WriteSVG))
 	if err != nil || r.Study.Save == 0 || !slices.ContainsFunc(r.Outcomes, func(o Outcome) bool { return o.sum().Failures > 0 }) {
 		return err
@@ -43,8 +43,8 @@ func writeFile(dir, name string, write func(io.Writer) error) error {
 	return atomicfile.Write(filepath.Join(dir, name), atomicfile.Public, write)
 }
 
-// writeCSV repeats the code in each row, so that tables of several studies can be joined.
-func (r *Result) writeCSV(w io.Writer) error {
+// WriteCSV repeats the code in each row, so that tables of several studies can be joined.
+func (r *Result) WriteCSV(w io.Writer) error {
 	table := [][]string{strings.Split("insertions,deletions,trials,failures,wrong,failure_rate,failure_rate_low,"+
 		"failure_rate_high,bound,heuristic_bound,region,stop,decoder,seed,shard,shards,q,m,s,shots,nt,k,r,complementary,format", ",")}
 	p := r.Study.Code.Params()

@@ -7,9 +7,7 @@ package main
 import (
 	"context"
 	"flag"
-	"fmt"
-	"os"
-	"os/signal"
+	"log"
 
 	"github.com/multishot-net/multishot/cmd/internal/paperfigures"
 )
@@ -17,11 +15,7 @@ import (
 func main() {
 	out := flag.String("out", "docs/figures", "the `folder` for the figures")
 	flag.Parse()
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	err := paperfigures.Redraw(ctx, *out)
-	stop()
-	if err != nil {
-		fmt.Fprintln(os.Stderr, "draw:", err)
-		os.Exit(1)
+	if err := paperfigures.Redraw(context.Background(), *out); err != nil {
+		log.Fatal(err)
 	}
 }
