@@ -14,6 +14,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/multishot-net/multishot/internal/symbols"
 	"github.com/multishot-net/multishot/lilrs"
 )
 
@@ -44,14 +45,18 @@ type Block struct {
 
 // Tagged says whether the code's messages have room for a tag. Without one a
 // block's length and its Last mark are lost, and wrong messages can pass.
-func Tagged(code *lilrs.Code) bool { return newPacking(code).bytes > trailerSize }
+func Tagged(code *lilrs.Code) bool { return messageBytes(code) > trailerSize }
+
+func messageBytes(code *lilrs.Code) int {
+	return symbols.ForMessages(code.Field().Order()).Bytes(code.MessageLength())
+}
 
 // PayloadSize returns the most bytes that a block holds.
 func PayloadSize(code *lilrs.Code) int {
 	if Tagged(code) {
-		return newPacking(code).bytes - trailerSize
+		return messageBytes(code) - trailerSize
 	}
-	return newPacking(code).bytes
+	return messageBytes(code)
 }
 
 // Blocks returns how many blocks a stream of that size takes. An empty stream takes one.
@@ -61,7 +66,8 @@ func Blocks(code *lilrs.Code, size int64) int64 {
 
 // envelope lays a block out as a message's bytes.
 type envelope struct {
-	packing
+	q           int
+	packing     symbols.Packing
 	payloadSize int
 	// mac is nil for an untagged code.
 	mac     cipher.AEAD
@@ -72,11 +78,12 @@ type envelope struct {
 }
 
 func newEnvelope(code *lilrs.Code, key []byte) (*envelope, error) {
-	e := &envelope{packing: newPacking(code), payloadSize: PayloadSize(code)}
+	q := code.Field().Order()
+	e := &envelope{q: q, packing: symbols.ForMessages(q), payloadSize: PayloadSize(code)}
 	if e.payloadSize == 0 {
 		return nil, fmt.Errorf("a message of %d symbols of F_%d holds less than a byte; raise k, s or m", code.MessageLength(), e.q)
 	}
-	e.content = make([]byte, e.bytes)
+	e.content = make([]byte, messageBytes(code))
 	e.symbols = e.content
 	if e.q != 256 {
 		e.symbols = make([]byte, code.MessageLength())
@@ -107,17 +114,17 @@ func (e *envelope) seal(b Block) []byte {
 		e.mac.Seal(e.content[signed:signed], e.nonceFor(b.Number), nil, e.content[:signed])
 	}
 	if e.q != 256 {
-		e.toSymbols(e.symbols, e.content)
+		e.packing.Unpack(e.symbols, e.content)
 	}
 	return e.symbols
 }
 
 // open returns the block in a message, unless the encoder cannot have made it.
-func (e *envelope) open(number int, symbols []byte) (Block, bool) {
-	content := symbols
+func (e *envelope) open(number int, message []byte) (Block, bool) {
+	content := message
 	if e.q != 256 {
 		content = e.content
-		if !e.toBytes(content, symbols) {
+		if !e.packing.Pack(content, message) {
 			return Block{}, false
 		}
 	}

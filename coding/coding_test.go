@@ -2,7 +2,6 @@ package coding
 
 import (
 	"bytes"
-	"math"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -141,23 +140,6 @@ func TestBadArgumentsAreErrors(t *testing.T) {
 	require.NoError(t, err)
 	_, err = NewDecoder(bit, lilrs.LO, nil)
 	require.ErrorContains(t, err, "less than a byte")
-}
-
-func TestPackingIsReversibleAndTight(t *testing.T) {
-	random := rand.NewChaCha8([32]byte{2})
-	for q := 2; q < 256; q++ {
-		for _, length := range []int{1, 9, 57, 1000} {
-			p := packingOf(q, length)
-			content, back, symbols := make([]byte, p.bytes), make([]byte, p.bytes), make([]byte, length)
-			_, _ = random.Read(content)
-			p.toSymbols(symbols, content)
-			require.Less(t, int(slices.Max(symbols)), q)
-			require.True(t, p.toBytes(back, symbols))
-			require.Equal(t, content, back)
-			require.Greater(t, float64(p.bytes+1), 0.97*float64(length)*math.Log2(float64(q))/8)
-		}
-	}
-	assert.False(t, packingOf(3, 27).toBytes(make([]byte, 5), bytes.Repeat([]byte{2}, 27)), "3^27 - 1 needs 43 bits")
 }
 
 func TestRankIsOverTheWholePacket(t *testing.T) {

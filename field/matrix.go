@@ -68,7 +68,8 @@ func (f *Field) clearColumn(rows [][]byte, column int) {
 		for i := range factors {
 			factors[i] = times[rows[i][column]]
 		}
-		if p.dst, rows = rows[:len(factors)], rows[len(factors):]; len(rows) == 0 {
+		p.dst, rows = rows[:len(factors)], rows[len(factors):]
+		if len(rows) == 0 {
 			factors[len(factors)-1] = f.Sub(inverse, 1)
 		}
 		f.mulRange(&p, from, len(pivot))

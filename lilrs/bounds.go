@@ -49,12 +49,9 @@ func logKappa(q int) float64 {
 // It follows the paper's figure: the printed formula misplaces a factor, the
 // number of shots.
 func (c *Code) SingletonRate() float64 {
-	p, symbols := c.params, 0
-	for shot := range c.Shots() {
-		symbols += c.Dimension(shot) * c.PacketLength(shot)
-	}
+	p := c.params
 	logSize := float64(c.Shots())*logKappa(p.Q)/math.Log(float64(p.Q)) + float64(p.S*p.M*c.kMax)
-	return logSize / float64(symbols)
+	return logSize / float64(p.codewordSymbols())
 }
 
 // FailureBound returns the paper's strict upper bound on the probability that a

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/internal/symbols"
 )
 
 // everySubspace spans every choice of k vectors of F_q^n, and returns the
@@ -18,7 +19,7 @@ func everySubspace(f *field.Field, n, k int) [][][]byte {
 	seen := map[string]bool{}
 	q := f.Order()
 	for number := range bigPower(big.NewInt(int64(q)), n*k).Int64() {
-		rows := zeroMatrix(k, n)
+		rows := symbols.ZeroRows(k, n)
 		for i, rest := 0, int(number); i < n*k; i, rest = i+1, rest/q {
 			rows[i/n][i%n] = byte(rest % q)
 		}

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/multishot-net/multishot/internal/symbols"
 )
 
 // A Channel is the multishot operator channel with a fixed number of insertions
@@ -98,13 +100,8 @@ func (ch *Channel) checkSent(sent Word) error {
 		if n := ch.code.Dimension(shot); len(basis) != n {
 			return fmt.Errorf("sent shot %d has %d packets, but the code sends %d", shot, len(basis), n)
 		}
-		for i, packet := range basis {
-			if problem := ch.code.params.symbolsProblem(packet, ch.code.PacketLength(shot)); problem != "" {
-				return fmt.Errorf("sent shot %d, packet %d, %s", shot, i, problem)
-			}
-		}
 	}
-	return nil
+	return ch.code.checkPackets("sent", sent)
 }
 
 // tryShot adds uniform packets to a uniform subspace of the sent space. It
@@ -126,7 +123,7 @@ func (ch *Channel) tryShot(shot int, basis [][]byte, source rand.Source) bool {
 	ch.coefficients = slices.Grow(ch.coefficients[:0], len(lost)*len(rows))[:len(lost)*len(rows)]
 	pivot := 0
 	for j, row := range rows {
-		pivot += leadingColumn(row[pivot:])
+		pivot += symbols.Leading(row[pivot:])
 		for i, packet := range lost {
 			ch.coefficients[i*len(rows)+j] = f.Neg(packet[pivot])
 		}

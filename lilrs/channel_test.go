@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/internal/symbols"
 )
 
 // assertDrawnByWeight is Pearson's test. Outcomes expected fewer than 5 times
@@ -65,7 +66,7 @@ func outputsOfShot(f *field.Field, sent [][]byte, insertions, deletions int) (ou
 			continue
 		}
 		for _, mixing := range everySubspace(f, n, n-deletions) {
-			rows := zeroMatrix(n-deletions+insertions, length)
+			rows := symbols.ZeroRows(n-deletions+insertions, length)
 			f.MulRows(rows[:n-deletions], slices.Concat(mixing...), sent)
 			copyPackets(rows[n-deletions:], errors)
 			f.Echelon(rows)

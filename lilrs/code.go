@@ -107,11 +107,7 @@ func (c *Code) MessageLength() int { return c.kSum * c.params.M }
 
 // Rate returns the symbols in a message over the symbols in a codeword.
 func (c *Code) Rate() float64 {
-	sent := 0
-	for shot := range c.Shots() {
-		sent += c.Dimension(shot) * c.PacketLength(shot)
-	}
-	return float64(c.MessageLength()) / float64(sent)
+	return float64(c.MessageLength()) / float64(c.params.codewordSymbols())
 }
 
 // MinDistance returns the minimum sum-subspace distance 2(nt - k + 1), where k

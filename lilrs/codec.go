@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/multishot-net/multishot/internal/symbols"
 	"github.com/multishot-net/multishot/lilrs/internal/fast"
 )
 
@@ -45,7 +46,7 @@ func (c *Code) fastParams() fast.Params {
 // has MessageLength symbols. The result is valid until the next call, and the
 // caller must not change it.
 func (c *Codec) Encode(message []byte) (Word, error) {
-	if problem := c.code.params.symbolsProblem(message, c.code.MessageLength()); problem != "" {
+	if problem := symbols.Problem(message, c.code.MessageLength(), c.code.params.Q); problem != "" {
 		return nil, fmt.Errorf("message %s", problem)
 	}
 	word, err := c.encodePrimal(message)
@@ -70,7 +71,7 @@ func (c *Codec) complement(word Word) Word {
 	code := c.code
 	if c.dual == nil {
 		for shot, nt := range code.params.Nt {
-			packets := zeroMatrix(code.Dimension(shot), code.PacketLength(shot))
+			packets := symbols.ZeroRows(code.Dimension(shot), code.PacketLength(shot))
 			for i, packet := range packets {
 				packet[nt+i] = 1
 			}

@@ -5,6 +5,7 @@ import (
 	"math/big"
 	"slices"
 
+	"github.com/multishot-net/multishot/internal/symbols"
 	"github.com/multishot-net/multishot/lilrs/skew"
 )
 
@@ -14,7 +15,7 @@ const maxSearchedList = 4096
 // encodeSystematic interpolates the message's polynomials, and lifts them.
 func (c *Code) encodeSystematic(message []byte) (Word, error) {
 	m, s := c.params.M, c.params.S
-	values := zeroMatrix(s, c.kMax*m)
+	values := symbols.ZeroRows(s, c.kMax*m)
 	at := 0
 	for i := range c.kMax * m {
 		for l, k := range c.k {
@@ -52,42 +53,12 @@ func (c *Code) firstLocators(n int) []skew.Points {
 
 // liftByPlanes returns the message's primal codeword in a Codec's layout.
 func (c *Code) liftByPlanes(message Message) Word {
-	lifted, word := c.zeroLift(), c.zeroLift()
-	if c.tables != nil {
-		c.tables().Lift(lifted, message)
-	} else {
-		c.lift(lifted, c.polynomialsOf(message))
-	}
-	for shot, nt := range c.params.Nt {
-		for j, packet := range word[shot] {
-			packet[j] = 1
-			transpose(packet[nt:], lifted[shot][j][nt:], c.params.M)
-		}
-	}
-	return word
+	return symbols.TransposePayloads(c.lift(message), c.params.Nt, c.params.M)
 }
 
 // byElements returns a copy of a Codec's word in the layout of Code.
 func (c *Code) byElements(word Word) Word {
-	result := make(Word, len(word))
-	for shot, nt := range c.params.Nt {
-		result[shot] = zeroMatrix(len(word[shot]), c.PacketLength(shot))
-		for j, packet := range word[shot] {
-			copy(result[shot][j], packet[:nt])
-			transpose(result[shot][j][nt:], packet[nt:], c.params.S)
-		}
-	}
-	return result
-}
-
-// transpose takes a matrix src, stored as rows of the given width.
-func transpose(dst, src []byte, width int) {
-	height := len(src) / width
-	for i := range height {
-		for j, symbol := range src[i*width:][:width] {
-			dst[j*height+i] = symbol
-		}
-	}
+	return symbols.TransposePayloads(word, c.params.Nt, c.params.S)
 }
 
 // systematic writes the Codec's message that has the polynomials' codeword.
@@ -134,7 +105,8 @@ func (c *Codec) decodeFromList(message []byte, received Word, accept func([]byte
 		}
 	}
 	for member := range list.All() {
-		if code.systematic(message, member); accept == nil || accept(message) {
+		code.systematic(message, member)
+		if accept == nil || accept(message) {
 			return code.damageAgainst(code.receivedBases(received), code.polynomialsOf(member)), nil
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/internal/symbols"
 	"github.com/multishot-net/multishot/lilrs/internal/interpolation"
 )
 
@@ -158,7 +159,7 @@ func drawPacket(code *Code, kind, shot int, sent, forged Word, direction []byte,
 }
 
 func mixtures(f *field.Field, packets [][]byte, n, length int, random *rand.Rand) [][]byte {
-	mixed, coef := zeroMatrix(n, length), make([]byte, n*len(packets))
+	mixed, coef := symbols.ZeroRows(n, length), make([]byte, n*len(packets))
 	f.Random(coef, random)
 	f.MulRows(mixed, coef, packets)
 	return mixed

@@ -1,9 +1,8 @@
 package lilrs
 
 import (
-	"slices"
-
 	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/internal/symbols"
 )
 
 // MeasureDamage returns the insertions and deletions that turn the spaces
@@ -57,7 +56,7 @@ func measureShot(f *field.Field, sent, received [][]byte) (insertions, deletions
 		return 0, len(basis)
 	}
 	n, length := len(basis), len(received[0])
-	split := zeroMatrix(len(received), length+n)
+	split := symbols.ZeroRows(len(received), length+n)
 	outside := make([][]byte, len(received))
 	coordinates := make([]byte, 0, len(received)*n)
 	for i, packet := range received {
@@ -71,7 +70,7 @@ func measureShot(f *field.Field, sent, received [][]byte) (insertions, deletions
 	f.AddMulRows(outside, coordinates, basis)
 
 	rank := f.Echelon(split)
-	for insertions < rank && leadingColumn(split[insertions]) < length {
+	for insertions < rank && symbols.Leading(split[insertions]) < length {
 		insertions++
 	}
 	return insertions, n - (rank - insertions)
@@ -83,7 +82,7 @@ func reducedBasis(f *field.Field, packets [][]byte) (basis [][]byte, pivots []in
 	if pivots, ok := unitColumns(packets); ok {
 		return packets, pivots
 	}
-	basis = zeroMatrix(len(packets), len(packets[0]))
+	basis = symbols.ZeroRows(len(packets), len(packets[0]))
 	copyPackets(basis, packets)
 	basis = basis[:f.Echelon(basis)]
 	pivots, _ = unitColumns(basis)
@@ -94,7 +93,7 @@ func reducedBasis(f *field.Field, packets [][]byte) (basis [][]byte, pivots []in
 func unitColumns(rows [][]byte) (pivots []int, ok bool) {
 	pivots = make([]int, len(rows))
 	for i, row := range rows {
-		pivot := leadingColumn(row)
+		pivot := symbols.Leading(row)
 		if pivot < 0 || row[pivot] != 1 {
 			return nil, false
 		}
@@ -106,11 +105,6 @@ func unitColumns(rows [][]byte) (pivots []int, ok bool) {
 		pivots[i] = pivot
 	}
 	return pivots, true
-}
-
-// leadingColumn returns the index of the first nonzero symbol, or -1.
-func leadingColumn(row []byte) int {
-	return slices.IndexFunc(row, func(symbol byte) bool { return symbol != 0 })
 }
 
 func copyPackets(dst, src [][]byte) {

@@ -8,6 +8,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/multishot-net/multishot/internal/symbols"
 )
 
 // These codes lie on both sides of the tables' limits, or at the most shots.
@@ -29,7 +31,7 @@ func TestDecodersGiveUpOnAFlood(t *testing.T) {
 	random := rand.New(rand.NewPCG(14, 14))
 	for _, p := range []Params{simulatedParams(), {Q: 256, M: 3, S: 2, Nt: []int{3, 3}, K: []int{4}}} {
 		code := codeFrom(t, p)
-		flood := Word{zeroMatrix(5000, code.PacketLength(0)), zeroMatrix(5000, code.PacketLength(1))}
+		flood := Word{symbols.ZeroRows(5000, code.PacketLength(0)), symbols.ZeroRows(5000, code.PacketLength(1))}
 		assert.Equal(t, verdicts{}, decodeEveryWay(t, code, flood))
 		for _, packet := range slices.Concat(flood...) {
 			code.base.Random(packet, random)

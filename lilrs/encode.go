@@ -3,6 +3,7 @@ package lilrs
 import (
 	"slices"
 
+	"github.com/multishot-net/multishot/internal/symbols"
 	"github.com/multishot-net/multishot/lilrs/skew"
 )
 
@@ -12,24 +13,24 @@ func (c *Code) Encode(message Message) (Word, error) {
 	if err := c.checkMessage(message); err != nil {
 		return nil, err
 	}
-	word := c.zeroLift()
-	if c.tables != nil {
-		c.tables().Lift(word, message)
-	} else {
-		c.lift(word, c.polynomialsOf(message))
-	}
 	if c.params.Complementary {
-		for shot, packets := range word {
-			word[shot] = c.base.NullSpace(packets, c.PacketLength(shot))
-			c.base.Echelon(word[shot])
-		}
+		return c.Dual(c.lift(message))
 	}
-	return word, nil
+	return c.lift(message), nil
 }
 
 // lift evaluates the polynomials at each locator, and puts the locator's
 // coordinates in front.
-func (c *Code) lift(word Word, f []skew.Poly) {
+func (c *Code) lift(message Message) Word {
+	word := make(Word, c.Shots())
+	for shot, nt := range c.params.Nt {
+		word[shot] = symbols.ZeroRows(nt, c.PacketLength(shot))
+	}
+	if c.tables != nil {
+		c.tables().Lift(word, message)
+		return word
+	}
+	f := c.polynomialsOf(message)
 	for shot, nt := range c.params.Nt {
 		values := c.ring.Evaluate(skew.Points{A: c.params.A[shot], B: slices.Concat(c.params.Beta[shot]...)}, f...)
 		for j, packet := range word[shot] {
@@ -38,14 +39,6 @@ func (c *Code) lift(word Word, f []skew.Poly) {
 				copy(c.ext.At(packet[nt:], l), c.ext.At(row, j))
 			}
 		}
-	}
-}
-
-// zeroLift returns nt zero packets for each shot.
-func (c *Code) zeroLift() Word {
-	word := make(Word, c.Shots())
-	for shot, nt := range c.params.Nt {
-		word[shot] = zeroMatrix(nt, c.PacketLength(shot))
 	}
 	return word
 }

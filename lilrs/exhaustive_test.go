@@ -10,11 +10,12 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/internal/symbols"
 )
 
 // everyVector lists F_q^n.
 func everyVector(q, n int) [][]byte {
-	vectors := zeroMatrix(int(math.Pow(float64(q), float64(n))), n)
+	vectors := symbols.ZeroRows(int(math.Pow(float64(q), float64(n))), n)
 	for number, v := range vectors {
 		for i := 0; number > 0; i, number = i+1, number/q {
 			v[i] = byte(number % q)
@@ -38,9 +39,9 @@ func subspaceLattice(q, n int) [][][]byte {
 	spaces, vectors := [][][]byte{nil}, everyVector(q, n)[1:]
 	for i := 0; i < len(spaces); i++ {
 		for _, v := range vectors {
-			lead := leadingColumn(v)
+			lead := symbols.Leading(v)
 			if v[lead] == 1 && !slices.ContainsFunc(spaces[i], func(row []byte) bool {
-				return leadingColumn(row) <= lead || v[leadingColumn(row)] != 0
+				return symbols.Leading(row) <= lead || v[symbols.Leading(row)] != 0
 			}) {
 				spaces = append(spaces, append(slices.Clone(spaces[i]), v))
 			}

@@ -64,7 +64,7 @@ func (l *MessageList) Dimension() int { return l.roots.Dimension() }
 
 // Size returns the number of messages, q^Dimension.
 func (l *MessageList) Size() *big.Int {
-	return new(big.Int).Exp(big.NewInt(int64(l.code.params.Q)), big.NewInt(int64(l.Dimension())), nil)
+	return bigPower(big.NewInt(int64(l.code.params.Q)), l.Dimension())
 }
 
 // Contains reports whether the message is in the list.

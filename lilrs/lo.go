@@ -3,6 +3,7 @@ package lilrs
 import (
 	"slices"
 
+	"github.com/multishot-net/multishot/internal/symbols"
 	"github.com/multishot-net/multishot/lilrs/skew"
 )
 
@@ -86,7 +87,8 @@ func (c *Code) lastKernel(u Word) (h []byte, d int) {
 			default:
 				c.applyOperator(latest[l], u)
 			}
-			if kernel.addRow(latest[l]); kernel.dimension() == 0 {
+			kernel.addRow(latest[l])
+			if kernel.dimension() == 0 {
 				return h, d
 			}
 		}
@@ -112,12 +114,12 @@ func (c *Code) applyOperator(row []byte, u Word) {
 // as it can. The upper rows of T^-1 are a basis of the F_q-row space of h.
 func (c *Code) intactRows(h []byte, basis [][]byte) [][]byte {
 	m := c.params.M
-	support := zeroMatrix(m, len(basis))
+	support := symbols.ZeroRows(m, len(basis))
 	for at, symbol := range h {
 		support[at%m][at/m] = symbol
 	}
 	rank := c.base.Echelon(support)
-	rows := zeroMatrix(rank, (c.params.S+1)*m)
+	rows := symbols.ZeroRows(rank, (c.params.S+1)*m)
 	c.base.MulRows(rows, slices.Concat(support[:rank]...), basis)
 	return rows
 }

@@ -1,9 +1,8 @@
 package lilrs
 
 import (
-	"slices"
-
 	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/internal/symbols"
 )
 
 // rightKernel is the vectors h over F_(q^m) that are orthogonal to the rows
@@ -31,7 +30,7 @@ func (k *rightKernel) addRow(row []byte) {
 	ext, m := k.ext, k.ext.Degree()
 	form := k.gather(row, k.free)
 	ext.AddMulRows([][]byte{form}, k.gather(row, k.bound), k.forms)
-	first := slices.IndexFunc(form, func(symbol byte) bool { return symbol != 0 })
+	first := symbols.Leading(form)
 	if first < 0 {
 		return
 	}

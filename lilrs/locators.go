@@ -59,7 +59,7 @@ func checkRepresentatives(ext *field.Extension, p Params) error {
 	}
 	var norms []byte
 	for shot, a := range p.A {
-		if problem := p.elementProblem(a); problem != "" {
+		if problem := symbols.Problem(a, p.M, p.Q); problem != "" {
 			return refuseParam("a", "in shot %d %s", shot, problem)
 		}
 		if a.IsZero() {
@@ -98,7 +98,7 @@ func checkLocators(base *field.Field, p Params) error {
 		}
 		rows := make([][]byte, len(locators))
 		for j, b := range locators {
-			if problem := p.elementProblem(b); problem != "" {
+			if problem := symbols.Problem(b, p.M, p.Q); problem != "" {
 				return refuseParam("beta", "in shot %d, locator %d, %s", shot, j, problem)
 			}
 			rows[j] = slices.Clone(b)
@@ -108,11 +108,4 @@ func checkLocators(base *field.Field, p Params) error {
 		}
 	}
 	return nil
-}
-
-// elementProblem says why e is not in F_(q^m), or returns "".
-func (p Params) elementProblem(e field.Element) string { return p.symbolsProblem(e, p.M) }
-
-func (p Params) symbolsProblem(vector []byte, length int) string {
-	return symbols.Problem(vector, length, p.Q)
 }

@@ -86,7 +86,6 @@ func (p Params) checkSizes() error {
 	case len(p.Nt) >= p.Q:
 		return refuseParam("nt", "has %d shots, but q = %d allows at most %d; use fewer shots or a larger q", len(p.Nt), p.Q, p.Q-1)
 	}
-	codeword := int64(0)
 	for shot, nt := range p.Nt {
 		if nt < 1 {
 			return refuseParam("nt", "is %d in shot %d; every shot needs at least 1 packet", nt, shot)
@@ -97,9 +96,8 @@ func (p Params) checkSizes() error {
 		if length := p.packetLength(shot); length > maxPacketSymbols {
 			return refuseParam("s", "is %d, which makes packets of %d symbols, but the limit is %d; lower s or m", p.S, length, maxPacketSymbols)
 		}
-		codeword += int64(p.dimension(shot)) * int64(p.packetLength(shot))
 	}
-	if codeword > maxCodewordSymbols {
+	if codeword := p.codewordSymbols(); codeword > maxCodewordSymbols {
 		return refuseParam("s", "is %d, which makes codewords of %d symbols, but the limit is %d; lower s or m, or use fewer shots", p.S, codeword, maxCodewordSymbols)
 	}
 	return p.checkK()
@@ -139,6 +137,13 @@ func (p Params) dimension(shot int) int {
 		return p.S * p.M
 	}
 	return p.Nt[shot]
+}
+
+func (p Params) codewordSymbols() (total int64) {
+	for shot := range p.Nt {
+		total += int64(p.dimension(shot)) * int64(p.packetLength(shot))
+	}
+	return total
 }
 
 func sumOf(numbers []int) int {

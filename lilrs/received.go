@@ -1,6 +1,7 @@
 package lilrs
 
 import (
+	"github.com/multishot-net/multishot/internal/symbols"
 	"github.com/multishot-net/multishot/lilrs/skew"
 )
 
@@ -35,7 +36,7 @@ func (c *Code) receivedBases(received Word) Word {
 	bases := make(Word, c.Shots())
 	for shot, nt := range c.params.Nt {
 		basis := c.primalBasis(shot, received[shot])
-		bases[shot] = zeroMatrix(len(basis), (c.params.S+1)*m)
+		bases[shot] = symbols.ZeroRows(len(basis), (c.params.S+1)*m)
 		locators := make([][]byte, nt)
 		for j, beta := range c.params.Beta[shot] {
 			locators[j] = beta
@@ -66,10 +67,8 @@ func (c *Code) primalBasis(shot int, packets [][]byte) [][]byte {
 	if c.params.Complementary {
 		return c.base.NullSpace(packets, c.PacketLength(shot))
 	}
-	rows := zeroMatrix(len(packets), c.PacketLength(shot))
-	for j, packet := range packets {
-		copy(rows[j], packet)
-	}
+	rows := symbols.ZeroRows(len(packets), c.PacketLength(shot))
+	copyPackets(rows, packets)
 	return rows[:c.base.Echelon(rows)]
 }
 

@@ -3,6 +3,7 @@ package lilrs
 import (
 	"slices"
 
+	"github.com/multishot-net/multishot/internal/symbols"
 	"github.com/multishot-net/multishot/lilrs/internal/interpolation"
 	"github.com/multishot-net/multishot/lilrs/skew"
 )
@@ -67,7 +68,7 @@ func (c *Code) interpolationProblem(u Word) interpolation.Problem {
 func (c *Code) damageAgainst(u Word, f []skew.Poly) Damage {
 	damage := c.newDamage()
 	for shot, basis := range u {
-		differences := zeroMatrix(len(basis), c.params.S*c.params.M)
+		differences := symbols.ZeroRows(len(basis), c.params.S*c.params.M)
 		for l, values := range c.ring.Evaluate(c.pointsOf(shot, basis), f...) {
 			for j, row := range basis {
 				c.ext.Sub(c.ext.At(differences[j], l), c.ext.At(row, l+1), c.ext.At(values, j))

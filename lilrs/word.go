@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/internal/symbols"
 )
 
 // Word is a tuple of subspaces, indexed by shot, packet and symbol. A shot's
@@ -68,7 +69,7 @@ func (c *Code) checkMessage(message Message) error {
 			return fmt.Errorf("message polynomial %d has %d coefficients; it needs k = %d, zeros included", l, len(f), c.k[l])
 		}
 		for j, coefficient := range f {
-			if problem := c.params.elementProblem(coefficient); problem != "" {
+			if problem := symbols.Problem(coefficient, c.params.M, c.params.Q); problem != "" {
 				return fmt.Errorf("message polynomial %d, coefficient %d, %s", l, j, problem)
 			}
 		}
@@ -80,28 +81,22 @@ func (c *Code) checkReceived(received Word) error {
 	if len(received) != c.Shots() {
 		return fmt.Errorf("received has %d shots; it needs %d, empty ones included", len(received), c.Shots())
 	}
-	for shot, packets := range received {
+	return c.checkPackets("received", received)
+}
+
+func (c *Code) checkPackets(name string, word Word) error {
+	for shot, packets := range word {
 		length := c.PacketLength(shot)
 		for j, packet := range packets {
 			if len(packet) == length && c.params.Q == 256 { // every byte is a symbol
 				continue
 			}
-			if problem := c.params.symbolsProblem(packet, length); problem != "" {
-				return fmt.Errorf("received shot %d, packet %d, %s", shot, j, problem)
+			if problem := symbols.Problem(packet, length, c.params.Q); problem != "" {
+				return fmt.Errorf("%s shot %d, packet %d, %s", name, shot, j, problem)
 			}
 		}
 	}
 	return nil
-}
-
-// zeroMatrix returns n zero rows in one allocation.
-func zeroMatrix(n, length int) [][]byte {
-	data := make([]byte, n*length)
-	rows := make([][]byte, n)
-	for i := range rows {
-		rows[i] = data[i*length : (i+1)*length : (i+1)*length]
-	}
-	return rows
 }
 
 // zeroMessage returns the zero message, and the symbols that its coefficients

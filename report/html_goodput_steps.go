@@ -204,7 +204,8 @@ func withinLimit(steps []goodputStep, limit float64) (joined []goodputStep) {
 		joined = append(joined, step)
 	}
 	if len(joined) == 1 && joined[0].rate() > limit { // all of it is a backlog from before the first decoding
-		if joined[0].from = 0; joined[0].rate() > limit {
+		joined[0].from = 0
+		if joined[0].rate() > limit {
 			return nil
 		}
 	}

@@ -64,7 +64,8 @@ func (t *pageTable) headed(first string) *pageTable {
 		for j := range cells {
 			cells[j].Text = cmp.Or(cells[j].Text, "–")
 		}
-		if t.Rows[i].Cells = cells; i == 0 {
+		t.Rows[i].Cells = cells
+		if i == 0 {
 			t.Columns = append(t.Columns, cells...)
 		}
 	}

@@ -88,7 +88,8 @@ func (p page) distributionFigure(id, title, quantity, counted, caption string, o
 	shortest, longest := math.Inf(1), 0.0
 	for i, sink := range sinks {
 		d, series := of(sink.Sink), sinkSeries(i, sink)
-		if series.Points = d.points(); series.Points == nil {
+		series.Points = d.points()
+		if series.Points == nil {
 			series.Name += " (not measured)"
 		} else if len(d.curve) == 0 {
 			series.Line, series.Marker = plot.Dotted, plot.NthMarker(i)

@@ -68,7 +68,7 @@ func (s *Summary) writeSinks(text *strings.Builder, names []string) {
 		rows = append(rows, sink.row(name))
 		unreceived += sink.Unreceived
 		if sink.PredictedGoodput != nil || sink.PredictedLatency != nil {
-			rows = append(rows, []string{" plan", "", "", "", "", "", "", cell(sink.PredictedGoodput, perSecond), cell(sink.PredictedLatency, human.Seconds), "-"})
+			rows = append(rows, []string{" plan", "", "", "", "", "", "", cell(sink.PredictedGoodput, byteRate), cell(sink.PredictedLatency, human.Seconds), "-"})
 		}
 	}
 	table, hasWrong := tabwriter.NewWriter(text, 0, 0, 2, ' ', 0), s.hasWrong()
@@ -83,8 +83,6 @@ func (s *Summary) writeSinks(text *strings.Builder, names []string) {
 	}
 	_ = table.Flush() // a strings.Builder does not fail
 }
-
-func perSecond(bytes float64) string { return human.Bytes(bytes) + "/s" }
 
 func cell(value *float64, format func(float64) string) string {
 	if value == nil {
@@ -112,7 +110,7 @@ func (s Sink) row(name string) []string {
 	return []string{
 		human.Name(name), fmt.Sprint(s.Decoded), fmt.Sprint(s.Failed), fmt.Sprint(s.Wrong), fmt.Sprint(s.Unreceived),
 		damage(s.Insertions, s.FailedInsertions), damage(s.Deletions, s.FailedDeletions),
-		cell(goodput, perSecond), cell(latency, human.Seconds), cell(s.Overhead, human.Percent),
+		cell(goodput, byteRate), cell(latency, human.Seconds), cell(s.Overhead, human.Percent),
 	}
 }
 
@@ -122,7 +120,8 @@ func (s *Summary) writeOverhead(text *strings.Builder, names []string) {
 	var delivered int64
 	for i, name := range names {
 		sink := s.Sinks[name]
-		if delivered += sink.DeliveredBytes; sink.Overhead != nil && i < shown {
+		delivered += sink.DeliveredBytes
+		if sink.Overhead != nil && i < shown {
 			fmt.Fprintf(text, "Overhead at %s: %s.\n", human.Name(name), sink.Ledger.largestParts())
 		}
 	}

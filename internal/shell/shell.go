@@ -13,7 +13,8 @@ var plain = lazy.Regexp(`^[A-Za-z0-9_@%+=:,./-]+$`)
 func Join(words []string) string {
 	quoted := make([]string, len(words))
 	for i, word := range words {
-		if quoted[i] = word; !plain().MatchString(word) {
+		quoted[i] = word
+		if !plain().MatchString(word) {
 			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/internal/symbols"
 )
 
 // Points are evaluation points that share one evaluation parameter.
@@ -28,7 +29,7 @@ func (r *Ring) Moore(d int, blocks ...Points) [][]byte {
 	for _, p := range blocks {
 		length += len(p.B)
 	}
-	rows := zeroRows(max(d, 0), length)
+	rows := symbols.ZeroRows(max(d, 0), length)
 	from := 0
 	for _, p := range blocks {
 		to := from + len(p.B)
@@ -61,7 +62,7 @@ func (r *Ring) Evaluate(p Points, polys ...Poly) [][]byte {
 			copy(coef[l*width:], f)
 		}
 	}
-	values := zeroRows(len(polys), len(p.B))
+	values := symbols.ZeroRows(len(polys), len(p.B))
 	r.ext.AddMulRows(values, coef, r.Moore(width/r.m, p))
 	return values
 }
@@ -101,7 +102,7 @@ func (r *Ring) Interpolate(blocks []Points, values ...[]byte) ([]Poly, error) {
 	m := r.m
 	// vanishing is zero on the points passed so far; ahead holds its values.
 	vanishing, ahead := Poly(r.ext.Embed(1)), r.Moore(1, blocks...)[0]
-	missing, polys := zeroRows(len(values), len(ahead)), zeroRows(len(values), len(ahead))
+	missing, polys := symbols.ZeroRows(len(values), len(ahead)), symbols.ZeroRows(len(values), len(ahead))
 	for l, v := range values {
 		if len(v) != len(ahead) {
 			return nil, fmt.Errorf("vector %d has %d symbols, but the points have %d", l, len(v), len(ahead))
@@ -146,7 +147,8 @@ func (r *Ring) passPoint(f Poly, values []byte, blocks []Points, at int) Poly {
 	end := 0
 	for _, p := range blocks {
 		from := max(end, at)
-		if end += len(p.B); end <= from {
+		end += len(p.B)
+		if end <= from {
 			continue
 		}
 		if minusA == nil {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/internal/symbols"
 )
 
 // karatsubaAbove is the number of coefficients above which three half-size
@@ -53,7 +54,7 @@ func (r *Ring) addProduct(sum, f, g Poly, crossover int) {
 // the m twists of g, padded with zeros.
 func (r *Ring) addSchoolbook(sum, f, g Poly) {
 	terms, padding := len(f)/r.m, len(f)-r.m
-	twists := zeroRows(min(terms, r.m), len(g)+2*padding)
+	twists := symbols.ZeroRows(min(terms, r.m), len(g)+2*padding)
 	for i, twist := range twists {
 		r.ext.Frobenius(twist[padding:][:len(g)], g, i*r.r)
 	}

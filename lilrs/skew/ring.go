@@ -71,13 +71,3 @@ func (r *Ring) Twist(vector []byte, i int) []byte {
 	r.ext.Frobenius(twisted, vector, i*r.r)
 	return twisted
 }
-
-// zeroRows returns n zero vectors of the given length in symbols.
-func zeroRows(n, length int) [][]byte {
-	data := make([]byte, n*length)
-	rows := make([][]byte, n)
-	for i := range rows {
-		rows[i] = data[i*length : (i+1)*length : (i+1)*length]
-	}
-	return rows
-}

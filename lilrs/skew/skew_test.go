@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/internal/symbols"
 )
 
 type testRing struct {
@@ -125,7 +126,7 @@ func TestInterpolateInvertsTheMooreMatrix(t *testing.T) {
 	forEachRing(t, func(t *testing.T, r testRing) {
 		blocks := r.independentPoints()
 		n := len(blocks) * r.m
-		want, values := []Poly{r.draw(n), make(Poly, n*r.m)}, zeroRows(2, n*r.m)
+		want, values := []Poly{r.draw(n), make(Poly, n*r.m)}, symbols.ZeroRows(2, n*r.m)
 		r.ext.AddMulRows(values, slices.Concat(want...), r.Moore(n, blocks...))
 		got, err := r.Interpolate(blocks, values...)
 		require.NoError(t, err)

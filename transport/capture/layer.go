@@ -10,8 +10,8 @@ import (
 	"github.com/google/gopacket"
 )
 
-// Port is the UDP port of every record. Records are dressed as UDP over IPv6,
-// which was never on the wire, so that packet tools find their way to the Layer.
+// Port is the UDP port of every record. Records have UDP and IPv6 headers,
+// which were never on the wire, so that packet tools find their way to the Layer.
 const Port = 0x4d53
 
 // LayerType is the Layer's type. To have gopacket find it in a capture, call

@@ -112,7 +112,8 @@ const recordHead = 20
 // join returns a packet block's head and its whole frame, without padding.
 func (r *Reader) join(body []byte) ([]byte, error) {
 	stored, whole := int64(binary.LittleEndian.Uint32(body[12:])), int64(binary.LittleEndian.Uint32(body[16:]))
-	if body = body[:recordHead+stored]; stored != maxRecord || whole <= stored {
+	body = body[:recordHead+stored]
+	if stored != maxRecord || whole <= stored {
 		return body, nil
 	}
 	r.joined = append(r.joined[:0], body...)
@@ -130,7 +131,7 @@ func (r *Reader) join(body []byte) ([]byte, error) {
 func parseRecord(body []byte) (Record, error) {
 	le, frame := binary.LittleEndian, body[recordHead:]
 	var layer Layer
-	if err := layer.DecodeFromBytes(undress(frame), gopacket.NilDecodeFeedback); err != nil {
+	if err := layer.DecodeFromBytes(stripHeaders(frame), gopacket.NilDecodeFeedback); err != nil {
 		return Record{}, err
 	}
 	if layer.Link != le.Uint32(body) {

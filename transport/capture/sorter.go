@@ -3,7 +3,6 @@ package capture
 import (
 	"bufio"
 	"cmp"
-	"container/heap"
 	"encoding/binary"
 	"errors"
 	"io"
@@ -73,8 +72,9 @@ func (s *sorter) drain(write func(Record) error) error {
 	}
 	var packet []byte
 	for len(waiting) > 0 {
-		c := heap.Pop(&waiting).(*cursor)
+		c := waiting[len(waiting)-1]
 		h := c.head
+		waiting = waiting[:len(waiting)-1]
 		packet = slices.Grow(packet[:0], int(h.Length))[:h.Length]
 		if _, err := io.ReadFull(c.r, packet); err != nil {
 			return err
@@ -96,29 +96,18 @@ type cursor struct {
 	head     spilled
 }
 
-// cursors is a heap with the earliest record on top.
+// cursors is sorted, with the earliest record last.
 type cursors []*cursor
 
-// advance puts c on the heap if its run has another record.
+// advance puts c in its place if its run has another record.
 func (h *cursors) advance(c *cursor) error {
 	err := binary.Read(c.r, binary.LittleEndian, &c.head)
 	if errors.Is(err, io.EOF) {
 		return nil
 	}
-	if err == nil {
-		heap.Push(h, c)
-	}
+	at, _ := slices.BinarySearchFunc(*h, c, func(a, b *cursor) int {
+		return cmp.Or(cmp.Compare(b.head.Time, a.head.Time), b.position-a.position)
+	})
+	*h = slices.Insert(*h, at, c)
 	return err
-}
-
-func (h cursors) Len() int      { return len(h) }
-func (h cursors) Swap(i, j int) { h[i], h[j] = h[j], h[i] }
-func (h cursors) Less(i, j int) bool {
-	return cmp.Or(cmp.Compare(h[i].head.Time, h[j].head.Time), h[i].position-h[j].position) < 0
-}
-func (h *cursors) Push(c any) { *h = append(*h, c.(*cursor)) }
-func (h *cursors) Pop() any {
-	last := (*h)[len(*h)-1]
-	*h = (*h)[:len(*h)-1]
-	return last
 }

@@ -96,7 +96,7 @@ func (w *Writer) Write(r Record) error {
 	if err := gopacket.SerializeLayers(w.frame, gopacket.SerializeOptions{}, &layer, gopacket.Payload(r.Packet)); err != nil {
 		return err
 	}
-	if err := dress(w.frame, w.ends[r.Link][0], w.ends[r.Link][1]); err != nil {
+	if err := addHeaders(w.frame, w.ends[r.Link][0], w.ends[r.Link][1]); err != nil {
 		return err
 	}
 	frame, at := w.frame.Bytes(), r.Time.UnixNano()

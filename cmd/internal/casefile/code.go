@@ -78,7 +78,8 @@ func readSizes(p *lilrs.Params, keys map[string]value) (err error) {
 	if p.Nt, err = keys["nt"].integers(); err != nil {
 		return err
 	}
-	if p.K, err = keys["k"].integers(); err != nil || !keys["shots"].given() {
+	p.K, err = keys["k"].integers()
+	if err != nil || !keys["shots"].given() {
 		return err
 	}
 	shots, err := keys["shots"].integer()

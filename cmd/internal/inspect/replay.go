@@ -48,7 +48,8 @@ func (s *Survey) replay(ctx context.Context, add func(*arrival, capture.Record) 
 		if err := add(a, record); err != nil {
 			return err
 		}
-		if a.packets++; a.packets == s.sizes[turn] {
+		a.packets++
+		if a.packets == s.sizes[turn] {
 			delete(open, turn)
 			if err := finish(a); err != nil {
 				return err

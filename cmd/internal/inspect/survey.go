@@ -106,7 +106,8 @@ func (s *Survey) count(record capture.Record) {
 	link.last = turn
 	link.Packets++
 	link.Bytes += int64(len(record.Packet))
-	if s.Records++; s.Records == 1 {
+	s.Records++
+	if s.Records == 1 {
 		s.Start = record.Time
 	}
 	s.End, s.Codewords = record.Time, max(s.Codewords, record.Codeword+1)

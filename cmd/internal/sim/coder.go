@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/multishot-net/multishot/cmd/internal/casefile"
+	"github.com/multishot-net/multishot/internal/symbols"
 	"github.com/multishot-net/multishot/lilrs"
 )
 
@@ -132,17 +133,5 @@ func (c *byteCoder) byElements(word lilrs.Word) lilrs.Word {
 
 // transposed takes what follows each packet's header as rows of that width.
 func transposed(code *lilrs.Code, word lilrs.Word, width int) lilrs.Word {
-	result := make(lilrs.Word, len(word))
-	for shot, nt := range code.Params().Nt {
-		for _, given := range word[shot] {
-			packet, height := bytes.Clone(given), (len(given)-nt)/width
-			for row := range height {
-				for column, symbol := range given[nt+row*width:][:width] {
-					packet[nt+column*height+row] = symbol
-				}
-			}
-			result[shot] = append(result[shot], packet)
-		}
-	}
-	return result
+	return symbols.TransposePayloads(word, code.Params().Nt, width)
 }

@@ -164,7 +164,8 @@ func (s *schedule) progress() Progress {
 		sum.add(s.open[0].tally, 0)
 	}
 	done := float64(sum.Trials) / float64(max(s.allowed, 1))
-	if lanes, _, _ := s.point.share(s.shard); s.point.MaxFailures > 0 {
+	lanes, _, _ := s.point.share(s.shard)
+	if s.point.MaxFailures > 0 {
 		done = max(done, float64(sum.Failures)/float64(max(lanes, 1)))
 	}
 	return Progress{s.point, sum, done}

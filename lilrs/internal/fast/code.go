@@ -70,7 +70,8 @@ func (c *code) findTurns() []int {
 	}
 	turns := make([]int, c.n)
 	for position, locator := range c.locators {
-		if turns[position] = c.exponentOf(locator); turns[position] < 0 {
+		turns[position] = c.exponentOf(locator)
+		if turns[position] < 0 {
 			return nil
 		}
 	}

@@ -81,7 +81,8 @@ func (d *Decoder) Decode(message []byte, received [][][]byte) bool {
 		d.unmix(i, packets)
 		d.shots[i] = shot{space: d.spaces[i], erasures: d.orthogonal(d.spaces[i].headers, len(d.Beta[i]))}
 		deviations += len(d.shots[i].deviations)
-		if erasures += len(d.shots[i].erasures); erasures > d.n-d.kMax {
+		erasures += len(d.shots[i].erasures)
+		if erasures > d.n-d.kMax {
 			return false
 		}
 	}
@@ -89,7 +90,8 @@ func (d *Decoder) Decode(message []byte, received [][][]byte) bool {
 		return false
 	}
 	damaged := erasures+deviations > 0
-	if codeword := d.computeSyndromes(damaged); (damaged || !codeword) && !d.correct() {
+	codeword := d.computeSyndromes(damaged)
+	if (damaged || !codeword) && !d.correct() {
 		return false
 	}
 	d.storeMessage(message, d.inMessage)

@@ -75,7 +75,8 @@ func (p *Interpolator) pass(shot, point int) {
 	pivot := -1
 	for i, degree := range b.degrees {
 		value := p.ext.At(p.factors, i)
-		if b.values[shot].get(value, i, point); !value.IsZero() && (pivot < 0 || degree < b.degrees[pivot]) {
+		b.values[shot].get(value, i, point)
+		if !value.IsZero() && (pivot < 0 || degree < b.degrees[pivot]) {
 			pivot = i
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/internal/symbols"
 )
 
 // reencoded returns how many of a shot's positions are among the first kMin.
@@ -39,7 +40,7 @@ func (p *Interpolator) reencode(count int) matrix {
 	}
 	for i, s := range p.spaces {
 		for _, header := range s.headers[p.shots[i].zeros:] {
-			add(w.payloads[p.starts[i]+leading(header)])
+			add(w.payloads[p.starts[i]+symbols.Leading(header)])
 		}
 		for _, payload := range s.deviations {
 			add(payload)
@@ -149,7 +150,8 @@ func (p *Interpolator) countInsertions(values [][]byte) {
 		mark, shot := p.used, &p.shots[i]
 		differences := p.rows(shot.zeros+len(shot.points), len(values[0]))
 		for j, row := range differences {
-			if clear(row); j >= shot.zeros {
+			clear(row)
+			if j >= shot.zeros {
 				copy(row, shot.points[j-shot.zeros][p.m:])
 			}
 		}
@@ -186,7 +188,7 @@ func (p *Interpolator) addRoot(values [][]byte) {
 		factors := p.bytes(len(payloads) * len(src))
 		for b := range src {
 			src[b] = src[b][:p.m*p.s]
-			column := leading(leads[from+b])
+			column := symbols.Leading(leads[from+b])
 			for j := range payloads {
 				factors[j*len(src)+b] = p.base.Neg(values[p.starts[i]+j][column])
 			}

@@ -1,5 +1,7 @@
 package fast
 
+import "github.com/multishot-net/multishot/internal/symbols"
+
 // repair makes the word the codeword that agrees with the packets which the
 // locator's first solution picks out. It reports whether there is one, and
 // otherwise leaves the word a valid reading of the received spaces.
@@ -59,7 +61,8 @@ func (d *Decoder) findSupport(delta int) bool {
 		}
 		h = h[len(s.deviations)*m:]
 		rank := d.base.Echelon(support)
-		if delta -= nt - rank; delta < 0 || rank > 0 && leading(support[rank-1]) >= nt {
+		delta -= nt - rank
+		if delta < 0 || rank > 0 && symbols.Leading(support[rank-1]) >= nt {
 			return false
 		}
 		s.support, s.unknown = support[:rank], d.orthogonal(support[:rank], nt)
@@ -73,7 +76,7 @@ func (d *Decoder) addDeviations() {
 		nt, count := len(d.Beta[i]), len(s.deviations)
 		coef, dst := d.bytes(len(s.support)*count), d.list(len(s.support))
 		for j, row := range s.support {
-			dst[j] = d.payloads[d.starts[i]+leading(row)]
+			dst[j] = d.payloads[d.starts[i]+symbols.Leading(row)]
 			copy(coef[j*count:], row[nt:][:count])
 		}
 		d.base.AddMulRows(dst, coef, s.deviations)

@@ -58,7 +58,8 @@ func (d *Decoder) computeSyndromes(needed bool) (codeword bool) {
 func (d *Decoder) turnInto(rows [][]byte, from int) {
 	for j, row := range rows {
 		payload, wrapped := d.payloads[from+j], d.turns[from+j]*d.s
-		if d.move(row, payload[wrapped:]); wrapped > 0 {
+		d.move(row, payload[wrapped:])
+		if wrapped > 0 {
 			d.unwrap(row[len(payload)-wrapped:len(payload)], payload[:wrapped])
 		}
 	}

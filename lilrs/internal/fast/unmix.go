@@ -6,6 +6,7 @@ import (
 
 	"github.com/multishot-net/multishot/field"
 	"github.com/multishot-net/multishot/internal/gfni"
+	"github.com/multishot-net/multishot/internal/symbols"
 )
 
 // receiver is what the decoders share: the received spaces, unmixed.
@@ -103,7 +104,7 @@ func (d *receiver) chooseBasis(packets [][]byte, nt int) (chosen, others, reduce
 		d.base.Echelon(reduced)
 		// A row without a header leads with a packet that no other row uses.
 		for last := len(reduced) - 1; last >= 0; last-- {
-			j := leading(reduced[last]) - nt
+			j := symbols.Leading(reduced[last]) - nt
 			if j < 0 {
 				break
 			}
@@ -114,11 +115,6 @@ func (d *receiver) chooseBasis(packets [][]byte, nt int) (chosen, others, reduce
 		}
 	}
 	return chosen, append(others, packets...), reduced
-}
-
-// leading returns the index of the first symbol of a row that is not zero.
-func leading(row []byte) int {
-	return slices.IndexFunc(row, func(symbol byte) bool { return symbol != 0 })
 }
 
 // isZero compares the symbols with themselves, one place on.

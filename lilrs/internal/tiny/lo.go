@@ -34,7 +34,8 @@ func (w *space) lastKernel() (h []byte, d int) {
 				continue
 			}
 			row := powers[l*nr:][:nr]
-			if kernel = w.restrict(kernel, row); len(kernel) == 0 {
+			kernel = w.restrict(kernel, row)
+			if len(kernel) == 0 {
 				return h, d
 			}
 			for j, a := range w.rowsA {

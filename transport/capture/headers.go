@@ -8,7 +8,7 @@ import (
 	"github.com/google/gopacket"
 )
 
-// The dress of a record is written here, and its pcapng blocks in block.go,
+// A record's headers are written here, and its pcapng blocks in block.go,
 // because gopacket's layers and pcapgo fill 6 MB of tables as a program starts.
 // In every node, that is over a quarter of a large network's start. Tests hold
 // both to those packages.
@@ -22,9 +22,9 @@ const (
 	protocolUDP      = 17
 )
 
-// dress puts UDP and IPv6 headers before what b holds. IPv6 rather than IPv4,
+// addHeaders puts UDP and IPv6 headers before what b holds. IPv6 rather than IPv4,
 // because its jumbograms hold packets above 64 KiB.
-func dress(b gopacket.SerializeBuffer, from, to net.IP) error {
+func addHeaders(b gopacket.SerializeBuffer, from, to net.IP) error {
 	const version, hopLimit, jumboOption = 6 << 28, 64, 0xc2
 	be := binary.BigEndian
 	length := udpLength + len(b.Bytes())
@@ -55,8 +55,8 @@ func sumOfWords(data []byte) (sum uint64) {
 	return sum
 }
 
-// undress returns what follows a frame's UDP header.
-func undress(frame []byte) []byte {
+// stripHeaders returns what follows a frame's UDP header.
+func stripHeaders(frame []byte) []byte {
 	length := ipv6Length + udpLength
 	if len(frame) > nextHeaderAt && frame[nextHeaderAt] == protocolHopByHop {
 		length += jumboLength

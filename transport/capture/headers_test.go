@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-func TestTheDressIsGopackets(t *testing.T) {
+func TestTheHeadersAreGopackets(t *testing.T) {
 	random, ends := rand.NewChaCha8([32]byte{}), addresses([]Link{{"a", "b"}})[0]
 	for _, length := range []int{0, 1, 2, 45, 1136, 65527, 65528, 200_001} {
 		payload := make(gopacket.Payload, length)
@@ -21,8 +21,8 @@ func TestTheDressIsGopackets(t *testing.T) {
 		require.NoError(t, gopacket.SerializeLayers(want, gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}, &ip, &udp, payload))
 
 		require.NoError(t, gopacket.SerializeLayers(got, gopacket.SerializeOptions{}, payload))
-		require.NoError(t, dress(got, ends[0], ends[1]))
+		require.NoError(t, addHeaders(got, ends[0], ends[1]))
 		require.Equal(t, want.Bytes(), got.Bytes(), length)
-		require.Equal(t, []byte(payload), undress(got.Bytes()))
+		require.Equal(t, []byte(payload), stripHeaders(got.Bytes()))
 	}
 }
