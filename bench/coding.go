@@ -51,9 +51,12 @@ func isalTable() table {
 }
 
 func interpolationTable() table {
+	cost := func(name string, decode loopMaker, atMost float64) row {
+		return row{name: name, value: timeOf(decode), baseline: timeOf(decodeAttacked), unit: microseconds, atMost: atMost}
+	}
 	return table{title: "Interpolation decoders, time over DecodeAttacked", rounds: 101, rows: []row{
-		{name: "unique", value: timeOf(decodeUnique), baseline: timeOf(decodeAttacked), unit: microseconds, atMost: 8},
-		{name: "list, until it finds the list too long to search", value: timeOf(decodeList), baseline: timeOf(decodeAttacked), unit: microseconds, atMost: 12},
+		cost("unique", decodeUnique, 8),
+		cost("list, with a list too long to search", decodeList, 12),
 	}}
 }
 

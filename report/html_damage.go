@@ -67,7 +67,8 @@ func (p page) damageFigure(id, title string, tallies []Tally) pageFigure {
 	} {
 		total := 0
 		for _, cell := range cells {
-			if count := counts[cell]; string(cell.Outcome) == series.Name {
+			count := counts[cell]
+			if string(cell.Outcome) == series.Name {
 				total += count
 				series.Points = append(series.Points, plot.Point{
 					X: float64(cell.Insertions), Y: float64(cell.Deletions), Radius: 2 + 5*math.Sqrt(float64(count)/float64(most)),

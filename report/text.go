@@ -68,7 +68,8 @@ func (s *Summary) writeSinks(text *strings.Builder, names []string) {
 		rows = append(rows, sink.row(name))
 		unreceived += sink.Unreceived
 		if sink.PredictedGoodput != nil || sink.PredictedLatency != nil {
-			rows = append(rows, []string{" plan", "", "", "", "", "", "", cell(sink.PredictedGoodput, byteRate), cell(sink.PredictedLatency, human.Seconds), "-"})
+			goodput, latency := cell(sink.PredictedGoodput, byteRate), cell(sink.PredictedLatency, human.Seconds)
+			rows = append(rows, []string{" plan", "", "", "", "", "", "", goodput, latency, "-"})
 		}
 	}
 	table, hasWrong := tabwriter.NewWriter(text, 0, 0, 2, ' ', 0), s.hasWrong()
@@ -85,10 +86,7 @@ func (s *Summary) writeSinks(text *strings.Builder, names []string) {
 }
 
 func cell(value *float64, format func(float64) string) string {
-	if value == nil {
-		return "-"
-	}
-	return format(*value)
+	return cmp.Or(optional("", value, format), "-")
 }
 
 func (s Sink) row(name string) []string {

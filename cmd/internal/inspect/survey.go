@@ -82,7 +82,8 @@ func (s *Survey) Count(ctx context.Context, selection Selection) error {
 	s.selection, s.sizes, s.Traffic = selection, map[Turn]int{}, make([]Traffic, len(s.Links))
 	for s.Flaw == nil && ctx.Err() == nil {
 		var record capture.Record
-		if record, s.Flaw = reader.Read(); s.Flaw == nil {
+		record, s.Flaw = reader.Read()
+		if s.Flaw == nil {
 			s.count(record)
 		}
 	}

@@ -27,7 +27,8 @@ var paperRates = map[int]float64{3: 1.908361e-06, 4: 5.726977e-05, 5: 1.290956e-
 
 // paperRow gives the paper's point the interval that its counts imply.
 func paperRow(insertions int) (row sim.Row, ok bool) {
-	if row.Rate, ok = paperRates[insertions]; ok {
+	row.Rate, ok = paperRates[insertions]
+	if ok {
 		row.Failures, row.Trials = paperFailures, int64(math.Round(paperFailures/row.Rate))
 		row.Low, row.High = stats.Proportion(row.Failures, row.Trials)
 	}

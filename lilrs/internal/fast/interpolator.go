@@ -132,7 +132,8 @@ func (p *Interpolator) Freedom(d int) (possible, complete bool, dimension int) {
 	b := &p.basis
 	complete = true
 	for l, degree := range b.degrees[1:] {
-		if weight := b.weights[l+1]; degree < d {
+		weight := b.weights[l+1]
+		if degree < d {
 			dimension -= degree - weight
 		} else {
 			complete, dimension = false, dimension+weight+1

@@ -1,6 +1,10 @@
 package tiny
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/multishot-net/multishot/internal/symbols"
+)
 
 // Result is a decoded word. It is valid only during the call that receives it.
 type Result struct {
@@ -90,11 +94,11 @@ func (w *space) reduce(rows []byte) (rank int) {
 	width := w.s + 1
 	for from := 0; from < len(rows); from += width {
 		row := rows[from : from+width]
-		l := firstNonzero(row)
+		l := symbols.Leading(row)
 		if l < 0 {
 			continue
 		}
-		place := firstNonzero(w.symbols[row[l]][:])
+		place := symbols.Leading(w.symbols[row[l]][:])
 		times := &w.mul[w.neg[w.inv[w.symbols[row[l]][place]]]]
 		for other := from + width; other < len(rows); other += width {
 			w.addMul(rows[other:], times[w.symbols[rows[other+l]][place]], row)
@@ -105,15 +109,6 @@ func (w *space) reduce(rows []byte) (rank int) {
 		rank++
 	}
 	return rank
-}
-
-func firstNonzero(v []byte) int {
-	for i, x := range v {
-		if x != 0 {
-			return i
-		}
-	}
-	return -1
 }
 
 // annihilator returns c such that x + c is zero at b, for the parameter a.

@@ -1,5 +1,7 @@
 package tiny
 
+import "github.com/multishot-net/multishot/internal/symbols"
+
 // overbeck is Algorithm 1.
 func (w *space) overbeck() bool {
 	h, d := w.lastKernel()
@@ -77,7 +79,7 @@ func (w *space) keepIntact(h []byte) (kept int) {
 			if h[j] == 0 {
 				continue
 			}
-			row, place := w.u[j*width:][:width], firstNonzero(w.symbols[h[j]][:])
+			row, place := w.u[j*width:][:width], symbols.Leading(w.symbols[h[j]][:])
 			times := &w.mul[w.inv[w.symbols[h[j]][place]]]
 			for other := j + 1; other < from+nr; other++ {
 				factor := times[w.symbols[h[other]][place]]
