@@ -95,6 +95,13 @@ func checkSimShards(t *testing.T, r *release) {
 	}
 }
 
+// smallLine is quick to plan, which compare does for each scheme.
+const smallLine = `
+code: {q: 256, m: 5, s: 4, shots: 2, nt: 4}
+nodes: {s: {role: source}, r: {attack: {kind: inject, dimensions: 1}}, t: {role: sink}}
+links: [{from: s, to: r, capacity: 5}, {from: r, to: t, capacity: 5}]
+`
+
 func TestReleasedSweepsMergeAndResume(t *testing.T) { forEachRelease(t, checkSweeps) }
 
 func checkSweeps(t *testing.T, r *release) {
@@ -106,11 +113,12 @@ func checkSweeps(t *testing.T, r *release) {
 	if r != firstRelease {
 		const paced = " --set links.*.rate=10Mbit --set links.*.loss=3% --clock virtual"
 		studies["virtual clock"] = "sweep line --vary load=50%,90% --retries 2" + incremental + paced
-		studies["compare"] = "compare butterfly" + paced
+		studies["compare"] = "compare small.yaml --schemes routing,rlnc+check,llrs,lilrs" + paced
 	}
 	for name, study := range studies {
 		t.Run(name, func(t *testing.T) {
 			f := r.newFolder(t)
+			f.write("small.yaml", smallLine)
 			sweep := "multishot " + study + " --codewords 6 --in-process"
 			merge := "multishot " + strings.Fields(study)[0] + " merge 1 2 --json --out "
 			f.runReleased(sweep + " --repeats 2 --shard 1/2 --out 1")

@@ -162,6 +162,7 @@ func TestReleasedJSONKeysRemain(t *testing.T) { forEachRelease(t, checkJSONKeys)
 func checkJSONKeys(t *testing.T, r *release) {
 	released, current := r.newFolder(t), newFolder(t)
 	for _, f := range []folder{released.folder, current} {
+		f.write("small.yaml", smallLine)
 		f.write("ring.dot", "graph { a -- b -- d; a -- c -- d }")
 		f.write("case.jsonl", `{"code": {"q": 2, "m": 2, "s": 1, "nt": [2], "k": 1}, "message": [[[0, 1]]]}`)
 	}
@@ -193,7 +194,7 @@ func checkJSONKeys(t *testing.T, r *release) {
 		lines = append(lines,
 			"multishot run butterfly --codewords 30 --clock virtual --out paced --json"+paced,
 			"multishot plan butterfly --set recoding=false --set code= --json"+paced,
-			"multishot compare line --schemes routing,lilrs --codewords 8 --clock virtual --out compare --json"+paced,
+			"multishot compare small.yaml --schemes routing,lilrs --codewords 8 --clock virtual --out compare --json"+paced,
 			"multishot compare merge compare --json")
 		documents = append(documents, "compare/sweep.json", "compare/runs/1.json")
 		tables = append(tables, "compare/sweep.csv", "compare/runs.csv")
