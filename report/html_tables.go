@@ -96,6 +96,9 @@ func (p page) SinkTable() *pageTable {
 		)
 	}
 	t.Caption = "The first attempts lost come with their 95% interval. The min-cut is in packets per shot."
+	if slices.ContainsFunc(p.SinkList, pageSink.hasWideInterval) {
+		t.Caption += " " + wideIntervalNote
+	}
 	if anyWrong {
 		t.Caption += " " + wrongMeaning
 	}

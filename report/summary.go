@@ -85,6 +85,8 @@ type Sink struct {
 	// FailureRate is over first attempts. Unless the run was interrupted, the
 	// unreceived codewords count as failures. It is nil if there is nothing to count.
 	FailureRate *Rate `json:"failure_rate"`
+	// Clustering is what FailureRate's interval allows for. It is nil in results that do not say.
+	Clustering *Clustering `json:"clustering"`
 	// Insertions and Deletions are totals over the decoded attempts.
 	Insertions            int64   `json:"insertions_corrected"`
 	Deletions             int64   `json:"deletions_corrected"`
@@ -120,11 +122,21 @@ type Sink struct {
 	Whole *bool `json:"whole,omitempty"`
 }
 
-// Rate is a proportion with its 95% Clopper–Pearson interval.
+// Rate is a proportion with its 95% interval.
 type Rate struct {
 	Value float64 `json:"value"`
 	Low   float64 `json:"low"`
 	High  float64 `json:"high"`
+}
+
+// Clustering says how far a sink's codewords fail together. Each figure is 1 if they fail independently.
+type Clustering struct {
+	// FirstAttempts and Undelivered are design effects: the codewords that tell as much as one independent
+	// codeword would, about the failures of first attempts and about those that no retry mended.
+	FirstAttempts float64 `json:"first_attempts"`
+	Undelivered   float64 `json:"undelivered"`
+	// Burst is the largest mean length, in codewords, of the loss bursts on the links that lead to the sink.
+	Burst float64 `json:"burst_codewords"`
 }
 
 // Percentiles are nearest-rank percentiles of a time, in seconds.

@@ -169,6 +169,15 @@ func (s Sink) writeShortfall(text *strings.Builder, name string) {
 		fmt.Fprintf(text, "Sink %q failed %s of first attempts (95%% interval %s to %s).\n", name,
 			human.Percent(rate.Value), human.Percent(rate.Low), human.Percent(rate.High))
 	}
+	if s.hasWideInterval() && s.FailureRate.Value > 0 {
+		text.WriteString(wideIntervalNote + "\n")
+	}
+}
+
+const wideIntervalNote = "Codewords can fail together here, as in a burst or an outage, which widens the 95% interval."
+
+func (s Sink) hasWideInterval() bool {
+	return s.FailureRate != nil && s.Clustering != nil && max(s.Clustering.FirstAttempts, s.Clustering.Burst) >= 2
 }
 
 func (s *Summary) lateness() []string {

@@ -1,11 +1,11 @@
 package sweep
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/multishot-net/multishot/internal/stats"
@@ -43,6 +43,8 @@ type Row struct {
 	Clock          string   `json:"clock"`
 	// MachineBound is true if the machine set the pace of a repeat, and nil if no run says.
 	MachineBound *bool `json:"machine_bound"`
+
+	adversariesMoved bool
 }
 
 // isUnpaced says whether all codewords left at once, as they do on the virtual clock without rates.
@@ -108,13 +110,11 @@ func (r *Result) row(point int, name string, repeats []record) Row {
 		}
 		return mean(samples)
 	}
-	var counts []Counts
-	moved := false
-	for _, kept := range repeats {
-		var own Counts
-		own.add(kept.Codewords, kept.Sinks[name])
+	failed, undelivered := make([]stats.Tally, len(repeats)), make([]stats.Tally, len(repeats))
+	for i, kept := range repeats {
 		row.add(kept.Codewords, kept.Sinks[name])
-		counts, moved = append(counts, own), moved || !slices.Equal(kept.Adversaries, first.Adversaries)
+		failed[i], undelivered[i] = kept.tallies(kept.Sinks[name])
+		row.adversariesMoved = row.adversariesMoved || !slices.Equal(kept.Adversaries, first.Adversaries)
 		if kept.Code != first.Code {
 			row.Code = variedCode
 		}
@@ -125,8 +125,8 @@ func (r *Result) row(point int, name string, repeats []record) Row {
 	if row.Code == variedCode {
 		row.CodeRate = *each(func(kept record, _ report.Sink) *float64 { return &kept.CodeRate }).Value
 	}
-	row.FailureRate = proportion(counts, moved, func(c Counts) int { return c.FirstAttemptFailures + c.Unreceived })
-	row.Undelivered = proportion(counts, moved, func(c Counts) int { return c.Codewords - c.Decoded })
+	row.FailureRate = proportion(failed, row.adversariesMoved)
+	row.Undelivered = proportion(undelivered, row.adversariesMoved)
 	row.Goodput, row.SteadyGoodput, row.SustainedGoodput = each(record.goodput), each(record.steadyGoodput), each(record.sustainedGoodput)
 	row.MinCutShare = each(func(_ record, s report.Sink) *float64 { return &s.MinCutShare })
 	row.MessagePerShot = each(func(_ record, s report.Sink) *float64 { return new(s.MinCutShare * float64(s.MinCut)) })
@@ -137,25 +137,30 @@ func (r *Result) row(point int, name string, repeats []record) Row {
 	return row
 }
 
-// proportion pools the repeats' codewords, and gives the Clopper–Pearson
-// interval. Where the adversaries move, a repeat's codewords share their luck,
-// so the interval also covers Student's over the repeats.
-func proportion(repeats []Counts, moved bool, lost func(Counts) int) Estimate {
-	var failures, codewords int64
-	var shares []*float64
-	for _, c := range repeats {
-		failures, codewords = failures+int64(lost(c)), codewords+int64(c.Codewords)
-		shares = append(shares, new(float64(lost(c))/float64(max(c.Codewords, 1))))
-	}
-	if codewords == 0 {
+// proportion pools the repeats' codewords. Where the adversaries move, a placement
+// that no repeat drew might fail a whole run, which is one long burst.
+func proportion(repeats []stats.Tally, moved bool) Estimate {
+	pooled := stats.Pool(repeats)
+	if pooled.Trials == 0 {
 		return Estimate{}
 	}
-	low, high := stats.Proportion(failures, codewords)
 	if moved {
-		between := mean(shares)
-		low, high = min(low, *between.Low), min(max(high, *between.High), 1)
+		pooled.Burst = max(pooled.Burst, float64(pooled.Trials)/float64(len(repeats)))
 	}
-	return Estimate{new(float64(failures) / float64(codewords)), &low, &high}
+	low, high := pooled.Interval()
+	return Estimate{new(pooled.Share()), &low, &high}
+}
+
+// tallies counts the codewords that failed their first attempt, and those that were never delivered.
+func (kept record) tallies(sink report.Sink) (failed, undelivered stats.Tally) {
+	clustering := cmp.Or(sink.Clustering, &report.Clustering{})
+	tally := func(hits int, designEffect float64) stats.Tally {
+		return stats.Tally{
+			Hits: int64(hits), Trials: int64(kept.Codewords), DesignEffect: designEffect, Burst: clustering.Burst,
+		}
+	}
+	return tally(sink.FirstAttemptFailures+sink.Unreceived, clustering.FirstAttempts),
+		tally(kept.Codewords-sink.Decoded, clustering.Undelivered)
 }
 
 func (c *Counts) add(codewords int, sink report.Sink) {
@@ -191,10 +196,7 @@ func mean(samples []*float64) Estimate {
 	if len(values) < 2 {
 		return Estimate{Value: &value}
 	}
-	// P(|T| > t) = I_x(ν/2, 1/2) with x = ν/(ν + t²).
-	freedom := float64(len(values) - 1)
-	t := math.Sqrt(freedom/mathext.InvRegIncBeta(freedom/2, 0.5, 0.05) - freedom)
-	half := t * deviation / math.Sqrt(float64(len(values)))
+	half := stats.Student(float64(len(values)-1)) * deviation / math.Sqrt(float64(len(values)))
 	low, high := max(value-half, 0), value+half
 	return Estimate{&value, &low, &high}
 }

@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/multishot-net/multishot/cmd/internal/shard"
+	"github.com/multishot-net/multishot/internal/stats"
 	"github.com/multishot-net/multishot/report"
 	"github.com/multishot-net/multishot/topology"
 )
@@ -219,12 +221,37 @@ func TestOtherStudyFilesAreRefused(t *testing.T) {
 	}
 }
 
-func TestMovingAdversariesWidenTheInterval(t *testing.T) {
-	// One placement in three ruins a run. Those are 3 observations, and not 3,000.
-	repeats := []Counts{{Codewords: 1000, Failed: 1000}, {Codewords: 1000}, {Codewords: 1000}}
-	failed := func(c Counts) int { return c.Failed }
-	assert.InDelta(t, 0.3505, *proportion(repeats, false, failed).High, 1e-4)
-	assert.Equal(t, Estimate{new(1.0 / 3), new(0.0), new(1.0)}, proportion(repeats, true, failed))
+func TestMovingAdversariesMakeEachRepeatOneObservation(t *testing.T) {
+	for ruined := range int64(4) {
+		repeats := slices.Repeat([]stats.Tally{{Trials: 1000}}, 3)
+		for i := range ruined {
+			repeats[i].Hits = 1000
+		}
+		low, high := stats.Proportion(ruined, 3)
+		got := proportion(repeats, true)
+		assert.LessOrEqual(t, *got.Low, low+1e-9, "%d of 3 placements ruin a run", ruined)
+		assert.GreaterOrEqual(t, *got.High, high-1e-9, "%d of 3 placements ruin a run", ruined)
+	}
+	clean := slices.Repeat([]stats.Tally{{Trials: 1000}}, 3)
+	assert.InDelta(t, 0.7076, *proportion(clean, true).High, 1e-4, "1 - 0.025^(1/3)")
+	assert.InDelta(t, 0.00123, *proportion(clean, false).High, 1e-5, "1 - 0.025^(1/3000)")
+}
+
+func TestPooledRatesAllowForEachRunsClustering(t *testing.T) {
+	result, _ := finish(t, t.TempDir(), newStudy(t, 2, shard.Whole))
+	var repeats []record
+	for _, failures := range []int{160, 240} {
+		sink := report.Sink{
+			FirstAttemptFailures: failures, Decoded: 4000 - failures/2,
+			Clustering: &report.Clustering{FirstAttempts: 40, Undelivered: 10, Burst: 1},
+		}
+		repeats = append(repeats, record{Codewords: 4000, Sinks: map[string]report.Sink{"t": sink}})
+	}
+	row := result.row(0, "t", repeats)
+	_, high := stats.Proportion(400/40, 8000/40)
+	assert.InDelta(t, high, *row.FailureRate.High, 1e-9)
+	_, high = stats.Proportion(200/10, 8000/10)
+	assert.InDelta(t, high, *row.Undelivered.High, 1e-9)
 }
 
 func TestATitleClaimsOnlyTheIntervalsThatItShows(t *testing.T) {

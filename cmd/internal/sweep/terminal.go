@@ -87,6 +87,8 @@ func margin(half float64) string {
 	return fmt.Sprintf("%.2g", max(half, 0.001))
 }
 
+const movedNote = "Where adversaries move, each repeat is one sample. More --repeats narrow the intervals."
+
 const unpacedNote = "Without link rates the virtual clock gives no goodput in bytes, and the latency is only the links' delay."
 
 // tableKey says what a reader of the table must know.
@@ -94,6 +96,9 @@ func (r *Result) tableKey(rows []Row) []string {
 	lines := []string{"Brackets and ± give 95% intervals."}
 	if r.Workload.InProcess {
 		lines[0] += " The overhead leaves out QUIC, since the nodes ran in process."
+	}
+	if slices.ContainsFunc(rows, func(row Row) bool { return row.adversariesMoved }) {
+		lines = append(lines, movedNote)
 	}
 	if packets := sharedPackets(rows); r.IsComparison() && packets != "" {
 		lines = append(lines, "The codes shown have "+strings.Trim(packets, "{, ")+".")

@@ -32,6 +32,7 @@ type Run struct {
 	PluggedIn []string
 
 	timing topology.Timing
+	bursts map[string]float64
 
 	// sent and received are the journals, sorted by codeword and attempt.
 	sent     []rundir.Entry
@@ -61,6 +62,7 @@ func (r *Run) Gather() (*report.Summary, error) {
 	if r.Virtual && r.Reports[r.source().Name].End == rundir.CutOff {
 		r.forgetUnheard()
 	}
+	r.bursts = r.longestBursts()
 	summary := r.summary()
 	// What broke comes first, and decides the exit status.
 	if err := errors.Join(r.breakage(), r.judgePollution(summary), r.write(summary)); err != nil {

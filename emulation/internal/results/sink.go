@@ -9,7 +9,6 @@ import (
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/internal/rundir"
-	"github.com/multishot-net/multishot/internal/stats"
 	"github.com/multishot-net/multishot/report"
 	"github.com/multishot-net/multishot/topology"
 )
@@ -21,14 +20,10 @@ func (r *Run) sink(name string, codewords int) report.Sink {
 	s := report.Sink{MinCut: r.Topology.MinCut(name), Timeline: r.timeline(entries)}
 	tried, triedBytes := r.countOutcomes(&s, entries)
 	s.Unreceived = codewords - s.Decoded - s.Failed - s.Wrong
-	// A sink that was cut off is judged on all that it should have had.
-	failures, due, rounds := int64(s.FirstAttemptFailures), tried, max(r.Reports[name].Rounds, int64(len(entries)))
+	s.FailureRate, s.Clustering = r.failures(name, codewords)
+	due, rounds := tried, max(r.Reports[name].Rounds, int64(len(entries)))
 	if !r.Interrupted {
-		failures, due, rounds = failures+int64(s.Unreceived), int64(codewords), rounds+int64(s.Unreceived)
-	}
-	if due > 0 {
-		low, high := stats.Proportion(failures, due)
-		s.FailureRate = &report.Rate{Value: float64(failures) / float64(due), Low: low, High: high}
+		due, rounds = int64(codewords), rounds+int64(s.Unreceived)
 	}
 	// On the virtual clock, a network that nothing paces has a delay but no goodput.
 	if seconds := r.duration().Seconds(); seconds > 0 && (!r.Virtual || r.timing.Offered > 0) {
