@@ -48,11 +48,14 @@ type connection struct {
 	framing atomic.Int64
 	marks   atomic.Uint64
 	pumps   sync.WaitGroup
+	// written is the bytes of the handshake, and all that were given to the stream.
+	written atomic.Int64
 }
 
 func (e *Endpoint) newConnection(conn *quic.Conn, meter *udp.Meter) *connection {
 	c := &connection{Endpoint: e, conn: conn, meter: meter, greeted: make(chan struct{})}
 	c.life, c.end = context.WithCancelCause(context.Background())
+	c.written.Store(int64(conn.ConnectionStats().BytesSent))
 	if e.config.Datagrams && c.isUpstream() {
 		c.scatter = newScatterer(c)
 	}
@@ -184,6 +187,7 @@ func (c *connection) writeHeader(h header) error { return c.write(c.addHeader(ni
 func (c *connection) write(bytes []byte) error {
 	c.writing.Lock()
 	defer c.writing.Unlock()
+	c.written.Add(int64(len(bytes)))
 	_, err := c.stream.Write(bytes)
 	return err
 }
@@ -278,14 +282,10 @@ func (c *connection) shutDown() {
 }
 
 func (c *connection) traffic() Traffic {
-	stats := c.conn.ConnectionStats()
-	t := Traffic{Framing: c.framing.Load(), Wire: int64(stats.BytesSent), Retransmitted: int64(stats.BytesLost)}
+	t := Traffic{Framing: c.framing.Load(), Wire: int64(c.conn.ConnectionStats().BytesSent)}
 	if c.isUpstream() {
 		t.Wire, t.Headers = c.meter.Payload.Load(), c.meter.Headers.Load()
 	}
-	if c.scatter != nil {
-		// QUIC counts lost datagrams too, which it does not send again.
-		t.Retransmitted = c.scatter.repeated.Load()
-	}
+	t.Retransmitted = c.retransmitted()
 	return t
 }

@@ -44,9 +44,10 @@ func (e *Endpoint) Dial(ctx context.Context, address string, peer ed25519.Public
 
 // route is what a connection is dialled over: the endpoint's socket, or an impaired path.
 type route struct {
-	quic      *quic.Transport
-	meter     func(remote netip.AddrPort) *udp.Meter
-	roundTrip time.Duration
+	quic       *quic.Transport
+	meter      func(remote netip.AddrPort) *udp.Meter
+	roundTrip  time.Duration
+	isImpaired bool
 }
 
 type dialler struct {
@@ -113,7 +114,13 @@ func (d *dialler) resolve(ctx context.Context) error {
 
 func (d *dialler) shakeHands(ctx context.Context, remote *net.UDPAddr, finished chan<- handshake) {
 	isPeer := func(key ed25519.PublicKey) bool { return key.Equal(d.peer) }
-	conn, err := d.route.quic.Dial(ctx, remote, d.pinnedTLS(isPeer), d.senderConfig(remote.IP, d.roundTrip))
+	config := d.senderConfig(remote.IP, d.roundTrip)
+	// A trace takes about 5% more CPU time, which would set back the speed on bare loopback.
+	isBare := remote.IP.IsLoopback() && !d.isImpaired && d.config.QlogDir == ""
+	if !d.config.Datagrams && !isBare {
+		countResent(config)
+	}
+	conn, err := d.route.quic.Dial(ctx, remote, d.pinnedTLS(isPeer), config)
 	select {
 	case finished <- handshake{conn, err}:
 	case <-ctx.Done():

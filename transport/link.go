@@ -70,7 +70,7 @@ type Traffic struct {
 	// Wire is the UDP payload, and Headers the UDP and IP headers around it.
 	Wire    int64 `json:"wire"`
 	Headers int64 `json:"headers"`
-	// Retransmitted is the part of Wire that was found lost and sent again.
+	// Retransmitted is the part of Wire that was sent again, with or without need.
 	Retransmitted int64 `json:"retransmitted,omitempty"`
 }
 

@@ -217,8 +217,10 @@ func TestDialGivesUpWithItsContext(t *testing.T) {
 
 // proxy forwards UDP datagrams, counts those going downstream, and drops some of them.
 type proxy struct {
-	t                *testing.T
-	dropEvery        int64
+	t         *testing.T
+	dropEvery int64
+	// holdEvery makes some datagrams so late that QUIC takes them for lost.
+	holdEvery        int64
 	bytes, datagrams atomic.Int64
 	cut              atomic.Bool
 }
@@ -244,7 +246,13 @@ func (p *proxy) route(address string) string {
 			if from.Port != receiver.Port {
 				sender, to = from, receiver
 				p.bytes.Add(int64(n))
-				if nth := p.datagrams.Add(1); p.dropEvery > 0 && nth%p.dropEvery == 0 {
+				nth := p.datagrams.Add(1)
+				if p.dropEvery > 0 && nth%p.dropEvery == 0 {
+					continue
+				}
+				if p.holdEvery > 0 && nth%p.holdEvery == 0 {
+					held := bytes.Clone(buffer[:n])
+					time.AfterFunc(3*time.Millisecond, func() { _, _ = conn.WriteToUDP(held, receiver) })
 					continue
 				}
 			}
@@ -278,6 +286,41 @@ func TestTrafficIsWhatAnObserverCounts(t *testing.T) {
 		assert.Equal(t, observer.datagrams.Load()*udp.IPv4Headers, up.Traffic().Headers)
 	}, patience, 10*time.Millisecond)
 	assert.Greater(t, up.Traffic().Wire, 80*testPacket+up.Traffic().Framing)
+}
+
+// What an observer sees beyond the data and QUIC's headers was sent twice.
+func TestRetransmissionsAreWhatAnObserverCannotExplain(t *testing.T) {
+	// A full packet has a header of 7 bytes, a stream frame's of 6, and a tag of 16.
+	const frames, count, quicHeaders, handshake = 60, 16, 7 + 6 + 16, 3000
+	for name, c := range map[string]struct {
+		dropEvery, holdEvery int64
+		isTraced             bool
+	}{
+		"late": {0, 5, true}, "lost": {20, 0, true}, "late on bare loopback": {0, 5, false},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			observer := &proxy{t: t, dropEvery: c.dropEvery, holdEvery: c.holdEvery}
+			p := newPair(t, Config{Timed: true}, roomy)
+			near, far := listen(t, p.sender), listen(t, p.receiver)
+			tolerance := 0.025
+			if c.isTraced {
+				near.Impair(p.receiverKey, Impairment{}, 0)
+				tolerance = 0.005
+			}
+			up, down := p.join(t, near, far, observer.route(far.Address()))
+			sent := sendAll(up, frames, count, testPacket)
+			drain(t, down)
+			require.NoError(t, <-sent)
+
+			traffic, seen := up.Traffic(), observer.bytes.Load()
+			twice := seen - frames*count*testPacket - traffic.Framing - observer.datagrams.Load()*quicHeaders - handshake
+			// The headers of the repeated packets count too.
+			twice += twice * quicHeaders / (loopbackPacketSize - quicHeaders)
+			assert.Positive(t, twice)
+			assert.InDelta(t, twice, traffic.Retransmitted, tolerance*float64(seen))
+		})
+	}
 }
 
 func TestRealLossCostsDatagramsButNotStreams(t *testing.T) {

@@ -53,7 +53,7 @@ func (e *Endpoint) routeTo(peer ed25519.PublicKey) (route, error) {
 			return route{}, err
 		}
 	}
-	return route{quic: p.quic, meter: p.meterFor, roundTrip: p.roundTrip}, nil
+	return route{quic: p.quic, meter: p.meterFor, roundTrip: p.roundTrip, isImpaired: true}, nil
 }
 
 func (e *Endpoint) closePaths() (err error) {
