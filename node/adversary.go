@@ -8,25 +8,29 @@ import (
 
 	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/internal/seed"
+	"github.com/multishot-net/multishot/node/internal/pacing"
+	"github.com/multishot-net/multishot/node/internal/wire"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/topology"
 )
 
 // adversary runs a relay's attacks. With none it is honest.
 type adversary struct {
-	node     *Node
-	declared []topology.Attack
-	steps    []step
-	// replayers see every shot, attacked or not.
-	replayers []*replay
+	declared  []topology.Attack
+	steps     []step
 	pluggedIn Attack
+	time      pacing.Policy
+	busy      *pacing.Busy
 	seed      uint64
 	source    rand.PCG
 	shot      Shot
 	// striking says which of the declared attacks strike in this shot.
 	striking []bool
 	floods   []topology.Attack
-	// busy is when a lagging relay has sent its last shot.
-	busy time.Duration
+	// garbled counts the malformed frames so far, on each outgoing link.
+	garbled []int
+	// backlog is when a lagging relay has sent its last shot.
+	backlog time.Duration
 }
 
 // step is one change to the packets, made in the shots that its attack strikes.
@@ -43,38 +47,42 @@ const (
 	chanceToDisplace
 )
 
-func newAdversary(n *Node, pluggedIn Attack) *adversary {
-	a := &adversary{node: n, declared: n.config.Node.Attacks, pluggedIn: pluggedIn, seed: seed.Derive(n.config.Seed, "attack")}
-	a.shot, a.striking = Shot{Code: n.code, Random: rand.New(&a.source), check: n.layout.check}, make([]bool, len(a.declared))
-	for stage := range stages {
-		// A forwarder neither thins a space nor needs room: see discard and displace.
-		if n.config.Routes > 0 && stage != adding {
-			continue
-		}
+func newAdversary(
+	c *nodeconfig.Config, kit arsenal, stages []stage, pluggedIn Attack, policy pacing.Policy, busy *pacing.Busy,
+) *adversary {
+	a := &adversary{
+		declared: c.Node.Attacks, pluggedIn: pluggedIn, time: policy, busy: busy, seed: seed.Derive(c.Seed, "attack"),
+		striking: make([]bool, len(c.Node.Attacks)), garbled: make([]int, len(c.Outgoing)),
+	}
+	a.shot = Shot{Code: kit.code, Random: rand.New(&a.source), check: c.CheckSymbols}
+	for _, stage := range stages {
 		for i, attack := range a.declared {
 			if build := tactics[attack.Kind].steps[stage]; build != nil {
-				a.steps = append(a.steps, step{i, build(a, attack.Dimensions)})
+				a.steps = append(a.steps, step{i, build(kit, attack.Dimensions)})
 			}
 		}
 	}
 	return a
 }
 
+func (a *adversary) isArmed() bool { return len(a.declared) > 0 || a.pluggedIn != nil }
+
 // begin moves on to a shot, and returns how the relay breaks the protocol in it.
-func (a *adversary) begin(at shot) violation {
-	s := &a.shot
-	s.Codeword, s.Attempt, s.Index = at.codeword, at.attempt, at.index
+func (a *adversary) begin(at wire.Shot) violation {
+	a.shot.Codeword, a.shot.Attempt, a.shot.Index = at.Codeword, at.Attempt, at.Index
 	v, isLagging := violation{floods: a.floods[:0]}, false
 	for i := range a.declared {
 		attack := &a.declared[i]
-		isActive := a.node.time.isWithin(attack.From, attack.Until)
+		isActive := a.time.IsWithin(attack.From, attack.Until)
 		isLagging = isLagging || isActive && attack.Delay > 0
-		if a.striking[i] = isActive && a.strikes(i); a.striking[i] && tactics[attack.Kind].violate != nil {
-			v = tactics[attack.Kind].violate(v, attack)
+		a.striking[i] = isActive && a.strikes(i)
+		if violate := tactics[attack.Kind].violate; a.striking[i] && violate != nil {
+			v = violate(v, attack)
 		}
 	}
-	if a.floods = v.floods; !isLagging {
-		a.busy = 0 // it leaves its backlog, and joins at the current shot
+	a.floods = v.floods
+	if !isLagging {
+		a.backlog = 0 // a relay that stops lagging joins at the current shot
 	}
 	return v
 }
@@ -84,42 +92,35 @@ func (a *adversary) strikes(index int) bool {
 	if attack.Shots != nil && !slices.Contains(attack.Shots, a.shot.Index) {
 		return false
 	}
-	a.draw(chanceToStrike, index)
-	return a.shot.Random.Float64() < attack.Probability
+	return a.draw(chanceToStrike, index).Float64() < attack.Probability
 }
 
-func (a *adversary) draw(stream, index int) {
+// draw starts the shot's generator on one stream of chance.
+func (a *adversary) draw(stream, index int) *rand.Rand {
 	s := &a.shot
 	seed.Set(&a.source, a.seed, uint64(stream), uint64(index), uint64(s.Codeword), uint64(s.Attempt), uint64(s.Index))
+	return s.Random
 }
 
-// leave returns when the shot goes out. With a timetable the relay is late in
-// network time alone, so that the seed decides what comes of it.
-func (a *adversary) leave(v violation) time.Duration {
-	schedule := &a.node.time
-	if v.isStalled {
-		return nettime.Never
+// dropped is the dimensions that this shot's attacks remove.
+func (a *adversary) dropped() (dimensions int) {
+	for i, attack := range a.declared {
+		if a.striking[i] && tactics[attack.Kind].steps[dropping] != nil {
+			dimensions += attack.Dimensions
+		}
 	}
-	leave := nettime.Add(max(a.busy, schedule.now), v.lag)
-	if a.busy = leave; schedule.pace == nil && v.lag > 0 {
-		schedule.advance(leave)
-	}
-	return leave
+	return dimensions
 }
 
-// tamper returns the packets to mix from, or to forward.
-func (a *adversary) tamper(honest bundle) (bundle, error) {
-	if len(a.declared) == 0 && a.pluggedIn == nil {
-		return honest, nil
-	}
-	s, isForwarding := &a.shot, a.node.config.Routes > 0
-	if isForwarding {
-		a.discard(&honest)
-	}
-	s.room.reset()
-	s.Packets = append(s.Packets[:0], honest.packets...)
-	for _, replayer := range a.replayers {
-		replayer.observe(s)
+// tamper returns what the attacks make of the shot's packets.
+func (a *adversary) tamper(honest [][]byte) ([][]byte, error) {
+	s := &a.shot
+	s.room.Reset()
+	s.Packets = append(s.Packets[:0], honest...)
+	for _, step := range a.steps {
+		if replayer, ok := step.Attack.(*replay); ok {
+			replayer.observe(s) // also in the shots that it does not strike
+		}
 	}
 	for i, step := range a.steps {
 		if a.striking[step.attack] {
@@ -127,10 +128,8 @@ func (a *adversary) tamper(honest bundle) (bundle, error) {
 			step.Tamper(s)
 		}
 	}
-	if err := a.runPluggedIn(); err != nil || !isForwarding {
-		return bundle{packets: s.Packets}, err
-	}
-	return a.displace(honest), nil
+	err := a.runPluggedIn()
+	return s.Packets, err
 }
 
 func (a *adversary) runPluggedIn() error {
@@ -140,13 +139,11 @@ func (a *adversary) runPluggedIn() error {
 	s := &a.shot
 	length, q := s.Code.PacketLength(s.Index)+s.check, s.Code.Field().Order()
 	a.draw(chanceToTamper, len(a.steps))
-	if a.node.config.Quiet > 0 {
-		a.node.hold.since.Store(new(time.Now()))
-		defer a.node.hold.since.Store(nil)
-	}
+	a.busy.Start()
+	defer a.busy.Stop()
 	a.pluggedIn.Tamper(s)
 	for i, packet := range s.Packets {
-		if len(packet) != length || !holdsSymbols(packet, q) {
+		if len(packet) != length || !wire.HoldsSymbols(packet, q) {
 			return fmt.Errorf("the attack left packet %d of codeword %d, shot %d, with other than %d symbols below %d",
 				i, s.Codeword, s.Index, length, q)
 		}
@@ -154,43 +151,14 @@ func (a *adversary) runPluggedIn() error {
 	return nil
 }
 
-// discard is a forwarder's way to drop dimensions: it removes random packets.
-func (a *adversary) discard(b *bundle) {
-	dropped := 0
-	for i, attack := range a.declared {
-		if a.striking[i] && tactics[attack.Kind].steps[dropping] != nil {
-			dropped += attack.Dimensions
-		}
+// leave returns when the shot goes out.
+func (a *adversary) leave(v violation) time.Duration {
+	if v.isStalled {
+		return nettime.Never
 	}
-	a.draw(chanceToDiscard, 0)
-	order := a.shot.Random.Perm(len(b.packets))
-	b.keepIf(func(i int) bool { return order[i] >= dropped })
-}
-
-// displace puts the packets that the attacks made on the honest ones' routes:
-// first on those that they emptied, and then on random others.
-func (a *adversary) displace(b bundle) bundle {
-	places := make(map[*byte]int, len(b.packets))
-	for i, packet := range b.packets {
-		places[&packet[0]] = i
+	a.backlog = nettime.Add(max(a.backlog, a.time.Now), v.lag)
+	if v.lag > 0 {
+		a.time.HoldBack(a.backlog)
 	}
-	var made [][]byte
-	filled := make([]bool, len(b.packets))
-	for _, packet := range a.shot.Packets {
-		if i, isHonest := places[&packet[0]]; isHonest && !filled[i] {
-			filled[i] = true
-		} else {
-			made = append(made, packet)
-		}
-	}
-	a.draw(chanceToDisplace, 0)
-	order := a.shot.Random.Perm(len(b.packets))
-	order = slices.Concat(
-		slices.DeleteFunc(slices.Clone(order), func(i int) bool { return filled[i] }),
-		slices.DeleteFunc(order, func(i int) bool { return !filled[i] }))
-	for j, i := range order[:min(len(order), len(made))] {
-		b.packets[i], filled[i] = made[j], true
-	}
-	b.keepIf(func(i int) bool { return filled[i] })
-	return b
+	return a.backlog
 }

@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/multishot-net/multishot/lilrs"
+	"github.com/multishot-net/multishot/node/internal/wire"
 )
 
 // Attack is what an adversarial relay does to a shot before it mixes it.
@@ -26,7 +27,7 @@ type Shot struct {
 	// three numbers above. An attack that uses no other chance is repeatable.
 	Random *rand.Rand
 
-	room arena
+	room wire.Arena
 	// check is the symbols of a keyed check, which end each packet.
 	check int
 }
@@ -41,7 +42,7 @@ func (s *Shot) Add() []byte {
 
 // scratch returns packets of any content, which last until the next shot.
 func (s *Shot) scratch(count int) [][]byte {
-	return s.room.take(count, s.Code.PacketLength(s.Index)+s.check)
+	return s.room.Take(count, s.Code.PacketLength(s.Index)+s.check)
 }
 
 // coded returns a packet without its check.

@@ -1,13 +1,16 @@
 package node
 
 import (
+	"bufio"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
+	"iter"
 	"os"
 	"path/filepath"
 
-	"github.com/multishot-net/multishot/coding"
+	"github.com/multishot-net/multishot/internal/atomicfile"
 	"github.com/multishot-net/multishot/internal/rundir"
 )
 
@@ -18,7 +21,6 @@ const (
 	gapsHeading = "start,end\n"
 	// unknownGaps is the list while the sink runs, so it is what a kill or a full disk leaves.
 	unknownGaps = gapsHeading + "unknown,unknown\n"
-	gapsDraft   = rundir.MissingRanges + "~"
 )
 
 // receivedFile is a sink's copy of the input. It gets its final name only when whole.
@@ -26,14 +28,8 @@ type receivedFile struct {
 	folder string
 	// partial is nil until the stream starts.
 	partial *os.File
-	// hasEnd is set by the block that the source marked as the last.
-	hasEnd bool
-	// spoilt is set by a failed write, which may have left any part of its block.
-	spoilt bool
-	// gaps is a draft of the missing ranges. The last, openGap, may still grow.
-	gaps    *os.File
-	openGap *rundir.Range
-	kept    rundir.Delivery
+	// isSpoilt is set by a failed write, which may have left any part of its block.
+	isSpoilt bool
 }
 
 // createReceivedFile leaves an earlier stream's files as they are.
@@ -62,74 +58,47 @@ func (f *receivedFile) start() (err error) {
 
 func (f *receivedFile) path(name string) string { return filepath.Join(f.folder, name) }
 
-func (f *receivedFile) write(block coding.Block, offset int64) error {
+func (f *receivedFile) write(payload []byte, offset int64) error {
+	_, err := f.partial.WriteAt(payload, offset)
+	f.isSpoilt = f.isSpoilt || err != nil
+	return err
+}
+
+// close settles a file of the given size, which lacks the gaps.
+func (f *receivedFile) close(size int64, gaps iter.Seq[rundir.Range]) (kept rundir.Delivery, err error) {
+	hasStarted := f.partial != nil
+	if !hasStarted && f.holdsEarlierStream() {
+		return kept, nil
+	}
 	if err := f.start(); err != nil {
-		return err
+		return kept, err
 	}
-	if _, err := f.partial.WriteAt(block.Payload, offset); err != nil {
-		f.spoilt = true
-		return err
+	kept.Output = rundir.PartialOutput
+	// Some file systems report a full disk only at Sync or Close.
+	err = errors.Join(f.partial.Truncate(size), f.partial.Sync(), f.partial.Close())
+	if err != nil || f.isSpoilt {
+		return kept, err
 	}
-	f.hasEnd = f.hasEnd || block.Last
-	return nil
-}
-
-// lacks records a missing range. Ranges come in order.
-func (f *receivedFile) lacks(gap rundir.Range) error {
-	if f.openGap != nil && f.openGap.End == gap.Start {
-		f.openGap.End = gap.End
-		return nil
-	}
-	err := f.writeGap()
-	f.openGap, f.spoilt = &gap, f.spoilt || err != nil
-	return err
-}
-
-func (f *receivedFile) writeGap() (err error) {
-	if f.openGap == nil {
-		return nil
-	}
-	if f.kept.MissingRanges++; len(f.kept.Missing) < reportedGaps {
-		f.kept.Missing = append(f.kept.Missing, *f.openGap)
-	}
-	heading := ""
-	if f.gaps == nil {
-		if f.gaps, err = os.Create(f.path(gapsDraft)); err != nil {
-			return err
+	listed := kept
+	for gap := range gaps {
+		listed.MissingRanges++
+		if len(listed.Missing) < reportedGaps {
+			listed.Missing = append(listed.Missing, gap)
 		}
-		heading = gapsHeading
 	}
-	_, err = fmt.Fprintf(f.gaps, "%s%d,%d\n", heading, f.openGap.Start, f.openGap.End)
-	return err
-}
-
-// close settles a file of the given size, whose bytes from reached on were
-// never announced. An earlier error keeps it from counting as whole.
-func (f *receivedFile) close(err error, size, reached int64) (rundir.Delivery, error) {
-	if f.partial == nil && f.holdsEarlierStream() {
-		return f.kept, err
+	switch {
+	case listed.MissingRanges > 0:
+		if err := f.writeGaps(gaps); err != nil {
+			return kept, err
+		}
+		return listed, nil
+	case !hasStarted: // not even the size is known
+		return kept, nil
 	}
-	if startErr := f.start(); startErr != nil {
-		return f.kept, errors.Join(err, startErr)
+	if err := os.Rename(f.path(rundir.PartialOutput), f.path(rundir.WholeOutput)); err != nil {
+		return kept, err
 	}
-	if reached < size {
-		err = errors.Join(err, f.lacks(rundir.Range{Start: reached, End: size}))
-	}
-	err = errors.Join(err, f.writeGap())
-	f.kept.Output = rundir.PartialOutput
-	if !f.hasEnd || f.openGap != nil || f.spoilt {
-		// Some file systems report a full disk only now.
-		err = errors.Join(err, f.partial.Sync())
-		return f.kept, errors.Join(f.settleGaps(err), f.partial.Truncate(size), f.partial.Close())
-	}
-	if err = errors.Join(err, f.partial.Sync(), f.partial.Close()); err == nil {
-		err = os.Rename(f.path(rundir.PartialOutput), f.path(rundir.WholeOutput))
-	}
-	if err != nil {
-		return f.kept, err
-	}
-	f.kept.Output = rundir.WholeOutput
-	return f.kept, os.Remove(f.path(rundir.MissingRanges))
+	return rundir.Delivery{Output: rundir.WholeOutput}, os.Remove(f.path(rundir.MissingRanges))
 }
 
 func (f *receivedFile) holdsEarlierStream() bool {
@@ -138,15 +107,13 @@ func (f *receivedFile) holdsEarlierStream() bool {
 	return whole == nil || partial == nil
 }
 
-// settleGaps publishes the draft, unless an error may have made it untrue.
-func (f *receivedFile) settleGaps(err error) error {
-	if f.gaps != nil {
-		err = errors.Join(err, f.gaps.Close())
-	}
-	if f.gaps != nil && err == nil && !f.spoilt {
-		return os.Rename(f.path(gapsDraft), f.path(rundir.MissingRanges))
-	}
-	f.kept.Missing, f.kept.MissingRanges = nil, 0
-	_ = os.Remove(f.path(gapsDraft)) // there may be none
-	return err
+func (f *receivedFile) writeGaps(gaps iter.Seq[rundir.Range]) error {
+	return atomicfile.Write(f.path(rundir.MissingRanges), atomicfile.Public, func(w io.Writer) error {
+		lines := bufio.NewWriter(w) // it keeps the first error for Flush
+		fmt.Fprint(lines, gapsHeading)
+		for gap := range gaps {
+			fmt.Fprintf(lines, "%d,%d\n", gap.Start, gap.End)
+		}
+		return lines.Flush()
+	})
 }

@@ -1,13 +1,14 @@
 package node
 
 import (
+	"iter"
 	"os"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/internal/rundir"
 )
 
@@ -23,17 +24,20 @@ func folderOf(t *testing.T, f *receivedFile) map[string]string {
 	return files
 }
 
+func lacking(gaps ...rundir.Range) iter.Seq[rundir.Range] { return slices.Values(gaps) }
+
 func TestAVerifiedOutputStaysUntilANewStreamStarts(t *testing.T) {
 	dir := rundir.Dir(t.TempDir())
 	f, err := createReceivedFile(dir, "t")
 	require.NoError(t, err)
-	require.NoError(t, f.write(coding.Block{Payload: []byte("old"), Last: true}, 0))
-	_, err = f.close(nil, 3, 3)
+	require.NoError(t, f.start())
+	require.NoError(t, f.write([]byte("old"), 0))
+	_, err = f.close(3, lacking())
 	require.NoError(t, err)
 
 	f, err = createReceivedFile(dir, "t")
 	require.NoError(t, err)
-	kept, err := f.close(nil, 3, 0)
+	kept, err := f.close(3, lacking(rundir.Range{End: 3}))
 	require.NoError(t, err)
 	assert.Empty(t, kept.Output, "the earlier output is not this run's")
 	assert.Equal(t, map[string]string{"output": "old"}, folderOf(t, f))
@@ -41,9 +45,9 @@ func TestAVerifiedOutputStaysUntilANewStreamStarts(t *testing.T) {
 	f, err = createReceivedFile(dir, "t")
 	require.NoError(t, err)
 	require.NoError(t, f.start())
-	require.NoError(t, f.write(coding.Block{Payload: []byte("n")}, 0))
+	require.NoError(t, f.write([]byte("n"), 0))
 	assert.Equal(t, map[string]string{"output.partial": "n", "missing.csv": "start,end\nunknown,unknown\n"}, folderOf(t, f), "what a kill leaves")
-	_, err = f.close(nil, 3, 1)
+	_, err = f.close(3, lacking(rundir.Range{Start: 1, End: 3}))
 	require.NoError(t, err)
 	assert.Equal(t, map[string]string{"output.partial": "n\x00\x00", "missing.csv": "start,end\n1,3\n"}, folderOf(t, f))
 }
@@ -51,8 +55,9 @@ func TestAVerifiedOutputStaysUntilANewStreamStarts(t *testing.T) {
 func TestAfterAFailedWriteTheGapsAreUnknown(t *testing.T) {
 	f, err := createReceivedFile(rundir.Dir(t.TempDir()), "t")
 	require.NoError(t, err)
-	require.Error(t, f.write(coding.Block{Payload: []byte("n"), Last: true}, -1))
-	kept, err := f.close(nil, 3, 1)
+	require.NoError(t, f.start())
+	require.Error(t, f.write([]byte("n"), -1))
+	kept, err := f.close(3, lacking(rundir.Range{Start: 1, End: 3}))
 	require.NoError(t, err)
 	assert.Equal(t, rundir.Delivery{Output: rundir.PartialOutput}, kept)
 	assert.Equal(t, map[string]string{"output.partial": "\x00\x00\x00", "missing.csv": unknownGaps}, folderOf(t, f))

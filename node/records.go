@@ -4,9 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"time"
 
 	"github.com/multishot-net/multishot/internal/rundir"
+	"github.com/multishot-net/multishot/lilrs"
+	"github.com/multishot-net/multishot/node/internal/pacing"
+	"github.com/multishot-net/multishot/node/internal/wire"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/topology"
 	"github.com/multishot-net/multishot/transport/capture"
 )
@@ -14,25 +17,27 @@ import (
 // records are what a node keeps of the packets that arrive: all of them in a
 // capture, and a sample as sketches. Either may be nil.
 type records struct {
-	node     *Node
+	time     *pacing.Place
 	file     *os.File
 	capture  *capture.Writer
 	sketcher *sketcher
 }
 
-func (r *records) open() (err error) {
-	n, c := r.node, r.node.config
+func (r *records) open(c *nodeconfig.Config, code *lilrs.Code, place *pacing.Place) (err error) {
+	r.time = place
 	if c.Sample != nil {
-		if r.sketcher, err = newSketcher(n); err != nil {
+		if r.sketcher, err = newSketcher(code, *c.Sample, c.Results.Node(c.Node.Name, rundir.SketchFile)); err != nil {
 			return err
 		}
 	}
-	if !c.Capture || len(n.in.links) == 0 {
+	if !c.Capture || len(c.Incoming) == 0 {
 		return nil
 	}
-	info := capture.Info{Code: n.code.Params(), CheckSymbols: c.CheckSymbols, Incremental: c.Repair != nil, HalfRadius: c.HalfRadius}
-	for _, link := range n.in.links {
-		info.Links = append(info.Links, capture.Link{From: link.name, To: c.Node.Name})
+	info := capture.Info{
+		Code: code.Params(), CheckSymbols: c.CheckSymbols, Incremental: c.Repair != nil, HalfRadius: c.HalfRadius,
+	}
+	for _, in := range c.Incoming {
+		info.Links = append(info.Links, capture.Link{From: in.Link.From, To: c.Node.Name})
 	}
 	if c.Node.Role == topology.Sink {
 		info.Key, info.CheckKey, info.Sinks = c.Keys.Tag, c.Keys.Check, []string{c.Node.Name}
@@ -49,19 +54,24 @@ func (r *records) open() (err error) {
 	return nil
 }
 
-func (r *records) add(link int, s shot, packets [][]byte, now time.Duration) error {
-	for index := 0; r.capture != nil && index < len(packets); index++ {
-		err := r.capture.Write(capture.Record{
-			Link: link, Time: r.node.time.clock.date(now), Codeword: s.codeword, Attempt: s.attempt, Shot: s.index, Index: index, Packet: packets[index],
-		})
-		if err != nil {
+// add records a shot that has just arrived.
+func (r *records) add(s wire.Shot, b wire.Bundle) error {
+	if r.capture == nil {
+		return r.sketcher.add(s, b)
+	}
+	arrival := r.time.Date(r.time.Read())
+	record := capture.Record{Link: -1, Time: arrival, Codeword: s.Codeword, Attempt: s.Attempt, Shot: s.Index}
+	for i, origin := range b.Origins {
+		if origin.Link != record.Link {
+			record.Link, record.Index = origin.Link, 0
+		}
+		record.Packet = b.Packets[i]
+		if err := r.capture.Write(record); err != nil {
 			return err
 		}
+		record.Index++
 	}
-	if r.sketcher == nil {
-		return nil
-	}
-	return r.sketcher.add(link, s, packets)
+	return r.sketcher.add(s, b)
 }
 
 func (r *records) close() (err error) {

@@ -1,102 +1,126 @@
 package node
 
-import "github.com/multishot-net/multishot/node/nodeconfig"
+import (
+	"github.com/multishot-net/multishot/coding"
+	"github.com/multishot-net/multishot/node/internal/links"
+	"github.com/multishot-net/multishot/node/internal/pacing"
+	"github.com/multishot-net/multishot/node/internal/wire"
+	"github.com/multishot-net/multishot/node/nodeconfig"
+	"github.com/multishot-net/multishot/transport"
+)
 
 // relay mixes or forwards what it receives. It never decodes.
 type relay struct {
-	*Node
+	*stream
+	in  *links.Inputs
+	out *links.Outputs
+	// check is nil unless the relay holds its key.
+	check     *coding.Check
+	strategy  strategy
 	adversary *adversary
-	received  bundle
-	// isReading is false while the relay is stalled, or between its death and its return.
-	isReading bool
+	received  wire.Bundle
+}
+
+func newRelay(s *stream, ls *links.Links, check *coding.Check, pluggedIn Attack) *relay {
+	strategy := newStrategy(s.config, s.code, s.layout)
+	kit := arsenal{
+		code: s.code, recoder: coding.NewRecoder(s.code.Field()), capacity: ls.Out.Capacity(), collusion: s.config.Collusion,
+	}
+	return &relay{
+		stream: s, in: ls.In, out: ls.Out, check: check, strategy: strategy,
+		adversary: newAdversary(s.config, kit, strategy.stages(), pluggedIn, s.time, &ls.Busy),
+	}
 }
 
 func (*relay) open() error  { return nil }
-func (*relay) start() error { return nil }
 func (*relay) close() error { return nil }
 
 func (r *relay) work() error {
 	if nodeconfig.IsAlwaysMute(r.config.Node) {
-		defer r.out.fallSilent()()
+		defer r.out.FallSilent()()
 	}
-	if err := r.out.awaitReady(); err != nil {
+	if err := r.out.AwaitReady(); err != nil {
 		return err
 	}
-	r.in.answer(kindReady, 0, nil)
+	r.in.Answer(wire.KindReady, 0, nil)
 	if r.config.Retries > 0 {
-		r.requests = r.gatherRequests(func(q question, wanted selection) { r.in.answer(kindWant, q.number, wanted.append(nil, q.pass.count)) })
+		r.out.GatherRequests(func(q links.Request) { r.in.Answer(wire.KindWant, q.Number, q.Wanted.Append(nil)) })
 	}
 	for {
-		p, err := r.in.nextPass()
+		p, err := r.in.NextPass()
+		if err == nil && !r.hasStarted() {
+			err = r.start(p)
+		}
 		if err != nil {
 			return err
 		}
-		r.out.announce(p)
-		if p.isEnd() {
+		r.out.Announce(p)
+		if p.IsEnd() {
 			return nil
 		}
-		for round := range p.rounds() {
+		for round := range p.Rounds() {
 			if err := r.relayRound(round); err != nil {
 				return err
 			}
 		}
-		if r.mayRepeat(p) {
-			r.requests.ask()
+		if r.format.Asks(p) {
+			r.out.Ask()
 		}
 	}
 }
 
-func (r *relay) relayRound(round round) (err error) {
-	if _, err := r.enter(round); err != nil {
+func (r *relay) relayRound(round wire.Round) error {
+	if err := r.enter(round); err != nil {
 		return err
 	}
 	self := &r.config.Node
-	isDead, handled := self.Dies != nil && r.time.isWithin(self.Dies, self.Returns), false
+	isDead, hasRelayed := self.Dies != nil && r.time.IsWithin(self.Dies, self.Returns), false
 	for index := range r.code.Shots() {
-		s := r.time.depart(round, index)
-		v := violation{isSilent: true}
+		shot, v := r.depart(round, index), violation{isSilent: true, isDeaf: true}
 		if !isDead {
-			v = r.adversary.begin(s)
+			v = r.adversary.begin(shot.Shot)
 		}
-		r.isReading = !isDead && !v.isStalled
-		came, err := r.in.gather(&r.received, s, r.isReading)
+		came, err := r.in.Gather(&r.received, shot, !v.isDeaf)
 		if err != nil {
 			return err
 		}
-		if handled = handled || came && !isDead; !came {
-			r.out.skip()
+		if !came {
+			r.out.Skip()
 			continue
 		}
-		if err := r.send(s, v); err != nil {
+		if err := r.relayShot(shot, v); err != nil {
 			return err
 		}
-		r.in.release()
+		r.in.Release()
+		hasRelayed = !isDead
 	}
-	if handled {
+	if hasRelayed {
 		r.rounds.Add(1)
 	}
 	return nil
 }
 
-func (r *relay) send(s shot, v violation) (err error) {
-	b := r.sieved(s)
-	if r.isReading {
-		if b, err = r.adversary.tamper(b); err != nil {
+func (r *relay) relayShot(shot pacing.Shot, v violation) (err error) {
+	b := r.received
+	if err := r.records.add(shot.Shot, b); err != nil {
+		return err
+	}
+	if r.check != nil {
+		b = r.strategy.sieve(r.check, shot.Shot, b)
+	}
+	if !v.isDeaf && r.adversary.isArmed() {
+		if b, err = r.strategy.tamper(r.adversary, b); err != nil {
 			return err
 		}
 	}
-	return r.out.send(s, b, r.adversary.leave(v), v)
-}
-
-// sieved returns what passes the check, if the relay applies it.
-func (r *relay) sieved(s shot) bundle {
-	b := r.received
-	switch {
-	case r.check == nil:
-	case r.config.Routes == 0:
-		b.packets = r.check.Sieve(s.codeword, s.index, b.packets)
-	default: // a forwarder may not combine packets
-		b.keepIf(func(i int) bool { return len(r.check.Sieve(s.codeword, s.index, b.packets[i:i+1])) == 1 })
-	}
-	return b
+	leave := r.adversary.leave(v)
+	return r.out.Send(shot, leave, func(link *links.Output) *transport.Frame {
+		switch {
+		case v.garbled > 0:
+			return r.adversary.garble(link, r.out.Next, v.garbled, leave)
+		case v.isSilent || len(b.Packets) == 0:
+			return transport.NewFrame(wire.KindShot, 0, 0, 0)
+		}
+		return r.strategy.fill(link, shot.Shot, b, v.excess(link.Capacity))
+	})
 }

@@ -1,218 +1,152 @@
 package node
 
 import (
-	"bytes"
-	"cmp"
 	"errors"
 	"sync/atomic"
-
-	"go.uber.org/zap"
 
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/lilrs"
+	"github.com/multishot-net/multishot/node/internal/links"
+	"github.com/multishot-net/multishot/node/internal/wire"
 )
 
 // sink decodes each codeword, and records what became of it.
 type sink struct {
-	*Node
-	receiver    *coding.Receiver
-	tagged      bool
-	payloadSize int
-	// known is the payload, which measures failures and which the decoder never
-	// sees. It is nil if this host lacks the file.
-	known   *payload
-	journal *rundir.Journal
+	*stream
+	in       *links.Inputs
+	receiver *coding.Receiver
+	known    *knownPayload
+	journal  *rundir.Journal
 	// file is nil for generated data.
 	file *receivedFile
 
-	// payloadBytes is the size of the stream.
-	payloadBytes int64
-	batches      batches
-	gathered     bundle
-	received     lilrs.Word
+	gathered wire.Bundle
+	received lilrs.Word
+	decoded  wire.Bitmap
+	// held is what earlier attempts have brought of the current pass's codewords.
+	held    map[int]*coding.Held
+	waiting heldBatches
 
-	lag                                lagMeter
 	firstAttempts, failures, delivered atomic.Int64
 	// kept is set once the file is closed.
 	kept atomic.Pointer[rundir.Delivery]
 }
 
-func newSink(n *Node) (*sink, error) {
-	receiver, err := coding.NewReceiver(n.code, n.config.Decoder, n.config.Keys.Tag, coding.ReceiverOptions{Check: n.check, HalfRadius: n.config.HalfRadius})
+func newSink(s *stream, in *links.Inputs, check *coding.Check) (*sink, error) {
+	options := coding.ReceiverOptions{Check: check, HalfRadius: s.config.HalfRadius}
+	receiver, err := coding.NewReceiver(s.code, s.config.Decoder, s.config.Keys.Tag, options)
 	if err != nil {
 		return nil, err
 	}
-	if err := checkPayload(*n.config.Payload, n.code); err != nil {
+	if err := checkPayload(*s.config.Payload, s.code); err != nil {
 		return nil, err
 	}
-	return &sink{
-		Node: n, receiver: receiver, tagged: coding.Tagged(n.code), payloadSize: coding.PayloadSize(n.code),
-		received: make(lilrs.Word, n.code.Shots()),
-	}, nil
+	return &sink{stream: s, in: in, receiver: receiver, received: make(lilrs.Word, s.code.Shots())}, nil
 }
 
 func (s *sink) open() (err error) {
-	if s.known, err = openPayload(*s.config.Payload, s.code, s.config.Keys.Tag); err != nil {
-		s.forget(err)
-	} else {
-		s.payloadBytes = s.known.size // in case no pass ever comes
-	}
-	if s.config.Payload.File == "" {
-		return nil
-	}
-	s.file, err = createReceivedFile(s.config.Results, s.config.Node.Name)
-	return err
-}
-
-func (s *sink) start() (err error) {
-	if s.journal, err = s.config.Results.CreateJournal(s.config.Node.Name); err != nil || s.file == nil {
-		return err
-	}
-	return s.file.start()
-}
-
-func (s *sink) close() (err error) {
-	if s.known != nil {
-		err = s.known.close()
-	}
-	if s.journal != nil {
-		err = errors.Join(err, s.journal.Close())
-	}
-	if s.file != nil {
-		kept, closeErr := s.file.close(s.batches.settle(true, s.noteGap), s.payloadBytes, s.offset(s.batches.announced))
-		s.kept.Store(&kept)
-		err = errors.Join(err, closeErr)
+	s.known = openKnownPayload(*s.config.Payload, s.code, s.config.Keys.Tag, s.log)
+	if s.config.Payload.File != "" {
+		s.file, err = createReceivedFile(s.config.Results, s.config.Node.Name)
 	}
 	return err
 }
 
 func (s *sink) work() error {
-	s.buildTables()
-	s.in.answer(kindReady, 0, nil)
-	for {
-		p, err := s.in.nextPass()
-		if err != nil || p.isEnd() {
-			return err
-		}
-		if err := s.follow(p); err != nil {
-			return err
-		}
-		b, wanted := s.batches.follow(p), newSelection(p.count, s.format.sizedShots)
-		for r := range p.rounds() {
-			if err := s.receive(r, b); err != nil {
-				return err
-			}
-			if b.lacks(r.codeword) && s.mayRepeat(p) {
-				s.ask(wanted, b, r.codeword)
-			}
-		}
-		if s.mayRepeat(p) {
-			s.in.answer(kindWant, s.in.next, wanted.append(nil, p.count))
-		}
-		if b != nil {
-			if b.asked = s.in.next; wanted.chosen.isEmpty() {
-				b.close()
-			}
-		}
-		if err := s.batches.settle(false, s.noteGap); err != nil {
-			return err
-		}
-	}
-}
-
-// ask adds the codeword that has just failed to a request.
-func (s *sink) ask(wanted selection, b *batch, codeword int) {
-	wanted.chosen.add(codeword - b.first)
-	if s.config.Repair == nil {
-		return
-	}
-	if b.held[codeword] == nil {
-		b.held[codeword] = new(coding.Held)
-	}
-	copy(wanted.sizesOf(codeword-b.first, b.count), s.receiver.Keep(b.held[codeword]))
-}
-
-// buildTables does the work that would otherwise fall on the first codeword and the first failure.
-func (s *sink) buildTables() {
+	// This work would otherwise fall on the first codeword and the first failure.
 	s.receiver.Prepare()
-	if s.known != nil {
-		if _, err := s.known.codeword(0); err != nil {
-			s.forget(err)
+	s.known.codeword(0)
+	s.in.Answer(wire.KindReady, 0, nil)
+	for {
+		p, err := s.in.NextPass()
+		if err == nil && !s.hasStarted() {
+			err = s.begin(p)
+		}
+		if err != nil || p.IsEnd() {
+			return err
+		}
+		if err := s.receivePass(p); err != nil {
+			return err
 		}
 	}
 }
 
-// follow learns the size of the stream from a pass.
-func (s *sink) follow(p *pass) error {
-	if s.payloadBytes = p.payloadBytes; s.known != nil && s.known.size != p.payloadBytes {
-		s.forget(errOtherPayload)
+func (s *sink) begin(p *wire.Pass) (err error) {
+	s.journal, err = s.config.Results.CreateJournal(s.config.Node.Name)
+	if err == nil && s.file != nil {
+		err = s.file.start()
 	}
-	if s.known == nil && !s.tagged {
-		return errors.New("the source's payload is not the one in this config, and without tags nothing else can check it")
+	return errors.Join(err, s.start(p), s.known.learnSize(p.PayloadBytes))
+}
+
+func (s *sink) receivePass(p *wire.Pass) error {
+	s.held = s.waiting.take(p)
+	isAsked, wanted := s.format.Asks(p), s.format.None(p.Count)
+	for r := range p.Rounds() {
+		if err := s.receiveRound(r); err != nil {
+			return err
+		}
+		if isAsked && !s.decoded.Has(r.Codeword) {
+			s.want(&wanted, r.Codeword, p.First)
+		}
+	}
+	if isAsked {
+		s.in.Answer(wire.KindWant, s.in.Next, wanted.Append(nil))
+		s.waiting.keep(s.in.Next, p.First, s.held)
 	}
 	return nil
 }
 
-func (s *sink) noteGap(first, count int) error {
-	if s.file == nil {
-		return nil
-	}
-	return s.file.lacks(rundir.Range{Start: s.offset(first), End: s.offset(first + count)})
-}
-
-// offset is where a codeword's payload starts in the stream.
-func (s *sink) offset(codeword int) int64 {
-	return min(int64(codeword)*int64(s.payloadSize), s.payloadBytes)
-}
-
-// receive takes a round. Its packets stay valid until the next one.
-func (s *sink) receive(r round, b *batch) error {
-	s.in.release()
-	if _, err := s.enter(r); err != nil {
+// receiveRound takes an attempt at a codeword. Its packets stay valid until the next one.
+func (s *sink) receiveRound(r wire.Round) error {
+	s.in.Release()
+	if err := s.enter(r); err != nil {
 		return err
 	}
 	for index := range s.received {
-		if _, err := s.in.gather(&s.gathered, s.time.depart(r, index), true); err != nil {
+		shot := s.depart(r, index)
+		if _, err := s.in.Gather(&s.gathered, shot, true); err != nil {
 			return err
 		}
-		s.received[index] = append(s.received[index][:0], s.gathered.packets...)
+		if err := s.records.add(shot.Shot, s.gathered); err != nil {
+			return err
+		}
+		s.received[index] = append(s.received[index][:0], s.gathered.Packets...)
 	}
 	// Links that close because this node is stopping must not count as deletions.
-	if s.isStopping() {
-		return errInterrupted
+	if s.time.IsStopping() {
+		return links.ErrInterrupted
 	}
 	s.rounds.Add(1)
-	if !b.lacks(r.codeword) {
+	if s.decoded.Has(r.Codeword) {
 		return nil // another sink asked for this repeat
 	}
-	entry, err := s.decode(r, b)
+	entry, err := s.decode(r)
 	if err != nil {
 		return err
 	}
-	if r.attempt == 1 {
+	if r.Attempt == 1 {
 		s.firstAttempts.Add(1)
 	}
 	return s.journal.Add(entry)
 }
 
-func (s *sink) decode(r round, b *batch) (rundir.Entry, error) {
-	start := s.time.clock.reach(s.time.now)
-	block, err := s.receiver.Decode(r.codeword, s.received, b.held[r.codeword])
-	end := s.time.clock.reach(s.time.now)
-	if s.time.isPaced() && !s.config.Virtual {
-		s.lag.add(end - s.time.now)
+func (s *sink) decode(r wire.Round) (rundir.Entry, error) {
+	start := s.time.Read()
+	block, err := s.receiver.Decode(r.Codeword, s.received, s.held[r.Codeword])
+	end := s.time.Read()
+	s.time.NoteLag(end)
+	entry := rundir.Entry{
+		Codeword: r.Codeword, Attempt: r.Attempt, UnixNano: s.time.Date(end).UnixNano(), DecodeTime: end - start,
 	}
-	entry := rundir.Entry{Codeword: r.codeword, Attempt: r.attempt, UnixNano: s.time.clock.date(end).UnixNano(), DecodeTime: end - start}
 	if err == nil {
-		block, err = s.verify(block)
+		block, err = s.known.verify(block)
 	}
 	switch {
 	case err == nil:
 		entry.Outcome = rundir.Decoded
 		entry.Insertions, entry.Deletions = s.receiver.Damage(nil).Total()
-		b.lacking.remove(r.codeword - b.first)
-		delete(b.held, r.codeword)
 		return entry, s.deliver(block)
 	case errors.Is(err, lilrs.ErrFailure):
 		entry.Outcome = rundir.Failed
@@ -222,40 +156,18 @@ func (s *sink) decode(r round, b *batch) (rundir.Entry, error) {
 		return entry, err
 	}
 	s.failures.Add(1)
-	entry.Insertions, entry.Deletions = s.trueDamage(r.codeword)
+	entry.Insertions, entry.Deletions = rundir.Unknown, rundir.Unknown
+	if sent := s.known.codeword(r.Codeword); sent != nil {
+		entry.Insertions, entry.Deletions = s.receiver.Damage(sent).Total()
+	}
 	return entry, nil
 }
 
-// verify holds a block to the length and end mark that the source announced.
-// Where there is no tag, it compares with the generated data instead.
-func (s *sink) verify(block coding.Block) (coding.Block, error) {
-	end := s.offset(block.Number + 1)
-	length := int(end - s.offset(block.Number))
-	if s.tagged {
-		if len(block.Payload) != length || block.Last != (end == s.payloadBytes) {
-			return block, coding.ErrWrong
-		}
-		return block, nil
-	}
-	sent, err := s.known.block(block.Number)
-	if err != nil {
-		return block, err
-	}
-	padding := block.Payload[length:]
-	if !bytes.Equal(block.Payload[:length], sent.Payload) || bytes.Count(padding, []byte{0}) != len(padding) {
-		return block, coding.ErrWrong
-	}
-	return sent, nil
-}
-
 func (s *sink) deliver(block coding.Block) error {
-	if s.known != nil && s.delivered.Load() == 0 {
-		if own, err := s.known.block(block.Number); err != nil || !bytes.Equal(own.Payload, block.Payload) {
-			s.forget(cmp.Or(err, errOtherPayload))
-		}
-	}
+	s.decoded.Add(block.Number)
+	delete(s.held, block.Number)
 	if s.file != nil {
-		if err := s.file.write(block, s.offset(block.Number)); err != nil {
+		if err := s.file.write(block.Payload, s.known.offset(block.Number)); err != nil {
 			return err
 		}
 	}
@@ -263,27 +175,38 @@ func (s *sink) deliver(block coding.Block) error {
 	return nil
 }
 
-func (s *sink) trueDamage(codeword int) (insertions, deletions int) {
-	if s.known == nil {
-		return rundir.Unknown, rundir.Unknown
+// want adds the codeword that has just failed to the request about its batch.
+func (s *sink) want(wanted *wire.Selection, codeword, first int) {
+	wanted.Chosen.Add(codeword - first)
+	if sizes := wanted.SizesOf(codeword - first); sizes != nil {
+		if s.held[codeword] == nil {
+			s.held[codeword] = new(coding.Held)
+		}
+		copy(sizes, s.receiver.Keep(s.held[codeword]))
 	}
-	sent, err := s.known.codeword(codeword)
-	if err != nil {
-		s.forget(err)
-		return rundir.Unknown, rundir.Unknown
-	}
-	return s.receiver.Damage(sent).Total()
 }
 
-var errOtherPayload = errors.New("the source sends another payload than this host has")
-
-// forget gives up a known payload that would measure falsely.
-func (s *sink) forget(cause error) {
-	if s.known != nil {
-		cause = errors.Join(cause, s.known.close())
+func (s *sink) close() error {
+	err := errors.Join(s.known.close(), s.journal.Close())
+	if s.file == nil {
+		return err
 	}
-	s.known = nil
-	s.log.Warn("the damage of failed codewords will not be measured", zap.Error(cause))
+	kept, closeErr := s.file.close(s.known.size, s.gaps)
+	s.kept.Store(&kept)
+	return errors.Join(err, closeErr)
+}
+
+// gaps yields the ranges of the payload that were never decoded.
+func (s *sink) gaps(yield func(rundir.Range) bool) {
+	for codeword := 0; codeword < s.known.codewords; codeword++ {
+		first := codeword
+		for codeword < s.known.codewords && !s.decoded.Has(codeword) {
+			codeword++
+		}
+		if codeword > first && !yield(rundir.Range{Start: s.known.offset(first), End: s.known.offset(codeword)}) {
+			return
+		}
+	}
 }
 
 func (s *sink) delivery() *rundir.Delivery {
@@ -292,6 +215,6 @@ func (s *sink) delivery() *rundir.Delivery {
 		d = *kept
 	}
 	d.FirstAttempts, d.Failures, d.Bytes = s.firstAttempts.Load(), s.failures.Load(), s.delivered.Load()
-	d.Lag = s.lag.summary()
+	d.Lag = s.time.Lag()
 	return &d
 }

@@ -8,20 +8,25 @@ import (
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/internal/seed"
+	"github.com/multishot-net/multishot/lilrs"
+	"github.com/multishot-net/multishot/node/internal/wire"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 )
 
 // A sketcher logs each packet of some codewords as its header and a few random
 // linear functions of it. The source logs its bases alike, so whoever has both
 // can tell which packets lay outside the source's space, with no key and no
-// payload. No node reads these logs.
+// payload. No node reads these logs. A nil sketcher logs nothing.
 type sketcher struct {
-	node *Node
+	code   *lilrs.Code
+	sample nodeconfig.Sample
+	path   string
 	// functions is a check under a key that every node has, which therefore proves nothing.
 	functions  *coding.Check
 	symbols    int
 	headerLast bool
 	random     rand.PCG
-	room       arena
+	room       wire.Arena
 	lines      []byte
 }
 
@@ -31,40 +36,42 @@ const (
 	sketchBuffer = 64 << 10
 )
 
-func newSketcher(n *Node) (s *sketcher, err error) {
-	s = &sketcher{node: n, headerLast: n.config.Code.Complementary}
-	s.symbols = int(math.Ceil(sketchBits / math.Log2(float64(n.code.Field().Order()))))
-	key := seed.Key(n.config.Sample.Seed)
-	s.functions, err = coding.NewCheck(n.code, s.symbols, key[:coding.KeySize])
+func newSketcher(code *lilrs.Code, sample nodeconfig.Sample, path string) (s *sketcher, err error) {
+	s = &sketcher{code: code, sample: sample, path: path, headerLast: code.Params().Complementary}
+	s.symbols = int(math.Ceil(sketchBits / math.Log2(float64(code.Field().Order()))))
+	key := seed.Key(sample.Seed)
+	s.functions, err = coding.NewCheck(code, s.symbols, key[:coding.KeySize])
 	return s, err
 }
 
 // isSampled picks one codeword of each run of Every.
 func (s *sketcher) isSampled(codeword int) bool {
-	sample := s.node.config.Sample
-	seed.Set(&s.random, sample.Seed, uint64(codeword/sample.Every))
-	return int(s.random.Uint64()%uint64(sample.Every)) == codeword%sample.Every
+	seed.Set(&s.random, s.sample.Seed, uint64(codeword/s.sample.Every))
+	return int(s.random.Uint64()%uint64(s.sample.Every)) == codeword%s.sample.Every
 }
 
-func (s *sketcher) add(link int, at shot, packets [][]byte) error {
-	if !s.isSampled(at.codeword) {
+// add logs a shot. Packets without origins, as the source's, count as those of link 0.
+func (s *sketcher) add(at wire.Shot, b wire.Bundle) error {
+	if s == nil || !s.isSampled(at.Codeword) {
 		return nil
 	}
-	code := s.node.code
-	length, dimension, header := code.PacketLength(at.index), code.Dimension(at.index), 0
+	length, dimension, header := s.code.PacketLength(at.Index), s.code.Dimension(at.Index), 0
 	if s.headerLast {
 		header = length - dimension
 	}
-	s.room.reset()
-	copies := s.room.take(len(packets), length+s.symbols)
-	for i, packet := range packets {
+	s.room.Reset()
+	copies := s.room.Take(len(b.Packets), length+s.symbols)
+	for i, packet := range b.Packets {
 		copy(copies[i], packet[:length])
 	}
-	s.functions.Sign(at.codeword, at.index, copies)
-	for _, packet := range copies {
-		s.lines = rundir.Sketch{
-			Link: link, Codeword: at.codeword, Shot: at.index, Header: packet[header : header+dimension], Functions: packet[length:],
-		}.Append(s.lines)
+	s.functions.Sign(at.Codeword, at.Index, copies)
+	sketch := rundir.Sketch{Codeword: at.Codeword, Shot: at.Index}
+	for i, packet := range copies {
+		if b.Origins != nil {
+			sketch.Link = b.Origins[i].Link
+		}
+		sketch.Header, sketch.Functions = packet[header:header+dimension], packet[length:]
+		s.lines = sketch.Append(s.lines)
 	}
 	if len(s.lines) < sketchBuffer {
 		return nil
@@ -74,8 +81,7 @@ func (s *sketcher) add(link int, at shot, packets [][]byte) error {
 
 // flush opens the file each time, so that a thousand nodes in one process hold no descriptors.
 func (s *sketcher) flush() error {
-	config := s.node.config
-	file, err := rundir.OpenLog(config.Results.Node(config.Node.Name, rundir.SketchFile))
+	file, err := rundir.OpenLog(s.path)
 	if err != nil {
 		return err
 	}

@@ -13,6 +13,8 @@ import (
 // inject adds uniformly random packets.
 type inject struct{ dimensions int }
 
+func newInject(_ arsenal, dimensions int) Attack { return inject{dimensions} }
+
 func (a inject) Tamper(s *Shot) {
 	for _, packet := range s.scratch(a.dimensions) {
 		s.Code.Field().Random(packet, s.Random)
@@ -26,6 +28,13 @@ type drop struct {
 	dimensions, capacity int
 }
 
+func newDrop(kit arsenal, dimensions int) Attack { return drop{kit.recoder, dimensions, kit.capacity} }
+
+// newRoomMaker drops only what would leave no room for so many dimensions.
+func newRoomMaker(kit arsenal, dimensions int) Attack {
+	return drop{kit.recoder, 0, kit.capacity - dimensions}
+}
+
 func (a drop) Tamper(s *Shot) {
 	kept := max(0, min(a.recoder.Rank(s.Packets), a.capacity)-a.dimensions)
 	s.Packets = append(s.Packets[:0], a.recoder.Subspace(s.scratch(kept), s.Packets, s.Random)...)
@@ -36,6 +45,10 @@ type pollute struct {
 	dimensions int
 	// headerLast is set for the complementary code, whose identity part ends the packet.
 	headerLast bool
+}
+
+func newPollute(kit arsenal, dimensions int) Attack {
+	return pollute{dimensions, kit.code.Params().Complementary}
 }
 
 func (a pollute) Tamper(s *Shot) {
@@ -91,11 +104,12 @@ type aligned struct {
 	from, to               [][]byte
 }
 
-func newAligned(code *lilrs.Code, dimensions int, collusion uint64) *aligned {
-	m, s := code.Params().M, code.Params().S
+func newAligned(kit arsenal, dimensions int) Attack {
+	m, s := kit.code.Params().M, kit.code.Params().S
 	a := &aligned{
-		dimensions: dimensions, conspiracy: conspiracy{seed: seed.Derive(collusion, "aligned")}, vector: make([]byte, m*s),
-		factor: make(field.Element, m), power: make(field.Element, m), product: make(field.Element, m), matrix: make([]byte, m*m),
+		dimensions: dimensions, conspiracy: conspiracy{seed: seed.Derive(kit.collusion, "aligned")},
+		vector: make([]byte, m*s), matrix: make([]byte, m*m),
+		factor: make(field.Element, m), power: make(field.Element, m), product: make(field.Element, m),
 	}
 	a.from = slices.Collect(slices.Chunk(a.vector, s))
 	return a
@@ -133,10 +147,10 @@ type forge struct {
 	forged     [][]byte
 }
 
-func newForge(code *lilrs.Code, recoder *coding.Recoder, dimensions int, collusion uint64) *forge {
+func newForge(kit arsenal, dimensions int) Attack {
 	return &forge{
-		dimensions: dimensions, conspiracy: conspiracy{seed: seed.Derive(collusion, "forge")},
-		recoder: recoder, codec: code.NewCodec(lilrs.LO), message: make([]byte, code.MessageLength()),
+		dimensions: dimensions, conspiracy: conspiracy{seed: seed.Derive(kit.collusion, "forge")},
+		recoder: kit.recoder, codec: kit.code.NewCodec(lilrs.LO), message: make([]byte, kit.code.MessageLength()),
 	}
 }
 
@@ -159,6 +173,10 @@ type replay struct {
 	dimensions int
 	// Copies of the honest packets of the last two such shots, by packet length.
 	earlier, latest map[int][][]byte
+}
+
+func newReplay(kit arsenal, dimensions int) Attack {
+	return &replay{recoder: kit.recoder, dimensions: dimensions, earlier: map[int][][]byte{}, latest: map[int][][]byte{}}
 }
 
 func (a *replay) observe(s *Shot) {

@@ -1,19 +1,19 @@
 package node
 
 import (
-	"crypto/ed25519"
 	"time"
 
-	"github.com/multishot-net/multishot/internal/nettime"
+	"github.com/multishot-net/multishot/node/internal/links"
+	"github.com/multishot-net/multishot/node/internal/wire"
 	"github.com/multishot-net/multishot/topology"
 	"github.com/multishot-net/multishot/transport"
 )
 
 // violation is how a relay breaks the protocol in one shot. Its zero value keeps it.
 type violation struct {
-	// A silent relay sends no packets. A stalled one also reads none, and its shot never ends.
-	isSilent, isStalled bool
-	floods              []topology.Attack
+	// A silent relay sends no packets, a deaf one reads none, and a stalled one never ends the shot.
+	isSilent, isDeaf, isStalled bool
+	floods                      []topology.Attack
 	// garbled is how many malformed frames go out in place of the packets.
 	garbled int
 	lag     time.Duration
@@ -27,52 +27,31 @@ func (v violation) excess(capacity int) (packets int) {
 	return packets
 }
 
-// garble sends malformed frames of each sort in turn, and then ends the shot without packets.
-func (out *outputs) garble(link *output, count int, leave time.Duration) {
+// garble sends malformed frames of each sort in turn. It returns the frame that
+// ends the shot with that number, which has no packets.
+func (a *adversary) garble(link *links.Output, number uint64, count int, leave time.Duration) *transport.Frame {
 	const (
 		farFuture = 1 << 40
 		sorts     = 5
+		passBytes = 120
 	)
-	// Zeros read as a pass that ends the stream, and as a bad signature.
-	var junk [timedHead + ed25519.SignatureSize]byte
+	// Zeros read as a pass that ends the stream, with a bad signature.
+	var junk [passBytes]byte
 	var ending []byte
-	for i := range uint64(count) {
-		link.garbled++
-		switch sort := link.garbled % sorts; {
-		case sort == 0 && i == uint64(count)-1:
-			ending = junk[:] // a body that holds no packets
+	for i := range count {
+		a.garbled[link.Index]++
+		switch sort := a.garbled[link.Index] % sorts; {
+		case sort == 0 && i == count-1:
+			ending = junk[:]
 		case sort <= 1:
-			link.offer(controlFrame(transport.MaxKind, out.next, junk[:], leave))
+			link.Offer(wire.Control(transport.MaxKind, number, junk[:], leave))
 		case sort == 2:
-			link.offer(controlFrame(kindShot, out.next+farFuture, nil, leave))
+			link.Offer(wire.Control(wire.KindShot, number+farFuture, nil, leave))
 		case sort == 3:
-			link.offer(controlFrame(kindShot, out.next-1, nil, leave))
+			link.Offer(wire.Control(wire.KindShot, number-1, nil, leave))
 		default:
-			link.offer(controlFrame(kindPass, out.next, junk[:], leave))
+			link.Offer(wire.Control(wire.KindPass, number, junk[:], leave))
 		}
 	}
-	link.send(controlFrame(kindShot, out.next, ending, leave), out.current)
-}
-
-// fallSilent takes the outgoing links out of use but leaves them connected.
-// The function that it returns waits until the neighbours have given them up.
-func (out *outputs) fallSilent() (linger func()) {
-	hushed := out.links
-	out.links = nil
-	for _, link := range hushed {
-		if link.isLive() && out.node.format.isTimed {
-			_ = link.link.Send(controlFrame(kindPause, 0, nil, nettime.Never), 0) // the queue is still empty
-		} else if link.isLive() {
-			link.link.Hush()
-		}
-	}
-	return func() {
-		for _, link := range hushed {
-			for link.isLive() {
-				if _, err := link.link.Receive(out.node.config.SendDeadline); err != nil {
-					break
-				}
-			}
-		}
-	}
+	return wire.Control(wire.KindShot, number, ending, leave)
 }

@@ -1,9 +1,12 @@
 package main
 
 import (
+	"bytes"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -61,4 +64,22 @@ func TestOnlyTheFourProgramsAreInstalled(t *testing.T) {
 	entries, err := os.ReadDir(programs)
 	require.NoError(t, err)
 	assert.Len(t, entries, 4)
+}
+
+func TestOnlyTheTimingPolicyReadsANodesClock(t *testing.T) {
+	readsClock := regexp.MustCompile(`\btime\.(Now|Since|Until|After|AfterFunc|Sleep|NewTimer|NewTicker|Tick)\(`)
+	var readers []string
+	err := filepath.WalkDir("../../node", func(path string, _ fs.DirEntry, err error) error {
+		if err != nil || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") {
+			return err
+		}
+		text, err := os.ReadFile(path)
+		// A policy is called time too.
+		if readsClock.Match(bytes.ReplaceAll(text, []byte(".time."), nil)) {
+			readers = append(readers, filepath.Base(filepath.Dir(path)))
+		}
+		return err
+	})
+	require.NoError(t, err)
+	assert.Equal(t, []string{"pacing"}, slices.Compact(readers))
 }

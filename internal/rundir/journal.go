@@ -84,8 +84,13 @@ func (j *Journal) flush() error {
 	return err
 }
 
-// Close writes what is left.
-func (j *Journal) Close() error { return errors.Join(j.flush(), j.file.Close()) }
+// Close writes what is left. A nil journal has nothing.
+func (j *Journal) Close() error {
+	if j == nil {
+		return nil
+	}
+	return errors.Join(j.flush(), j.file.Close())
+}
 
 // ReadJournal returns a node's entries in the order they were made. A last
 // line that a full disk cut short is left out.

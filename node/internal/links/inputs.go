@@ -1,0 +1,226 @@
+package links
+
+import (
+	"fmt"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/multishot-net/multishot/internal/nettime"
+	"github.com/multishot-net/multishot/node/internal/pacing"
+	"github.com/multishot-net/multishot/node/internal/wire"
+	"github.com/multishot-net/multishot/transport"
+)
+
+// Inputs takes a node's incoming links in step: it closes a shot when every
+// link has ended it or is late. It orders packets by link, never by arrival.
+type Inputs struct {
+	*site
+	all []*input
+	// Next is the number of the frame that every link owes.
+	Next uint64
+	want expectation
+	// racer is nil unless the links are waited for all at once.
+	racer pacing.Racer
+	// starved is called when no link has anything for the node.
+	starved       func()
+	hasJoinedLate atomic.Bool
+	// held and room are where the gathered packets lie.
+	held []*transport.Frame
+	room wire.Arena
+}
+
+func newInputs(s *site, starved func()) *Inputs {
+	ins := &Inputs{site: s, starved: starved}
+	for _, spec := range s.config.Incoming {
+		in := &input{link: s.newLink(spec.Link.From, spec)}
+		in.shaper.Set(in.impairment(in.modelled))
+		ins.all = append(ins.all, in)
+	}
+	if len(ins.all) > 1 {
+		ins.racer, _ = s.time.Regime.(pacing.Racer)
+	}
+	return ins
+}
+
+// Answer sends a frame upstream on every link. Any one goroutine may call it.
+func (ins *Inputs) Answer(kind byte, number uint64, body []byte) {
+	for _, in := range ins.all {
+		if conn := in.current(); conn != nil {
+			w := in.allow(ins.config.SendDeadline)
+			// A sender that has gone is found by reading, after what it did send.
+			_ = w.Send(conn, wire.Control(kind, number, body, 0))
+		}
+	}
+}
+
+// NextPass moves on to the pass that comes next. That is a later one if all links have missed it.
+func (ins *Inputs) NextPass() (*wire.Pass, error) {
+	isFirst, deadline := ins.Next == 0, ins.config.ReceiveDeadline
+	if isFirst {
+		deadline += startingWaits * ins.config.Wait
+	}
+	if err := ins.collect(wire.KindPass, deadline); err != nil {
+		return nil, err
+	}
+	p, epoch := ins.earliestPass()
+	ins.Next = p.Number + 1
+	ins.time.Begin(p, epoch)
+	if isFirst {
+		hasMissedIt := func(in *input) bool { return in.frame == nil && in.isAhead(0) }
+		ins.hasJoinedLate.Store(slices.ContainsFunc(ins.all, hasMissedIt))
+	}
+	// Without due times, a mute neighbour is waited for once.
+	if isFirst && !ins.time.HasDueTimes() && slices.ContainsFunc(ins.all, (*input).isMute) {
+		ins.time.Advance(ins.time.Reach(0) + ins.config.Timeout)
+	}
+	return p, nil
+}
+
+// earliestPass returns the pass that the links have given, or else the first in
+// which one has resumed. The epoch is network time 0 as that frame showed it.
+func (ins *Inputs) earliestPass() (p *wire.Pass, epoch time.Time) {
+	p = ins.want.opened
+	for _, in := range ins.all {
+		switch f := in.frame; {
+		case f != nil:
+			if epoch.IsZero() || f.Arrived().Before(epoch) {
+				epoch = f.Arrived()
+			}
+			f.Release()
+		case ins.want.opened == nil && in.isAhead(ins.want.number) && (p == nil || in.resumed.Number < p.Number):
+			p, epoch = in.resumed, in.resumedEpoch
+		}
+	}
+	return p, epoch
+}
+
+// Gather waits for a shot, and puts its packets in b, where they are valid until
+// Release. A node that is not reading takes none. It reports false if every link
+// has missed the shot.
+func (ins *Inputs) Gather(b *wire.Bundle, s pacing.Shot, isReading bool) (came bool, err error) {
+	b.Truncate(0)
+	deadline := ins.config.ReceiveDeadline
+	if s.Closes != nettime.Never { // the shot may not be due for a long time
+		deadline = nettime.Add(deadline, max(0, s.Closes-ins.time.Now))
+	}
+	if err := ins.collect(wire.KindShot, deadline); err != nil {
+		return false, err
+	}
+	ready := s.Left
+	for _, in := range ins.all {
+		switch {
+		case in.frame != nil:
+			ready, came = max(ready, in.cross(s)), true
+			ins.held = append(ins.held, in.frame)
+		case in.isConnected():
+			in.absences.Add(1)
+		case s.Closes != nettime.Never && in.isMute():
+			ready = s.Closes
+		}
+	}
+	ins.time.Advance(ready)
+	for index, in := range ins.all {
+		if in.frame == nil || !isReading {
+			continue
+		}
+		before := len(b.Packets)
+		if !ins.layout.Take(b, in.frame, s.Index, index, in.spec.Routes, &ins.room) {
+			in.refuse(malformedFrame, 1)
+		}
+		if in.isOut() {
+			b.Truncate(before)
+		}
+		in.arrived.Add(int64(len(b.Packets) - before))
+	}
+	return came, nil
+}
+
+// Release frees the packets of all shots so far.
+func (ins *Inputs) Release() {
+	for _, f := range ins.held {
+		f.Release()
+	}
+	ins.held = ins.held[:0]
+	ins.room.Reset()
+}
+
+// collect has each link give the next frame. It returns once at least one has
+// done so or is ahead, and waits for that as long as one may come back.
+func (ins *Inputs) collect(kind byte, deadline time.Duration) error {
+	ins.want = expectation{kind: kind, number: ins.Next}
+	ins.Next++
+	for _, in := range ins.all {
+		in.frame = nil
+	}
+	if ins.racer != nil && ins.want.number > 0 && ins.race(deadline) {
+		return nil
+	}
+	// A live neighbour may be held up by a sender that waits for room elsewhere.
+	mostStarved := nettime.Add(deadline, ins.config.Rejoin+ins.config.RoomDeadline)
+	var starved, unconnected time.Duration
+	for ; !ins.awaitEach(deadline); starved += pollInterval {
+		if !slices.ContainsFunc(ins.all, (*input).isConnected) {
+			unconnected += pollInterval
+		}
+		if unconnected > ins.config.Rejoin || starved > mostStarved || !slices.ContainsFunc(ins.all, (*input).mayServe) {
+			last := ins.all[len(ins.all)-1]
+			return fmt.Errorf("%w: no incoming link is left (from %q: %s)", ErrCutOff, last.Neighbour, last.describeEnd())
+		}
+		if starved == 0 {
+			ins.starved()
+		}
+		if !ins.time.Sleep(pollInterval) {
+			return ErrInterrupted
+		}
+	}
+	return nil
+}
+
+// awaitEach waits for one link after the other, and reports whether any has given the frame or is ahead.
+func (ins *Inputs) awaitEach(deadline time.Duration) (isServed bool) {
+	for _, in := range ins.all {
+		if in.frame == nil && in.await(&ins.want, deadline) {
+			in.skipLateNeighbour()
+		}
+		isServed = isServed || in.frame != nil || in.isAhead(ins.want.number)
+	}
+	return isServed
+}
+
+// race waits for all links at once, and goes on without those that miss the
+// cutoff. It reports whether any link has given the frame.
+func (ins *Inputs) race(deadline time.Duration) bool {
+	cutoff := nettime.Never
+	for ; deadline > 0 && !ins.time.IsStopping(); deadline -= pollInterval {
+		var owing []*input
+		for _, in := range ins.all {
+			if in.frame == nil && in.await(&ins.want, time.Millisecond) && in.state == live {
+				owing = append(owing, in)
+			}
+			if in.frame != nil {
+				cutoff = min(cutoff, ins.racer.Cutoff(in.frame))
+			}
+		}
+		untilCutoff := cutoff - ins.time.Reach(0)
+		if owing == nil || untilCutoff <= 0 {
+			for _, in := range owing {
+				in.skipLateNeighbour()
+			}
+			break
+		}
+		owing[0].await(&ins.want, min(untilCutoff, pollInterval))
+	}
+	return cutoff != nettime.Never
+}
+
+// close ends the links. A node that ends before the stream does first says so,
+// so that its senders do not wait for its return.
+func (ins *Inputs) close(isEarly bool) {
+	for _, in := range ins.all {
+		if isEarly && in.isConnected() {
+			ins.format.Leave(in.conn, ins.config.Timeout)
+		}
+		in.close()
+	}
+}

@@ -1,0 +1,149 @@
+package links
+
+import (
+	"errors"
+	"math"
+	"sync/atomic"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/multishot-net/multishot/node/internal/pacing"
+	"github.com/multishot-net/multishot/node/internal/wire"
+	"github.com/multishot-net/multishot/transport"
+)
+
+// Output is an outgoing link.
+type Output struct {
+	*link
+	// Index is its place in the config's outgoing links.
+	Index int
+	// impaired is what the link's datagrams suffer below QUIC.
+	impaired transport.Impairment
+
+	packets, firstBytes, repeatBytes, dropped, unanswered atomic.Int64
+}
+
+// lose gives the connection up, and dials again.
+func (out *Output) lose(cause error) {
+	out.giveUp(cause)
+	out.redialIfDown()
+}
+
+func (out *Output) redialIfDown() {
+	if out.state == down {
+		out.quic.workers.Go(func() { out.quic.redial(out.link) })
+	}
+}
+
+// isUp takes the link's new connection, if it needs one and there is one.
+func (out *Output) isUp() bool {
+	if out.isConnected() {
+		return true
+	}
+	conn := out.takeReturned()
+	if conn == nil {
+		return false
+	}
+	out.attach(conn, connected)
+	out.owed = math.MaxUint64 // so that it starts with a resume frame
+	out.log.Info("connected again", zap.String("neighbour", out.Neighbour))
+	return true
+}
+
+// awaitReady returns once the network behind the link is connected.
+func (out *Output) awaitReady(deadline time.Duration) {
+	w := out.allow(deadline)
+	w.Quiet = 0
+	for out.isConnected() {
+		f, err := w.Receive(out.conn)
+		switch {
+		case errors.Is(err, pacing.ErrNotYet):
+		case err != nil:
+			out.lose(err)
+		case f.Kind == wire.KindReady:
+			f.Release()
+			return
+		default:
+			f.Release()
+			out.refuse(malformedFrame, 1)
+			if !w.ChargeJunk() {
+				out.lose(transport.ErrDeadline)
+			}
+		}
+	}
+}
+
+// send hands over the stream's next frame, and first tells a receiver that has
+// missed some where it stands. It reports whether the link took the frame.
+func (out *Output) send(f *transport.Frame, current *wire.Pass) bool {
+	number := f.Number
+	if out.owed != number {
+		if !out.Offer(wire.Resume(number, current, out.time.Now)) {
+			f.Release()
+			return false
+		}
+		out.owed = number
+	}
+	isTaken := out.Offer(f)
+	if isTaken {
+		out.owed++
+	}
+	return isTaken
+}
+
+// Offer hands over any frame, and waits for room on the link. In a run with due
+// times, a neighbour that makes none loses frames from then on, until it does.
+func (out *Output) Offer(f *transport.Frame) bool {
+	if !out.isConnected() {
+		f.Release()
+		return false
+	}
+	var w pacing.Wait
+	if out.state == live {
+		w = out.allow(out.time.RoomPatience())
+	}
+	err := w.Send(out.conn, f)
+	switch {
+	case err == nil:
+		out.on(served)
+	case errors.Is(err, transport.ErrDeadline):
+		out.missDeadline("dropping what a neighbour does not read")
+		out.redialIfDown()
+	default:
+		out.lose(err)
+	}
+	return err == nil
+}
+
+// sendShot also counts the frame's packets.
+func (out *Output) sendShot(f *transport.Frame, s pacing.Shot, current *wire.Pass) {
+	packets := int64(f.Count)
+	if out.spec.Link.Changes != nil {
+		out.impairBelowQUIC()
+	}
+	isTaken := out.send(f, current)
+	if !out.isConnected() {
+		return
+	}
+	if !isTaken {
+		out.dropped.Add(packets)
+	}
+	out.packets.Add(packets)
+	if bytes := packets * int64(out.layout.Bytes(s.Index)); s.Attempt == 1 {
+		out.firstBytes.Add(bytes)
+	} else {
+		out.repeatBytes.Add(bytes)
+	}
+}
+
+// impairBelowQUIC brings the impairment of the link's datagrams up to date.
+func (out *Output) impairBelowQUIC() {
+	if !out.config.BelowQUIC {
+		return
+	}
+	if now := out.impairment(out.spec.Link); now != out.impaired {
+		out.impaired = now
+		out.quic.Impair(out.key(), now, out.spec.Link.Queue)
+	}
+}

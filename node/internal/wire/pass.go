@@ -1,0 +1,158 @@
+package wire
+
+import (
+	"bytes"
+	"crypto/ed25519"
+	"encoding/binary"
+	"iter"
+	"slices"
+	"sync/atomic"
+
+	"github.com/multishot-net/multishot/internal/nettime"
+	"github.com/multishot-net/multishot/internal/rundir"
+	"github.com/multishot-net/multishot/node/nodeconfig"
+)
+
+// MaxBatch is the most codewords of a pass. It bounds what a node remembers.
+const MaxBatch = 1 << 15
+
+// A Pass announces one attempt at some codewords of a batch. The source signs it,
+// so no relay can renumber the stream, end it or move its due times.
+type Pass struct {
+	// Number is that of its frame.
+	Number       uint64
+	PayloadBytes int64
+	// The batch is Count codewords, from First.
+	First int
+	Selection
+	// Attempt counts from 1. It is 0 at the end of the stream.
+	Attempt int
+	// Progress is how many codewords the source had sent once before.
+	Progress int
+	// Answered is the number of the latest request that the source has acted on.
+	Answered uint64
+	// Epoch is network time 0 in Unix nanoseconds, and Position the timetable's.
+	Epoch    int64
+	Position nettime.Position
+	// Signed is the body of its frame.
+	Signed []byte
+}
+
+// IsEnd says whether the pass ends the stream.
+func (p *Pass) IsEnd() bool { return p.Attempt == 0 }
+
+// A Round is one attempt at one codeword.
+type Round struct {
+	Codeword, Attempt int
+	// Progress is how many codewords the source had sent once before this round.
+	Progress int
+	// Sizes are those of an incremental repair's shots, and nil for a whole codeword.
+	Sizes []int
+}
+
+// Rounds yields the rounds that follow the pass.
+func (p *Pass) Rounds() iter.Seq[Round] {
+	return func(yield func(Round) bool) {
+		for i := range p.Count {
+			r := Round{Codeword: p.First + i, Attempt: p.Attempt, Progress: p.Progress, Sizes: p.SizesOf(i)}
+			if p.Attempt == 1 {
+				r.Progress += i
+			}
+			if p.Chosen.Has(i) && !yield(r) {
+				return
+			}
+		}
+	}
+}
+
+// after returns the number of the frame that follows the pass's last shot.
+func (p *Pass) after(shots int) uint64 {
+	number := p.Number + 1
+	for range p.Rounds() {
+		number += uint64(shots)
+	}
+	return number
+}
+
+// Format is how one run writes its passes and requests.
+type Format struct {
+	Version
+	source         ed25519.PublicKey
+	shots, retries int
+	// sizedShots is shots under incremental repair, and otherwise 0.
+	sizedShots int
+	// opened holds recent passes, by number, so that each signature is checked once.
+	opened []atomic.Pointer[Pass]
+}
+
+// NewFormat returns the format of a node's run.
+func NewFormat(c *nodeconfig.Config) *Format {
+	format := &Format{
+		Version: versionOf(c.Format), source: ed25519.PublicKey(c.Source), shots: len(c.Code.Nt), retries: c.Retries,
+		opened: make([]atomic.Pointer[Pass], 1),
+	}
+	if c.Repair != nil {
+		format.sizedShots = format.shots
+	}
+	return format
+}
+
+// ShareOpened lets the nodes of one process check each signature once between them.
+func ShareOpened(formats []*Format) {
+	const remembered = 251
+	opened := make([]atomic.Pointer[Pass], remembered)
+	for _, format := range formats {
+		format.opened = opened
+	}
+}
+
+// Asks says whether the sinks are asked, after a pass, what they still lack.
+func (format *Format) Asks(p *Pass) bool { return p.Attempt <= format.retries }
+
+// signingContext keeps a pass's signature apart from those that TLS makes with the same key.
+const signingContext = "multishot pass\x00"
+
+func signedText(number uint64, body []byte) []byte {
+	return append(binary.BigEndian.AppendUint64([]byte(signingContext), number), body...)
+}
+
+// Sign sets p.Signed.
+func (format *Format) Sign(p *Pass, key ed25519.PrivateKey) {
+	body := binary.BigEndian.AppendUint64(nil, uint64(p.PayloadBytes))
+	for _, field := range []int{p.First, p.Count, p.Attempt} {
+		body = binary.BigEndian.AppendUint32(body, uint32(field))
+	}
+	body = format.appendTimes(body, p)
+	if p.Attempt > 1 {
+		body = p.Append(body)
+	}
+	p.Signed = append(body, ed25519.Sign(key, signedText(p.Number, body))...)
+}
+
+// Open returns nil unless the source has signed this body for this number.
+func (format *Format) Open(number uint64, signed []byte) *Pass {
+	slot := &format.opened[number%uint64(len(format.opened))]
+	if p := slot.Load(); p != nil && p.Number == number && bytes.Equal(p.Signed, signed) {
+		return p
+	}
+	end := len(signed) - ed25519.SignatureSize
+	if end < 0 || !ed25519.Verify(format.source, signedText(number, signed[:end]), signed[end:]) {
+		return nil
+	}
+	p, r := &Pass{Number: number, Signed: slices.Clone(signed)}, &reader{rest: signed[:end]}
+	p.PayloadBytes, p.First, p.Count, p.Attempt = int64(r.number(8)), int(r.number(4)), int(r.number(4)), int(r.number(4))
+	if p.Count > MaxBatch || p.First+p.Count > rundir.MaxCodewords {
+		return nil
+	}
+	format.readTimes(r, p)
+	if p.Attempt > 1 {
+		p.Selection = format.readSelection(r, p.Count)
+	} else {
+		p.Selection = All(p.Count)
+	}
+	if !r.isSpent() {
+		return nil
+	}
+	slot.Store(p)
+	return p
+}

@@ -1,0 +1,30 @@
+package node
+
+import (
+	"github.com/multishot-net/multishot/coding"
+	"github.com/multishot-net/multishot/lilrs"
+	"github.com/multishot-net/multishot/node/internal/links"
+	"github.com/multishot-net/multishot/node/internal/wire"
+	"github.com/multishot-net/multishot/node/nodeconfig"
+	"github.com/multishot-net/multishot/transport"
+)
+
+// A strategy is all that differs between mixing and forwarding, in a packet's order.
+type strategy interface {
+	// originate returns what the source makes of a shot's basis.
+	originate(s wire.Shot, basis [][]byte) wire.Bundle
+	// sieve returns what passes the check.
+	sieve(check *coding.Check, s wire.Shot, b wire.Bundle) wire.Bundle
+	// stages are those that an adversary runs, and tamper has it run them.
+	stages() []stage
+	tamper(a *adversary, b wire.Bundle) (wire.Bundle, error)
+	// fill returns a link's frame, with so many packets beyond its capacity.
+	fill(link *links.Output, s wire.Shot, b wire.Bundle, excess int) *transport.Frame
+}
+
+func newStrategy(c *nodeconfig.Config, code *lilrs.Code, layout *wire.Layout) strategy {
+	if c.Routes > 0 {
+		return newForwarding(c, code, layout)
+	}
+	return newMixing(c, code, layout)
+}
