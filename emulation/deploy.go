@@ -43,7 +43,8 @@ func ExportCompose(ctx context.Context, t *topology.Topology, o Options, image s
 		return "", "", err
 	}
 	stack.Command = o.command(network)
-	return filepath.Join(o.Dir, provision.StackFile), filepath.Join(o.Dir, provision.StackImage), network.WriteStack(stack)
+	file, build = filepath.Join(o.Dir, provision.StackFile), filepath.Join(o.Dir, provision.StackImage)
+	return file, build, network.WriteStack(stack)
 }
 
 // settleApart is settle for nodes that no runner starts.

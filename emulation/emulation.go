@@ -66,7 +66,8 @@ func Run(ctx context.Context, t *topology.Topology, o Options) (summary *report.
 
 	run := results.Run{
 		Dir: dir, Manifest: network.Manifest(o.command(network)), Topology: network.Topology, Code: network.Code,
-		Reports: map[string]rundir.Report{}, InProcess: o.InProcess, Virtual: o.Virtual, PluggedIn: network.PluggedIn, Interrupted: interrupted,
+		Reports: map[string]rundir.Report{}, InProcess: o.InProcess, Virtual: o.Virtual, PluggedIn: network.PluggedIn,
+		Interrupted: interrupted,
 	}
 	for i, c := range configs {
 		run.Reports[c.Node.Name] = nodes.report(i)
@@ -80,5 +81,6 @@ func explain(err error, nodes int) error {
 	if err == nil || !strings.Contains(err.Error(), syscall.EMFILE.Error()) {
 		return err
 	}
-	return fmt.Errorf("%w\nA run of %d nodes needs up to %d file descriptors; raise the limit with ulimit -n", err, nodes, 3*nodes+32)
+	return fmt.Errorf("%w\nA run of %d nodes needs up to %d file descriptors; raise the limit with ulimit -n",
+		err, nodes, 3*nodes+32)
 }

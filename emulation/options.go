@@ -54,7 +54,8 @@ type Options struct {
 func (o Options) checkRun(t *topology.Topology) error {
 	switch {
 	case o.InProcess && t != nil && t.BelowQUIC:
-		return errors.New("impairment: below-quic needs QUIC between real processes, on the real clock; run it without --in-process and --clock virtual")
+		return errors.New("impairment: below-quic needs QUIC between real processes, on the real clock; " +
+			"run it without --in-process and --clock virtual")
 	case !o.InProcess && o.Program == "":
 		return errors.New("set Options.InProcess, or give the multishot program's path in Options.Program")
 	case !o.InProcess && len(o.Attacks) > 0:
@@ -63,7 +64,8 @@ func (o Options) checkRun(t *topology.Topology) error {
 		return errors.New("a run in one process uses no QUIC, so it has no qlog and no key log")
 	}
 	for name := range o.Attacks {
-		if t != nil && !slices.ContainsFunc(t.Nodes, func(n topology.Node) bool { return n.Name == name && n.Role == topology.Relay }) {
+		isNamedRelay := func(n topology.Node) bool { return n.Name == name && n.Role == topology.Relay }
+		if t != nil && !slices.ContainsFunc(t.Nodes, isNamedRelay) {
 			return fmt.Errorf("Options.Attacks names %q, which is not a relay of the topology", name)
 		}
 	}

@@ -116,14 +116,17 @@ func (p *process) killIfFrozen(heard <-chan struct{}) (froze bool) {
 			allowed = frozenAfter(p.config)
 		case <-ticker.C:
 			late := time.Since(last) > 3*daemon.ReportInterval/2
-			if last = time.Now(); p.latest.Load().Address != "" && !p.told.Load() {
+			last = time.Now()
+			if p.latest.Load().Address != "" && !p.told.Load() {
 				continue
 			}
 			passed := daemon.ReportInterval
-			if overdue := allowed < daemon.StopGrace/2; late || overdue && awaitsMachine(p.command.Process.Pid) {
+			overdue := allowed < daemon.StopGrace/2
+			if late || overdue && awaitsMachine(p.command.Process.Pid) {
 				passed /= starvedPatience
 			}
-			if allowed -= passed; allowed < 0 && !froze {
+			allowed -= passed
+			if allowed < 0 && !froze {
 				froze = p.command.Process.Kill() == nil
 			}
 		}

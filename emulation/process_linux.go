@@ -25,7 +25,8 @@ func awaitsMachine(pid int) bool {
 	for _, thread := range threads {
 		// The state follows the program's name, which may hold any character.
 		stat, _ := os.ReadFile(thread)
-		if state := stat[max(0, bytes.LastIndexByte(stat, ')')):]; bytes.HasPrefix(state, []byte(") R")) || bytes.HasPrefix(state, []byte(") D")) {
+		state := stat[max(0, bytes.LastIndexByte(stat, ')')):]
+		if bytes.HasPrefix(state, []byte(") R")) || bytes.HasPrefix(state, []byte(") D")) {
 			return true
 		}
 	}

@@ -38,7 +38,8 @@ func startProcesses(ctx context.Context, configs []*nodeconfig.Config, program s
 	all = make(processes, len(configs))
 	cores, order, addresses := runtime.GOMAXPROCS(0), sinksFirst(configs), daemon.Addresses{}
 	// With more threads than cores, the nodes would only take turns spinning.
-	share := share{threads: max(1, cores/len(configs)), crowd: len(configs) / cores, isFlatOut: configs[0].Pace == nil && !configs[0].BelowQUIC}
+	share := share{threads: max(1, cores/len(configs)), crowd: len(configs) / cores}
+	share.isFlatOut = configs[0].Pace == nil && !configs[0].BelowQUIC
 	// Only a few nodes start and shake hands at once. If all did, each would wait so
 	// long for a core that QUIC would keep repeating itself.
 	started := 0
@@ -51,7 +52,8 @@ func startProcesses(ctx context.Context, configs []*nodeconfig.Config, program s
 				return all, err
 			}
 			c.Results = rundir.Dir(results)
-			if all[order[started]], err = startProcess(program, c, provision.ConfigPath(folder, c.Node.Name), share); err != nil {
+			all[order[started]], err = startProcess(program, c, provision.ConfigPath(folder, c.Node.Name), share)
+			if err != nil {
 				return all, fmt.Errorf("starting node %q: %w", c.Node.Name, err)
 			}
 		}

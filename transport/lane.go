@@ -80,7 +80,8 @@ func (l *lane) enter(bytes []byte, peer netip.AddrPort, now time.Time) {
 		return
 	}
 	due = due.Add(l.Delay + time.Duration((2*l.random.Float64()-1)*float64(l.Jitter)))
-	if l.underWay = append(l.underWay, datagram{bytes, peer, due}); len(l.underWay) == 1 {
+	l.underWay = append(l.underWay, datagram{bytes, peer, due})
+	if len(l.underWay) == 1 {
 		signal(l.entered)
 	}
 }
@@ -110,7 +111,8 @@ func (l *lane) first(now time.Time) (d datagram, wait time.Duration) {
 	if len(l.underWay) == 0 {
 		return d, never
 	}
-	if wait = l.underWay[0].due.Sub(now); wait <= 0 {
+	wait = l.underWay[0].due.Sub(now)
+	if wait <= 0 {
 		d, l.underWay[0] = l.underWay[0], datagram{}
 		l.underWay = l.underWay[1:]
 	}

@@ -17,6 +17,14 @@ func oneArgument(what string) cobra.PositionalArgs {
 	}
 }
 
+var decoderNames = []string{"lo", "unique", "list"}
+
+// completeFlag has the shell offer these words for a flag's value.
+func completeFlag(command *cobra.Command, name string, words ...string) {
+	// Registering fails only for a flag that does not exist.
+	_ = command.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp))
+}
+
 func shardFolders(_ *cobra.Command, dirs []string) error {
 	if len(dirs) == 0 {
 		return errors.New("name the --out folders of the shards")

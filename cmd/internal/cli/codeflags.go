@@ -181,7 +181,6 @@ func (d *decoderName) Set(text string) error {
 func addCodecDecoderFlag(command *cobra.Command) *lilrs.Decoder {
 	decoder := lilrs.LO
 	command.Flags().Var((*decoderName)(&decoder), "decoder", "lo (Loidreau–Overbeck, the fastest), unique or list")
-	// This fails only for a flag that does not exist.
-	_ = command.RegisterFlagCompletionFunc("decoder", cobra.FixedCompletions([]string{"lo", "unique", "list"}, cobra.ShellCompDirectiveNoFileComp))
+	completeFlag(command, "decoder", decoderNames...)
 	return &decoder
 }

@@ -51,8 +51,7 @@ or to add repeats, run it again with the same --out.`,
 	}
 	command.Flags().StringArrayVar(&schemes, "schemes", []string{strings.Join(scheme.Names(), ",")}, "run only these schemes: `A,B`")
 	command.Flag("schemes").DefValue = "all"
-	// Registering fails only for a flag that does not exist.
-	_ = command.RegisterFlagCompletionFunc("schemes", cobra.FixedCompletions(scheme.Names(), cobra.ShellCompDirectiveNoFileComp))
+	completeFlag(command, "schemes", scheme.Names()...)
 	f.add(command)
 	command.Flag("codewords").Usage = "send seeded data of `N` codewords, whose size differs by scheme (default: about 1500 shots)"
 	command.Flag("retries").Usage = "let a sink ask for a failed codeword up to `N` more times (default: the topology's, or 3)"
@@ -68,7 +67,8 @@ func (f *sweepFlags) schemeLoader(command *cobra.Command, source topologySource,
 	}
 	for _, setting := range settings {
 		path, value, _ := strings.Cut(strings.ToLower(setting.Assignment), "=")
-		if path = strings.TrimSpace(path); strings.TrimSpace(value) == "" {
+		path = strings.TrimSpace(path)
+		if strings.TrimSpace(value) == "" {
 			continue
 		}
 		if scheme.Chooses(path) {

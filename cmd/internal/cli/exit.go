@@ -9,6 +9,8 @@ const (
 	exitIncomplete = 3
 )
 
+var errInterrupted = errors.New("interrupted")
+
 // statusError carries the exit status of an error that is not exitBroken.
 type statusError struct {
 	error

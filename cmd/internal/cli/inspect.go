@@ -77,8 +77,7 @@ flaw, and exits 2.`,
 	for _, other := range []string{"packets", "ranks", "decode", "decoder", "node", "codeword", "json"} {
 		command.MarkFlagsMutuallyExclusive("dissector", other)
 	}
-	// Registering fails only for a flag that does not exist.
-	_ = command.RegisterFlagCompletionFunc("decoder", cobra.FixedCompletions([]string{"lo", "unique", "list"}, cobra.ShellCompDirectiveNoFileComp))
+	completeFlag(command, "decoder", decoderNames...)
 	return command
 }
 
@@ -124,7 +123,7 @@ func inspectError(path string, err error) error {
 	case err == nil:
 		return nil
 	case errors.Is(err, context.Canceled):
-		return errors.New("interrupted")
+		return errInterrupted
 	}
 	return badInput(fmt.Errorf("%s: %w", path, err))
 }

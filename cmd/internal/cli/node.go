@@ -105,7 +105,7 @@ func judgeEnd(config *nodeconfig.Config, last rundir.Report) error {
 	case last.Error != "":
 		return errors.New(last.Error)
 	case last.End == rundir.Interrupted:
-		return errors.New("interrupted")
+		return errInterrupted
 	case last.Sink != nil && last.Sink.Output == rundir.PartialOutput:
 		missing := config.Results.Sink(last.Name, rundir.MissingRanges)
 		return statusError{fmt.Errorf("the file did not arrive whole; %s lists the bytes that it lacks", missing), exitIncomplete}

@@ -34,7 +34,7 @@ be the current one. A plan that finds none says so, and exits 0.`,
   multishot plan Abilene.gml --source Seattle --sink Atlanta --attack Denver=inject:1 --json`,
 		Args: oneArgument("a TOPOLOGY, such as butterfly"),
 		RunE: func(command *cobra.Command, args []string) error {
-			plan, err := loadWith(&network, topology.LoadPlan, args[0], nil)
+			plan, err := loadWith(&network, topology.LoadPlan, args[0])
 			if err != nil {
 				return err
 			}

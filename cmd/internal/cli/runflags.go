@@ -61,8 +61,7 @@ func (f *runFlags) addWorkload(command *cobra.Command) {
 	command.Flags().BoolVar(&f.inProcess, "in-process", false, "run all nodes in this process, on links in memory: the same outcomes, faster")
 	f.clock = realClock
 	command.Flags().Var(&f.clock, "clock", "the clock, `real|virtual`; the virtual one gives the network's own times, in this process and without waiting")
-	// Registering fails only for a flag that does not exist.
-	_ = command.RegisterFlagCompletionFunc("clock", cobra.FixedCompletions([]string{realClock, virtualClock}, cobra.ShellCompDirectiveNoFileComp))
+	completeFlag(command, "clock", realClock, virtualClock)
 }
 
 func (f *runFlags) addTraces(command *cobra.Command) {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"runtime"
@@ -93,9 +94,7 @@ func (f *simFlags) options() (o sim.Options, err error) {
 	if f.workers > mostWorkers {
 		return o, badInput(fmt.Errorf("--workers is %d, but the limit is %d", f.workers, mostWorkers))
 	}
-	if o.Workers = f.workers.int(); o.Workers == 0 {
-		o.Workers = runtime.GOMAXPROCS(0)
-	}
+	o.Workers = cmp.Or(f.workers.int(), runtime.GOMAXPROCS(0))
 	o.Shard, err = shard.Parse(f.shard)
 	return o, badInput(err)
 }

@@ -106,7 +106,7 @@ func (f *sweepFlags) run(command *cobra.Command, arg string) error {
 	}
 	study, err := f.study(command, arg, options)
 	if errors.Is(err, context.Canceled) {
-		return errors.New("interrupted")
+		return errInterrupted
 	}
 	if err != nil {
 		return badInput(err)
@@ -260,7 +260,7 @@ func runSweep(ctx context.Context, s *sweep.Sweep, options emulation.Options, pr
 		return summary, err
 	})
 	if errors.Is(err, context.Canceled) {
-		return errors.New("interrupted")
+		return errInterrupted
 	}
 	return err
 }

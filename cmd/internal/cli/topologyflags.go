@@ -71,9 +71,8 @@ func (f *topologyFlags) add(command *cobra.Command) {
 	flags.Var(&f.capacity, "capacity", "give every edge `N` packets per shot (default: the file's, else by the rates, else 8)")
 	flags.StringArrayVar(&f.given.Attacks, "attack", nil, "make a relay an adversary: `NODE=KIND:DIMENSIONS`, such as Denver=inject:2 or Denver=lag:300ms (repeatable)")
 
-	// Registering fails only for a flag that does not exist.
-	_ = command.RegisterFlagCompletionFunc("decoder", cobra.FixedCompletions([]string{"lo", "unique", "list"}, cobra.ShellCompDirectiveNoFileComp))
-	_ = command.RegisterFlagCompletionFunc("transport", cobra.FixedCompletions([]string{"stream", "datagram"}, cobra.ShellCompDirectiveNoFileComp))
+	completeFlag(command, "decoder", decoderNames...)
+	completeFlag(command, "transport", "stream", "datagram")
 	command.ValidArgsFunction = completeTopology
 }
 
@@ -86,7 +85,8 @@ func completeTopology(_ *cobra.Command, _ []string, typed string) ([]string, cob
 // options returns the flags as the options of loading.
 func (f *topologyFlags) options() (topology.Options, error) {
 	flags, options := f.command.Flags(), f.given
-	if options.Capacity = f.capacity.int(); flags.Changed("capacity") && f.capacity == 0 {
+	options.Capacity = f.capacity.int()
+	if flags.Changed("capacity") && f.capacity == 0 {
 		return options, badInput(errors.New("--capacity is 0, but a link carries at least 1 packet per shot"))
 	}
 	for _, key := range keyFlags {
@@ -99,20 +99,14 @@ func (f *topologyFlags) options() (topology.Options, error) {
 }
 
 func (f *topologyFlags) load(arg string) (*topology.Topology, error) {
-	return loadWith(f, topology.Load, arg, nil)
+	return loadWith(f, topology.Load, arg)
 }
 
-func loadWith[T any](f *topologyFlags, load func(string, topology.Options) (*T, error), arg string, extraSets []string) (*T, error) {
+func loadWith[T any](f *topologyFlags, load func(string, topology.Options) (*T, error), arg string) (*T, error) {
 	options, err := f.options()
 	if err != nil {
 		return nil, err
 	}
-	for _, set := range extraSets {
-		options = options.With("--vary "+set, set)
-	}
 	loaded, err := load(arg, options)
-	if err != nil {
-		return nil, badInput(err)
-	}
-	return loaded, nil
+	return loaded, badInput(err)
 }

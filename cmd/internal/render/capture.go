@@ -79,7 +79,8 @@ func (p Capture) ListRanks(ctx context.Context) error {
 // ListDecodings writes a row for each attempt, with its outcome and damage.
 func (p Capture) ListDecodings(ctx context.Context, algorithm lilrs.Decoder) error {
 	name, width := p.namePadder(), max(3*p.Code.Shots(), len("INSERTIONS"))
-	heading := fmt.Sprintf("%s  CODEWORD  ATTEMPT  PACKETS  OUTCOME  %-*s  DELETIONS", name("NODE"), width, "INSERTIONS")
+	heading := fmt.Sprintf("%s  CODEWORD  ATTEMPT  PACKETS  OUTCOME  %-*s  DELETIONS",
+		name("NODE"), width, "INSERTIONS")
 	_, err := p.Decode(ctx, algorithm, rowPrinter(p, heading, func(r inspect.Decoding) string {
 		return fmt.Sprintf("%s  %8d  %7d  %7d  %-7s  %-*s  %s",
 			name(r.Node), r.Codeword, r.Attempt, r.Packets, r.Outcome, width, spaced(r.Insertions), spaced(r.Deletions))
@@ -147,7 +148,8 @@ func (p Capture) Overview(ctx context.Context, algorithm lilrs.Decoder) error {
 	fmt.Fprintf(table, "Code %s\n%s of %s in %s\n\nFROM\tTO\tPACKETS\tCODED BYTES\n",
 		o.Code, human.Plural(o.Packets, "packet"), human.Plural(o.Codewords, "codeword"), human.Seconds(o.Seconds))
 	for _, link := range o.Links {
-		fmt.Fprintf(table, "%s\t%s\t%d\t%d\n", human.Name(link.From), human.Name(link.To), link.Packets, link.CodedBytes)
+		fmt.Fprintf(table, "%s\t%s\t%d\t%d\n",
+			human.Name(link.From), human.Name(link.To), link.Packets, link.CodedBytes)
 	}
 	if len(totals) > 0 {
 		fmt.Fprintf(table, "\nDecoded again with %s:\n", o.method())

@@ -32,7 +32,8 @@ func Plan(plan *topology.Plan) string {
 	default:
 		fmt.Fprintf(text, "\nThe planner proposes %v.\n%s\n", proposal.Code, describeRates(*proposal))
 		text.proposedPace(*proposal)
-		fmt.Fprintf(text, "%s\nTo use it, remove the code from the file, or add --set code=\n", describeSafety(*proposal))
+		fmt.Fprintf(text, "%s\nTo use it, remove the code from the file, or add --set code=\n",
+			describeSafety(*proposal))
 	}
 	return text.String()
 }
@@ -149,7 +150,8 @@ func (p *planText) worstCase(f topology.Forecast) {
 	unlucky := 0
 	for _, s := range f.Sinks {
 		rows = append(rows, []string{
-			human.Name(s.Name), fmt.Sprint(s.Insertions), valueIf(p.Check.Symbols > 0, fmt.Sprint(s.InsertionsPastCheck)),
+			human.Name(s.Name), fmt.Sprint(s.Insertions),
+			valueIf(p.Check.Symbols > 0, fmt.Sprint(s.InsertionsPastCheck)),
 			describeMean(s.MeanDeletions), describeChance(s.Failure),
 		})
 		unlucky = max(unlucky, s.Deletions+s.MixingMargin)
@@ -169,7 +171,8 @@ func (p *planText) worstCase(f topology.Forecast) {
 		p.table(rows)
 	}
 	if f.Verdict != topology.Hopeless {
-		fmt.Fprintf(p, "Of a million codewords, the unluckiest has at most about %s.\n", human.Plural(unlucky, "deletion"))
+		fmt.Fprintf(p, "Of a million codewords, the unluckiest has at most about %s.\n",
+			human.Plural(unlucky, "deletion"))
 	}
 	fmt.Fprintln(p, describeSafety(f))
 }

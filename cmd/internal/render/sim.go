@@ -58,7 +58,8 @@ func (v *Sim) Row(row sim.Row) error {
 		row.Region += " (interrupted)"
 	}
 	_, err := fmt.Fprintf(v.stdout, simColumns,
-		row.Insertions, row.Deletions, row.Trials, row.Failures, rate, interval, fmt.Sprintf("%.2e", row.Bound), row.Region)
+		row.Insertions, row.Deletions, row.Trials, row.Failures, rate, interval,
+		fmt.Sprintf("%.2e", row.Bound), row.Region)
 	return err
 }
 

@@ -155,13 +155,18 @@ func (f *fitting) askPlanner(shapes []shape) error {
 	if len(planned) == 0 {
 		return refusal
 	}
-	if f.unsafe = !slices.ContainsFunc(planned, isSafe); f.unsafe {
+	safe := slices.DeleteFunc(slices.Clone(planned), isUnsafe)
+	switch len(safe) {
+	case 0:
+		f.unsafe = true
 		if err := f.searchShotSizes(shapes); err != nil {
 			return err
 		}
-	} else if planned = slices.DeleteFunc(planned, func(t *topology.Topology) bool { return !isSafe(t) }); len(planned) == 1 {
-		f.best = planned[0]
+	case 1:
+		f.best = safe[0]
 		return nil
+	default:
+		planned = safe
 	}
 	for _, t := range planned {
 		if err := f.consider(t); err != nil {
@@ -171,9 +176,9 @@ func (f *fitting) askPlanner(shapes []shape) error {
 	return nil
 }
 
-func isSafe(t *topology.Topology) bool {
+func isUnsafe(t *topology.Topology) bool {
 	forecast, err := t.Forecast()
-	return err == nil && forecast.Safe
+	return err != nil || !forecast.Safe
 }
 
 // searchShotSizes finds the nt of a code without parity. A smaller shot leaves
@@ -232,7 +237,8 @@ func (f *fitting) notes(widest shape, saidAgain []string) (notes []string) {
 		notes = append(notes, "no code is safe, so the scheme has the one that delivered most in a trial")
 	}
 	if f.cut > widest.m {
-		notes = append(notes, fmt.Sprintf("a shot holds at most m = %s, so no scheme can fill the min-cut of %d; raise code.m or lower the capacities",
+		notes = append(notes, fmt.Sprintf("a shot holds at most m = %s, so no scheme can fill the min-cut of %d; "+
+			"raise code.m or lower the capacities",
 			human.Plural(widest.m, "packet"), f.cut))
 	}
 	return append(notes, repairNote(f.network))
@@ -245,7 +251,8 @@ func repairNote(t *topology.Topology) string {
 	case t.Incremental:
 		return "every scheme has incremental repair, up to " + human.Plural(t.Retries, "time") + " per codeword"
 	}
-	return "a retry repeats the whole codeword, which is hard on the schemes without parity; try --set repair=incremental"
+	return "a retry repeats the whole codeword, which is hard on the schemes without parity; " +
+		"try --set repair=incremental"
 }
 
 func namesShots(t *topology.Topology) bool {

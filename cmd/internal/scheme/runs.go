@@ -55,7 +55,8 @@ func usualCodewords(t *topology.Topology, virtual bool) int {
 	}
 	codewords = min(codewords, mostNetworkBytes/(shots*float64(packets*t.Code.M*t.Code.S)))
 	for _, moment := range moments(t) {
-		if codewords = max(codewords, 2*float64(moment.Codeword)); interval > 0 {
+		codewords = max(codewords, 2*float64(moment.Codeword))
+		if interval > 0 {
 			codewords = max(codewords, 2*moment.After.Seconds()/interval)
 		}
 	}
@@ -66,7 +67,8 @@ func usualCodewords(t *topology.Topology, virtual bool) int {
 // Where the network changes, it is as long as the runs to come.
 func Trial(ctx context.Context, runs emulation.Options) func(*topology.Topology) (float64, error) {
 	return func(t *topology.Topology) (carried float64, err error) {
-		o := emulation.Options{Virtual: true, Codewords: min(usualCodewords(t, true), max(leastCodewords, trialShots/len(t.Code.Nt)))}
+		o := emulation.Options{Virtual: true}
+		o.Codewords = min(usualCodewords(t, true), max(leastCodewords, trialShots/len(t.Code.Nt)))
 		if len(moments(t)) > 0 {
 			o = Workload(t, emulation.Options{Virtual: true, Size: runs.Size, Codewords: runs.Codewords})
 		}

@@ -37,7 +37,8 @@ func Names() (names []string) {
 // Parse reads the values of --schemes.
 func Parse(values []string) (names []string, err error) {
 	for name := range strings.SplitSeq(strings.Join(values, ","), ",") {
-		switch name = strings.ToLower(strings.TrimSpace(name)); {
+		name = strings.ToLower(strings.TrimSpace(name))
+		switch {
 		case !slices.Contains(Names(), name):
 			return nil, fmt.Errorf("--schemes: there is no scheme %q; use some of %s", name, strings.Join(Names(), ","))
 		case slices.Contains(names, name):
@@ -50,5 +51,8 @@ func Parse(values []string) (names []string, err error) {
 
 // Chooses says whether the schemes set a key, so that a user's value would be lost.
 func Chooses(path string) bool {
-	return slices.Contains([]string{"recoding", "radius", "code.nt", "code.k", "code.complementary", "code.r", "code.modulus", "code.a", "code.beta"}, path)
+	return slices.Contains([]string{
+		"recoding", "radius", "code.nt", "code.k", "code.complementary", "code.r",
+		"code.modulus", "code.a", "code.beta",
+	}, path)
 }
