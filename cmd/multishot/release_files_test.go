@@ -85,7 +85,8 @@ func checkSimShards(t *testing.T, r *release) {
 			f.run("multishot sim --shard 2/2 --out new-2 "+study, 0)
 			want := f.runReleased("multishot sim merge 1 2 --json --out released").stdout.String()
 			for out, shards := range map[string]string{"merged": "1 2", "mixed": "1 new-2"} {
-				assertSameValues(t, out, want, f.run("multishot sim merge --json --out "+out+" "+shards, 0).stdout.String())
+				got := f.run("multishot sim merge --json --out "+out+" "+shards, 0).stdout.String()
+				assertSameValues(t, out, want, got)
 				f.assertSameCells("released/sim.csv", out+"/sim.csv")
 				f.requireSameLines("released/failures.jsonl", out+"/failures.jsonl")
 			}

@@ -187,14 +187,17 @@ func checkJSONKeys(t *testing.T, r *release) {
 		"multishot decode sim/failures.jsonl",
 		"multishot decode --decoder list sim/failures.jsonl",
 	}
-	documents := []string{"run/summary.json", "sim/sim.json", "sim/failures.jsonl", "sweep/sweep.json", "sweep/runs/1.json"}
+	documents := []string{
+		"run/summary.json", "sim/sim.json", "sim/failures.jsonl", "sweep/sweep.json", "sweep/runs/1.json",
+	}
 	tables := []string{"run/codewords.csv", "sim/sim.csv", "sweep/sweep.csv", "sweep/runs.csv"}
 	if r != firstRelease {
-		const paced = " --set links.*.rate=10Mbit --set links.*.loss=3% --set check={} --set repair=incremental --retries 2"
+		const paced = " --set links.*.rate=10Mbit --set links.*.loss=3% --set check={} --retries 2" + incremental
 		lines = append(lines,
 			"multishot run butterfly --codewords 30 --clock virtual --out paced --json"+paced,
 			"multishot plan butterfly --set recoding=false --set code= --json"+paced,
-			"multishot compare small.yaml --schemes routing,lilrs --codewords 8 --clock virtual --out compare --json"+paced,
+			"multishot compare small.yaml --schemes routing,lilrs --codewords 8 --clock virtual"+
+				" --out compare --json"+paced,
 			"multishot compare merge compare --json")
 		documents = append(documents, "compare/sweep.json", "compare/runs/1.json")
 		tables = append(tables, "compare/sweep.csv", "compare/runs.csv")

@@ -73,18 +73,20 @@ func commonScenarios() map[string]string {
 		"retries":             lossy + " --retries 2",
 		"retries past faults": lossy + outages + " --set nodes.a.dies={codeword:~35} --retries 1",
 		"retries of attacks":  " --set nodes.a.attack={kind:~aligned,dimensions:~2,probability:~50%} --retries 2",
-		"q=2":                 lossy + " --set code={q:~2,m:~24,s:~8,shots:~1,nt:~8,k:~5} --attack a=inject:1 --retries 1",
-		"q=9":                 lossy + " --set code.q=9 --attack a=pollute:1",
-		"q=16":                lossy + " --set code.q=16 --attack a=aligned:1 --retries 1",
-		"complementary":       lossy + " --set code={q:~256,m:~4,s:~2,shots:~3,nt:~4,k:~9,complementary:~true}",
-		"unique":              lossy + " --decoder unique --attack a=inject:1",
-		"list":                lossy + " --decoder list --attack a=inject:1",
-		"planner's code":      lossy + " --set code={}",
-		"colluders":           " --attack a=aligned:1 --attack b=aligned:1 --seed 7",
-		"mute":                " --set nodes.a.attack={kind:~mute} --set deadline=3s",
-		"several attacks":     " --set nodes.b.attack=[{kind:~drop,dimensions:~1,shots:~[0]},{kind:~inject,dimensions:~2,probability:~30%}]",
-		"bare flood":          " --set nodes.a.attack={kind:~flood}",
-		"bare garble":         " --set nodes.a.attack={kind:~garble,probability:~40%}",
+		"q=2": lossy + " --set code={q:~2,m:~24,s:~8,shots:~1,nt:~8,k:~5}" +
+			" --attack a=inject:1 --retries 1",
+		"q=9":            lossy + " --set code.q=9 --attack a=pollute:1",
+		"q=16":           lossy + " --set code.q=16 --attack a=aligned:1 --retries 1",
+		"complementary":  lossy + " --set code={q:~256,m:~4,s:~2,shots:~3,nt:~4,k:~9,complementary:~true}",
+		"unique":         lossy + " --decoder unique --attack a=inject:1",
+		"list":           lossy + " --decoder list --attack a=inject:1",
+		"planner's code": lossy + " --set code={}",
+		"colluders":      " --attack a=aligned:1 --attack b=aligned:1 --seed 7",
+		"mute":           " --set nodes.a.attack={kind:~mute} --set deadline=3s",
+		"several attacks": " --set nodes.b.attack=[{kind:~drop,dimensions:~1,shots:~[0]}," +
+			"{kind:~inject,dimensions:~2,probability:~30%}]",
+		"bare flood":  " --set nodes.a.attack={kind:~flood}",
+		"bare garble": " --set nodes.a.attack={kind:~garble,probability:~40%}",
 	}
 	for _, kind := range packetAttacks {
 		scenarios[kind] = lossy + " --attack a=" + kind + ":2"
@@ -116,12 +118,13 @@ func attack(node, keys string) string { return " --set nodes." + node + ".attack
 func faults() map[string]string {
 	const window = ",from:~{codeword:~8},until:~{codeword:~22}"
 	faults := map[string]string{
-		"bursts":          " --set links.*.burst=6",
-		"outages":         outages,
-		"death":           death,
-		"return":          " --set nodes.b={dies:~{codeword:~10},returns:~{codeword:~18}}",
-		"only path":       " --set nodes.c={dies:~{codeword:~10},returns:~{codeword:~18}}",
-		"changes":         " --set links.1.changes=[{at:~{codeword:~9},loss:~30%,burst:~3},{at:~{codeword:~25},loss:~0}]",
+		"bursts":    " --set links.*.burst=6",
+		"outages":   outages,
+		"death":     death,
+		"return":    " --set nodes.b={dies:~{codeword:~10},returns:~{codeword:~18}}",
+		"only path": " --set nodes.c={dies:~{codeword:~10},returns:~{codeword:~18}}",
+		"changes": " --set links.1.changes=[{at:~{codeword:~9},loss:~30%,burst:~3}," +
+			"{at:~{codeword:~25},loss:~0}]",
 		"attack window":   attack("b", "kind:~pollute,dimensions:~2,probability:~60%,shots:~[0,2]"+window),
 		"mute window":     attack("a", "kind:~mute"+window),
 		"adversaries":     " --set adversaries={count:~2,attack:~{kind:~aligned,dimensions:~1}} --seed 3",
@@ -159,8 +162,8 @@ func timedFaults() map[string]string {
 		"poisson":        byTime + " --set load=60% --set arrivals=poisson",
 		"payload rate":   byTime + " --set load=1Mbit",
 		"window":         byTime + " --set window=2",
-		"slower link": byTime +
-			" --set links.1.changes=[{at:~{codeword:~6},rate:~1Mbit,delay:~30ms},{at:~{codeword:~14},rate:~0,delay:~1ms}]",
+		"slower link": byTime + " --set links.1.changes=[{at:~{codeword:~6},rate:~1Mbit,delay:~30ms}," +
+			"{at:~{codeword:~14},rate:~0,delay:~1ms}]",
 	}
 }
 
@@ -245,7 +248,8 @@ func TestReleasedSavedTopologiesKeepTheirOutcomesOverQUIC(t *testing.T) {
 		}
 		for _, transport := range []string{"stream", "datagram"} {
 			t.Run(transport, func(t *testing.T) {
-				checkSavedTopologies(t, r, scenarios, " --input input --in-process --transport "+transport, " --input input")
+				const file = " --input input"
+				checkSavedTopologies(t, r, scenarios, file+" --in-process --transport "+transport, file)
 			})
 		}
 	})

@@ -119,5 +119,5 @@ func TestRepeatsOverruleTheirOwnDesignEffects(t *testing.T) {
 
 	// Their variance is 2,500 where independent trials have 90, and Student's t is 4.3027.
 	unexplained := []Tally{{Hits: 50, Trials: 1000}, {Hits: 100, Trials: 1000}, {Hits: 150, Trials: 1000}}
-	assert.InEpsilon(t, 2500.0/90*math.Pow(4.3027/1.96, 2), Pool(unexplained).DesignEffect, 1e-3)
+	assert.InEpsilon(t, 2500.0/90*(4.3027*4.3027)/(1.96*1.96), Pool(unexplained).DesignEffect, 1e-3)
 }

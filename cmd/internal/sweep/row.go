@@ -127,7 +127,8 @@ func (r *Result) row(point int, name string, repeats []record) Row {
 	}
 	row.FailureRate = proportion(failed, row.adversariesMoved)
 	row.Undelivered = proportion(undelivered, row.adversariesMoved)
-	row.Goodput, row.SteadyGoodput, row.SustainedGoodput = each(record.goodput), each(record.steadyGoodput), each(record.sustainedGoodput)
+	row.Goodput, row.SteadyGoodput = each(record.goodput), each(record.steadyGoodput)
+	row.SustainedGoodput = each(record.sustainedGoodput)
 	row.MinCutShare = each(func(_ record, s report.Sink) *float64 { return &s.MinCutShare })
 	row.MessagePerShot = each(func(_ record, s report.Sink) *float64 { return new(s.MinCutShare * float64(s.MinCut)) })
 	row.Overhead = each(func(_ record, s report.Sink) *float64 { return s.Overhead })
