@@ -59,19 +59,19 @@ func (k AttackKind) rule() attackRule {
 
 // isConstant says whether the attack strikes in every shot of a run.
 func (a Attack) isConstant() bool {
-	return a.Probability == 1 && a.Shots == nil && a.From == nil && a.Until == nil
+	return a.Probability == 1 && a.Shots == nil && lasts(a.From, a.Until)
 }
 
 // IsAlwaysMute says whether the node is a relay that never sends anything downstream.
 func (n Node) IsAlwaysMute() bool {
-	return slices.ContainsFunc(n.Attacks, func(a Attack) bool { return a.Kind == Mute && a.isConstant() })
+	return slices.ContainsFunc(n.Attacks, func(a Attack) bool { return a.Kind == Mute && a.From == nil && a.isConstant() })
 }
 
-func (n Node) isAlwaysDead() bool { return n.Dies != nil && *n.Dies == Moment{} && n.Returns == nil }
+func (n Node) isAlwaysDead() bool { return n.Dies != nil && lasts(n.Dies, n.Returns) }
 
-// sendsNoPackets says whether a death or an attack empties all of the node's shots.
+// sendsNoPackets says whether an attack empties all of the node's shots.
 func (n Node) sendsNoPackets() bool {
-	return n.isAlwaysDead() || slices.ContainsFunc(n.Attacks, func(a Attack) bool {
+	return slices.ContainsFunc(n.Attacks, func(a Attack) bool {
 		return a.isConstant() && a.Kind != Lag && a.Kind.rule().effect == planner.Silence
 	})
 }

@@ -161,9 +161,10 @@ func (d *draft) checkReach() {
 	for _, link := range d.Links {
 		sends[link.From], receives[link.To] = true, true
 	}
-	for i, node := range d.Nodes {
-		if node.Role == Sink && d.MinCut(node.Name) == 0 {
-			d.nodes[i].Fail("is a sink that is unreachable from the source %s; add links that lead to it",
+	graph := d.graph()
+	for i, cut := range graph.MaxFlows() {
+		if cut == 0 {
+			d.nodes[graph.Sinks[i]].Fail("is a sink that is unreachable from the source %s; add links that lead to it",
 				phrase.Quote(d.names(Source)[0]))
 		}
 	}

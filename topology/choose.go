@@ -24,7 +24,9 @@ func (t *Topology) plannerNetwork() *planner.Network {
 			if a.Kind == Lag && !paced && a.Delay < t.Deadline {
 				effect = planner.Harmless // without due times, all wait for it
 			}
-			n.Attacks = append(n.Attacks, planner.Attack{Node: i, Effect: effect, Dimensions: a.Dimensions, Shots: a.Shots})
+			n.Attacks = append(n.Attacks, planner.Attack{
+				Node: i, Effect: effect, Dimensions: a.Dimensions, Shots: a.Shots, Delays: a.Kind.delays(),
+			})
 		}
 	}
 	if t.Check.AtRelays {
@@ -100,13 +102,12 @@ func (t *Topology) orChanged() string {
 
 // withoutFaults returns a copy in which nothing dies, and no link has an outage or changes.
 func (t *Topology) withoutFaults() *Topology {
-	calm := *t
-	calm.Nodes, calm.Links = slices.Clone(t.Nodes), slices.Clone(t.Links)
+	calm := t.withNodesAndLinksCopied()
 	for i := range calm.Nodes {
 		calm.Nodes[i].Dies, calm.Nodes[i].Returns = nil, nil
 	}
 	for i := range calm.Links {
 		calm.Links[i].Outages, calm.Links[i].Changes = nil, nil
 	}
-	return &calm
+	return calm
 }

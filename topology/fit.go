@@ -54,8 +54,8 @@ func (d *draft) checkSizes() error {
 
 func (d *draft) checkCuts(code *lilrs.Code) {
 	network := planner.Network{Network: d.graph(), Trees: d.trees()}
-	for _, sink := range network.Sinks {
-		cut, sent, missing := network.Cut(sink), 0, 0
+	for i, cut := range network.Cuts() {
+		sink, sent, missing := network.Sinks[i], 0, 0
 		for shot := range code.Shots() {
 			sent += code.Dimension(shot)
 			missing += max(0, code.Dimension(shot)-cut)

@@ -1,11 +1,12 @@
 package topology
 
 import (
+	"cmp"
 	"slices"
 
-	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/topology/internal/planner"
+	"github.com/multishot-net/multishot/topology/internal/timing"
 )
 
 // Forecast predicts how the code of a checked topology will fare.
@@ -18,26 +19,24 @@ func (t *Topology) Forecast() (Forecast, error) {
 }
 
 func (t *Topology) forecast(code *lilrs.Code) Forecast {
-	n, timing := t.plannerNetwork(), t.Timing()
-	t.excuseShortLags(n, timing)
-	p := planner.New(n)
-	all := Forecast{Code: t.Code, Rate: code.Rate(), MinDistance: code.MinDistance(), MessagePerShot: planner.MessagePerShot(code), Verdict: Guaranteed, Safe: true}
-	for i, node := range n.Sinks {
-		sink := newSinkForecast(p.Worst(code, i))
-		sink.Name, sink.MinCut = t.Nodes[node].Name, n.MaxFlow(node)
-		if t.Routing {
-			sink.Routes = n.Cut(node)
-		}
+	o := t.newOutlook(code)
+	all := Forecast{
+		Code: t.Code, Rate: code.Rate(), MinDistance: code.MinDistance(), MessagePerShot: planner.MessagePerShot(code),
+		Verdict: Guaranteed, Safe: true,
+	}
+	cuts := o.planner.MaxFlows()
+	for i, node := range o.planner.Sinks {
+		sink := newSinkForecast(o.planner.Worst(code, i))
+		sink.Name, sink.MinCut, sink.Typical = t.Nodes[node].Name, cuts[i], TypicalCase(o.Sinks[i])
+		sink.Routes = o.planner.Routes()
+		sink.Goodput, sink.WhyNoGoodput = o.goodput(i)
+		sink.Latency, sink.WhyNoLatency = o.latency(i)
 		all.Sinks, all.Safe = append(all.Sinks, sink), all.Safe && sink.Safe
 		if slices.Index(worseVerdicts, sink.Verdict) > slices.Index(worseVerdicts, all.Verdict) {
 			all.Verdict = sink.Verdict
 		}
 	}
-	typical, retryCost := p.Typical(code, planner.Retries{Count: t.Retries, Incremental: t.Incremental, ShortShot: t.shortShotTimer(timing.Packets)})
-	for i := range all.Sinks {
-		all.Sinks[i].Typical = TypicalCase(typical[i])
-		t.predictPace(&all.Sinks[i], timing, retryCost)
-	}
+	o.withholdWhatChanges(all.Sinks, code)
 	return all
 }
 
@@ -59,69 +58,73 @@ func newSinkForecast(w planner.WorstCase) SinkForecast {
 	return s
 }
 
-// shortShotTimer returns the time that the slowest link needs for size/width of
-// its packets, rounded up, as a share of a whole shot's time.
-func (t *Topology) shortShotTimer(packets []int) func(size, width int) float64 {
-	known := map[[2]int]float64{}
-	return func(size, width int) float64 {
-		if share, ok := known[[2]int{size, width}]; ok {
-			return share
-		}
-		var short, whole float64
-		for i, link := range t.Links {
-			if link.Rate > 0 {
-				short, whole = max(short, float64(rules.ShortShot(packets[i], size, width))/link.Rate), max(whole, float64(packets[i])/link.Rate)
-			}
-		}
-		if whole > 0 {
-			known[[2]int{size, width}] = short / whole
-		}
-		return known[[2]int{size, width}]
-	}
+// An outlook is the typical case with its times.
+type outlook struct {
+	planner.Outlook
+	*timeModel
+	planner *planner.Planner
+	// traffic has the attacks that last a whole run.
+	traffic *timing.Traffic
+	// These are by node, and longestLag is that of any sink.
+	isHeldUpAtTimes []bool
+	longestLags     []float64
+	longestLag      float64
+	// lastWaits are the seconds by which a node's last codeword takes longer than its first.
+	lastWaits []float64
 }
 
-// predictPace sets the goodput and the latency, where the network decides them.
-// Retries take the links' idle time first, and then that of new codewords.
-func (t *Topology) predictPace(sink *SinkForecast, timing Timing, retryCost float64) {
-	if timing.Offered == 0 || t.BelowQUIC {
-		return
+func (t *Topology) newOutlook(code *lilrs.Code) *outlook {
+	n := t.plannerNetwork()
+	o := &outlook{timeModel: t.newTimeModel(code, n.Trees)}
+	o.traffic = o.trafficWith(func(a Attack) bool { return lasts(a.From, a.Until) })
+	o.isHeldUpAtTimes, o.longestLags = o.heldUpAtTimes(), o.traffic.LongestLags()
+	for _, sink := range n.Sinks {
+		o.longestLag = max(o.longestLag, o.longestLags[sink])
 	}
-	slowdown := max(1, timing.Period*(1+retryCost)/max(timing.Interval, timing.Period))
-	sink.Goodput = new(timing.Offered / slowdown * (1 - sink.Typical.Lost))
-	if slowdown > 1 && timing.Interval > timing.Period {
-		return // the source's queue grows without end
+	run := planner.Run{Retries: t.Retries, Incremental: t.Incremental && t.Retries > 0, Traffic: o.traffic}
+	o.lastWaits = make([]float64, len(t.Nodes))
+	if o.Paced && slices.ContainsFunc(n.Attacks, func(a planner.Attack) bool { return a.Delays }) {
+		lateness := o.traffic.Lateness()
+		run.HasLateShots = o.weighLags(n, lateness)
+		atFirst := o.trafficWith(func(a Attack) bool { return a.Kind == Stall && a.isConstant() }).MedianLatencies()
+		for node, first := range atFirst {
+			o.lastWaits[node] = max(0, lateness[node].MeanLatency-first.Seconds())
+		}
 	}
-	// The median is a first attempt's only if most of what decodes does so at once.
-	if latency, known := timing.Latency[sink.Name]; known && 1-sink.Typical.Failure > (1-sink.Typical.Lost)/2 && !t.isLateAtTimes() {
-		sink.Latency = new(latency.Seconds())
+	if o.Offered > 0 { // a request waits for the end of its batch, and then takes a round trip
+		run.RepairGap = 1 + 1.25*o.RoundTrip.Seconds()/o.traffic.Interval
 	}
+	o.planner = planner.New(n)
+	o.Outlook = o.planner.Typical(code, run)
+	return o
 }
 
-// isLateAtTimes finds an attack that holds up some shots and not others, whose
-// waits Timing leaves out.
-func (t *Topology) isLateAtTimes() bool {
-	return slices.ContainsFunc(t.Nodes, func(n Node) bool {
-		return slices.ContainsFunc(n.Attacks, func(a Attack) bool {
-			return a.Kind.rule().isLate && a.Probability > 0 && (a.Probability < 1 || a.Shots != nil)
-		})
-	})
-}
-
-// excuseShortLags takes out of the typical case each lag that keeps up with the
-// source and stays within its neighbours' grace.
-func (t *Topology) excuseShortLags(n *planner.Network, timing Timing) {
-	number := 0
-	for _, node := range t.Nodes {
+// weighLags tells the planner, which takes a lag for the loss of its shot, how
+// many shots the lags really cost. It reports whether the typical case has a lag.
+func (o *outlook) weighLags(n *planner.Network, lateness []timing.Lateness) (hasLag bool) {
+	slacks, shots, number := o.traffic.Slacks(), len(o.PacketBytes), -1
+	for i, node := range o.topology.Nodes {
+		var mostLag float64 // in a codeword, if every lag strikes
 		for _, a := range node.Attacks {
-			shots := len(t.Code.Nt)
-			if a.Shots != nil {
-				shots = len(a.Shots)
-			}
-			tooLate := func(l Link) bool { return l.From == node.Name && a.Delay > timing.Close[l.To]-timing.Due[l.To] }
-			if a.Kind == Lag && timing.Paced && a.Delay.Seconds()*a.Probability*float64(shots) <= timing.Interval && !slices.ContainsFunc(t.Links, tooLate) {
-				n.Usual.Strikes[number] = 0
-			}
+			mostLag += a.Delay.Seconds() * float64(cmp.Or(len(a.Shots), shots))
+		}
+		for _, a := range node.Attacks {
 			number++
+			if a.Kind != Lag {
+				continue
+			}
+			if mostLag > min(o.traffic.Interval, slacks[i].Seconds()) {
+				a.Shots, n.Attacks[number].Shots = nil, nil // the shots behind a listed one may be late too
+			}
+			if n.Usual.Strikes[number] == 0 {
+				continue
+			}
+			share := lateness[i].Share
+			if a.Delay > slacks[i] { // it may be too rare for the stream to have met it
+				share = max(share, a.Probability/float64(shots))
+			}
+			hasLag, n.Usual.Strikes[number] = true, min(1, share*float64(shots)/float64(cmp.Or(len(a.Shots), shots)))
 		}
 	}
+	return hasLag
 }

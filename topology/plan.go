@@ -55,9 +55,10 @@ type SinkForecast struct {
 
 	Typical TypicalCase
 	// Goodput is the steady one, in bytes per second, and Latency the median, in
-	// seconds. Both are of the typical case, and nil where the machine or a queue
-	// decides them, as it does below QUIC.
-	Goodput, Latency *float64
+	// seconds. Both are of the typical case. Where something else decides one, such
+	// as the machine or the run's length, it is nil, and a sentence says why.
+	Goodput, Latency           *float64
+	WhyNoGoodput, WhyNoLatency string
 }
 
 // A TypicalCase is what a sink's codewords meet when each attack strikes by its
@@ -110,7 +111,10 @@ func LoadPlan(pathOrShippedName string, o Options) (*Plan, error) {
 	case best != nil:
 		proposed := *d.Topology
 		proposed.Code = free.completedBy(best)
-		plan.Proposal = new(proposed.forecast(best))
+		// The search knows no times, so it can miss that a lag makes later shots late too.
+		if forecast := proposed.forecast(best); forecast.Safe {
+			plan.Proposal = &forecast
+		}
 	}
 	return plan, nil
 }

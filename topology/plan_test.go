@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -247,5 +248,59 @@ func BenchmarkPlanLayers(b *testing.B) {
 	for b.Loop() {
 		plan := mustPlan(b, path, "nodes.n15.attack={kind: inject, dimensions: 1}", "nodes.n500.attack={kind: drop, dimensions: 1}", "nodes.n900.attack={kind: pollute, dimensions: 1}")
 		require.True(b, plan.Safe)
+	}
+}
+
+// fanOut returns a network whose sinks have two links each from a row of relays, or one from the source.
+func fanOut(sinks, relays int) []byte {
+	var nodes, links strings.Builder
+	link := func(from, to string) {
+		fmt.Fprintf(&links, "- {from: %s, to: %s, capacity: 16, rate: 10Mbit, loss: 0.1%%}\n", from, to)
+	}
+	for i := range relays {
+		fmt.Fprintf(&nodes, "  r%d:\n", i)
+		link("s", fmt.Sprint("r", i))
+	}
+	for i := range sinks {
+		sink := fmt.Sprint("t", i)
+		fmt.Fprintf(&nodes, "  %s: {role: sink}\n", sink)
+		if relays == 0 {
+			link("s", sink)
+			continue
+		}
+		link(fmt.Sprint("r", i%relays), sink)
+		link(fmt.Sprint("r", (i+1)%relays), sink)
+	}
+	return fmt.Appendf(nil, "nodes:\n  s: {role: source}\n%slinks:\n%s", &nodes, &links)
+}
+
+// BenchmarkPlanSinks reports how many times as long 1,000 sinks take as 100.
+func BenchmarkPlanSinks(b *testing.B) {
+	for _, c := range []struct {
+		name   string
+		relays func(sinks int) int
+		set    []string
+	}{
+		{"star", func(int) int { return 0 }, nil},
+		{"shared relays", func(int) int { return 4 }, nil},
+		{"more relays", func(sinks int) int { return sinks / 10 }, nil},
+		{"lossless", func(sinks int) int { return sinks / 10 }, []string{"links.*.loss="}},
+		{"attacked", func(sinks int) int { return sinks / 10 }, []string{"nodes.r0.attack={kind: inject, dimensions: 1}"}},
+		{"derived", func(sinks int) int { return sinks / 10 }, []string{"links.*.loss=", "links.*.capacity="}},
+		{"routed", func(sinks int) int { return sinks / 10 }, []string{"recoding=false"}},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			var spent [2]time.Duration
+			for b.Loop() {
+				for i, sinks := range []int{100, 1000} {
+					path := filepath.Join(b.TempDir(), "sinks.yaml")
+					require.NoError(b, os.WriteFile(path, fanOut(sinks, c.relays(sinks)), 0o600))
+					start := time.Now()
+					mustPlan(b, path, c.set...)
+					spent[i] += time.Since(start)
+				}
+			}
+			b.ReportMetric(float64(spent[1])/float64(spent[0]), "times")
+		})
 	}
 }

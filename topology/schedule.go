@@ -88,10 +88,63 @@ func (t *Topology) periodAt(now instant) planner.Period {
 
 // usualPeriod leaves out whatever the schedule begins or ends during a run.
 func (t *Topology) usualPeriod() planner.Period {
-	var start instant
-	return t.newPeriod(
-		func(from, until *Moment) bool { return until == nil && start.within(from, nil) },
-		func(l Link) rules.Loss { return t.lossAt(l, start) })
+	return t.newPeriod(lasts, func(l Link) rules.Loss { return t.lossAt(l, instant{}) })
+}
+
+// lasts says whether a span holds for a whole run.
+func lasts(from, until *Moment) bool { return until == nil && instant{}.within(from, nil) }
+
+// afterSchedule returns a copy that is from the start as the schedule leaves the
+// network for good, or nil if that is as the usual period has it.
+func (t *Topology) afterSchedule() *Topology {
+	after, differs := t.withNodesAndLinksCopied(), false
+	advance := func(from, until *Moment) {
+		if from != nil && until == nil && !lasts(from, until) {
+			*from, differs = Moment{}, true
+		}
+	}
+	for i := range after.Nodes {
+		node := &after.Nodes[i]
+		node.Dies = copyOf(node.Dies)
+		advance(node.Dies, node.Returns)
+		for j := range node.Attacks {
+			attack := &node.Attacks[j]
+			attack.From = copyOf(attack.From)
+			advance(attack.From, attack.Until)
+		}
+	}
+	for i, link := range after.Links {
+		for j := range link.Outages {
+			advance(&link.Outages[j].From, link.Outages[j].Until)
+		}
+		differs = differs || link.Changes != nil
+		after.Links[i] = link.At(func(Moment) bool { return true })
+		after.Links[i].Changes = nil
+	}
+	if !differs {
+		return nil
+	}
+	return after
+}
+
+// withNodesAndLinksCopied returns a copy whose lists can be changed.
+func (t *Topology) withNodesAndLinksCopied() *Topology {
+	copied := *t
+	copied.Nodes, copied.Links = slices.Clone(t.Nodes), slices.Clone(t.Links)
+	for i, node := range t.Nodes {
+		copied.Nodes[i].Attacks = slices.Clone(node.Attacks)
+	}
+	for i, link := range t.Links {
+		copied.Links[i].Outages = slices.Clone(link.Outages)
+	}
+	return &copied
+}
+
+func copyOf(m *Moment) *Moment {
+	if m == nil {
+		return nil
+	}
+	return new(*m)
 }
 
 // extremePeriod has every link at its lossiest, with all outages or none. An

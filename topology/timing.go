@@ -207,10 +207,7 @@ func (m *timeModel) stage(from Moment, d timing.Deadlines) Stage {
 	if m.Paced {
 		s.Close = byName(d.Close)
 	}
-	mayWait := make([]bool, len(d.Due))
-	for _, hop := range m.traffic.Hops {
-		mayWait[hop.To] = mayWait[hop.To] || mayWait[hop.From] || m.topology.Nodes[hop.From].holdsUpShots()
-	}
+	mayWait := m.behind(Node.holdsUpShots)
 	for node, there := range d.Due {
 		if mayWait[node] && m.Paced {
 			there = d.Close[node]
@@ -218,6 +215,15 @@ func (m *timeModel) stage(from Moment, d timing.Deadlines) Stage {
 		s.RoundTrip = max(s.RoundTrip, nettime.Add(there, d.Back[node]))
 	}
 	return s
+}
+
+// behind marks the nodes that packets reach from one of some kind.
+func (m *timeModel) behind(isOrigin func(Node) bool) []bool {
+	reached := make([]bool, m.traffic.Nodes)
+	for _, hop := range m.traffic.Hops {
+		reached[hop.To] = reached[hop.To] || reached[hop.From] || isOrigin(m.topology.Nodes[hop.From])
+	}
+	return reached
 }
 
 // setLatencies counts only the attacks that strike in every shot.
@@ -242,7 +248,7 @@ func (m *timeModel) trafficWith(counts func(Attack) bool) *timing.Traffic {
 			if a.Kind == Stall {
 				holdup.Delay = nettime.Never
 			}
-			if holdup.Delay > 0 && counts(a) && !node.isAlwaysDead() {
+			if holdup.Delay > 0 && counts(a) {
 				relay.Holdups = append(relay.Holdups, holdup)
 			}
 		}
@@ -251,7 +257,7 @@ func (m *timeModel) trafficWith(counts func(Attack) bool) *timing.Traffic {
 	losses := t.usualPeriod().Losses
 	for _, hop := range traffic.Hops {
 		from, to := traffic.Relays[hop.From], &traffic.Relays[hop.To]
-		to.HasLeft = to.HasLeft && (from.IsMute || from.HasLeft)
+		to.HasLeft = to.HasLeft && (from.IsMute || from.HasLeft) || t.Nodes[hop.To].isAlwaysDead()
 		to.IsEmpty = to.IsEmpty && (from.IsEmpty || losses[hop.Link] == linkDown) || t.Nodes[hop.To].sendsNoPackets()
 	}
 	return &traffic

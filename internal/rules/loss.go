@@ -1,5 +1,7 @@
 package rules
 
+import "math"
+
 // Loss is the Gilbert model of a link that loses a Share of its packets in runs
 // of the mean length Burst, or independently if that is 0.
 type Loss struct{ Share, Burst float64 }
@@ -17,4 +19,13 @@ func (l Loss) After(wasLost bool) float64 {
 		return 1 - 1/l.Burst
 	}
 	return min(1, l.Share/(l.Burst*(1-l.Share)))
+}
+
+// Later returns the chance to lose the packet that comes so many after one whose fate is known.
+func (l Loss) Later(wasLost bool, packets float64) float64 {
+	memory := math.Pow(max(0, l.After(true)-l.After(false)), packets)
+	if wasLost {
+		return l.Share + (1-l.Share)*memory
+	}
+	return l.Share * (1 - memory)
 }

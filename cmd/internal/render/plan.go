@@ -115,13 +115,34 @@ func (p *planText) capacity(f topology.Forecast) {
 	}
 	p.WriteString("\n")
 	p.table(rows)
-	switch first := f.Sinks[0]; {
-	case p.BelowQUIC:
-		p.WriteString("Below QUIC, its congestion control decides goodput and latency; a run measures them.\n")
-	case first.Goodput == nil:
-		p.WriteString("No rate or load sets a pace, so goodput and latency will be the machine's.\n")
-	case p.Load.Max:
-		p.WriteString("Under load: max, latency is that of the emulator's queues.\n")
+	p.missingFigures(f.Sinks)
+}
+
+// missingFigures gives each reason for a missing goodput or latency once, with the sinks that it holds for.
+func (p *planText) missingFigures(sinks []topology.SinkForecast) {
+	const mostReasons, mostNames = 6, 4
+	var reasons []string
+	holders := map[string][]string{}
+	for _, s := range sinks {
+		for _, reason := range slices.Compact([]string{s.WhyNoGoodput, s.WhyNoLatency}) {
+			if reason != "" && holders[reason] == nil {
+				reasons = append(reasons, reason)
+			}
+			holders[reason] = append(holders[reason], human.Name(s.Name))
+		}
+	}
+	for _, reason := range reasons[:min(len(reasons), mostReasons)] {
+		switch names := holders[reason]; {
+		case len(names) == len(sinks):
+		case len(names) > mostNames:
+			fmt.Fprintf(p, "%s and %s more: ", strings.Join(names[:mostNames], ", "), human.Count(len(names)-mostNames))
+		default:
+			p.WriteString(strings.Join(names, ", ") + ": ")
+		}
+		fmt.Fprintln(p, reason)
+	}
+	if len(reasons) > mostReasons {
+		p.WriteString("--json gives the reasons for the other missing figures.\n")
 	}
 }
 

@@ -35,6 +35,8 @@ type sinkForecastJSON struct {
 	MaxFlow             *float64         `json:"max_flow_bits_per_second"`
 	Goodput             *float64         `json:"goodput_bytes_per_second"`
 	Latency             *float64         `json:"latency_seconds"`
+	WhyNoGoodput        string           `json:"why_no_goodput,omitempty"`
+	WhyNoLatency        string           `json:"why_no_latency,omitempty"`
 	Typical             typicalJSON      `json:"typical"`
 	Insertions          int              `json:"insertions"`
 	InsertionsPastCheck int              `json:"insertions_past_check"`
@@ -103,7 +105,8 @@ func newForecastJSON(f topology.Forecast, maxFlows map[string]float64) forecastJ
 	for _, s := range f.Sinks {
 		out.Sinks[s.Name] = sinkForecastJSON{
 			MinCut: s.MinCut, Routes: s.Routes, MaxFlow: limitOrNull(maxFlows[s.Name]),
-			Goodput: s.Goodput, Latency: s.Latency, Typical: typicalJSON(s.Typical),
+			Goodput: s.Goodput, Latency: s.Latency, WhyNoGoodput: s.WhyNoGoodput, WhyNoLatency: s.WhyNoLatency,
+			Typical:    typicalJSON(s.Typical),
 			Insertions: s.Insertions, InsertionsPastCheck: s.InsertionsPastCheck,
 			MeanDeletions: s.MeanDeletions, Deletions: s.Deletions, MixingMargin: s.MixingMargin,
 			Failure: s.Failure, Verdict: s.Verdict, Safe: s.Safe,

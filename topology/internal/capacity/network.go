@@ -27,26 +27,26 @@ type Network struct {
 // MaxFlows returns each sink's max-flow in bit/s. A path without any rate makes it infinite.
 func (n Network) MaxFlows() []float64 {
 	capacities, step := flow.WholeRates(n.Rates)
-	network, _ := n.flowNetwork(capacities)
+	network := n.flowNetwork(capacities)
 	unlimited := n.reach(func(link int) bool { return n.Rates[link] == 0 }, false, n.Source)
 	flows := make([]float64, len(n.Sinks))
 	for i, sink := range n.Sinks {
 		flows[i] = math.Inf(1)
 		if !unlimited[sink] {
-			network.Clear()
+			network.Toward(sink)
 			flows[i] = float64(network.Augment(n.Source, sink)) * step
 		}
 	}
 	return flows
 }
 
-// flowNetwork also returns each link's arc.
-func (n Network) flowNetwork(capacities []int) (*flow.Network, []int) {
-	network, arcs := flow.New(n.Nodes), make([]int, len(n.Links))
+// flowNetwork gives link i the arc 2i.
+func (n Network) flowNetwork(capacities []int) *flow.Network {
+	network := flow.New(n.Nodes)
 	for i, link := range n.Links {
-		arcs[i] = network.Add(link.From, link.To, capacities[i])
+		network.Add(link.From, link.To, capacities[i])
 	}
-	return network, arcs
+	return network
 }
 
 // reach marks the nodes that the usable links lead to from the starts, or backwards.
@@ -93,8 +93,9 @@ func (n Network) IdleNotes() (notes phrase.Notes) {
 	}
 	slowest, packetRate := n.slowestLink()
 	var short []string
+	cuts := n.Network.MaxFlows()
 	for i, maxFlow := range n.MaxFlows() {
-		idle := 1 - float64(n.MaxFlow(n.Sinks[i]))*packetRate/maxFlow
+		idle := 1 - float64(cuts[i])*packetRate/maxFlow
 		if !math.IsInf(maxFlow, 1) && idle > idleShare+1e-9 {
 			short = append(short, fmt.Sprintf("%s of the %s that could reach %s",
 				human.Percent(idle), phrase.Rate(maxFlow), phrase.Quote(n.Names[n.Sinks[i]])))

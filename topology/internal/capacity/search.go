@@ -160,15 +160,15 @@ func (s *search) paces() []pace {
 // findCuts lowers each pace's cut to the poorest sink's. Capacities only grow as
 // u falls, so one flow per sink serves them all.
 func (s *search) findCuts(paces []pace) {
+	network := s.flowNetwork(make([]int, len(s.Links)))
 	for _, sink := range s.Sinks {
-		network, arcs := s.flowNetwork(make([]int, len(s.Links)))
-		cut := 0
+		arcs, cut := network.Toward(sink), 0
 		for i, p := range slices.Backward(paces) {
 			if cut >= p.cut {
 				continue
 			}
-			for link, arc := range arcs {
-				network.SetCapacity(arc, s.room(link, p.packetRate))
+			for _, arc := range arcs {
+				network.SetCapacity(arc, s.room(arc/2, p.packetRate))
 			}
 			cut += network.Augment(s.Source, sink)
 			paces[i].cut = min(p.cut, cut)

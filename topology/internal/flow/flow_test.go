@@ -51,3 +51,21 @@ func TestFlowEqualsTheSmallestCutAndSplitsIntoAcyclicPaths(t *testing.T) {
 		require.Equal(t, smallest, total)
 	}
 }
+
+func TestTowardLeavesThePathsAsTheyAre(t *testing.T) {
+	const nodes, source = 12, 0
+	random := rand.New(rand.NewPCG(2, 2))
+	for range 300 {
+		whole, narrowed := New(nodes), New(nodes)
+		for sink := 1; sink < nodes; sink++ {
+			for range 3 {
+				from, to, capacity := random.IntN(nodes), random.IntN(nodes), random.IntN(5)
+				require.Equal(t, whole.Add(from, to, capacity), narrowed.Add(from, to, capacity))
+			}
+			whole.Clear()
+			narrowed.Toward(sink)
+			require.Equal(t, whole.Augment(source, sink), narrowed.Augment(source, sink))
+			require.Equal(t, whole.Paths(source, sink), narrowed.Paths(source, sink))
+		}
+	}
+}

@@ -45,9 +45,10 @@ func (n *Network) drain(arcs []int) int {
 // that drains each cycle it closes and backs up to where that began.
 func (n *Network) cancelCycles() {
 	const finished = -1
-	clear(n.next)
-	depth := make([]int, len(n.out)) // 1 + the arcs before a node on the trail
-	for root := range n.out {
+	depth := n.level // 1 + the arcs before a node on the trail
+	n.reset(depth)
+	n.reset(n.next)
+	for _, root := range n.nodes {
 		var trail []int
 		for node := root; depth[root] != finished; {
 			depth[node] = len(trail) + 1

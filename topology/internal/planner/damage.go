@@ -181,7 +181,8 @@ func (p *Planner) codewordDamage(ask question, scenarios []scenario) damage {
 			ofShot, likeliest = damage{}, shotDamage{}
 			for i := range scenarios {
 				for _, s := range p.shotDamages(ask, &scenarios[i], shot) {
-					if s.chance *= scenarios[i].chance; s.chance > likeliest.chance {
+					s.chance *= scenarios[i].chance
+					if s.chance > likeliest.chance {
 						likeliest = s
 					}
 					ofShot.sieve(s, ask.q, p.CheckSymbols, dimension(c, shot))

@@ -21,7 +21,8 @@
 // deficiency of the relay's random matrix over F_q. Package odds has these
 // distributions exactly. Segments and shots add up as if independent, but for
 // bursts, which are followed through the codeword. That is exact on a line and
-// leans high in a mesh, so the typical case also samples real coefficients.
+// leans high in a mesh, so the typical case also samples real coefficients,
+// along with the times of package timing where a relay lags.
 //
 // # Decoding
 //

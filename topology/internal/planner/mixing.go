@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"maps"
 	"math"
 	"slices"
 
@@ -70,7 +71,8 @@ func newShotFlow(n *Network, s scenario, shape shotShape, narrowed bool) *shotFl
 		}
 		for ; next < len(n.Attacks) && n.Attacks[next].Node == node; next++ {
 			if attack := n.Attacks[next]; s.strikes(n, next, shape.shot) {
-				if f.tamperings[node].add(attack); attack.inserts() {
+				f.tamperings[node].add(attack)
+				if attack.inserts() {
 					f.addErrors(node, errorsOf[attack.Effect], attack.Dimensions)
 					sendsErrors[node] = true
 				}
@@ -121,7 +123,8 @@ func (f *shotFlow) addLinks(narrowed bool) {
 		if f.tamperings[link.From].silent || f.losses[i].Share == 1 {
 			continue
 		}
-		if f.packets[i] = link.Capacity; narrowed {
+		f.packets[i] = link.Capacity
+		if narrowed {
 			f.packets[i] = max(0, link.Capacity-f.tamperings[link.To].altered())
 		}
 		f.linkOf[f.network.Add(exit(link.From), entry(link.To), f.packets[i])] = i
@@ -205,6 +208,7 @@ type paths struct {
 
 func (f *shotFlow) deliver(node int) delivery {
 	d := delivery{errorFlow: errorFlow{sieved: f.sieved}}
+	f.network.Toward(entry(node))
 	for kind := alignedErrors; kind < errorKinds; kind++ {
 		if f.hasKind[kind] {
 			d.byKind[kind] = f.sendErrors(node, func(other errorKind) bool { return other == kind })
@@ -231,7 +235,8 @@ func (f *shotFlow) sendErrors(node int, wanted func(errorKind) bool) int {
 	f.network.Clear()
 	f.network.SetCapacity(f.sourceArc, 0)
 	for kind, arc := range f.kindArcs {
-		if f.network.SetCapacity(arc, 0); wanted(errorKind(kind)) {
+		f.network.SetCapacity(arc, 0)
+		if wanted(errorKind(kind)) {
 			f.network.SetCapacity(arc, unlimited)
 		}
 	}
@@ -249,7 +254,8 @@ func (f *shotFlow) describe(all []flow.Path) paths {
 	crossed, clean := map[int]bool{}, map[int]int{}
 	for _, path := range all {
 		for _, arc := range path.Arcs {
-			if crossed[arc] = true; path.Arcs[0] == f.sourceArc {
+			crossed[arc] = true
+			if path.Arcs[0] == f.sourceArc {
 				clean[arc] += path.Width
 			} else if _, isLink := f.linkOf[arc]; isLink && f.Sieves != nil {
 				p.errorPackets[arc] += path.Width
@@ -266,7 +272,7 @@ func (f *shotFlow) describe(all []flow.Path) paths {
 
 func (f *shotFlow) segments(paths []flow.Path) []segment {
 	// Each path splits the groups that it crosses; group 0 has no path yet.
-	group, widths := make([]int, len(f.Links)), []int{0}
+	group, widths := map[int]int{}, []int{0}
 	for _, path := range paths {
 		split := map[int]int{}
 		for _, arc := range path.Arcs {
@@ -280,10 +286,8 @@ func (f *shotFlow) segments(paths []flow.Path) []segment {
 	}
 	var segments []segment
 	index := map[int]int{}
-	for i, link := range f.Links {
-		if group[i] == 0 {
-			continue
-		}
+	for _, i := range slices.Sorted(maps.Keys(group)) {
+		link := f.Links[i]
 		if _, known := index[group[i]]; !known {
 			index[group[i]], segments = len(segments), append(segments, segment{width: widths[group[i]]})
 		}

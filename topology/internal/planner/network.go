@@ -42,6 +42,8 @@ type Attack struct {
 	Effect     Effect
 	Dimensions int
 	Shots      []int
+	// Delays means that it acts through the times of shots, as a Run's traffic has them.
+	Delays bool
 }
 
 // An Effect is what an attack does to a shot.
@@ -103,20 +105,17 @@ func (n *Network) firstPlainShot() (first int) {
 
 func (n *Network) sieves(node int) bool { return n.Sieves != nil && n.Sieves[node] }
 
-func (n *Network) smallestCut() int {
-	cut := unlimited
-	for _, sink := range n.Sinks {
-		cut = min(cut, n.Cut(sink))
+// Cuts returns the packets per shot that reach each sink while all is well: its
+// min-cut, or the routes.
+func (n *Network) Cuts() []int {
+	if n.Trees != nil {
+		return slices.Repeat([]int{n.Routes()}, len(n.Sinks))
 	}
-	return cut
+	return n.MaxFlows()
 }
 
-// Cut returns the packets per shot that reach a sink while all is well: its
-// min-cut, or the routes.
-func (n *Network) Cut(sink int) (packets int) {
-	if n.Trees == nil {
-		return n.MaxFlow(sink)
-	}
+// Routes returns the packets per shot that are forwarded, which is 0 if relays mix.
+func (n *Network) Routes() (packets int) {
 	for _, tree := range n.Trees {
 		packets += tree.Width
 	}

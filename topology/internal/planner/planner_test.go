@@ -87,7 +87,7 @@ func TestTheFlowsBoundWhatTheSamplerFinds(t *testing.T) {
 		}
 		p, code := steady(n), newCode(t, 256, 8, 1, 12, 1)
 		worst := p.Worst(code, 0)
-		damages := newSampler(p, code).survey(codewords, Retries{}).damages
+		damages := newSampler(p, code, Run{}).survey(codewords).damages
 		// Singular matrices are rare, so most codewords show what the flows should.
 		usual := slices.MaxFunc(damages[0].outcomes, func(a, b outcome) int { return int(1e3 * (a.chance() - b.chance())) })
 		deletions := usual.deletions.Quantile(0.5)

@@ -1,32 +1,23 @@
 package planner
 
 import (
-	"math"
 	"slices"
 
 	"github.com/multishot-net/multishot/internal/rules"
+	"github.com/multishot-net/multishot/topology/internal/timing"
 )
 
-// Retries says how sinks ask for a failed codeword again.
-type Retries struct {
-	Count       int
+// A Run says how codewords are sent, and how sinks ask for a failed one again.
+type Run struct {
+	// Retries are whole repeats, which follow each other once all new codewords are
+	// out, or else Incremental repairs, which go between the new ones.
+	Retries     int
 	Incremental bool
-	// ShortShot returns the time that the links take for size/width of their
-	// packets, as a share of a whole shot's.
-	ShortShot func(size, width int) float64
-}
-
-// repeatCost returns the link time of whole repeats for each codeword, in
-// codewords, if sinks fail independently and one repeat serves all.
-func repeatCost(sinks []TypicalCase, count int) (cost float64) {
-	for attempts := 1; attempts <= count; attempts++ {
-		allDecoded := 1.0
-		for _, sink := range sinks {
-			allDecoded *= 1 - math.Pow(sink.Failure, float64(attempts))
-		}
-		cost += 1 - allDecoded
-	}
-	return cost
+	// RepairGap is the codewords between two attempts at one, under Incremental.
+	RepairGap float64
+	Traffic   *timing.Traffic
+	// HasLateShots means that shots have deadlines, which relays may miss.
+	HasLateShots bool
 }
 
 // A union is what a sink keeps of its attempts at one codeword.
@@ -43,35 +34,35 @@ type union struct {
 }
 
 // retry follows a codeword through its retries, by the nodes' rules for repairs.
-// It counts the sinks that still lack it after each, and returns their link time.
-func (s *sampler) retry(r Retries, lacking []bool, failures [][]int) (cost float64) {
-	unions, sizes := make([]union, len(s.Sinks)), make([]int, s.code.Shots())
-	for attempt := 1; attempt <= r.Count && slices.Contains(lacking, true); attempt++ {
-		clear(sizes)
-		for sink := range s.Sinks {
-			if lacking[sink] && r.Incremental {
-				s.ask(&unions[sink], s.latest[sink], sizes)
+func (s *sampler) retry(lacking []bool, v *survey) {
+	unions, sizes := make([]union, len(s.Sinks)), slices.Clone(s.widths)
+	for retry := 0; retry < s.Retries && slices.Contains(lacking, true); retry++ {
+		v.retries[retry]++
+		if s.Incremental {
+			clear(sizes)
+			for sink := range s.Sinks {
+				if lacking[sink] {
+					s.ask(&unions[sink], s.latest[sink], sizes)
+				}
 			}
-		}
-		for shot, asked := range sizes {
-			width := s.width(shot)
-			sizes[shot] = width
-			if r.Incremental {
-				sizes[shot] = rules.RepairSize(asked, s.field.Order(), width)
+			for shot, asked := range sizes {
+				sizes[shot] = rules.RepairSize(asked, s.field.Order(), s.widths[shot])
+				v.repairSeconds += s.Traffic.ShotPeriod(shot, sizes[shot], s.widths[shot]) / 1e9
 			}
-			cost += r.ShortShot(sizes[shot], width)
+			s.attempt(sizes, s.stream, s.RepairGap, true)
+		} else {
+			s.attempt(sizes, s.repeats, longAgo, false)
 		}
-		s.attempt(sizes, r.Incremental)
 		for sink := range s.Sinks {
-			if lacking[sink] && r.Incremental {
+			if lacking[sink] && s.Incremental {
 				lacking[sink] = s.fails(s.join(&unions[sink], s.latest[sink]))
 			}
-			if lacking[sink] = lacking[sink] && s.fails(sampleOf(s.latest[sink])); lacking[sink] {
-				failures[sink][attempt]++
+			lacking[sink] = lacking[sink] && s.fails(sampleOf(s.latest[sink]))
+			if lacking[sink] {
+				v.failures[sink][1+retry]++
 			}
 		}
 	}
-	return cost / float64(s.code.Shots())
 }
 
 // ask raises the sizes to what a sink asks for in each shot.
@@ -128,17 +119,4 @@ func (s *sampler) join(u *union, latest []reception) (sum sample) {
 	}
 	sum.byKind = u.byKind
 	return sum
-}
-
-// lostShare returns the share of first failures that outlast all retries, given
-// how many were left after each attempt. Once none is left, it takes each further
-// retry to do as well as the last that was seen.
-func lostShare(failures []int) float64 {
-	last := len(failures) - 1
-	seen := slices.Index(failures, 0)
-	if seen < 0 {
-		return float64(failures[last]) / float64(failures[0])
-	}
-	before := float64(failures[seen-1])
-	return before / float64(failures[0]) * math.Pow(0.5/before, float64(last-seen+1))
 }

@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/multishot-net/multishot/internal/seed"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/topology/internal/odds"
+	"github.com/multishot-net/multishot/topology/internal/timing"
 )
 
 // A sampler sends codewords through the usual period, as a run does but without
@@ -20,6 +22,7 @@ import (
 type sampler struct {
 	*Planner
 	judge
+	Run
 	field   *field.Field
 	recoder *coding.Recoder
 	source  *rand.PCG
@@ -32,9 +35,12 @@ type sampler struct {
 	firstError []int
 	// lostLast is each link's state in the Gilbert model.
 	lostLast []bool
-	// treeOf is by route, and cut is the smallest of any sink.
-	treeOf []int
-	cut    int
+	// treeOf is by route, and widths is by shot.
+	treeOf, widths []int
+	// The times of new codewords with their repairs, and those of whole repeats, are
+	// nil unless shots may be late. isLate is by link, for the current shot.
+	stream, repeats *timing.Stream
+	isLate          []bool
 
 	// latest is the last attempt, by sink and shot, and attempts counts them.
 	latest   [][]reception
@@ -62,7 +68,9 @@ type sample struct {
 func (s *sample) removed() int { return s.arrived - s.insertions }
 
 func (s *sample) add(other sample) {
-	s.arrived, s.insertions, s.deletions = s.arrived+other.arrived, s.insertions+other.insertions, s.deletions+other.deletions
+	s.arrived += other.arrived
+	s.insertions += other.insertions
+	s.deletions += other.deletions
 	for kind, errors := range other.byKind {
 		s.byKind[kind] += errors
 	}
@@ -82,21 +90,35 @@ func sampleOf(shots []reception) (sum sample) {
 	return sum
 }
 
-func newSampler(p *Planner, code *lilrs.Code) *sampler {
+func newSampler(p *Planner, code *lilrs.Code, r Run) *sampler {
 	s := &sampler{
-		Planner: p, judge: p.judge(code, false), field: code.Field(), recoder: coding.NewRecoder(code.Field()), source: new(rand.PCG),
-		out: make([][]int, p.Nodes), attacks: make([][]int, p.Nodes), held: make([]bundle, p.Nodes), lostLast: make([]bool, len(p.Links)),
-		cut: p.smallestCut(),
+		Planner: p, judge: p.judge(code, false), Run: r,
+		field: code.Field(), recoder: coding.NewRecoder(code.Field()), source: new(rand.PCG),
+		out: make([][]int, p.Nodes), attacks: make([][]int, p.Nodes), held: make([]bundle, p.Nodes),
+		lostLast: make([]bool, len(p.Links)), isLate: make([]bool, len(p.Links)),
 	}
 	seed.Set(s.source, 1)
 	s.random = rand.New(s.source)
 	for i, link := range p.Links {
-		s.out[link.From], s.lostLast[i] = append(s.out[link.From], i), s.random.Float64() < p.Usual.Losses[i].Share
+		s.out[link.From] = append(s.out[link.From], i)
+	}
+	cut := slices.Min(p.Cuts())
+	for shot := range code.Shots() {
+		s.widths = append(s.widths, rules.ShotWidth(cut, code.Dimension(shot)))
+	}
+	if r.HasLateShots {
+		backToBack := *r.Traffic
+		backToBack.Interval = backToBack.Period()
+		s.stream, s.repeats = r.Traffic.NewStream(), backToBack.NewStream()
 	}
 	next := p.CheckSymbols
 	for i, attack := range p.Attacks {
-		if s.attacks[attack.Node], s.firstError = append(s.attacks[attack.Node], i), append(s.firstError, next); attack.inserts() {
+		s.firstError = append(s.firstError, next)
+		if attack.inserts() {
 			next += attack.Dimensions
+		}
+		if !attack.Delays || !r.HasLateShots {
+			s.attacks[attack.Node] = append(s.attacks[attack.Node], i)
 		}
 	}
 	for i, tree := range p.Trees {
@@ -115,29 +137,42 @@ type survey struct {
 	// lacked after each attempt.
 	damages  []damage
 	failures [][]int
-	// retryCost is the link time of retries for each codeword, in codewords.
-	retryCost float64
+	// retries is how many codewords had each retry, and repairSeconds the link time
+	// that incremental ones took.
+	retries       []int
+	repairSeconds float64
 }
 
-// survey sends codewords until it has made so many attempts.
-func (s *sampler) survey(attempts int, r Retries) survey {
-	v := survey{damages: make([]damage, len(s.Sinks))}
-	whole, lacking, firsts := make([]int, s.code.Shots()), make([]bool, len(s.Sinks)), make([][]sample, len(s.Sinks))
-	for shot := range whole {
-		whole[shot] = s.width(shot)
-	}
+// longAgo is the codewords after which no link remembers its last loss.
+var longAgo = math.Inf(1)
+
+// survey sends codewords until it has made so many attempts. They stand for
+// codewords far apart in a long run, since neighbours would share a burst or a
+// relay's backlog, and a sample of them could miss a rare one.
+func (s *sampler) survey(attempts int) survey {
+	const timingSteps = 1 << 22
+	v := survey{damages: make([]damage, len(s.Sinks)), retries: make([]int, s.Retries)}
+	lacking, firsts := make([]bool, len(s.Sinks)), make([][]sample, len(s.Sinks))
 	for range s.Sinks {
-		v.failures = append(v.failures, make([]int, 1+r.Count))
+		v.failures = append(v.failures, make([]int, 1+s.Retries))
 	}
 	for ; s.attempts < attempts; v.codewords++ {
-		s.attempt(whole, false)
+		if s.stream != nil {
+			// Repairs add to a relay's backlog, so with them no codeword is skipped.
+			for skipped := 0; !s.Incremental && skipped < s.Traffic.Codewords(timingSteps)/attempts; skipped++ {
+				s.stream.SendCodeword()
+			}
+			s.stream.Admit()
+		}
+		s.attempt(s.widths, s.stream, longAgo, false)
 		for sink, shots := range s.latest {
 			got := sampleOf(shots)
-			if firsts[sink], lacking[sink] = append(firsts[sink], got), s.fails(got); lacking[sink] {
+			firsts[sink], lacking[sink] = append(firsts[sink], got), s.fails(got)
+			if lacking[sink] {
 				v.failures[sink][0]++
 			}
 		}
-		v.retryCost += s.retry(r, lacking, v.failures)
+		s.retry(lacking, &v)
 	}
 	share := 1 / float64(v.codewords)
 	for sink, samples := range firsts {
@@ -146,7 +181,6 @@ func (s *sampler) survey(attempts int, r Retries) survey {
 			v.damages[sink].add(got.insertions, got.byKind, odds.Exactly(got.deletions), share)
 		}
 	}
-	v.retryCost *= share
 	return v
 }
 
@@ -154,13 +188,25 @@ func (s *sampler) fails(got sample) bool {
 	return s.random.Float64() < s.failure(got.insertions, got.byKind, got.deletions)
 }
 
-func (s *sampler) width(shot int) int { return rules.ShotWidth(s.cut, s.code.Dimension(shot)) }
-
-// attempt sends each shot with size/width of every link's packets, and sets latest.
-func (s *sampler) attempt(sizes []int, isRepair bool) {
+// attempt sends each shot with size/width of every link's packets, some codewords
+// after the last attempt, and sets latest.
+func (s *sampler) attempt(sizes []int, times *timing.Stream, codewordsLater float64, isRepair bool) {
 	s.attempts, s.arena = s.attempts+1, s.arena[:0]
+	for link, loss := range s.Usual.Losses {
+		if loss.IsBursty() {
+			packets := codewordsLater * float64(len(sizes)*s.Links[link].Capacity)
+			s.lostLast[link] = s.random.Float64() < loss.Later(s.lostLast[link], packets)
+		}
+	}
 	for shot, size := range sizes {
-		s.send(shot, func(packets int) int { return rules.ShortShot(packets, size, s.width(shot)) }, isRepair)
+		if times != nil {
+			times.Send(shot, size, s.widths[shot])
+			clear(s.isLate)
+			for _, hop := range times.Late {
+				s.isLate[hop.Link] = true
+			}
+		}
+		s.send(shot, func(packets int) int { return rules.ShortShot(packets, size, s.widths[shot]) }, isRepair)
 		for i, sink := range s.Sinks {
 			s.receive(&s.latest[i][shot], s.held[sink].packets, s.code.Dimension(shot))
 		}
@@ -170,7 +216,8 @@ func (s *sampler) attempt(sizes []int, isRepair bool) {
 func (s *sampler) receive(got *reception, packets [][]byte, dimension int) {
 	packets = packets[:s.field.Echelon(packets)]
 	removed, arrived := pivotsBefore(packets, s.CheckSymbols), pivotsBefore(packets, s.CheckSymbols+s.inserted)
-	got.sample, got.sieved = sample{arrived: arrived, insertions: arrived - removed, deletions: dimension - (len(packets) - arrived)}, got.sieved[:0]
+	got.sample = sample{arrived: arrived, insertions: arrived - removed, deletions: dimension - (len(packets) - arrived)}
+	got.sieved = got.sieved[:0]
 	for _, packet := range packets[removed:] {
 		got.sieved = append(got.sieved, packet[s.CheckSymbols:])
 	}

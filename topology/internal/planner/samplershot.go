@@ -24,6 +24,9 @@ func (s *sampler) send(shot int, part func(packets int) int, isRepair bool) {
 	for _, node := range s.Order {
 		b := s.attack(node, shot, s.sieveAt(node))
 		for _, link := range s.out[node] {
+			if s.isLate[link] {
+				continue
+			}
 			to := &s.held[s.Links[link].To]
 			for i, tree := range b.trees {
 				if _, crosses := slices.BinarySearch(s.Trees[tree].Links, link); crosses && s.arrivals(link, 1) == 1 {
@@ -111,7 +114,8 @@ func (s *sampler) attack(node, shot int, b bundle) bundle {
 	var inserting []int
 	for _, i := range s.attacks[node] {
 		if a := s.Attacks[i]; a.covers(shot) && s.random.Float64() < s.Usual.Strikes[i] {
-			if t.add(a); a.inserts() {
+			t.add(a)
+			if a.inserts() {
 				inserting = append(inserting, i)
 			}
 		}
@@ -139,7 +143,8 @@ func (s *sampler) attack(node, shot int, b bundle) bundle {
 		}
 		var victims [][]byte
 		for _, j := range s.random.Perm(len(b.packets))[:min(a.Dimensions, len(b.packets))] {
-			if victims = append(victims, b.packets[j]); a.Effect != Pollute {
+			victims = append(victims, b.packets[j])
+			if a.Effect != Pollute {
 				clear(b.packets[j])
 			}
 		}

@@ -55,7 +55,7 @@ type search struct {
 // Search completes the request.
 func (p *Planner) Search(r Request) Found {
 	s := search{Planner: p}
-	for _, shape := range r.shapes(p.smallestCut()) {
+	for _, shape := range r.shapes(slices.Min(p.Cuts())) {
 		s.try(shape)
 	}
 	return s.Found
@@ -87,7 +87,8 @@ func (r Request) shapes(cut int) (shapes []lilrs.Params) {
 		for _, s := range p.interleavings(cut) {
 			for _, shots := range p.shotCounts() {
 				shape := p.Params
-				if shape.S = s; len(p.Nt) == 1 {
+				shape.S = s
+				if len(p.Nt) == 1 {
 					shape.Nt = slices.Repeat(p.Nt, shots)
 				}
 				shapes = append(shapes, shape)
@@ -177,7 +178,11 @@ func (s *search) try(shape lilrs.Params) {
 	for _, nt := range shape.Nt {
 		total += nt
 	}
+	codes := map[int]*lilrs.Code{} // every sink asks for the same few, and each is slow to build
 	withK := func(k int) *lilrs.Code {
+		if code, known := codes[k]; known {
+			return code
+		}
 		p := shape
 		if p.K == nil {
 			p.K = []int{k}
@@ -186,6 +191,7 @@ func (s *search) try(shape lilrs.Params) {
 		if err != nil && s.Refusal == nil {
 			s.Refusal = err
 		}
+		codes[k] = code
 		return code
 	}
 	beats := func(code *lilrs.Code) bool { return s.Best == nil || MessagePerShot(code) > MessagePerShot(s.Best) }

@@ -31,14 +31,24 @@ type TypicalCase struct {
 	Failure, Lost float64
 }
 
-// Typical returns each sink's typical case, and the link time that retries take
-// for each codeword, in codewords.
+// An Outlook is the typical case of a whole network.
+type Outlook struct {
+	Sinks []TypicalCase
+	// Lacking is by sink: the share of codewords that it lacks after each attempt.
+	Lacking [][]float64
+	// Retried is the share of codewords that have each retry, and RetrySeconds the
+	// link time of all retries for each codeword.
+	Retried      []float64
+	RetrySeconds float64
+}
+
+// Typical predicts a run in the usual period.
 //
-// The flows' formulas are exact on a line, but in a mesh they ignore the spare
-// links beside the flow, and can put failures several times too high. So codewords
-// are also sampled, and the sample stands wherever it is significantly lower.
+// The flows' formulas are exact on a line. In a mesh they ignore the spare links
+// beside the flow, and they take late shots as independent, which they are not. So
+// codewords are also sampled, and the sample stands wherever it differs significantly.
 // Repairs have no formula; a network too large to sample gets those of repeats.
-func (p *Planner) Typical(code *lilrs.Code, r Retries) (cases []TypicalCase, retryCost float64) {
+func (p *Planner) Typical(code *lilrs.Code, r Run) (o Outlook) {
 	judge := p.judge(code, false)
 	caseOf := func(d damage) TypicalCase {
 		failure := max(leastFailure, judge.meanFailure(d))
@@ -50,48 +60,100 @@ func (p *Planner) Typical(code *lilrs.Code, r Retries) (cases []TypicalCase, ret
 	var computed []damage
 	for sink := range p.Sinks {
 		d := p.codewordDamage(question{code: code.Params(), sink: sink, q: code.Field().Order()}, p.typical)
-		computed, cases = append(computed, d), append(cases, caseOf(d))
+		computed, o.Sinks = append(computed, d), append(o.Sinks, caseOf(d))
 	}
 	var v survey
-	if attempts := min(p.wantedSamples(code, cases, r), p.affordableSamples(code)); attempts >= tooFewSamples {
-		v = newSampler(p, code).survey(attempts, r)
+	if attempts := min(p.wantedSamples(code, o.Sinks, r), p.affordableSamples(code)); attempts >= tooFewSamples {
+		v = newSampler(p, code, r).survey(attempts)
 	}
 	for sink, d := range v.damages {
-		c, sampled := &cases[sink], caseOf(d)
+		c, sampled := &o.Sinks[sink], caseOf(d)
 		// No sample can show that failures are rarer than about one in its size.
 		sampled.Failure = max(sampled.Failure, 0.5/float64(v.codewords))
-		if v.isLower(sampled.Failure, c.Failure, c.Failure*(1-c.Failure)) {
+		failureVariance := max(c.Failure*(1-c.Failure), sampled.Failure*(1-sampled.Failure))
+		deletionVariance := max(d.deletions().Variance(), computed[sink].deletions().Variance())
+		switch {
+		case v.differs(sampled.Failure, c.Failure, failureVariance):
 			*c = sampled
-		} else if v.isLower(sampled.Deletions, c.Deletions, max(d.deletions().Variance(), computed[sink].deletions().Variance())) {
+		case v.differs(sampled.Deletions, c.Deletions, deletionVariance):
 			c.Insertions, c.Deletions = sampled.Insertions, sampled.Deletions
 		}
 	}
-	retryCost = repeatCost(cases, r.Count)
-	if v.codewords > 0 && retryCost >= rareFailure && (r.Incremental || len(cases) > 1) {
-		retryCost = v.retryCost
-	}
-	for sink := range cases {
-		c := &cases[sink]
-		if c.Lost = math.Pow(c.Failure, float64(1+r.Count)); r.Incremental && v.codewords > 0 && v.failures[sink][0] > 0 {
-			c.Lost = min(c.Lost, c.Failure*lostShare(v.failures[sink]))
-		}
-	}
-	return cases, retryCost
+	o.addRetries(r, v)
+	return o
 }
 
-func (v survey) isLower(sampled, computed, variance float64) bool {
+func (v survey) differs(sampled, computed, variance float64) bool {
 	const deviations = 3
-	return sampled < computed-deviations*math.Sqrt(variance/float64(v.codewords))-rounding
+	return math.Abs(sampled-computed) > deviations*math.Sqrt(variance/float64(v.codewords))+rounding
+}
+
+// addRetries takes attempts and sinks to fail independently, unless the sample shows how they do.
+func (o *Outlook) addRetries(r Run, v survey) {
+	for sink := range o.Sinks {
+		c := &o.Sinks[sink]
+		var sampled []int
+		if v.codewords > 0 && (r.Incremental || r.HasLateShots) {
+			sampled = v.failures[sink]
+		}
+		lacking := lackingShares(c.Failure, r.Retries, sampled)
+		o.Lacking, c.Lost = append(o.Lacking, lacking), lacking[r.Retries]
+	}
+	for retry := range r.Retries {
+		allDecoded, most := 1.0, 0.0
+		for _, lacking := range o.Lacking {
+			allDecoded, most = allDecoded*(1-lacking[retry]), max(most, lacking[retry])
+		}
+		share := 1 - allDecoded
+		if v.codewords > 0 { // sinks behind one link fail together
+			share = max(most, min(share, float64(v.retries[retry])/float64(v.codewords)))
+		}
+		o.Retried = append(o.Retried, share)
+	}
+	seconds := r.Traffic.Period()
+	if r.Incremental && v.repairSeconds > 0 {
+		seconds = v.repairSeconds / sum(v.retries)
+	}
+	o.RetrySeconds = seconds * o.Retries()
+}
+
+// Retries returns how many a codeword has on average.
+func (o *Outlook) Retries() float64 { return sum(o.Retried) }
+
+func sum[T int | float64](values []T) (total float64) {
+	for _, value := range values {
+		total += float64(value)
+	}
+	return total
+}
+
+// lackingShares returns the share of codewords that a sink lacks after each
+// attempt, given how many a sample lacked, if there is one. Once the sample has
+// none left, each further retry is taken to do as well as the last that it saw.
+func lackingShares(failure float64, retries int, sampled []int) []float64 {
+	shares, failsAgain := []float64{failure}, failure
+	for retry := range retries {
+		switch {
+		case sampled == nil || sampled[retry] == 0:
+		case sampled[retry+1] > 0:
+			failsAgain = float64(sampled[retry+1]) / float64(sampled[retry])
+		default:
+			failsAgain = min(failure, 0.5/float64(sampled[retry]))
+		}
+		shares = append(shares, shares[retry]*failsAgain)
+	}
+	return shares
 }
 
 // wantedSamples is 0 where the formulas need no sample, or where a packet has too
 // little room for the errors to be independent.
-func (p *Planner) wantedSamples(code *lilrs.Code, computed []TypicalCase, r Retries) int {
-	isExact := len(p.Links) == p.Nodes-1 && len(p.Attacks) == 0 && !slices.ContainsFunc(p.Usual.Losses, rules.Loss.IsBursty)
+func (p *Planner) wantedSamples(code *lilrs.Code, computed []TypicalCase, r Run) int {
+	isTree := len(p.Links) == p.Nodes-1
+	isExact := isTree && len(p.Attacks) == 0 && !slices.ContainsFunc(p.Usual.Losses, rules.Loss.IsBursty)
 	fails := slices.ContainsFunc(computed, func(c TypicalCase) bool { return c.Failure >= rareFailure })
 	switch {
 	case p.inserted > code.PacketLength(0)-code.Dimension(0):
-	case fails && (!isExact || r.Count > 0):
+	case fails && (!isExact || r.Retries > 0):
 		return manySamples
 	case !isExact && slices.ContainsFunc(computed, func(c TypicalCase) bool { return c.Deletions >= fewDeletions }):
 		return fewSamples

@@ -51,16 +51,23 @@ func Pack(n Network, limit int) []Tree {
 	case 1:
 		trees = n.paths(limit)
 	default:
-		for _, sink := range n.Sinks {
-			limit = min(limit, n.MaxFlow(sink))
-		}
-		trees = newPacker(n).pack(limit)
+		trees = newPacker(n).pack(min(limit, slices.Min(n.MaxFlows())))
 	}
 	return n.sorted(trees)
 }
 
 // MaxFlow returns the most packets per shot that can flow from the source to a node.
 func (n Network) MaxFlow(node int) int { return n.flowNetwork(n.Nodes).Augment(n.Source, node) }
+
+// MaxFlows returns the MaxFlow of each sink.
+func (n Network) MaxFlows() []int {
+	network, flows := n.flowNetwork(n.Nodes), make([]int, len(n.Sinks))
+	for i, sink := range n.Sinks {
+		network.Toward(sink)
+		flows[i] = network.Augment(n.Source, sink)
+	}
+	return flows
+}
 
 // length orders paths by their delay in microseconds, and then by their hops.
 func (n Network) length(link int) int64 { return n.Links[link].Delay.Microseconds()*int64(n.Nodes) + 1 }

@@ -1,7 +1,6 @@
 package timing
 
 import (
-	"math"
 	"slices"
 	"time"
 
@@ -80,41 +79,62 @@ func (t *Traffic) LongestLags() []float64 {
 // codewords. Its backlog then grows without end, and all its shots come too late.
 func (t *Traffic) FallsBehind(node int) bool { return t.Lag(node) > t.Interval }
 
-// CodewordsInTime returns about how many codewords pass before a node that
-// FallsBehind has used up its neighbours' grace.
+// Slacks returns how late each node may be without losing a shot on any link.
+func (t *Traffic) Slacks() []time.Duration {
+	slacks := slices.Repeat([]time.Duration{nettime.Never}, t.Nodes)
+	for _, hop := range t.Hops {
+		slacks[hop.From] = min(slacks[hop.From], t.Close[hop.To]-t.Due[hop.To])
+	}
+	return slacks
+}
+
+// CodewordsInTime returns about how many codewords pass until all the shots of a
+// node that FallsBehind come too late.
 func (t *Traffic) CodewordsInTime(node int) float64 {
-	var slack time.Duration
+	var closes time.Duration
 	for _, hop := range t.Hops {
 		if hop.From == node {
-			slack = max(slack, t.Close[hop.To]-t.Due[node]-hop.Delay)
+			closes = max(closes, t.Close[hop.To]-hop.Delay)
 		}
 	}
-	return math.Floor(slack.Seconds() / (t.Lag(node) - t.Interval))
+	return (closes - t.Due[node]).Seconds() / (t.Lag(node) - t.Interval)
 }
 
 // Codewords returns how many codewords a Stream sends in so many steps, each of
 // which takes one shot over one link in a few dozen nanoseconds.
 func (t *Traffic) Codewords(steps int) int { return steps / max(1, len(t.Hops)*len(t.PacketBytes)) }
 
-// LateShares returns the share of each node's shots that some neighbour closes without them.
-func (t *Traffic) LateShares() []float64 {
+// A Lateness is what the holdups come to at a node in the long run.
+type Lateness struct {
+	// Share is that of its shots which some neighbour closes without them.
+	Share float64
+	// MeanLatency is in seconds, from when a codeword falls due until the node has it.
+	MeanLatency float64
+}
+
+// Lateness follows a stream for a few hundredths of a second, and is by node.
+func (t *Traffic) Lateness() []Lateness {
 	const steps = 1 << 20
 	s, codewords := t.NewStream(), max(1, t.Codewords(steps))
-	shares, each := make([]float64, t.Nodes), 1/float64(codewords*len(t.PacketBytes))
+	all, lateShots := make([]Lateness, t.Nodes), make([]int, t.Nodes)
 	for range codewords {
-		s.Admit()
+		due := s.Admit()
 		for shot := range t.PacketBytes {
 			s.Send(shot, 1, 1)
-			counted := -1
-			for _, link := range s.Late {
-				if link.From != counted {
-					shares[link.From] += each
-					counted = link.From
+			for i, hop := range s.Late {
+				if i == 0 || s.Late[i-1].From != hop.From {
+					lateShots[hop.From]++
 				}
 			}
 		}
+		for node, ready := range s.ready {
+			all[node].MeanLatency += (ready - due).Seconds() / float64(codewords)
+		}
 	}
-	return shares
+	for node, late := range lateShots {
+		all[node].Share = float64(late) / float64(codewords*len(t.PacketBytes))
+	}
+	return all
 }
 
 // MedianLatencies returns each node's median time from when a codeword falls due
