@@ -2,43 +2,65 @@ package lilrs
 
 import (
 	"fmt"
+	"math"
 
+	"github.com/multishot-net/multishot/internal/human"
 	"github.com/multishot-net/multishot/lilrs/internal/fast"
 )
 
 const (
 	// maxWorkingBytes bounds the matrices of one decoding.
 	maxWorkingBytes = 2 << 30
-	// slowWork is the (s+1)·nt²·m² at which Kötter interpolation takes about ten
-	// seconds on vector kernels.
-	slowWork = 3e11
-	// plainPenalty is roughly how much slower it is without them.
-	plainPenalty = 40
-	// longPerRow is the nt/s from which the plain lo is several times slower than
-	// Kötter interpolation.
-	longPerRow = 16
+	// A codeword that takes slowSeconds deserves a warning. From hopelessSeconds on,
+	// the quickest decoder is no help either.
+	slowSeconds, hopelessSeconds = 1, 10
+	// The seconds of a multiply-add over F_q, on vector kernels and without them.
+	vectorStep, plainStep = 3e-12, 2e-10
 )
 
 // Advice returns "" if the decoder suits this code, and otherwise a sentence
-// that says why it is impractical. It judges the decoders as a [Codec] runs
-// them, by estimates that BenchmarkAdvice holds against the clock.
+// that says how long a codeword takes, and what to do about it. It judges the
+// encoder and the decoders as a [Codec] runs them, by estimates that
+// BenchmarkAdvice holds against the clock.
 func (c *Code) Advice(d Decoder) string {
-	if fast.Suits(c.base, c.params.M, c.nt) {
-		return ""
-	}
-	nt, m, s := float64(c.nt), float64(c.params.M), float64(c.params.S)
-	kotter := (s + 1) * nt * nt * m * m
-	if c.base.Kernel() == "plain" {
-		kotter *= plainPenalty
-	}
+	own, quickest := c.codingSeconds(d), c.codingSeconds(Unique)
 	switch {
-	case kotter > slowWork:
-		return fmt.Sprintf("Every decoder needs seconds or more for a codeword of %d packets at m = %d and s = %d; use a smaller code.",
-			c.nt, c.params.M, c.params.S)
-	case d == LO && nt >= longPerRow*s:
-		return fmt.Sprintf("The lo decoder is impractical for %d packets per codeword, because its cost grows with their cube; use unique.", c.nt)
+	case own < slowSeconds:
+		return ""
+	case own > 2*quickest && quickest < hopelessSeconds:
+		return fmt.Sprintf("A codeword of %d packets takes about %s with the lo decoder, whose cost grows with their cube; "+
+			"use unique, which takes about %s, or fewer shots.", c.nt, roughly(own), roughly(quickest))
 	}
-	return ""
+	return fmt.Sprintf("Every decoder needs about %s or more for a codeword of %d packets at m = %d and s = %d; "+
+		"use a smaller code.", roughly(quickest), c.nt, c.params.M, c.params.S)
+}
+
+// codingSeconds estimates the time to encode a codeword and to decode it with some damage.
+func (c *Code) codingSeconds(d Decoder) float64 {
+	nt, m, s := float64(c.nt), float64(c.params.M), float64(c.params.S)
+	// Each step takes a few products of nt × nt elements for each of the s rows. The
+	// plain lo also eliminates such a matrix.
+	products := 7*s + 64
+	switch {
+	case fast.Suits(c.base, c.params.M, c.nt):
+		products = s
+	case d == LO:
+		products = nt + 33*s + 24
+	}
+	work := products * nt * nt * m * m
+	if c.params.Complementary { // decoding starts with each shot's dual
+		work += 3 * float64(c.Shots()) * math.Pow(s*m, 3)
+	}
+	if c.base.Kernel() == "plain" {
+		return work * plainStep
+	}
+	return work * vectorStep
+}
+
+// roughly writes a time with one digit.
+func roughly(seconds float64) string {
+	unit := math.Pow(10, math.Floor(math.Log10(seconds)))
+	return human.Seconds(math.Round(seconds/unit) * unit)
 }
 
 // workingBytes estimates a decoder's memory for nr independent packets.

@@ -151,6 +151,52 @@ func BenchmarkAdvice(b *testing.B) {
 	}
 }
 
+// BenchmarkAdviceEstimate reports the time that Advice expects of a codeword, over the time that it takes.
+func BenchmarkAdviceEstimate(b *testing.B) {
+	for _, c := range []struct {
+		q, m, s, shots, nt int
+		complementary      bool
+	}{
+		{256, 17, 64, 60, 16, false}, {256, 17, 64, 64, 16, false}, {256, 17, 4, 100, 16, false},
+		{256, 51, 20, 12, 51, false}, {251, 16, 64, 12, 16, false}, {251, 16, 64, 20, 16, false},
+		{251, 4, 16, 250, 4, false}, {256, 17, 128, 4, 16, true}, {251, 17, 32, 4, 16, true},
+	} {
+		b.Run(fmt.Sprintf("%+v", c), func(b *testing.B) {
+			code := codeFrom(b, Params{
+				Q: c.q, M: c.m, S: c.s, Nt: slices.Repeat([]int{c.nt}, c.shots), K: []int{c.nt * c.shots * 4 / 5},
+				Complementary: c.complementary,
+			})
+			random, message := rand.New(rand.NewPCG(5, 5)), make([]byte, code.MessageLength())
+			code.base.Random(message, random)
+			decoders := []Decoder{LO, Unique}
+			var jobs []func()
+			for _, d := range decoders {
+				codec := code.NewCodec(d)
+				codec.PrepareDecoding()
+				word, err := codec.Encode(message)
+				require.NoError(b, err)
+				received := make(Word, len(word))
+				for shot, basis := range word {
+					received[shot] = slices.Clone(basis)
+					if shot%4 == 0 { // a packet turns into noise
+						received[shot][0] = make([]byte, len(basis[0]))
+						code.base.Random(received[shot][0], random)
+					}
+				}
+				jobs = append(jobs, func() {
+					_, err := codec.Encode(message)
+					require.NoError(b, err)
+					_, err = codec.Decode(slices.Clone(message), received, nil)
+					require.NoError(b, err)
+				})
+			}
+			for i, ms := range medianTimes(b, jobs...) {
+				b.ReportMetric(1e3*code.codingSeconds(decoders[i])/ms, string(decoders[i])+"-ratio")
+			}
+		})
+	}
+}
+
 // BenchmarkPapersCode times the F_27 code that the paper simulates, with 3
 // insertions and 1 deletion.
 func BenchmarkPapersCode(b *testing.B) {

@@ -167,6 +167,18 @@ func TestAdviceNamesTheImpracticalDecoder(t *testing.T) {
 	assert.Equal(t, huge.Advice(LO), huge.Advice(Unique))
 }
 
+func TestAdviceKnowsEveryKindOfSlowCode(t *testing.T) {
+	for _, p := range []Params{
+		{Q: 256, M: 17, S: 64, Nt: slices.Repeat([]int{16}, 250), K: []int{3000}},
+		{Q: 251, M: 4, S: 64, Nt: slices.Repeat([]int{4}, 250), K: []int{800}},
+		{Q: 251, M: 16, S: 64, Nt: slices.Repeat([]int{16}, 20), K: []int{250}},
+		{Q: 251, M: 16, S: 4096, Nt: slices.Repeat([]int{16}, 12), K: []int{150}},
+		{Q: 251, M: 17, S: 64, Nt: slices.Repeat([]int{16}, 15), K: []int{200}, Complementary: true},
+	} {
+		assert.Regexp(t, `about [\d,]+ s`, codeFrom(t, p).Advice(LO), "q = %d, s = %d, %d shots", p.Q, p.S, len(p.Nt))
+	}
+}
+
 func TestDecodersRefuseToExhaustMemory(t *testing.T) {
 	code := codeFrom(t, Params{Q: 256, M: 1, S: 60000, Nt: []int{1}, K: []int{1}})
 	message, _ := code.zeroMessage()

@@ -59,8 +59,14 @@ or to add repeats, run it again with the same --out.`,
 }
 
 // schemeLoader loads a point's network, and fits the point's scheme to it.
-func (f *sweepFlags) schemeLoader(command *cobra.Command, source topologySource, grid sweep.Grid, o emulation.Options) (sweep.Loader, error) {
-	fitter := scheme.Fitter{Try: scheme.Trial(command.Context(), o)}
+func (f *sweepFlags) schemeLoader(
+	command *cobra.Command, source topologySource, grid sweep.Grid, o emulation.Options, warner *slowCodeWarner,
+) (sweep.Loader, error) {
+	trial := scheme.Trial(command.Context(), o)
+	fitter := scheme.Fitter{Try: func(t *topology.Topology) (float64, error) {
+		warner.check(t)
+		return trial(t)
+	}}
 	settings := grid.Settings()
 	for _, set := range f.topology.given.Set {
 		settings = append(settings, sweep.Setting{Origin: "--set " + set, Assignment: set})

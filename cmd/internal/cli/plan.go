@@ -38,6 +38,7 @@ be the current one. A plan that finds none says so, and exits 0.`,
 			if err != nil {
 				return err
 			}
+			newSlowCodeWarner(command.ErrOrStderr()).check(plan.Topology)
 			if asJSON {
 				return render.PlanJSON(command.OutOrStdout(), plan)
 			}

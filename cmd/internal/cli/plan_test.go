@@ -1,9 +1,12 @@
 package cli
 
 import (
+	"bytes"
+	"context"
 	"encoding/json"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -117,4 +120,40 @@ func TestTopologiesListsAndWritesThem(t *testing.T) {
 	}
 	assert.True(t, json.Valid([]byte(multishot(t, "", "topologies", "--json").stdout)))
 	assert.True(t, json.Valid([]byte(multishot(t, "", "schema").stdout)))
+}
+
+func TestPlanSaysWhyAFigureIsMissing(t *testing.T) {
+	args := []string{"plan", "butterfly", "--set", "links.*.rate=10Mbit", "--set", "nodes.a.dies.codeword=100"}
+	assert.Contains(t, multishot(t, "", args...).stdout, "\nThe schedule changes the goodput for good, from 2 MB/s to 0 B/s")
+	assert.Contains(t, multishot(t, "", append(args, "--json")...).stdout, `"why_no_goodput": "The schedule`)
+}
+
+// cancelOnWarning stands for a user who presses Ctrl-C on reading one.
+type cancelOnWarning struct {
+	strings.Builder
+	cancel context.CancelFunc
+}
+
+func (w *cancelOnWarning) Write(text []byte) (int, error) {
+	if bytes.HasPrefix(text, []byte("Warning:")) {
+		w.cancel()
+	}
+	return w.Builder.Write(text)
+}
+
+func TestASlowCodeIsWarnedOfBeforeItRuns(t *testing.T) {
+	for _, command := range [][]string{
+		{"plan"}, {"run", "--clock", "virtual"}, {"sweep", "--clock", "virtual", "--vary", "links.0.loss=0,1%"},
+		{"compare", "--clock", "virtual", "--schemes", "rlnc"},
+	} {
+		args := append(command, "line", "--set", "code.shots=80")
+		if command[0] != "plan" {
+			args = append(args, "--out", t.TempDir())
+		}
+		ctx, cancel := context.WithCancel(t.Context())
+		stderr := &cancelOnWarning{cancel: cancel}
+		execute(ctx, newRoot(), args, strings.NewReader(""), new(strings.Builder), stderr)
+		cancel()
+		assert.Regexp(t, `Warning: .* 1280 packets`, stderr.String(), command)
+	}
 }

@@ -12,7 +12,6 @@ import (
 	"github.com/multishot-net/multishot/cmd/internal/render"
 	"github.com/multishot-net/multishot/emulation"
 	"github.com/multishot-net/multishot/internal/human"
-	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/report"
 	"github.com/multishot-net/multishot/topology"
 )
@@ -85,9 +84,7 @@ func introduce(command *cobra.Command, t *topology.Topology) {
 	for _, note := range t.Notes {
 		fmt.Fprintln(stderr, human.Name(note))
 	}
-	if code, err := lilrs.New(lilrs.Params(t.Code)); err == nil && code.Advice(t.Decoder) != "" {
-		fmt.Fprintln(stderr, "Warning:", code.Advice(t.Decoder))
-	}
+	newSlowCodeWarner(stderr).check(t)
 }
 
 const reportPage = "report.html"

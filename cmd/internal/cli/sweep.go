@@ -158,12 +158,20 @@ func (f *sweepFlags) study(command *cobra.Command, arg string, o emulation.Optio
 		return nil, err
 	}
 	load := func(p sweep.Point) (*topology.Topology, error) { return source.load(p.Settings) }
+	warner := newSlowCodeWarner(command.ErrOrStderr())
 	if len(f.schemes) > 0 {
-		if load, err = f.schemeLoader(command, source, grid, o); err != nil {
+		if load, err = f.schemeLoader(command, source, grid, o, warner); err != nil {
 			return nil, err
 		}
 	}
-	return sweep.NewStudy(grid, load, workload, f.repeats.int(), part)
+	loadAndWarn := func(p sweep.Point) (*topology.Topology, error) {
+		t, err := load(p)
+		if err == nil {
+			warner.check(t)
+		}
+		return t, err
+	}
+	return sweep.NewStudy(grid, loadAndWarn, workload, f.repeats.int(), part)
 }
 
 // A topologySource is a topology as the command found it, so that an edit of
