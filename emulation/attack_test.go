@@ -1,6 +1,7 @@
 package emulation_test
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -86,7 +87,8 @@ func TestAMuteRelayIsRoutedAroundOrNamed(t *testing.T) {
 
 	r = run(t, smallCode+line("attack: {kind: mute}", "capacity: 8"), inProcess(5), "timeout=100ms")
 	assert.Equal(t, 5, r.Sinks["t"].Unreceived)
-	assert.Contains(t, r.Notes, `Sink "t" was cut off: no incoming link is left (from "r": it fell silent).`)
+	assert.Contains(t, r.Notes, `Sink "t" received nothing, since every path to it crosses a mute relay.`)
+	assert.NotContains(t, strings.Join(r.Notes, "")+r.Nodes["t"].End, "cut off")
 }
 
 type truncate struct{}

@@ -159,6 +159,21 @@ func TestRepairsOutlastADeathOnTheOnlyPath(t *testing.T) {
 }
 
 // Through a, QUIC carries about 70 kB/s of the 640 that are offered.
+func TestBelowQUICSlowSinksLoseShotsAndStay(t *testing.T) {
+	r := run(t, `
+impairment: below-quic
+load: 8Mbit
+grace: 100ms
+code: {shots: 1, nt: 8, k: 6}
+nodes: {s: {role: source}, t: {role: sink}, u: {role: sink}}
+links: [{from: s, to: t, capacity: 8, delay: 20ms, loss: 2%}, {from: s, to: u, capacity: 8, delay: 20ms, loss: 2%}]`,
+		emulation.Options{Codewords: 400})
+	for i, name := range []string{"t", "u"} {
+		assert.Equal(t, "finished", r.Nodes[name].End)
+		assert.Positive(t, r.Links[i].Late)
+	}
+}
+
 func TestBelowQUICACongestedPathIsLeftBehind(t *testing.T) {
 	r := run(t, smallCode+diamond("", "delay: 50ms, loss: 10%"), emulation.Options{Codewords: 100}, "impairment=below-quic", "load=2Mbit", "grace=100ms")
 	assert.Equal(t, 100, r.Sinks["t"].Decoded)

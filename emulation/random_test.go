@@ -128,21 +128,42 @@ func TestRandomNetworksNeverGiveAWrongFile(t *testing.T) {
 				assert.Equal(t, rows, checkedRun(t, text, emulation.Options{InProcess: true, Input: path}, content).read(t, "codewords.csv"), text)
 			}
 		})
-		// Unpaced, these would cost a timeout or a deadline in real time.
-		if seed%15 == 0 && isRepeatable && (strings.Contains(text, "grace") || !strings.Contains(text, "mute") && !strings.Contains(text, "stall")) {
+		if seed%15 == 0 && isRepeatable && !costsATimeout(text) {
 			path, content := inputFile(t, size)
 			overQUIC := "transport: " + d.pick("stream", "datagram") + "\n" + text
 			assert.Equal(t, rows, checkedRun(t, overQUIC, emulation.Options{Input: path}, content).read(t, "codewords.csv"), overQUIC)
 		}
 	}
+	for seed := range networks / 50 {
+		checkBelowQUIC(t, dice{rand.New(rand.NewPCG(seed, 1))})
+	}
 	t.Logf("%d files arrived whole and %d did not", seen[true], seen[false])
 	assert.Greater(t, min(seen[true], seen[false]), int(networks/8), "both whole and broken files must be common")
+}
+
+// checkBelowQUIC draws a network whose links can connect, and that no timeout holds up.
+// Its outcomes are up to QUIC, but no link may end and no file may be wrong.
+func checkBelowQUIC(t *testing.T, d dice) {
+	for {
+		text := "impairment: below-quic\ntransport: " + d.pick("stream", "datagram") + "\n" + d.network()
+		text = strings.NewReplacer("loss: 100%", "loss: 1%", "loss: 20%", "loss: 3%").Replace(text)
+		if _, err := topology.Parse("test.yaml", []byte(text), topology.Options{}); err == nil && !costsATimeout(text) {
+			path, content := inputFile(t, d.IntN(1<<13))
+			checkedRun(t, text, emulation.Options{Input: path}, content)
+			return
+		}
+	}
+}
+
+// costsATimeout is true of an unpaced network that waits for a relay in real time.
+func costsATimeout(text string) bool {
+	return !strings.Contains(text, "grace") && (strings.Contains(text, "mute") || strings.Contains(text, "stall"))
 }
 
 func checkedRun(t *testing.T, text string, o emulation.Options, content string) result {
 	network := parse(t, text)
 	r := try(t, network, o)
-	require.True(t, r.Repeatable || strings.Contains(strings.Join(r.Notes, ""), "secret key"), "%s%v", text, r.Notes)
+	require.True(t, r.Repeatable || network.BelowQUIC || strings.Contains(strings.Join(r.Notes, ""), "secret key"), "%s%v", text, r.Notes)
 	allWhole := true
 	for name, sink := range r.Sinks {
 		require.Equal(t, sink.Ledger.Total, ledgerSum(sink.Ledger), text)

@@ -42,9 +42,9 @@ func (r *relay) work() error {
 	if err := r.out.AwaitReady(); err != nil {
 		return err
 	}
-	r.in.Answer(wire.KindReady, 0, nil)
+	r.in.SayReady()
 	if r.config.Retries > 0 {
-		r.out.GatherRequests(func(q links.Request) { r.in.Answer(wire.KindWant, q.Number, q.Wanted.Append(nil)) })
+		r.out.GatherRequests(func(q links.Request) { r.in.Request(q.Number, q.Want) })
 	}
 	for {
 		p, err := r.in.NextPass()

@@ -192,7 +192,12 @@ func (p *play) frame(kind string, words []string) *transport.Frame {
 	case "pause":
 		return wire.Control(wire.KindPause, number, nil, sent)
 	case "want":
-		return wire.Control(wire.KindWant, number, selection(p.passBefore(number).Count, "lacks").Append(nil), 0)
+		want := p.format.NewWant(p.passBefore(number))
+		want.Selection, want.MissesLink = selection(want.Count, "lacks"), keys["misses"] != ""
+		for _, sink := range p.numbers(keys["sinks"]) {
+			want.Sinks.Add(sink)
+		}
+		return wire.Control(wire.KindWant, number, p.format.AppendWant(nil, want), 0)
 	case "shot":
 		return p.shot(number, whole("packets", "4"), whole("junk", "0"), p.numbers(keys["routes"]), sent)
 	}
@@ -294,6 +299,8 @@ func (p *play) listen(neighbour string, conn *transport.Link) {
 
 func (p *play) describe(f *transport.Frame) string {
 	sent := " sent=" + strings.Replace(f.Sent.String(), nettime.Never.String(), "never", 1)
+	format := wire.NewFormat(p.config)
+	format.FollowNewer(f)
 	switch f.Kind {
 	case wire.KindReady:
 		return "ready"
@@ -301,13 +308,20 @@ func (p *play) describe(f *transport.Frame) string {
 		return fmt.Sprint("pause", sent)
 	case wire.KindWant:
 		wanted, _ := p.format.ParseWant(f.Body, p.passBefore(f.Number))
-		return fmt.Sprint("want ", f.Number, " lacks=", describeSelection(wanted))
+		text := fmt.Sprint("want ", f.Number, " lacks=", describeSelection(wanted.Selection))
+		if p.config.Sinks > 0 {
+			text += " sinks=" + describeSelection(wire.Selection{Count: p.config.Sinks, Chosen: wanted.Sinks})
+		}
+		if wanted.MissesLink {
+			text += " misses=link"
+		}
+		return text
 	case wire.KindResume:
-		return fmt.Sprint("resume ", f.Number, " pass=", p.format.OpenResume(f).Number, sent)
+		return fmt.Sprint("resume ", f.Number, " pass=", format.OpenResume(f).Number, sent)
 	case wire.KindShot:
 		return fmt.Sprint("shot ", f.Number, p.describePackets(f), sent)
 	}
-	pass := p.format.Open(f.Number, f.Body)
+	pass := format.Open(f.Number, f.Body)
 	if f.Kind != wire.KindPass || pass == nil {
 		return "junk"
 	}
@@ -317,6 +331,9 @@ func (p *play) describe(f *transport.Frame) string {
 		return fmt.Sprint("end ", f.Number)
 	case 1:
 		return fmt.Sprint("pass ", f.Number, " first=", pass.First, " count=", pass.Count)
+	}
+	if pass.IsPoll() {
+		return fmt.Sprint("poll ", f.Number, " first=", pass.First, " count=", pass.Count)
 	}
 	return fmt.Sprint("pass ", f.Number, " first=", pass.First, " attempt=", pass.Attempt, " sends=", describeSelection(pass.Selection))
 }

@@ -57,7 +57,7 @@ func (s *sink) work() error {
 	// This work would otherwise fall on the first codeword and the first failure.
 	s.receiver.Prepare()
 	s.known.codeword(0)
-	s.in.Answer(wire.KindReady, 0, nil)
+	s.in.SayReady()
 	for {
 		p, err := s.in.NextPass()
 		if err == nil && !s.hasStarted() {
@@ -82,17 +82,21 @@ func (s *sink) begin(p *wire.Pass) (err error) {
 
 func (s *sink) receivePass(p *wire.Pass) error {
 	s.held = s.waiting.take(p)
-	isAsked, wanted := s.format.Asks(p), s.format.None(p.Count)
+	isAsked, wanted := s.format.Asks(p), s.format.NewWant(p)
 	for r := range p.Rounds() {
 		if err := s.receiveRound(r); err != nil {
 			return err
 		}
 		if isAsked && !s.decoded.Has(r.Codeword) {
-			s.want(&wanted, r.Codeword, p.First)
+			s.want(&wanted.Selection, r.Codeword, p.First)
 		}
 	}
+	if p.IsPoll() {
+		s.wantAllMissing(&wanted.Selection, p.First)
+	}
 	if isAsked {
-		s.in.Answer(wire.KindWant, s.in.Next, wanted.Append(nil))
+		wanted.Sinks.Add(s.config.Sink)
+		s.in.Request(s.in.Next, wanted)
 		s.waiting.keep(s.in.Next, p.First, s.held)
 	}
 	return nil
@@ -183,6 +187,19 @@ func (s *sink) want(wanted *wire.Selection, codeword, first int) {
 			s.held[codeword] = new(coding.Held)
 		}
 		copy(sizes, s.receiver.Keep(s.held[codeword]))
+	}
+}
+
+// wantAllMissing answers a poll. It asks for whole codewords, since the sink may never have seen the batch.
+func (s *sink) wantAllMissing(wanted *wire.Selection, first int) {
+	for i := range wanted.Count {
+		if s.decoded.Has(first + i) {
+			continue
+		}
+		wanted.Chosen.Add(i)
+		for shot := range wanted.SizesOf(i) {
+			wanted.SizesOf(i)[shot] = s.code.Dimension(shot)
+		}
 	}
 }
 

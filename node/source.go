@@ -25,12 +25,20 @@ type source struct {
 	epoch    time.Time
 	// progress counts the codewords that have been sent once.
 	progress int
-	// heard holds, for each pass that the sinks may still ask about, when the
-	// source can have their request. answered is the number of the last that it has acted on.
-	heard    []time.Duration
+	// awaited are the passes that the sinks may still ask about, and answered is
+	// the number of the last request that the source has acted on.
+	awaited  []awaited
 	requests chan links.Request
 	answered uint64
+	recovery recovery
 	signed   wire.Arena
+}
+
+// awaited is a batch whose latest pass has been sent.
+type awaited struct {
+	batch
+	// heard is when the source can have the sinks' request.
+	heard time.Duration
 }
 
 func newSource(s *stream, out *links.Outputs, check *coding.Check) (*source, error) {
@@ -63,17 +71,23 @@ func (s *source) work() (err error) {
 	if s.config.Retries > 0 {
 		s.out.GatherRequests(func(r links.Request) { s.requests <- r })
 	}
-	total, batch := int(coding.Blocks(s.code, s.payload.size)), wire.MaxBatch
+	total, size := int(coding.Blocks(s.code, s.payload.size)), wire.MaxBatch
 	if s.config.Repair != nil {
-		batch = min(batch, s.config.Repair.Batch)
+		size = min(size, s.config.Repair.Batch)
 	}
 	s.epoch = pacing.NewEpoch()
 	for err == nil {
-		switch count := min(batch, total-s.progress); {
-		case len(s.heard) > 0 && (count == 0 || s.mustListen()):
+		switch count := min(size, total-s.progress); {
+		case s.mustListen():
 			err = s.repair()
+		case s.recovery.mayPoll():
+			err = s.poll(s.recovery.nextPoll())
 		case count > 0:
-			err = s.send(&wire.Pass{First: s.progress, Selection: wire.All(count), Attempt: 1})
+			err = s.send(batch{first: s.progress, count: count}, wire.All(count))
+		case len(s.awaited) > 0:
+			err = s.repair()
+		case s.recovery.isWaiting():
+			err = s.probe()
 		default:
 			return s.announce(&wire.Pass{})
 		}
@@ -81,27 +95,35 @@ func (s *source) work() (err error) {
 	return err
 }
 
-// mustListen says whether the oldest request comes before the next batch. That
+// mustListen says whether the oldest request comes before the next pass. That
 // depends on network times alone, so that the seed fixes the order of the passes.
 func (s *source) mustListen() bool {
-	return len(s.heard) >= cap(s.requests) || s.time.HasDueTimes() && s.heard[0] <= s.time.Table.Next()
+	if len(s.awaited) == 0 {
+		return false
+	}
+	return len(s.awaited) >= cap(s.requests) || s.time.HasDueTimes() && s.awaited[0].heard <= s.time.Table.Next()
 }
 
 // repair sends what the sinks asked for after the oldest pass.
 func (s *source) repair() error {
-	r := <-s.requests
-	s.time.Table.Wait(s.heard[0])
-	s.heard, s.answered = s.heard[1:], r.Number
-	if r.Wanted.Chosen.IsEmpty() {
+	r, oldest := <-s.requests, s.awaited[0]
+	s.time.Table.Wait(oldest.heard)
+	s.awaited, s.answered = s.awaited[1:], r.Number
+	s.recovery.hear(&oldest.batch, r.Pass, s.format.IsPartial(r.Want), s.time.Now)
+	if r.Chosen.IsEmpty() {
+		s.recovery.settle(oldest.batch)
 		return nil
 	}
-	for i, lacking := range r.Wanted.Sizes {
-		r.Wanted.Sizes[i] = rules.RepairSize(lacking, s.code.Field().Order(), s.layout.Width(i%s.code.Shots()))
+	for i, lacking := range r.Sizes {
+		r.Sizes[i] = rules.RepairSize(lacking, s.code.Field().Order(), s.layout.Width(i%s.code.Shots()))
 	}
-	return s.send(&wire.Pass{First: r.Pass.First, Selection: r.Wanted, Attempt: r.Pass.Attempt + 1})
+	return s.send(oldest.batch, r.Selection)
 }
 
-func (s *source) send(p *wire.Pass) error {
+// send makes the next attempt at some of a batch's codewords.
+func (s *source) send(b batch, chosen wire.Selection) error {
+	b.attempts++
+	p := &wire.Pass{First: b.first, Selection: chosen, Attempt: b.attempts, Spare: b.spare}
 	if err := s.announce(p); err != nil {
 		return err
 	}
@@ -114,10 +136,34 @@ func (s *source) send(p *wire.Pass) error {
 		s.progress += p.Count
 	}
 	if s.format.Asks(p) {
-		s.heard = append(s.heard, s.time.Heard())
-		s.out.Ask()
+		s.ask(b)
+	} else {
+		s.recovery.settle(b)
 	}
 	return nil
+}
+
+func (s *source) ask(b batch) {
+	s.awaited = append(s.awaited, awaited{b, s.time.Heard()})
+	s.out.Ask()
+}
+
+// poll asks the sinks again what they lack of a batch.
+func (s *source) poll(b batch) error {
+	err := s.announce(&wire.Pass{First: b.first, Selection: s.format.None(b.count), Attempt: max(2, b.attempts)})
+	s.ask(b)
+	return err
+}
+
+// probe waits a little for the sinks that are out of reach, and polls an empty batch to see if they are back.
+func (s *source) probe() error {
+	s.time.Advance(s.time.Read() + probeInterval)
+	s.time.Table.Wait(s.time.Now)
+	if s.time.IsStopping() {
+		return links.ErrInterrupted
+	}
+	s.recovery.giveUpAfter(s.config.Rejoin, s.time.Now)
+	return s.poll(batch{})
 }
 
 func (s *source) announce(p *wire.Pass) (err error) {

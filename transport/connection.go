@@ -43,6 +43,8 @@ type connection struct {
 	gather  *gatherer
 	// greeted is closed once the peer's first frame is read.
 	greeted chan struct{}
+	// turns are those of the next frame that is read.
+	turns []time.Duration
 
 	writing sync.Mutex
 	framing atomic.Int64
@@ -150,6 +152,7 @@ func (c *connection) add(b *batch, f *Frame) error {
 	size := packetSize(h.count, h.length)
 	if c.scatter != nil && 0 < size && size <= MaxDatagramPacket {
 		h.kind |= asDatagrams
+		c.addTurns(b, f)
 		b.bytes, b.scattered = c.addHeader(b.bytes, h), append(b.scattered, f)
 		return nil
 	}
@@ -163,8 +166,16 @@ func (c *connection) add(b *batch, f *Frame) error {
 	if size == 0 {
 		c.framing.Add(int64(h.length))
 	}
+	c.addTurns(b, f)
 	b.bytes = append(c.addHeader(b.bytes, h), f.Body...)
 	return nil
+}
+
+func (c *connection) addTurns(b *batch, f *Frame) {
+	if before := len(b.bytes); c.config.Turns && len(f.Turns) > 0 {
+		b.bytes = appendTurns(b.bytes, f.Turns)
+		c.framing.Add(int64(len(b.bytes) - before))
+	}
 }
 
 func (c *connection) flush(b *batch) error {
@@ -215,7 +226,7 @@ func (c *connection) readFrames(in chan<- *Frame) error {
 		if f == nil {
 			continue
 		}
-		f.arrived = time.Now()
+		f.arrived, f.Turns, c.turns = time.Now(), append(f.Turns, c.turns...), c.turns[:0]
 		for c.isUpstream() && len(f.Body) > shortAnswer && len(in) >= longAnswers && c.life.Err() == nil {
 			time.Sleep(10 * time.Millisecond)
 		}
@@ -240,6 +251,9 @@ func (c *connection) readFrame(reader *bufio.Reader) (*Frame, error) {
 		return nil, nil
 	case c.scatter != nil && c.config.Timed && h == header{kind: kindRepeat, number: h.number, count: h.count}:
 		return nil, c.scatter.repeat(h.number, h.count)
+	case c.config.Turns && h == header{kind: kindTurns, count: h.count}:
+		c.turns, err = readTurns(c.turns[:0], reader, h.count, c.link.limits.Packets)
+		return nil, err
 	case c.gather != nil && h.kind&asDatagrams != 0:
 		return c.gather.collect(h)
 	}

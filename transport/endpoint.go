@@ -28,6 +28,8 @@ type Config struct {
 	// Timed speaks the second wire format, in which frames carry Frame.Sent and a
 	// neighbour may connect again. Both ends of a link must agree on it.
 	Timed bool
+	// Turns speaks the third, in which they also carry Frame.Turns. It implies Timed.
+	Turns bool
 	// Timeout is the silence after which a link ends, 30 s if 0. Time in which
 	// this process does not run is left out.
 	Timeout time.Duration
@@ -96,6 +98,7 @@ func Listen(config Config) (*Endpoint, error) {
 }
 
 func listenOn(socket *udp.Socket, config Config) (*Endpoint, error) {
+	config.Timed = config.Timed || config.Turns
 	config.Timeout = cmp.Or(config.Timeout, defaultTimeout)
 	config.Heartbeat = cmp.Or(config.Heartbeat, config.Timeout/heartbeatsPerTimeout)
 	certificate, err := certify(config.Key)

@@ -25,6 +25,9 @@ type Frame struct {
 	// Sent is a time, not negative, that means nothing to the link. Pipes and
 	// Timed endpoints carry it, and others deliver 0.
 	Sent time.Duration
+	// Turns are more such times, which pipes and endpoints with Config.Turns carry.
+	// The receiver keeps as many as Limits.Packets.
+	Turns []time.Duration
 
 	arrived time.Time
 }
@@ -39,6 +42,8 @@ const (
 	kindHeartbeat = 0x00
 	kindCredit    = 0x40
 	kindRepeat    = 0x41
+	// kindTurns holds the Turns of the frame that follows it.
+	kindTurns = 0x42
 	// asDatagrams is set on a kind when the frame's packets follow as datagrams.
 	asDatagrams = 0x80
 
@@ -51,7 +56,9 @@ var frames = sync.Pool{New: func() any { return new(Frame) }} //nolint:revive //
 // NewFrame returns a frame whose body has the given length and any content.
 func NewFrame(kind byte, number uint64, count, length int) *Frame {
 	f := frames.Get().(*Frame)
+	turns := f.Turns[:0]
 	*f = Frame{Kind: kind, Number: number, Count: count, Body: slices.Grow(f.Body[:0], length)[:length]}
+	f.Turns = turns
 	return f
 }
 
@@ -153,6 +160,29 @@ func readUvarint(r io.ByteReader) (uint64, error) {
 		}
 	}
 	return 0, fmt.Errorf("%w: a number overflows", ErrMalformed)
+}
+
+// appendTurns writes the frame that goes ahead of one with turns. Its count says how many numbers follow.
+func appendTurns(dst []byte, turns []time.Duration) []byte {
+	dst = header{kind: kindTurns, count: len(turns)}.append(dst, true)
+	for _, turn := range turns {
+		dst = binary.AppendUvarint(dst, uint64(turn))
+	}
+	return dst
+}
+
+// readTurns appends the first few of them to dst, and reads past the rest.
+func readTurns(dst []time.Duration, r io.ByteReader, count, most int) ([]time.Duration, error) {
+	for i := range count {
+		turn, err := readUvarint(r)
+		if err != nil {
+			return nil, cutShort(err)
+		}
+		if i < most {
+			dst = append(dst, time.Duration(min(turn, math.MaxInt64)))
+		}
+	}
+	return dst, nil
 }
 
 // readBody keeps what is within the limits, and reads past the rest.

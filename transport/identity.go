@@ -18,6 +18,7 @@ import (
 const (
 	untimedProtocol = "multishot/1"
 	timedProtocol   = "multishot/2"
+	turnsProtocol   = "multishot/3"
 )
 
 var errStranger = errors.New("its key is not a neighbour's in this run")
@@ -32,7 +33,9 @@ func certify(key ed25519.PrivateKey) (tls.Certificate, error) {
 // pinnedTLS serves both ends: each shows its own key and accepts only the known ones.
 func (e *Endpoint) pinnedTLS(known func(ed25519.PublicKey) bool) *tls.Config {
 	protocol := untimedProtocol
-	if e.config.Timed {
+	if e.config.Turns {
+		protocol = turnsProtocol
+	} else if e.config.Timed {
 		protocol = timedProtocol
 	}
 	return &tls.Config{

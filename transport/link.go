@@ -137,7 +137,7 @@ func (l *Link) Receive(patience time.Duration) (*Frame, error) {
 	}
 	packets, bytes := l.limits.fit(f.Count, len(f.Body))
 	f.Excess += f.Count - packets
-	f.Count, f.Body = packets, f.Body[:bytes]
+	f.Count, f.Body, f.Turns = packets, f.Body[:bytes], f.Turns[:min(len(f.Turns), l.limits.Packets)]
 	if l.shaper == nil {
 		return f, nil
 	}

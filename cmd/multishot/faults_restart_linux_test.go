@@ -1,9 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"os"
+	"strconv"
+	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -45,6 +49,91 @@ func TestARelayThatIsStartedAgainJoinsIn(t *testing.T) {
 			f.delivered("out", "t")
 		})
 	}
+}
+
+// repairedLine lasts about 3.5 s with an input of 270 kB.
+const repairedLine = slowLine + "load: 80%\nretries: 8\nrepair: incremental\n"
+
+// byHand starts the nodes of a prepared network, and returns once its stream is under way.
+func (f folder) byHand(nodes ...string) map[string]*process {
+	started := map[string]*process{}
+	for _, name := range nodes {
+		started[name] = f.startNode(name)
+	}
+	f.awaitText("out/nodes/t.csv", "decoded")
+	return started
+}
+
+func (f folder) startNode(name string) *process {
+	role := cmp.Or(map[string]string{"s": "source", "t": "sink"}[name], "relay")
+	return f.start("multishot " + role + " out/" + name + ".yaml")
+}
+
+func (p *process) kill() {
+	require.NoError(p.t, p.command.Process.Kill())
+	p.expect(-1)
+}
+
+func TestIncrementalRepairFillsTheGapOfARestartedRelay(t *testing.T) {
+	t.Parallel()
+	f := newFolder(t)
+	f.input(270_000)
+	f.write("net.yaml", repairedLine)
+	f.run("multishot prepare net.yaml --input input --out out", 0)
+	nodes := f.byHand("s", "a", "t")
+	nodes["a"].kill()
+	time.Sleep(700 * time.Millisecond)
+	f.startNode("a").expect(0)
+	nodes["s"].expect(0)
+	nodes["t"].expect(0)
+	f.run("multishot merge out", 1)
+	f.delivered("out", "t")
+	sink := f.summary("out").Sinks["t"]
+	assert.Positive(t, sink.FirstAttemptFailures)
+	assert.InDelta(t, float64(sink.FirstAttemptFailures)/float64(sink.Decoded), sink.FailureRate.Value, 1e-9)
+}
+
+func TestIncrementalRepairFillsTheGapOfAStoppedSink(t *testing.T) {
+	t.Parallel()
+	f := newFolder(t)
+	f.input(270_000)
+	f.write("net.yaml", repairedLine)
+	runner := f.start("multishot run net.yaml --set timeout=10s --input input --out out")
+	f.awaitText("out/nodes/t.csv", "decoded")
+	pid, err := strconv.Atoi(strings.TrimSpace(f.read("out/nodes/t.pid")))
+	require.NoError(t, err)
+	require.NoError(t, syscall.Kill(pid, syscall.SIGSTOP))
+	time.Sleep(2500 * time.Millisecond)
+	require.NoError(t, syscall.Kill(pid, syscall.SIGCONT))
+	runner.expect(0)
+	f.delivered("out", "t")
+}
+
+func TestIncrementalRepairFillsTheGapOfAnInterfaceThatWasDown(t *testing.T) {
+	for _, transport := range []string{"stream", "datagram"} {
+		f := newFolder(t)
+		f.input(200_000)
+		f.write("net.yaml", strings.Replace(repairedLine, "timeout: 2s", "transport: "+transport, 1))
+		f.isolated(onceUnderWay + "ip link set lo down; sleep 1.5; ip link set lo up; wait $run")
+		f.delivered("out", "t")
+	}
+}
+
+func TestARestartedSourceEndsTheRunAndIsNamed(t *testing.T) {
+	t.Parallel()
+	f := newFolder(t)
+	f.input(300_000)
+	f.write("net.yaml", slowDiamond)
+	f.run("multishot prepare net.yaml --input input --out out", 0)
+	nodes := f.byHand("s", "a", "b", "t")
+	nodes["s"].kill()
+	again := f.startNode("s")
+	assert.Contains(t, nodes["t"].expect(1).stderr.String(), "the source was started again")
+	for _, p := range []*process{nodes["a"], nodes["b"], again} {
+		_ = p.command.Wait()
+	}
+	assert.Contains(t, f.run("multishot merge out", 1).stderr.String(), `source "s" was started again during the stream`)
+	assert.Nil(t, f.summary("out").Sinks["t"].Latency)
 }
 
 func TestAFinishedSinkThatIsStartedAgainKeepsItsResults(t *testing.T) {

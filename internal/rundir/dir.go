@@ -10,7 +10,7 @@ import (
 
 // Format is the newest version of node configs, key files, node reports and
 // manifests. A node speaks the wire format of its config's version.
-const Format = 2
+const Format = 3
 
 // Dir is the folder of one run.
 type Dir string

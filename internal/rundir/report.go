@@ -51,6 +51,8 @@ type Report struct {
 	// counts how often that was after its own death.
 	JoinedLate bool `json:"joined_late,omitempty"`
 	Restarts   int  `json:"restarts,omitempty"`
+	// SawSourceRestart is set if the node ended because the source had begun another stream.
+	SawSourceRestart bool `json:"saw_source_restart,omitempty"`
 }
 
 // Incoming is what a node counted on a link to it.

@@ -20,6 +20,9 @@ import (
 // MaxQueue bounds Config.Queue.
 const MaxQueue = 1 << 16
 
+// maxSinks keeps a request within a frame.
+const maxSinks = 1 << 18
+
 // Config is all that one node knows. Paths in its file are relative to the file.
 type Config struct {
 	Format    int                `yaml:"format"`
@@ -28,6 +31,9 @@ type Config struct {
 	Decoder   lilrs.Decoder      `yaml:"decoder,omitempty"`
 	Transport topology.Transport `yaml:"transport"`
 	Retries   int                `yaml:"retries"`
+	// Sinks is how many the run has, and Sink a sink's own number among them, from 0. Requests name their sinks by these.
+	Sinks int `yaml:"sinks,omitempty"`
+	Sink  int `yaml:"sink,omitempty"`
 	// Seed is this node's own. Collusion is shared by the adversaries, so that
 	// they align and forge alike.
 	Seed      uint64 `yaml:"seed"`
@@ -105,6 +111,15 @@ type Payload struct {
 // IsAlwaysMute says whether a relay never sends anything downstream.
 func IsAlwaysMute(node topology.Node) bool { return node.IsAlwaysMute() }
 
+// LeastFormat is the format that the config is written in: 2, unless it needs 3.
+// Programs that speak the second wire format so stay of use.
+func (c *Config) LeastFormat() int {
+	if c.Sinks > 0 {
+		return 3
+	}
+	return 2
+}
+
 // IsUnused says whether the node is a relay that no route crosses.
 func (c *Config) IsUnused() bool {
 	return c.Routes > 0 && c.Node.Role == topology.Relay && len(c.Incoming)+len(c.Outgoing) == 0
@@ -174,6 +189,8 @@ func (c *Config) check() error {
 		{role == topology.Sink && decoderErr != nil, fmt.Sprintf("decoder is %q, not lo, unique or list", c.Decoder)},
 		{role != topology.Sink && c.Decoder != "", "only a sink has a decoder"},
 		{c.Retries < 0, "retries is negative"},
+		{c.Sink < 0 || c.Sink >= max(1, c.Sinks) || c.Sinks > maxSinks, fmt.Sprintf("sink must be below sinks, which is at most %d", maxSinks)},
+		{c.Format < c.LeastFormat() && c.LeastFormat() == 3, fmt.Sprintf("format is %d, but the config has keys of format 3", c.Format)},
 		{min(c.Wait, c.Timeout, c.ReceiveDeadline, c.SendDeadline) < time.Millisecond, "wait, timeout and both deadlines must be at least 1ms"},
 		{c.Queue < 1 || c.Queue > MaxQueue, fmt.Sprintf("queue must be from 1 to %d", MaxQueue)},
 		{c.QUICWindow < 1, "quic_window must be at least 1"},

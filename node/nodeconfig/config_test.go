@@ -60,7 +60,7 @@ func TestAConfigSavedByNotepadOpens(t *testing.T) {
 
 func TestBadConfigsAreNamed(t *testing.T) {
 	for _, c := range []struct{ from, to, want string }{
-		{"format: 1", "format: 3", "use a newer multishot"},
+		{"format: 1", "format: 99", "use a newer multishot"},
 		{"format: 1", "links: []", "this is not a node config"},
 		{"queue:", "queu:", "queu"},
 		{"queue: ", "queue: -", "queue must be from 1"},

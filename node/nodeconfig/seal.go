@@ -31,6 +31,9 @@ func (c *Config) seal() (string, error) {
 			}
 		}
 	}
+	if c.Sinks > 0 {
+		sealed.Rest = append(sealed.Rest, fmt.Sprint(c.Sinks, c.Sink))
+	}
 	if c.Payload != nil {
 		sealed.Rest = append(sealed.Rest, fmt.Sprint(c.Payload.Size, c.Payload.Seed))
 	}

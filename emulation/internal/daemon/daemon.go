@@ -66,12 +66,15 @@ func New(config *nodeconfig.Config, echo io.Writer) (*Daemon, error) {
 // Run runs the node by hand. It keeps the node's report up to date in its file.
 func (d *Daemon) Run(ctx context.Context) (rundir.Report, error) {
 	earlier, err := d.config.Results.ReadReport(d.config.Node.Name)
-	hasEarlier := err == nil && earlier.Run == d.config.RunID() && earlier.PayloadBytes != nil
+	isSameRun := err == nil && earlier.Run == d.config.RunID()
+	hasEarlier := isSameRun && earlier.PayloadBytes != nil
+	// A node that is killed early in the stream may not have reported its start.
+	wasKilled := isSameRun && earlier.End == rundir.Running
 	return d.run(ctx, func(r rundir.Report) error {
 		switch {
 		case hasEarlier && r.PayloadBytes == nil: // earlier results stay until a new stream starts
 			return nil
-		case hasEarlier && r.JoinedLate:
+		case (hasEarlier || wasKilled) && r.JoinedLate:
 			r = afterRestart(earlier, r)
 		}
 		return d.config.Results.WriteReport(r)

@@ -45,6 +45,7 @@ type Network struct {
 	notes         []string
 	// These are set by Configs.
 	runID    string
+	format   int
 	tightest *DelayedQueue
 }
 
@@ -89,7 +90,7 @@ func New(t *topology.Topology) (*Network, error) {
 // Manifest describes the run that Configs last laid out, for whoever gathers its results.
 func (n *Network) Manifest(command string) Manifest {
 	return Manifest{
-		Format: rundir.Format, Run: n.runID, Command: command, Topology: string(n.text),
+		Format: n.format, Run: n.runID, Command: command, Topology: string(n.text),
 		PayloadBytes: n.size, IsFile: n.file != "", Tightest: n.tightest, Notes: n.notes,
 	}
 }
@@ -110,9 +111,9 @@ func (n *Network) Configs(results rundir.Dir, traces Traces, wait time.Duration)
 	var source nodeconfig.Key
 	for i, node := range t.Nodes {
 		c := &nodeconfig.Config{
-			Format: rundir.Format, Node: node, Code: t.Code, Transport: t.Transport, Retries: t.Retries,
+			Node: node, Code: t.Code, Transport: t.Transport, Retries: t.Retries,
 			Seed: seed.Derive(t.Seed, "node", node.Name), Listen: AnyLoopbackPort, KeyFile: topology.FileName(node.Name) + keyEnding,
-			Keys:    nodeconfig.Keys{Format: rundir.Format, Identity: randomKey(ed25519.SeedSize)},
+			Keys:    nodeconfig.Keys{Identity: randomKey(ed25519.SeedSize)},
 			Results: results, Capture: traces.Capture, Qlog: traces.Qlog, KeyLog: traces.KeyLog, SharedClock: true, Virtual: n.Virtual,
 		}
 		public[node.Name] = nodeconfig.Key(c.Keys.Private().Public().(ed25519.PublicKey))
@@ -154,7 +155,36 @@ func (n *Network) Configs(results rundir.Dir, traces Traces, wait time.Duration)
 	n.runID = configs[0].RunID()
 	n.setScheme(named)
 	n.sizeQueues(named, wait)
+	n.numberSinks(configs)
+	n.setFormat(configs)
 	return configs
+}
+
+// numberSinks lets the requests of a run with retries say whose they are.
+func (n *Network) numberSinks(configs []*nodeconfig.Config) {
+	if n.Topology.Retries == 0 {
+		return
+	}
+	sinks := 0
+	for _, c := range configs {
+		if c.Node.Role == topology.Sink {
+			c.Sink = sinks
+			sinks++
+		}
+	}
+	for _, c := range configs {
+		c.Sinks = sinks
+	}
+}
+
+// setFormat gives all nodes the newest format that one of them needs, since they must speak one wire format.
+func (n *Network) setFormat(configs []*nodeconfig.Config) {
+	for _, c := range configs {
+		n.format = max(n.format, c.LeastFormat())
+	}
+	for _, c := range configs {
+		c.Format, c.Keys.Format = n.format, n.format
+	}
 }
 
 func (n *Network) payload() *nodeconfig.Payload {

@@ -53,9 +53,10 @@ func (r *Run) sinkCaveats(name string, s *report.Summary) (notes []string) {
 // paceCaveats gives the first reason that the times are not those of a long, even run.
 func (r *Run) paceCaveats(s *report.Summary) (notes []string) {
 	timing, waiting := r.timing, r.lastRepairsShare()
+	repairsOverload := timing.Period < timing.Interval && timing.Period*r.repeatFactor() > timing.Interval
 	switch {
 	case timing.Paced && timing.Interval < timing.Period: // loading has said so
-	case timing.Paced && r.Topology.Incremental && timing.Period < timing.Interval && timing.Period*r.repeatFactor() > timing.Interval:
+	case timing.Paced && r.Topology.Incremental && repairsOverload && len(r.realLosses())+len(r.linksGivenUp()) == 0:
 		notes = append(notes, "The load and the repairs together are more than the links carry, so latency grows with the length of the run. Lower the load.")
 	case waiting > 0.05:
 		notes = append(notes, fmt.Sprintf("The source spent %s of the stream waiting for the last requests, which lowers the steady goodput. Send more.", human.Percent(waiting)))

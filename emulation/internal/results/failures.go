@@ -18,12 +18,13 @@ func (r *Run) failures(sink string, codewords int) (*report.Rate, *report.Cluste
 			failedFirst, undelivered = append(failedFirst, true), append(undelivered, true)
 		}
 	}
-	for _, e := range r.received[sink] {
+	entries := r.received[sink]
+	for i, e := range entries {
 		failed := e.Outcome != rundir.Decoded
-		if e.Attempt == 1 {
+		if isFirstRow(entries, i) {
 			addUnreceived(e.Codeword)
-			failedFirst, undelivered = append(failedFirst, failed), append(undelivered, failed)
-		} else if len(undelivered) > 0 {
+			failedFirst, undelivered = append(failedFirst, failed || e.Attempt > 1), append(undelivered, failed)
+		} else {
 			undelivered[len(undelivered)-1] = failed
 		}
 	}

@@ -33,6 +33,8 @@ type Run struct {
 
 	timing topology.Timing
 	bursts map[string]float64
+	// muted are the nodes that only mute relays lead to.
+	muted map[string]bool
 
 	// sent and received are the journals, sorted by codeword and attempt.
 	sent     []rundir.Entry
@@ -62,6 +64,10 @@ func (r *Run) Gather() (*report.Summary, error) {
 	if r.Virtual && r.Reports[r.source().Name].End == rundir.CutOff {
 		r.forgetUnheard()
 	}
+	if r.sourceRestarted() {
+		r.sent = nil // its journal is of the second stream, and the sinks' are of the first
+	}
+	r.excuseMuted()
 	r.bursts = r.longestBursts()
 	summary := r.summary()
 	// What broke comes first, and decides the exit status.

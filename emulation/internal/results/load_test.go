@@ -59,7 +59,7 @@ func mergeAgain(t *testing.T, format string) {
 
 func TestDamagedResultsAreNamed(t *testing.T) {
 	for _, c := range []struct{ file, from, to, want string }{
-		{"run.json", `"format":1`, `"format":3`, "run.json has format 3"},
+		{"run.json", `"format":1`, `"format":99`, "run.json has format 99"},
 		{"nodes/t.json", `"payload_bytes":240`, `"payload_bytes":7`, "prepared for 240"},
 		{"nodes/r.json", `"run":"`, `"run":"0`, "r.json is from another prepared run"},
 		{"nodes/t.json", `"bytes":240`, `"bytes":240,"output":"output"`, "output is missing"},

@@ -7,7 +7,6 @@ import (
 
 	"github.com/multishot-net/multishot/internal/human"
 	"github.com/multishot-net/multishot/internal/rundir"
-	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/report"
 	"github.com/multishot-net/multishot/topology"
 )
@@ -17,6 +16,9 @@ import (
 func (r *Run) notes(s *report.Summary) (notes []string, repeatable bool) {
 	planned, died := r.nodeNotes()
 	chance := slices.Concat(shorten(died), shorten(r.linksGivenUp()), shorten(r.realLosses()), shorten(r.clockedMoments()))
+	if r.sourceRestarted() {
+		chance = append(chance, "The source was started again, so the run has no times, and its links' counts are too low.")
+	}
 	if r.secretKeyMayDecide() {
 		chance = append(chance, "A file's check has a secret key, and with this many errors that key can decide what the sieve removes.")
 	}
@@ -44,11 +46,13 @@ func (r *Run) nodeNotes() (planned, died []string) {
 			planned = append(planned, fmt.Sprintf("%q died and returned as planned.", node.Name))
 		case node.Returns != nil && r.hasReached(*node.Dies):
 			planned = append(planned, fmt.Sprintf("%q died as planned, and the run ended before its return.", node.Name))
-		case nodeconfig.IsAlwaysMute(node) && !r.isWaitedFor(node.Name):
-			planned = append(planned, fmt.Sprintf("%q is mute, which cut off its neighbours.", node.Name))
-		case nodeconfig.IsAlwaysMute(node) && r.timing.Paced:
+		case r.muted[node.Name] && node.Role == topology.Sink:
+			planned = append(planned, fmt.Sprintf("Sink %q received nothing, since every path to it crosses a mute relay.", node.Name))
+		case node.IsAlwaysMute() && !r.isWaitedFor(node.Name):
+			planned = append(planned, fmt.Sprintf("%q is mute, and its neighbours have no other input.", node.Name))
+		case node.IsAlwaysMute() && r.timing.Paced:
 			planned = append(planned, fmt.Sprintf("%q is mute, so its neighbours waited for each shot, within the grace of %v.", node.Name, r.timing.Grace))
-		case nodeconfig.IsAlwaysMute(node):
+		case node.IsAlwaysMute():
 			planned = append(planned, fmt.Sprintf("%q is mute, so its neighbours waited %v for it after the first packet.", node.Name, r.Topology.Timeout))
 		}
 	}

@@ -109,6 +109,12 @@ func (r *Run) delivery(sink string) rundir.Delivery {
 	return rundir.Delivery{}
 }
 
+// isFirstRow says whether a sorted journal's entry is its codeword's first. That
+// is a later attempt if an interruption kept the first from the sink.
+func isFirstRow(entries []rundir.Entry, i int) bool {
+	return i == 0 || entries[i-1].Codeword != entries[i].Codeword
+}
+
 // countOutcomes also returns the number and the payload of the first attempts.
 func (r *Run) countOutcomes(s *report.Sink, entries []rundir.Entry) (tried, triedBytes int64) {
 	payloadOf := r.payloadSizes()
@@ -120,9 +126,9 @@ func (r *Run) countOutcomes(s *report.Sink, entries []rundir.Entry) (tried, trie
 			insertions, deletions = insertions+int64(e.Insertions), deletions+int64(e.Deletions)
 			isMeasured = isMeasured && e.Insertions != rundir.Unknown
 		}
-		if e.Attempt == 1 {
+		if isFirstRow(entries, i) {
 			tried, triedBytes = tried+1, triedBytes+payloadOf(e.Codeword)
-			if e.Outcome != rundir.Decoded {
+			if e.Outcome != rundir.Decoded || e.Attempt > 1 {
 				s.FirstAttemptFailures++
 			}
 		}

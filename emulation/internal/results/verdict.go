@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/multishot-net/multishot/internal/rundir"
-	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/topology"
 )
 
@@ -26,6 +25,9 @@ func shorten(lines []string) []string {
 
 // breakage names the nodes that died, and the sinks that were cut off for no planned reason.
 func (r *Run) breakage() error {
+	if r.sourceRestarted() {
+		return fmt.Errorf("source %q was started again during the stream, which ended the run; start all nodes again", r.source().Name)
+	}
 	var died, cutOff []string
 	for _, node := range r.Topology.Nodes {
 		switch last := r.Reports[node.Name]; {
@@ -41,6 +43,34 @@ func (r *Run) breakage() error {
 		return nil
 	}
 	return errors.New(strings.Join(slices.Concat(shorten(died), shorten(cutOff)), "\n"))
+}
+
+func (r *Run) sourceRestarted() bool {
+	return slices.ContainsFunc(r.Topology.Nodes, func(n topology.Node) bool { return r.Reports[n.Name].SawSourceRestart })
+}
+
+// excuseMuted finds the nodes that only mute relays lead to. They end at once, as the topology has planned.
+func (r *Run) excuseMuted() {
+	next, isMute := map[string][]string{}, map[string]bool{}
+	for i, link := range r.Topology.Links {
+		if r.timing.Packets[i] > 0 {
+			next[link.From] = append(next[link.From], link.To)
+		}
+	}
+	for _, node := range r.Topology.Nodes {
+		isMute[node.Name] = node.IsAlwaysMute()
+	}
+	isReached := map[string]bool{r.source().Name: true}
+	r.muted = map[string]bool{}
+	for _, name := range r.Topology.Order() {
+		for _, to := range next[name] {
+			isReached[to] = isReached[to] || isReached[name] && !isMute[name]
+		}
+		if last := r.Reports[name]; !isReached[name] && last.End == rundir.CutOff {
+			last.End, last.Error = rundir.Finished, ""
+			r.Reports[name], r.muted[name] = last, true
+		}
+	}
 }
 
 // incomplete lists what each sink lacks of the input.
@@ -84,7 +114,7 @@ func (r *Run) linksGivenUp() (lines []string) {
 	}
 	mute := map[string]bool{}
 	for _, node := range r.Topology.Nodes {
-		mute[node.Name] = nodeconfig.IsAlwaysMute(node)
+		mute[node.Name] = node.IsAlwaysMute()
 	}
 	for _, link := range r.Topology.Links {
 		receiver, sender := r.Reports[link.To].Incoming[link.From].GivenUp, r.Reports[link.From].Outgoing[link.To].GivenUp

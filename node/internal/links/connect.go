@@ -45,7 +45,8 @@ const heartbeatsPerQuiet = 5
 func (ls *Links) Listen(stopped context.Context, bind func(transport.Config) (Endpoint, error)) (err error) {
 	c, q := ls.config, new(connector)
 	config := transport.Config{
-		Address: c.Listen, Key: c.Keys.Private(), Datagrams: c.Transport == topology.Datagram, Timed: ls.format.IsTimed(),
+		Address: c.Listen, Key: c.Keys.Private(), Datagrams: c.Transport == topology.Datagram,
+		Timed: ls.format.IsTimed(), Turns: ls.format.HasTurns(),
 		Timeout: c.Timeout, Heartbeat: min(c.Quiet, c.Timeout) / heartbeatsPerQuiet,
 		Queue: c.Queue, Window: c.QUICWindow, Refused: refusalLogger(ls.log),
 	}

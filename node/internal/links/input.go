@@ -17,14 +17,17 @@ import (
 
 var (
 	// errMute gives up the link of a relay that will never send.
-	errMute     = fmt.Errorf("%w", transport.ErrSilent)
-	errReplaced = errors.New("it connected again")
+	errMute          = fmt.Errorf("%w", transport.ErrSilent)
+	errReplaced      = errors.New("it connected again")
+	errEarlierStream = errors.New("it sent an announcement from before the source was started again")
 )
 
 // input is an incoming link. It decides which frames to believe.
 type input struct {
 	*link
 	crossing
+	// sawNewer is called with the first pass of each stream that is newer than any before.
+	sawNewer func(*wire.Pass)
 	// frame is what the link has given for the current number.
 	frame *transport.Frame
 	// resumed is the pass in which the link last resumed, and resumedEpoch network
@@ -60,9 +63,9 @@ func (in *input) await(want *expectation, deadline time.Duration) (timedOut bool
 		in.adoptReturned()
 	}
 	w := in.allow(deadline)
-	for in.isConnected() && in.owed <= want.number {
+	for in.isConnected() && in.owed <= want.number && !in.sawSourceRestart.Load() {
 		receive := w.Receive
-		if in.state == absent {
+		if in.state != live {
 			receive = w.Poll
 		}
 		f, err := receive(in.conn)
@@ -109,7 +112,11 @@ func (in *input) accepts(f *transport.Frame, want *expectation) bool {
 	if !in.format.Knows(kind) {
 		kind = transport.MaxKind
 	}
+	if p := in.format.FollowNewer(f); p != nil {
+		in.sawNewer(p)
+	}
 	switch {
+	case in.sawSourceRestart.Load():
 	case kind == wire.KindPause && f.Sent == nettime.Never:
 		in.giveUp(errMute)
 	case kind == wire.KindPause:

@@ -65,6 +65,7 @@ func FuzzALinkBelievesOnlyTheSource(f *testing.F) {
 
 func followDespite(t *testing.T, script []byte) {
 	ls, senders := fedBy(t, "liar", "honest")
+	const epoch = 5
 	passes := []*wire.Pass{
 		{Number: 0, Attempt: 1, Selection: wire.All(2)},
 		{Number: 3, Attempt: 1, First: 2, Selection: wire.All(2), Position: nettime.Position{Due: 2e6}},
@@ -73,6 +74,7 @@ func followDespite(t *testing.T, script []byte) {
 	packet, symbols := make([]byte, ls.layout.Bytes(0)), bytes.Repeat([]byte{2}, ls.layout.Symbols(0))
 	ls.layout.Put(packet, symbols, 0)
 	for _, p := range passes {
+		p.Epoch = epoch
 		ls.format.Sign(p, sourceKey)
 		require.NoError(t, senders[1].Send(wire.Control(wire.KindPass, p.Number, p.Signed, 0), 0))
 		for i := range p.Count {
@@ -81,9 +83,16 @@ func followDespite(t *testing.T, script []byte) {
 			require.NoError(t, senders[1].Send(f, 0))
 		}
 	}
+	// The liar also has the passes of the stream before a restart of the source.
+	known := slices.Clone(passes)
+	for _, p := range passes {
+		earlier := &wire.Pass{Number: p.Number / 2, Attempt: p.Attempt, Selection: wire.All(5 * p.Count), Epoch: epoch - 1}
+		ls.format.Sign(earlier, sourceKey)
+		known = append(known, earlier)
+	}
 	for step := range slices.Chunk(script, 5) {
 		if len(step) == 5 {
-			require.NoError(t, senders[0].Send(scriptedFrame(step, passes, len(packet)), 0))
+			require.NoError(t, senders[0].Send(scriptedFrame(step, known, len(packet)), 0))
 		}
 	}
 
@@ -102,7 +111,7 @@ func followDespite(t *testing.T, script []byte) {
 			assert.True(t, wire.HoldsSymbols(slices.Concat(b.Packets...), 3))
 		}
 	}
-	assert.LessOrEqual(t, ls.In.all[0].owed, uint64(7))
+	assert.False(t, ls.In.all[0].isAhead(7))
 	assert.Less(t, time.Since(start), 8*time.Second, "a deadline for each of the 7 frames")
 }
 

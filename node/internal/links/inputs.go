@@ -22,18 +22,19 @@ type Inputs struct {
 	want expectation
 	// racer is nil unless the links are waited for all at once.
 	racer pacing.Racer
-	// starved is called when no link has anything for the node.
-	starved       func()
+	// downstream gets word when no link has anything for the node, and when the source has started again.
+	downstream    *Outputs
+	hasBegun      bool
 	hasJoinedLate atomic.Bool
 	// held and room are where the gathered packets lie.
 	held []*transport.Frame
 	room wire.Arena
 }
 
-func newInputs(s *site, starved func()) *Inputs {
-	ins := &Inputs{site: s, starved: starved}
+func newInputs(s *site, downstream *Outputs) *Inputs {
+	ins := &Inputs{site: s, downstream: downstream}
 	for _, spec := range s.config.Incoming {
-		in := &input{link: s.newLink(spec.Link.From, spec)}
+		in := &input{link: s.newLink(spec.Link.From, spec), sawNewer: ins.followNewer}
 		in.shaper.Set(in.impairment(in.modelled))
 		ins.all = append(ins.all, in)
 	}
@@ -43,8 +44,15 @@ func newInputs(s *site, starved func()) *Inputs {
 	return ins
 }
 
-// Answer sends a frame upstream on every link. Any one goroutine may call it.
-func (ins *Inputs) Answer(kind byte, number uint64, body []byte) {
+// SayReady tells the senders that the network from here on is connected.
+func (ins *Inputs) SayReady() { ins.answer(wire.KindReady, 0, nil) }
+
+// Request tells them what the sinks lack after the pass before that frame. Any one goroutine may call it.
+func (ins *Inputs) Request(number uint64, w wire.Want) {
+	ins.answer(wire.KindWant, number, ins.format.AppendWant(nil, w))
+}
+
+func (ins *Inputs) answer(kind byte, number uint64, body []byte) {
 	for _, in := range ins.all {
 		if conn := in.current(); conn != nil {
 			w := in.allow(ins.config.SendDeadline)
@@ -56,7 +64,7 @@ func (ins *Inputs) Answer(kind byte, number uint64, body []byte) {
 
 // NextPass moves on to the pass that comes next. That is a later one if all links have missed it.
 func (ins *Inputs) NextPass() (*wire.Pass, error) {
-	isFirst, deadline := ins.Next == 0, ins.config.ReceiveDeadline
+	isFirst, deadline := !ins.hasBegun, ins.config.ReceiveDeadline
 	if isFirst {
 		deadline += startingWaits * ins.config.Wait
 	}
@@ -64,7 +72,7 @@ func (ins *Inputs) NextPass() (*wire.Pass, error) {
 		return nil, err
 	}
 	p, epoch := ins.earliestPass()
-	ins.Next = p.Number + 1
+	ins.Next, ins.hasBegun = p.Number+1, true
 	ins.time.Begin(p, epoch)
 	if isFirst {
 		hasMissedIt := func(in *input) bool { return in.frame == nil && in.isAhead(0) }
@@ -75,6 +83,24 @@ func (ins *Inputs) NextPass() (*wire.Pass, error) {
 		ins.time.Advance(ins.time.Reach(0) + ins.config.Timeout)
 	}
 	return p, nil
+}
+
+// followNewer acts on a pass of a newer stream. Before the node has begun, it drops
+// the links that have shown an earlier one. Afterwards it ends the node, since the
+// streams' numbers and times do not fit together, and passes the proof on.
+func (ins *Inputs) followNewer(p *wire.Pass) {
+	if ins.hasBegun {
+		ins.sawSourceRestart.Store(true)
+		ins.downstream.tell(wire.KindPass, p.Number, p.Signed)
+		return
+	}
+	ins.want.opened = nil
+	for _, in := range ins.all {
+		if in.frame != nil || in.resumed != nil {
+			in.frame, in.resumed = nil, nil
+			in.giveUp(errEarlierStream)
+		}
+	}
 }
 
 // earliestPass returns the pass that the links have given, or else the first in
@@ -153,26 +179,29 @@ func (ins *Inputs) collect(kind byte, deadline time.Duration) error {
 	for _, in := range ins.all {
 		in.frame = nil
 	}
-	if ins.racer != nil && ins.want.number > 0 && ins.race(deadline) {
+	if ins.racer != nil && ins.hasBegun && ins.race(deadline) && !ins.sawSourceRestart.Load() {
 		return nil
 	}
 	// A live neighbour may be held up by a sender that waits for room elsewhere.
 	mostStarved := nettime.Add(deadline, ins.config.Rejoin+ins.config.RoomDeadline)
-	var starved, unconnected time.Duration
-	for ; !ins.awaitEach(deadline); starved += pollInterval {
-		if !slices.ContainsFunc(ins.all, (*input).isConnected) {
-			unconnected += pollInterval
+	var starved, unheard time.Duration
+	for ; !ins.awaitEach(deadline) && !ins.sawSourceRestart.Load(); starved += pollInterval {
+		if !slices.ContainsFunc(ins.all, func(in *input) bool { return in.state == live || in.state == absent }) {
+			unheard += pollInterval
 		}
-		if unconnected > ins.config.Rejoin || starved > mostStarved || !slices.ContainsFunc(ins.all, (*input).mayServe) {
+		if unheard > ins.config.Rejoin || starved > mostStarved || !slices.ContainsFunc(ins.all, (*input).mayServe) {
 			last := ins.all[len(ins.all)-1]
 			return fmt.Errorf("%w: no incoming link is left (from %q: %s)", ErrCutOff, last.Neighbour, last.describeEnd())
 		}
 		if starved == 0 {
-			ins.starved()
+			ins.downstream.tell(wire.KindPause, ins.downstream.Next, nil)
 		}
 		if !ins.time.Sleep(pollInterval) {
 			return ErrInterrupted
 		}
+	}
+	if ins.sawSourceRestart.Load() {
+		return fmt.Errorf("%w: the source was started again", ErrCutOff)
 	}
 	return nil
 }

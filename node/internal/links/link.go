@@ -128,11 +128,13 @@ func (l *link) giveUp(cause error) {
 
 // missDeadline goes on without a neighbour. Only due times let its link stay in use.
 func (l *link) missDeadline(warning string) {
-	if !l.time.HasDueTimes() && l.state == live {
+	switch {
+	case l.state != live:
+		return
+	case !l.time.HasDueTimes():
 		l.giveUp(transport.ErrDeadline)
 		return
-	}
-	if l.state == live && !l.hasWarned {
+	case !l.hasWarned:
 		l.hasWarned = true
 		l.log.Warn(warning, zap.String("neighbour", l.Neighbour))
 	}

@@ -50,15 +50,16 @@ type site struct {
 	layout *wire.Layout
 	log    *zap.Logger
 	// quic is nil while the links are pipes.
-	quic    *connector
-	refused [refusals]atomic.Int64
+	quic             *connector
+	refused          [refusals]atomic.Int64
+	sawSourceRestart atomic.Bool
 }
 
 // New returns a node's links, which Pipe, or Listen and Connect, then connect.
 func New(c *nodeconfig.Config, policy pacing.Policy, format *wire.Format, layout *wire.Layout, log *zap.Logger) *Links {
 	s := &site{config: c, time: policy, format: format, layout: layout, log: log}
 	out := newOutputs(s)
-	return &Links{In: newInputs(s, out.pause), Out: out, site: s}
+	return &Links{In: newInputs(s, out), Out: out, site: s}
 }
 
 func (s *site) reconnects() bool { return s.quic != nil && s.format.IsTimed() }
@@ -138,7 +139,7 @@ func (l *link) refuse(cause refusal, count int) {
 // Report fills in the links' counts so far. Any goroutine may call it.
 func (ls *Links) Report(r *rundir.Report) {
 	r.Refused, r.Incoming, r.Outgoing = map[string]int64{}, map[string]rundir.Incoming{}, map[string]rundir.Outgoing{}
-	r.JoinedLate = ls.In.hasJoinedLate.Load()
+	r.JoinedLate, r.SawSourceRestart = ls.In.hasJoinedLate.Load(), ls.sawSourceRestart.Load()
 	for cause, name := range refusalNames {
 		if count := ls.refused[cause].Load(); count > 0 {
 			r.Refused[name] = count

@@ -79,7 +79,8 @@ func (out *Output) awaitReady(deadline time.Duration) {
 func (out *Output) send(f *transport.Frame, current *wire.Pass) bool {
 	number := f.Number
 	if out.owed != number {
-		if !out.Offer(wire.Resume(number, current, out.time.Now)) {
+		// A node that joins sets its clock by this frame, so it bears the clock's time, however late this node is.
+		if !out.Offer(wire.Resume(number, current, out.time.Read())) {
 			f.Release()
 			return false
 		}
@@ -134,6 +135,28 @@ func (out *Output) sendShot(f *transport.Frame, s pacing.Shot, current *wire.Pas
 		out.firstBytes.Add(bytes)
 	} else {
 		out.repeatBytes.Add(bytes)
+	}
+}
+
+// finish returns once the neighbour holds all that was sent. One that is behind, but shows
+// signs of life, is waited for again if the stream has ended: without the end it would seem cut off.
+func (out *Output) finish(last *wire.Pass) {
+	if out.state == absent && last != nil && last.IsEnd() {
+		w := out.allow(out.config.SendDeadline)
+		err := w.Send(out.conn, wire.Resume(last.Number, last, out.time.Now))
+		if err == nil {
+			err = w.Send(out.conn, wire.Control(wire.KindPass, last.Number, last.Signed, out.time.Now))
+		}
+		if err != nil {
+			return
+		}
+		out.on(served)
+	}
+	if out.state != live {
+		return
+	}
+	if err := out.conn.Finish(out.config.SendDeadline); err != nil {
+		out.giveUp(err)
 	}
 }
 

@@ -3,6 +3,7 @@ package links
 import (
 	"fmt"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/multishot-net/multishot/node/internal/pacing"
@@ -77,10 +78,10 @@ func (outs *Outputs) Send(s pacing.Shot, leave time.Duration, fill func(*Output)
 // Skip leaves out a shot that the node has missed.
 func (outs *Outputs) Skip() { outs.Next++ }
 
-// pause keeps the receivers from waiting for a node that has no input.
-func (outs *Outputs) pause() {
+// tell sends a frame that has no place in the stream.
+func (outs *Outputs) tell(kind byte, number uint64, body []byte) {
 	for _, out := range outs.used {
-		out.Offer(wire.Control(wire.KindPause, outs.Next, nil, outs.time.Now))
+		out.Offer(wire.Control(kind, number, body, outs.time.Now))
 	}
 }
 
@@ -131,14 +132,11 @@ func (outs *Outputs) needOne() error {
 	return nil
 }
 
-// finish returns once the neighbours hold all that was sent.
+// finish returns once the neighbours hold all that was sent. It serves them side by side, since some may be slow.
 func (outs *Outputs) finish() {
+	var finishing sync.WaitGroup
 	for _, out := range outs.used {
-		if out.state != live {
-			continue
-		}
-		if err := out.conn.Finish(outs.config.SendDeadline); err != nil {
-			out.giveUp(err)
-		}
+		finishing.Go(func() { out.finish(outs.current) })
 	}
+	finishing.Wait()
 }

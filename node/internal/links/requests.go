@@ -14,7 +14,7 @@ type Request struct {
 	Pass *wire.Pass
 	// Number is that of the frame after the pass, which its frames carry.
 	Number uint64
-	Wanted wire.Selection
+	wire.Want
 }
 
 // requests has a goroutine of its own, so that later passes go out while it waits for answers.
@@ -41,10 +41,9 @@ func (outs *Outputs) GatherRequests(deliver func(Request)) {
 	go func() {
 		defer close(r.done)
 		for q := range r.questions {
-			q.Wanted = outs.format.None(q.Pass.Count)
 			for i, conn := range q.conns {
-				if wanted, ok := listeners[i].hear(conn, q.Request); ok {
-					q.Wanted.Join(wanted, q.Pass.Chosen)
+				if conn != nil {
+					q.Join(listeners[i].hear(conn, q.Request), q.Pass)
 				}
 			}
 			deliver(q.Request)
@@ -63,10 +62,13 @@ func InFlight(c *nodeconfig.Config) int {
 // Ask is for the pass whose last shot has just gone out. A relay that is only declared
 // dead or stalled asks too: a real source would time out and send again.
 func (outs *Outputs) Ask() {
-	q := question{Request{Pass: outs.current, Number: outs.Next}, make([]*transport.Link, len(outs.used))}
+	request := Request{Pass: outs.current, Number: outs.Next, Want: outs.format.NewWant(outs.current)}
+	q := question{request, make([]*transport.Link, len(outs.used))}
 	for i, out := range outs.used {
 		if out.isConnected() && out.owed == outs.Next {
 			q.conns[i] = out.conn
+		} else if out.mayServe() {
+			q.MissesLink = true
 		}
 	}
 	outs.requests.questions <- q
@@ -90,12 +92,9 @@ type listener struct {
 	isBehind bool
 }
 
-// hear returns a link's answer, unless that is late or the link has ended.
-func (l *listener) hear(conn *transport.Link, q Request) (wanted wire.Selection, ok bool) {
-	if conn == nil {
-		return wanted, false
-	}
-	out := l.out
+// hear returns a link's answer. That is empty if it is late, or the link has ended.
+func (l *listener) hear(conn *transport.Link, q Request) wire.Want {
+	out, missed := l.out, wire.Want{MissesLink: true}
 	if l.conn != conn {
 		*l = listener{out: out, conn: conn}
 	}
@@ -108,28 +107,28 @@ func (l *listener) hear(conn *transport.Link, q Request) (wanted wire.Selection,
 		case errors.Is(err, transport.ErrDeadline):
 			l.isBehind = true
 			out.unanswered.Add(1)
-			return wanted, false
+			return missed
 		case err != nil:
-			return wanted, false
+			return wire.Want{MissesLink: !out.isFinal(err)}
 		case f.Kind != wire.KindWant:
 			out.refuse(malformedFrame, 1)
 		case f.Number > q.Number:
 			l.early = f
-			return wanted, false
+			return missed
 		case f.Number < q.Number: // the neighbour is catching up
 			l.isBehind = false
 		default:
-			wanted, ok = out.format.ParseWant(f.Body, q.Pass)
-			if ok {
+			if want, ok := out.format.ParseWant(f.Body, q.Pass); ok {
 				l.isBehind = false
 				out.time.DelayRequest(f, out.modelled.Delay)
-			} else {
-				out.refuse(malformedFrame, 1)
+				f.Release()
+				return want
 			}
+			out.refuse(malformedFrame, 1)
 		}
 		f.Release()
-		if ok || !w.ChargeJunk() {
-			return wanted, ok
+		if !w.ChargeJunk() {
+			return missed
 		}
 	}
 }

@@ -10,6 +10,8 @@ const (
 	live
 	// absent links are connected, but not waited for until they catch up.
 	absent
+	// returning links have a new connection, on which nothing has come yet. They are not waited for either.
+	returning
 	// down links have lost their connection, and may get a new one.
 	down
 	// gone links are not expected back.
@@ -18,7 +20,7 @@ const (
 )
 
 // isConnected says whether frames can cross.
-func (s state) isConnected() bool { return s == live || s == absent }
+func (s state) isConnected() bool { return s == live || s == absent || s == returning }
 
 // An event is what changes a link's state.
 type event uint8
@@ -41,9 +43,10 @@ const (
 
 // transitions has the state after each event, from each state.
 var transitions = [states][events]state{
-	connecting: {connected: live, calledAgain: absent, served: connecting, fellBehind: connecting, broke: down, left: gone},
-	live:       {connected: live, calledAgain: absent, served: live, fellBehind: absent, broke: down, left: gone},
-	absent:     {connected: live, calledAgain: absent, served: live, fellBehind: absent, broke: down, left: gone},
-	down:       {connected: live, calledAgain: absent, served: down, fellBehind: down, broke: down, left: gone},
-	gone:       {connected: live, calledAgain: absent, served: gone, fellBehind: gone, broke: gone, left: gone},
+	connecting: {connected: live, calledAgain: returning, served: connecting, fellBehind: connecting, broke: down, left: gone},
+	live:       {connected: live, calledAgain: returning, served: live, fellBehind: absent, broke: down, left: gone},
+	absent:     {connected: live, calledAgain: returning, served: live, fellBehind: absent, broke: down, left: gone},
+	returning:  {connected: live, calledAgain: returning, served: live, fellBehind: absent, broke: down, left: gone},
+	down:       {connected: live, calledAgain: returning, served: down, fellBehind: down, broke: down, left: gone},
+	gone:       {connected: live, calledAgain: returning, served: gone, fellBehind: gone, broke: gone, left: gone},
 }

@@ -36,7 +36,8 @@ func TestALinksLife(t *testing.T) {
 			_, conn := transport.Pipe(in.inbound(), 1, 0)
 			in.returned <- conn
 			in.adoptReturned()
-		}, absent},
+		}, returning},
+		{in.skipLateNeighbour, returning},
 		{func() { in.giveUp(io.EOF) }, gone},
 	} {
 		step.happen()

@@ -48,12 +48,18 @@ func Resume(next uint64, p *Pass, sent time.Duration) *transport.Frame {
 // OpenResume returns the pass of a resume frame. It returns nil unless the source
 // has signed that pass, and the frame's number lies in it.
 func (format *Format) OpenResume(f *transport.Frame) *Pass {
-	if len(f.Body) < 8 {
-		return nil
-	}
-	p := format.Open(binary.BigEndian.Uint64(f.Body), f.Body[8:])
+	number, signed, _ := passIn(f)
+	p := format.Open(number, signed)
 	if p == nil || f.Number < p.Number || f.Number >= p.after(format.shots) {
 		return nil
 	}
 	return p
+}
+
+// passIn returns the number and the signed body of the pass that a frame holds, if it is of a kind that has one.
+func passIn(f *transport.Frame) (number uint64, signed []byte, ok bool) {
+	if f.Kind == KindResume && len(f.Body) >= 8 {
+		return binary.BigEndian.Uint64(f.Body), f.Body[8:], true
+	}
+	return f.Number, f.Body, f.Kind == KindPass
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/node/nodeconfig"
+	"github.com/multishot-net/multishot/transport"
 )
 
 // MaxBatch is the most codewords of a pass. It bounds what a node remembers.
@@ -27,6 +28,8 @@ type Pass struct {
 	Selection
 	// Attempt counts from 1. It is 0 at the end of the stream.
 	Attempt int
+	// Spare is the earlier attempts that do not count as retries, since a sink was out of reach.
+	Spare int
 	// Progress is how many codewords the source had sent once before.
 	Progress int
 	// Answered is the number of the latest request that the source has acted on.
@@ -40,6 +43,9 @@ type Pass struct {
 
 // IsEnd says whether the pass ends the stream.
 func (p *Pass) IsEnd() bool { return p.Attempt == 0 }
+
+// IsPoll says whether the pass sends nothing, and only asks what the sinks lack of its batch.
+func (p *Pass) IsPoll() bool { return p.Attempt > 1 && p.Chosen.IsEmpty() }
 
 // A Round is one attempt at one codeword.
 type Round struct {
@@ -77,8 +83,10 @@ func (p *Pass) after(shots int) uint64 {
 // Format is how one run writes its passes and requests.
 type Format struct {
 	Version
-	source         ed25519.PublicKey
-	shots, retries int
+	source                ed25519.PublicKey
+	shots, retries, sinks int
+	// epoch is that of the newest stream that the node has seen. Passes of others are not valid.
+	epoch int64
 	// sizedShots is shots under incremental repair, and otherwise 0.
 	sizedShots int
 	// opened holds recent passes, by number, so that each signature is checked once.
@@ -89,7 +97,7 @@ type Format struct {
 func NewFormat(c *nodeconfig.Config) *Format {
 	format := &Format{
 		Version: versionOf(c.Format), source: ed25519.PublicKey(c.Source), shots: len(c.Code.Nt), retries: c.Retries,
-		opened: make([]atomic.Pointer[Pass], 1),
+		sinks: c.Sinks, opened: make([]atomic.Pointer[Pass], 1),
 	}
 	if c.Repair != nil {
 		format.sizedShots = format.shots
@@ -107,7 +115,7 @@ func ShareOpened(formats []*Format) {
 }
 
 // Asks says whether the sinks are asked, after a pass, what they still lack.
-func (format *Format) Asks(p *Pass) bool { return p.Attempt <= format.retries }
+func (format *Format) Asks(p *Pass) bool { return p.Attempt-p.Spare <= format.retries || p.IsPoll() }
 
 // signingContext keeps a pass's signature apart from those that TLS makes with the same key.
 const signingContext = "multishot pass\x00"
@@ -129,8 +137,30 @@ func (format *Format) Sign(p *Pass, key ed25519.PrivateKey) {
 	p.Signed = append(body, ed25519.Sign(key, signedText(p.Number, body))...)
 }
 
-// Open returns nil unless the source has signed this body for this number.
+// Open returns nil unless the source has signed this body for this number, in the stream that the node follows.
 func (format *Format) Open(number uint64, signed []byte) *Pass {
+	if p := format.openAny(number, signed); p != nil && p.Epoch == format.epoch {
+		return p
+	}
+	return nil
+}
+
+// FollowNewer returns the pass in a frame if the source has signed it for a newer
+// stream than any before, and follows that stream from now on. A source that is
+// started again keeps its key, so only the epoch tells its streams apart.
+func (format *Format) FollowNewer(f *transport.Frame) *Pass {
+	number, signed, ok := passIn(f)
+	if !ok || format.readHead(&reader{rest: signed}).Epoch <= format.epoch {
+		return nil
+	}
+	p := format.openAny(number, signed)
+	if p != nil {
+		format.epoch = p.Epoch
+	}
+	return p
+}
+
+func (format *Format) openAny(number uint64, signed []byte) *Pass {
 	slot := &format.opened[number%uint64(len(format.opened))]
 	if p := slot.Load(); p != nil && p.Number == number && bytes.Equal(p.Signed, signed) {
 		return p
@@ -139,12 +169,11 @@ func (format *Format) Open(number uint64, signed []byte) *Pass {
 	if end < 0 || !ed25519.Verify(format.source, signedText(number, signed[:end]), signed[end:]) {
 		return nil
 	}
-	p, r := &Pass{Number: number, Signed: slices.Clone(signed)}, &reader{rest: signed[:end]}
-	p.PayloadBytes, p.First, p.Count, p.Attempt = int64(r.number(8)), int(r.number(4)), int(r.number(4)), int(r.number(4))
+	r := &reader{rest: signed[:end]}
+	p := format.readHead(r)
 	if p.Count > MaxBatch || p.First+p.Count > rundir.MaxCodewords {
 		return nil
 	}
-	format.readTimes(r, p)
 	if p.Attempt > 1 {
 		p.Selection = format.readSelection(r, p.Count)
 	} else {
@@ -153,6 +182,15 @@ func (format *Format) Open(number uint64, signed []byte) *Pass {
 	if !r.isSpent() {
 		return nil
 	}
+	p.Number, p.Signed = number, slices.Clone(signed)
 	slot.Store(p)
+	return p
+}
+
+// readHead reads the fields before the selection.
+func (format *Format) readHead(r *reader) *Pass {
+	p := &Pass{PayloadBytes: int64(r.number(8)), First: int(r.number(4))}
+	p.Count, p.Attempt = int(r.number(4)), int(r.number(4))
+	format.readTimes(r, p)
 	return p
 }

@@ -55,14 +55,14 @@ func TestAPassOpensOnlyAsItWasSigned(t *testing.T) {
 }
 
 func TestARepairCarriesItsSizesAndTimes(t *testing.T) {
-	format := formatOf(2, new(nodeconfig.Repair))
+	format := formatOf(3, new(nodeconfig.Repair))
 	p := Pass{
 		Number: 4, First: 8, Attempt: 2, Selection: Selection{3, Bitmap{0b110}, []int{0, 0, 3, 0, 16, 300}},
-		Progress: 20, Answered: 2, Epoch: 1e18, Position: nettime.Position{Free: 1.5, Due: 2.5},
+		Spare: 1, Progress: 20, Answered: 2, Epoch: 1e18, Position: nettime.Position{Free: 1.5, Due: 2.5},
 	}
 	format.Sign(&p, sourceKey)
-	assert.Len(t, p.Signed, 56+1+8+64)
-	assert.Equal(t, &p, format.Open(4, p.Signed))
+	assert.Len(t, p.Signed, 60+1+8+64)
+	assert.Equal(t, &p, format.FollowNewer(Control(KindPass, 4, p.Signed, 0)))
 }
 
 func TestALinkResumesOnlyWithinASignedPass(t *testing.T) {

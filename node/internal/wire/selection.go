@@ -67,23 +67,6 @@ func (format *Format) readSelection(r *reader, count int) Selection {
 	return s
 }
 
-// ParseWant reads a request about a pass.
-func (format *Format) ParseWant(body []byte, p *Pass) (wanted Selection, ok bool) {
-	r := &reader{rest: body}
-	wanted = format.readSelection(r, p.Count)
-	return wanted, r.isSpent()
-}
-
-// Join adds as much of another selection as lies among the allowed codewords.
-func (s Selection) Join(other Selection, allowed Bitmap) {
-	for i := range s.Chosen {
-		s.Chosen[i] |= other.Chosen[i] & allowed[i]
-	}
-	for i, size := range other.Sizes {
-		s.Sizes[i] = max(s.Sizes[i], size)
-	}
-}
-
 // A Bitmap is a set of small numbers, lowest bit first.
 type Bitmap []byte
 

@@ -13,6 +13,8 @@ import (
 type Version interface {
 	// IsTimed is transport.Config.Timed. Only timed links can connect again.
 	IsTimed() bool
+	// HasTurns is transport.Config.Turns.
+	HasTurns() bool
 	// Knows says whether the version has a kind of frame.
 	Knows(kind byte) bool
 	// Mute tells a receiver that nothing will ever follow. The link's queue must be empty.
@@ -25,16 +27,56 @@ type Version interface {
 	// appendTimes and readTimes handle a pass's fields between its attempt and its selection.
 	appendTimes(body []byte, p *Pass) []byte
 	readTimes(r *reader, p *Pass)
+	// appendVoices and readVoices handle a request's fields after its selection.
+	appendVoices(body []byte, w Want) []byte
+	readVoices(r *reader, w *Want)
 }
 
 func versionOf(format int) Version {
-	if format == 1 {
+	switch format {
+	case 1:
 		return first{}
+	case 2:
+		return second{}
 	}
-	return second{}
+	return third{}
 }
 
-type second struct{}
+// third adds a time for each packet, and what a source needs to recover from an interruption.
+type third struct{ second }
+
+func (third) HasTurns() bool { return true }
+
+func (v third) appendTimes(body []byte, p *Pass) []byte {
+	return binary.BigEndian.AppendUint32(v.second.appendTimes(body, p), uint32(p.Spare))
+}
+
+func (v third) readTimes(r *reader, p *Pass) {
+	v.second.readTimes(r, p)
+	p.Spare = int(r.number(4))
+}
+
+func (third) appendVoices(body []byte, w Want) []byte {
+	flag := byte(0)
+	if w.MissesLink {
+		flag = 1
+	}
+	return append(append(body, flag), w.Sinks...)
+}
+
+func (third) readVoices(r *reader, w *Want) {
+	w.MissesLink = r.number(1) != 0
+	copy(w.Sinks, r.bytes(len(w.Sinks)))
+}
+
+// beforeThird is what the first two versions share.
+type beforeThird struct{}
+
+func (beforeThird) HasTurns() bool                          { return false }
+func (beforeThird) appendVoices(body []byte, _ Want) []byte { return body }
+func (beforeThird) readVoices(*reader, *Want)               {}
+
+type second struct{ beforeThird }
 
 func (second) IsTimed() bool        { return true }
 func (second) Knows(kind byte) bool { return kind <= KindPause }
@@ -63,7 +105,7 @@ func (second) readTimes(r *reader, p *Pass) {
 }
 
 // first has no times, and a symbol takes a byte.
-type first struct{}
+type first struct{ beforeThird }
 
 func (first) IsTimed() bool                           { return false }
 func (first) Knows(kind byte) bool                    { return kind <= KindWant }
@@ -74,7 +116,7 @@ func (first) appendTimes(body []byte, _ *Pass) []byte { return body }
 
 // readTimes infers what later versions state: this source repairs each batch before it sends the next.
 func (first) readTimes(_ *reader, p *Pass) {
-	p.Progress, p.Answered = p.First, p.Number
+	p.Progress, p.Answered = p.First, math.MaxUint64
 	if p.Attempt > 1 {
 		p.Progress += p.Count
 	}
