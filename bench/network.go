@@ -166,9 +166,9 @@ func (l lab) program() (string, error) {
 	return program, build(repository, program)
 }
 
-// build compiles as make build does.
+// build trims paths, so that a revision in a new folder comes from the build cache.
 func build(source, program string) error {
-	command := exec.Command("go", "build", "-buildvcs=false", "-o", program, "./cmd/multishot")
+	command := exec.Command("go", "build", "-trimpath", "-buildvcs=false", "-o", program, "./cmd/multishot")
 	command.Dir, command.Env, command.Stderr = source, append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
 	return command.Run()
 }
