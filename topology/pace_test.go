@@ -118,3 +118,13 @@ func TestAMissingFigureHasItsReason(t *testing.T) {
 		assert.Contains(t, sink.WhyNoLatency, c.latency, c.set)
 	}
 }
+
+func TestASinkThatIsCutOffAsksForNothing(t *testing.T) {
+	set := []string{"links.*.rate=10Mbit", "retries=3", "repair=incremental"}
+	calm := sinksOf(t, "combination", set...)[0]
+	sinks := sinksOf(t, "combination", append(set, "nodes.c.dies.codeword=0", "nodes.d.dies.codeword=0")...)
+	require.Equal(t, "cd", sinks[5].Name)
+	assert.Zero(t, *sinks[5].Goodput)
+	// Three whole repairs for it would leave a quarter.
+	assert.Greater(t, *sinks[0].Goodput, *calm.Goodput/3)
+}

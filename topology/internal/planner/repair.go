@@ -20,6 +20,9 @@ type Run struct {
 	HasLateShots bool
 }
 
+// isCutOff says whether a sink has lost all its neighbours, and so asks for nothing.
+func (r Run) isCutOff(node int) bool { return r.Retries > 0 && r.Traffic.Relays[node].HasLeft }
+
 // A union is what a sink keeps of its attempts at one codeword.
 type union struct {
 	// shots are echelon forms. Each attempt's errors have coordinates of their own,

@@ -167,7 +167,7 @@ func (s *sampler) survey(attempts int) survey {
 		s.attempt(s.widths, s.stream, longAgo, false)
 		for sink, shots := range s.latest {
 			got := sampleOf(shots)
-			firsts[sink], lacking[sink] = append(firsts[sink], got), s.fails(got)
+			firsts[sink], lacking[sink] = append(firsts[sink], got), s.fails(got) && !s.isCutOff(s.Sinks[sink])
 			if lacking[sink] {
 				v.failures[sink][0]++
 			}

@@ -79,7 +79,7 @@ func (p *Planner) Typical(code *lilrs.Code, r Run) (o Outlook) {
 			c.Insertions, c.Deletions = sampled.Insertions, sampled.Deletions
 		}
 	}
-	o.addRetries(r, v)
+	o.addRetries(r, v, p.Sinks)
 	return o
 }
 
@@ -89,8 +89,9 @@ func (v survey) differs(sampled, computed, variance float64) bool {
 }
 
 // addRetries takes attempts and sinks to fail independently, unless the sample shows how they do.
-func (o *Outlook) addRetries(r Run, v survey) {
-	for sink := range o.Sinks {
+func (o *Outlook) addRetries(r Run, v survey, sinks []int) {
+	var asked [][]float64
+	for sink, node := range sinks {
 		c := &o.Sinks[sink]
 		var sampled []int
 		if v.codewords > 0 && (r.Incremental || r.HasLateShots) {
@@ -98,10 +99,13 @@ func (o *Outlook) addRetries(r Run, v survey) {
 		}
 		lacking := lackingShares(c.Failure, r.Retries, sampled)
 		o.Lacking, c.Lost = append(o.Lacking, lacking), lacking[r.Retries]
+		if !r.isCutOff(node) {
+			asked = append(asked, lacking)
+		}
 	}
 	for retry := range r.Retries {
 		allDecoded, most := 1.0, 0.0
-		for _, lacking := range o.Lacking {
+		for _, lacking := range asked {
 			allDecoded, most = allDecoded*(1-lacking[retry]), max(most, lacking[retry])
 		}
 		share := 1 - allDecoded
