@@ -17,7 +17,8 @@ import (
 )
 
 func (d dice) pacedAttack() string {
-	kind := d.pick("inject", "drop", "pollute", "aligned", "forge", "replay", "flood", "garble", "mute", "lag", "lag", "stall")
+	kind := d.pick("inject", "drop", "pollute", "aligned", "forge", "replay", "flood",
+		"garble", "mute", "lag", "lag", "stall")
 	size := fmt.Sprintf("dimensions: %d, ", 1+d.IntN(3))
 	switch kind {
 	case "mute", "stall":
@@ -57,26 +58,29 @@ func (d dice) pacedNetwork() string {
 	}
 	scheme := d.pick("", "", "load: max\n", "load: 70%\n", "load: 60%\narrivals: poisson\n", "load: 400kbit\n") +
 		d.pick("", "grace: 30ms\n") + d.pick("", "", "recoding: false\n") + d.pick("", "", "", "", "radius: half\n") +
-		d.pick("", "", "retries: 1\n", "retries: 3\n", "retries: 1\nrepair: incremental\n", "retries: 4\nrepair: incremental\n") +
+		d.pick("", "", "retries: 1\n", "retries: 3\n",
+			"retries: 1\nrepair: incremental\n", "retries: 4\nrepair: incremental\n") +
 		d.pick("", "", "", "check: {symbols: 4}\n", "check: {symbols: 4, at: relays}\n")
 	code := d.pick(
 		fmt.Sprintf("{m: 17, s: 4, shots: 3, nt: 6, k: %d}", 12+d.IntN(7)),
 		fmt.Sprintf("{m: 15, s: 4, shots: 2, nt: 8, k: %d}", 10+d.IntN(7)),
 		fmt.Sprintf("{m: 5, s: 12, nt: [5, 3, 4], k: %d}", 8+d.IntN(5)),
 		fmt.Sprintf("{q: 16, m: 4, s: 4, shots: 2, nt: 4, k: %d}", 5+d.IntN(4)))
-	return fmt.Sprintf("%sseed: %d\ncode: %s\nnodes:\n  n0: {role: source}\n%slinks:\n%s", scheme, d.Uint32(), code, &nodes, &links)
+	return fmt.Sprintf("%sseed: %d\ncode: %s\nnodes:\n  n0: {role: source}\n%slinks:\n%s",
+		scheme, d.Uint32(), code, &nodes, &links)
 }
 
 // A score counts the sinks by how one of the plan's figures stood to their runs.
 type score struct{ matched, missed, withheld int }
 
-func (s *score) add(matches bool) bool {
+// add describes a miss.
+func (s *score) add(figure string, planned, measured float64, matches bool) string {
 	if matches {
 		s.matched++
-	} else {
-		s.missed++
+		return ""
 	}
-	return matches
+	s.missed++
+	return fmt.Sprintf("%s: %.4g for %.4g\n", figure, planned, measured)
 }
 
 func isNear(planned, measured float64) bool { return math.Abs(planned-measured) <= 0.05*measured }
@@ -114,22 +118,21 @@ func TestRandomNetworksRunAsPlanned(t *testing.T) {
 			if plan.Goodput == nil {
 				goodput.withheld++
 				assert.NotEmpty(t, plan.WhyNoGoodput, text)
-			} else if !goodput.add(goodputMatches(*plan.Goodput, network.Timing().Offered, got, codewords, network.Retries > 0)) {
-				misses += fmt.Sprintf("%s: a goodput of %.4g for %.4g\n", plan.Name, *plan.Goodput, *cmp.Or(got.SteadyGoodput, new(0.0)))
+			} else {
+				matches := goodputMatches(*plan.Goodput, network.Timing().Offered, got, codewords, network.Retries > 0)
+				misses += goodput.add(plan.Name+"'s goodput", *plan.Goodput, *cmp.Or(got.SteadyGoodput, new(0.0)), matches)
 			}
 			// The typical case leaves out what a schedule changes, and lags that have yet to add up.
-			rate, planned := got.FailureRate, plan.Typical.Failure
-			if strings.Contains(text, "codeword:") || strings.Contains(plan.WhyNoGoodput, "add up") {
-				failures.withheld++
-			} else if !failures.add(isNear(planned, rate.Value) || rate.Low <= planned && planned <= rate.High+1e-9) {
-				misses += fmt.Sprintf("%s: failures of %.3g for %.3g\n", plan.Name, planned, *rate)
+			if !strings.Contains(text, "codeword:") && !strings.Contains(plan.WhyNoGoodput, "add up") {
+				rate, planned := got.FailureRate, plan.Typical.Failure
+				matches := isNear(planned, rate.Value) || rate.Low <= planned && planned <= rate.High
+				misses += failures.add(plan.Name+"'s failures", planned, rate.Value, matches)
 			}
-			switch {
-			case plan.Latency == nil:
+			if plan.Latency == nil {
 				latency.withheld++
 				assert.NotEmpty(t, plan.WhyNoLatency, text)
-			case got.Latency != nil && !latency.add(isNear(*plan.Latency, got.Latency.P50)):
-				misses += fmt.Sprintf("%s: a latency of %.4g for %.4g\n", plan.Name, *plan.Latency, got.Latency.P50)
+			} else if median := got.Latency; median != nil {
+				misses += latency.add(plan.Name+"'s latency", *plan.Latency, median.P50, isNear(*plan.Latency, median.P50))
 			}
 		}
 		if misses != "" {
@@ -139,5 +142,7 @@ func TestRandomNetworksRunAsPlanned(t *testing.T) {
 	t.Logf("goodput %+v, failures %+v, latency %+v", goodput, failures, latency)
 	sinks := goodput.matched + goodput.missed + goodput.withheld
 	assert.LessOrEqual(t, goodput.missed, sinks*3/100)
+	assert.LessOrEqual(t, failures.missed, 1+sinks*3/100)
+	assert.LessOrEqual(t, latency.missed, 5+sinks*3/100, "the sinks of a network share the luck of its arrivals")
 	assert.LessOrEqual(t, goodput.withheld, sinks/8, "a figure is seldom withheld")
 }

@@ -28,8 +28,9 @@ func (c *Code) Advice(d Decoder) string {
 	case own < slowSeconds:
 		return ""
 	case own > 2*quickest && quickest < hopelessSeconds:
-		return fmt.Sprintf("A codeword of %d packets takes about %s with the lo decoder, whose cost grows with their cube; "+
-			"use unique, which takes about %s, or fewer shots.", c.nt, roughly(own), roughly(quickest))
+		return fmt.Sprintf("A codeword of %d packets takes about %s with the lo decoder, "+
+			"whose cost grows with their cube; use unique, which takes about %s, or fewer shots.",
+			c.nt, roughly(own), roughly(quickest))
 	}
 	return fmt.Sprintf("Every decoder needs about %s or more for a codeword of %d packets at m = %d and s = %d; "+
 		"use a smaller code.", roughly(quickest), c.nt, c.params.M, c.params.S)
@@ -49,7 +50,8 @@ func (c *Code) codingSeconds(d Decoder) float64 {
 	}
 	work := products * nt * nt * m * m
 	if c.params.Complementary { // decoding starts with each shot's dual
-		work += 3 * float64(c.Shots()) * math.Pow(s*m, 3)
+		packets := s * m
+		work += 3 * float64(c.Shots()) * packets * packets * packets
 	}
 	if c.base.Kernel() == "plain" {
 		return work * plainStep

@@ -64,7 +64,9 @@ func (a Attack) isConstant() bool {
 
 // IsAlwaysMute says whether the node is a relay that never sends anything downstream.
 func (n Node) IsAlwaysMute() bool {
-	return slices.ContainsFunc(n.Attacks, func(a Attack) bool { return a.Kind == Mute && a.From == nil && a.isConstant() })
+	return slices.ContainsFunc(n.Attacks, func(a Attack) bool {
+		return a.Kind == Mute && a.From == nil && a.isConstant()
+	})
 }
 
 func (n Node) isAlwaysDead() bool { return n.Dies != nil && lasts(n.Dies, n.Returns) }

@@ -48,8 +48,8 @@ func (o *outlook) goodput(sink int) (*float64, string) {
 		return nil, fmt.Sprintf("A lag on the way to another sink holds up the source on the real clock only: "+
 			"the goodput is %s there, and %s on the virtual clock.", describeGoodput(heldUp), describeGoodput(usual))
 	case !o.agreeOnGoodput(short, usual) || !o.agreeOnGoodput(usual, long):
-		return nil, fmt.Sprintf("The waits for the last retries and late shots make the goodput depend on the run's length: "+
-			"it is %s for %s codewords, and %s for %s.",
+		return nil, fmt.Sprintf("The waits for the last retries and late shots make the goodput depend on "+
+			"the run's length: it is %s for %s codewords, and %s for %s.",
 			describeGoodput(short), human.Count(shortRun), describeGoodput(long), human.Count(longRun))
 	}
 	return &usual, ""
@@ -165,7 +165,9 @@ func (o *outlook) beforeLagsAddUp() (before *Topology, name string, codewords in
 }
 
 // compare withholds the figures that differ in another state of the network.
-func (o *outlook) compare(sinks []SinkForecast, state *Topology, code *lilrs.Code, why func(figure, own, other string) string) {
+func (o *outlook) compare(
+	sinks []SinkForecast, state *Topology, code *lilrs.Code, why func(figure, own, other string) string,
+) {
 	state.Load, state.Grace = o.topology.offeredLoad(o.Packets), o.Grace
 	other := state.newOutlook(code)
 	for i := range sinks {

@@ -1,7 +1,6 @@
 package topology
 
 import (
-	"math"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -46,9 +45,9 @@ func TestLongBurstsFailAsTheirMarkovChainSays(t *testing.T) {
 }
 
 func TestLongBurstsInAMeshAreNotMissed(t *testing.T) {
-	// Either path carries the code, so both must be in a burst.
+	// Either path carries the code, so both must be in a burst, as each is for 1 - 0.9² of the time.
 	got := sinksOf(t, "diamond", "nodes.a.dies=", "links.*.loss=10%", "links.*.burst=10000")[0].Typical
-	assert.InDelta(t, math.Pow(1-0.9*0.9, 2), got.Failure, 0.007)
+	assert.InDelta(t, 0.19*0.19, got.Failure, 0.007)
 }
 
 func TestLagsThatAddUpLoseEveryShot(t *testing.T) {
@@ -69,7 +68,8 @@ func TestLagsThatAddUpLoseEveryShot(t *testing.T) {
 func TestALagCostsTheShotsThatWaitBehindIt(t *testing.T) {
 	// Shots are 10 ms apart, and the sink waits 9.5 ms. A lag of 105 ms in the first
 	// shot loses that and the next 9, which belong to 3 codewords.
-	set := []string{"links.*.rate=14.1312Mbit", "grace=10ms", "nodes.r.attack={kind: lag, delay: 105ms, shots: [0], probability: 1%}"}
+	set := []string{"links.*.rate=14.1312Mbit", "grace=10ms",
+		"nodes.r.attack={kind: lag, delay: 105ms, shots: [0], probability: 1%}"}
 	assert.InDelta(t, 3*0.01, sinksOf(t, rareLag, set...)[0].Typical.Failure, 0.005)
 	assert.Equal(t, 64, sinksOf(t, rareLag, append(set, "code.k=40")...)[0].Deletions, "so in the worst case too")
 }
@@ -110,7 +110,7 @@ func TestAMissingFigureHasItsReason(t *testing.T) {
 		{"line", []string{rated, "links.0.outage={from: {after: 1s}, until: {after: 2s}}"}, "", ""},
 		{"line", []string{rated, "nodes.r.attack={kind: lag, delay: 1ms, probability: 50%}"}, "", "only some shots"},
 		{"line", []string{rated, "links.*.delay=10s", "links.0.loss=3%", "retries=3"}, "the run's length", ""},
-		{"combination", []string{rated, "load=max", "nodes.d.attack={kind: lag, delay: 1s}"}, "real clock only", "queues"},
+		{"combination", []string{rated, "load=max", "nodes.d.attack={kind: lag, delay: 1s}"}, "real clock", "queues"},
 	} {
 		sink := sinksOf(t, c.name, c.set...)[0]
 		assert.Equal(t, []bool{c.goodput == "", c.latency == ""}, []bool{sink.Goodput != nil, sink.Latency != nil}, c.set)

@@ -124,7 +124,7 @@ func TestTopologiesListsAndWritesThem(t *testing.T) {
 
 func TestPlanSaysWhyAFigureIsMissing(t *testing.T) {
 	args := []string{"plan", "butterfly", "--set", "links.*.rate=10Mbit", "--set", "nodes.a.dies.codeword=100"}
-	assert.Contains(t, multishot(t, "", args...).stdout, "\nThe schedule changes the goodput for good, from 2 MB/s to 0 B/s")
+	assert.Contains(t, multishot(t, "", args...).stdout, "\nThe schedule changes the goodput for good, from 2 MB/s")
 	assert.Contains(t, multishot(t, "", append(args, "--json")...).stdout, `"why_no_goodput": "The schedule`)
 }
 

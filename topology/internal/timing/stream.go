@@ -27,7 +27,8 @@ type Stream struct {
 func (t *Traffic) NewStream() *Stream {
 	s := &Stream{
 		Traffic: t, table: nettime.Timetable{Poisson: t.Poisson}, random: rand.New(rand.NewPCG(1, 1)),
-		lines: make([]nettime.Line, len(t.Hops)), ready: make([]time.Duration, t.Nodes), busy: make([]time.Duration, t.Nodes),
+		lines: make([]nettime.Line, len(t.Hops)),
+		ready: make([]time.Duration, t.Nodes), busy: make([]time.Duration, t.Nodes),
 	}
 	for shot := range t.PacketBytes {
 		s.periods = append(s.periods, t.ShotPeriod(shot, 1, 1))
