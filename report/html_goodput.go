@@ -64,6 +64,10 @@ func (p page) goodputFigure() *pageFigure {
 			caption += " The prediction does not follow the events."
 		}
 	}
+	if rates, explained := p.traceChart(time, size); rates != nil {
+		chart.Below, caption = rates, caption+explained
+		chart.X.Include = append(chart.X.Include, p.Seconds/time.Size)
+	}
 	return &pageFigure{"goodput", caption + caveat, chart.WriteSVG}
 }
 
@@ -81,6 +85,9 @@ func (p page) maxFlows() map[string]float64 {
 	fastest := topology.Topology{Nodes: p.Topology.Nodes, Links: slices.Clone(p.Topology.Links)}
 	for i := range fastest.Links {
 		link := &fastest.Links[i]
+		if link.Trace != nil && link.Trace.Rows().Rate != nil {
+			link.Rate = slices.Max(link.Trace.Rows().Rate)
+		}
 		for _, change := range link.Changes {
 			if change.Rate != nil && link.Rate != 0 && (*change.Rate == 0 || *change.Rate > link.Rate) {
 				link.Rate = *change.Rate

@@ -68,6 +68,9 @@ func linkLabel(link topology.Link) string {
 	start := conditionsLabel(topology.Change{
 		Rate: unlessZero(link.Rate), Delay: unlessZero(link.Delay), Jitter: unlessZero(link.Jitter), Loss: unlessZero(link.Loss), Burst: unlessZero(link.Burst),
 	})
+	if link.Trace != nil {
+		start = joinGiven(" ", "follows the trace", link.Trace.Name()) + ", on average: " + start
+	}
 	parts := []string{start, optional("queue ", unlessZero(link.Queue), human.Count)}
 	for _, outage := range link.Outages {
 		parts = append(parts, momentLabel("down from ", &outage.From)+momentLabel(" until ", outage.Until))

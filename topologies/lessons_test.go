@@ -111,6 +111,15 @@ var lessons = map[string]func(lesson){
 		assert.Less(l, l.run(100, "--set code.k=64").Sinks["ship"].Decoded, 50)
 		l.decodes(30, 30, "--set code.k=64 --set repair=incremental --set retries=5")
 	},
+	"fading": func(l lesson) {
+		// 150 codewords of 2 shots of 16 packets take 42.4 Mbit, and one period of the trace carries 41.5.
+		network, err := topology.Load(l.name, topology.Options{})
+		require.NoError(l, err)
+		summary, err := emulation.Run(l.Context(), network, emulation.Options{Dir: l.TempDir(), Codewords: 150, Virtual: true})
+		require.NoError(l, err)
+		assert.Equal(l, 150, summary.Sinks["vehicle"].Decoded)
+		assert.InDelta(l, 2.05, summary.Seconds, 0.05)
+	},
 	"forger": func(l lesson) {
 		sink := l.decodes(0, 20, "").Sinks["t"]
 		assert.Equal(l, 20, sink.Wrong)

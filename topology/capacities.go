@@ -70,7 +70,7 @@ func (d *draft) capacityNeeds() capacity.Needs {
 	}
 	for i, link := range d.Links {
 		needs.Loss, needs.Burst = append(needs.Loss, link.Loss), append(needs.Burst, link.Burst)
-		if len(link.Outages)+len(link.Changes) > 0 {
+		if len(link.Outages)+len(link.Changes) > 0 || link.Trace != nil {
 			needs.KeptLinks = append(needs.KeptLinks, i)
 		}
 	}

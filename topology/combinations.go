@@ -12,6 +12,14 @@ import (
 // that only has no effect gets a note, so that a sweep may vary the other.
 func (d *draft) checkCombinations() {
 	d.checkLoad()
+	if d.BelowQUIC && d.Hold != nil && *d.Hold < 1 {
+		d.root.Key("hold").Fail("is %s, but below QUIC a shot crosses a link as one frame in real time, so its packets "+
+			"have no times of their own; remove hold, or use impairment: above-quic", units.FormatShare(*d.Hold))
+	}
+	if lifted := filter(d.Links, func(i int) bool { return d.Links[i].liftsRate() }); lifted != nil {
+		d.note("rate: 0 in the changes of %s lifts the limit; "+
+			"to stop a link, give it an outage, or a trace with a rate of 0", phrase.Count(len(lifted), "link"))
+	}
 	if queues := len(slices.DeleteFunc(slices.Clone(d.Links), func(l Link) bool { return l.Queue == 0 })); queues > 0 && !d.BelowQUIC {
 		d.note("ignored the queue of %s, which counts only with impairment: below-quic", phrase.Count(queues, "link"))
 	}
@@ -82,6 +90,8 @@ func (d *draft) checkLoad() {
 	}
 }
 
-func (l Link) alwaysHasRate() bool {
-	return l.Rate > 0 && !slices.ContainsFunc(l.Changes, func(c Change) bool { return c.Rate != nil && *c.Rate == 0 })
+func (l Link) alwaysHasRate() bool { return l.Rate > 0 && !l.liftsRate() }
+
+func (l Link) liftsRate() bool {
+	return slices.ContainsFunc(l.Changes, func(c Change) bool { return c.Rate != nil && *c.Rate == 0 })
 }

@@ -32,6 +32,7 @@ type draft struct {
 	nodes, links []setting.Value
 	given        partialCode
 	wanted       adversaries
+	traces       *traceReader
 }
 
 // topologyKeys follow the format, which is read before them and depends on them.
@@ -61,6 +62,8 @@ var topologyKeys = setting.Keys[draft]{
 	setting.ChoiceKey("arrivals", func(d *draft) *bool { return &d.Poisson }, "even", "poisson").Since(2),
 	setting.OptionalKey("grace", func(d *draft) *time.Duration { return &d.Grace },
 		func(s setting.Value) time.Duration { return s.Duration(0, minGrace, maxWait) }, setting.Plain).Since(2),
+	setting.PointerKey("hold", func(d *draft) **float64 { return &d.Hold },
+		func(s setting.Value) float64 { return setting.Read(s, 1, units.Share) }, encodeShare).Since(3),
 	setting.ChoiceKey("impairment", func(d *draft) *bool { return &d.BelowQUIC }, "above-quic", "below-quic").Since(2),
 	setting.OptionalKey("recoding", func(d *draft) *bool { return &d.Routing },
 		func(s setting.Value) bool { return !s.Truth() },
@@ -97,13 +100,13 @@ var nestings = []setting.Nesting{
 	{Under: "adversaries", Path: "adversaries.", Keys: adversariesKeys.Names()},
 }
 
-func decodeDraft(root *yamltree.Value, name string) (*draft, error) {
+func decodeDraft(root *yamltree.Value, name string, traces *traceReader) (*draft, error) {
 	s := setting.New("", root, nestings)
 	if format := s.Key("format"); format.Whole(firstFormat, firstFormat, math.MaxInt32) > newestFormat {
 		format.Fail("is %s, but this version of Multishot reads formats up to %d; use a newer one",
 			format.Tree.Text, newestFormat)
 	}
-	d := &draft{root: s, Topology: &Topology{Name: name}}
+	d := &draft{root: s, Topology: &Topology{Name: name}, traces: traces}
 	topologyKeys.Decode(s, d, "format")
 	return d, s.Err()
 }
@@ -117,11 +120,12 @@ func (d *draft) decodeLinks(s setting.Value) {
 	d.links = s.Items(maxLinks)
 	wholeLosses := 0
 	for _, link := range d.links {
-		d.Links = append(d.Links, decodeLink(link, capacity))
+		d.Links = append(d.Links, decodeLink(link, capacity, d.traces))
 		if slices.ContainsFunc(append(link.Key("changes").Items(maxListed), link), hasBareLossOfOne) {
 			wholeLosses++
 		}
 	}
+	d.Notes = append(d.Notes, d.traces.notes...)
 	if wholeLosses > 0 {
 		d.note(wholeLossNote, phrase.Count(wholeLosses, "link"))
 	}

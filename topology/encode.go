@@ -1,6 +1,10 @@
 package topology
 
 import (
+	"cmp"
+	"fmt"
+	"slices"
+
 	"go.yaml.in/yaml/v4"
 
 	"github.com/multishot-net/multishot/topology/internal/setting"
@@ -9,7 +13,7 @@ import (
 )
 
 // YAML returns a topology file that loads again to the same value, but for Notes.
-// It has the oldest format that holds the topology.
+// It has the oldest format that holds the topology, and a copy of each trace.
 func (t *Topology) YAML() ([]byte, error) {
 	root := &yaml.Node{Kind: yaml.MappingNode}
 	setting.Put(root, "format", setting.Plain(t.format()))
@@ -41,10 +45,33 @@ func encodeNodes(nodes []Node) *yaml.Node {
 
 func encodeLinks(links []Link) *yaml.Node {
 	list := &yaml.Node{Kind: yaml.SequenceNode}
+	written := map[*Trace]*yaml.Node{}
 	for _, link := range links {
-		list.Content = append(list.Content, linkKeys.Flow(link))
+		mapping := encodeLink(link)
+		list.Content = append(list.Content, mapping)
+		if link.Trace == nil {
+			continue
+		}
+		// The trace is a link's last key. One that several links follow is written once, with an anchor.
+		trace := &mapping.Content[len(mapping.Content)-1]
+		if first := written[link.Trace]; first != nil {
+			first.Anchor = cmp.Or(first.Anchor, fmt.Sprint("trace", len(list.Content)))
+			*trace, mapping.Style = &yaml.Node{Kind: yaml.AliasNode, Value: first.Anchor, Alias: first}, yaml.FlowStyle
+		} else {
+			written[link.Trace] = *trace
+		}
 	}
 	return list
+}
+
+// encodeLink leaves out the means of a trace, and gives its rows lines of their own.
+func encodeLink(link Link) *yaml.Node {
+	if link.Trace == nil {
+		return linkKeys.Flow(link)
+	}
+	isMean := func(k setting.Key[Link]) bool { return link.Trace.givesKey(k.Name) }
+	own := slices.DeleteFunc(slices.Clone(linkKeys), isMean)
+	return own.Encode(&yaml.Node{Kind: yaml.MappingNode}, link)
 }
 
 func encodeLoad(load OfferedLoad) *yaml.Node {
@@ -70,7 +97,7 @@ func (n Node) MarshalYAML() (any, error) {
 }
 
 // MarshalYAML writes the link as a topology file does.
-func (l Link) MarshalYAML() (any, error) { return linkKeys.Flow(l), nil }
+func (l Link) MarshalYAML() (any, error) { return encodeLink(l), nil }
 
 // MarshalYAML writes the moment as a topology file does.
 func (m Moment) MarshalYAML() (any, error) { return momentKeys.Flow(m), nil }
@@ -97,7 +124,9 @@ func (n *Node) UnmarshalYAML(node *yaml.Node) error {
 
 // UnmarshalYAML strictly reads a link.
 func (l *Link) UnmarshalYAML(node *yaml.Node) error {
-	return unmarshal(l, node, "link", func(s setting.Value) Link { return decodeLink(s, defaultCapacity) })
+	return unmarshal(l, node, "link", func(s setting.Value) Link {
+		return decodeLink(s, defaultCapacity, &traceReader{traceCache: &traceCache{}})
+	})
 }
 
 // UnmarshalYAML strictly reads a moment.

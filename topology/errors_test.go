@@ -20,7 +20,7 @@ links:
 
 func TestErrorsNameThePlaceTheCauseAndTheMend(t *testing.T) {
 	for _, c := range []struct{ old, new, want string }{
-		{"code:", "format: 3\ncode:", "net.yaml:1:9: format is 3, but this version of Multishot reads formats up to 2; use a newer one"},
+		{"code:", "format: 4\ncode:", "net.yaml:1:9: format is 4, but this version of Multishot reads formats up to 3; use a newer one"},
 		{"code:", "cod:", "net.yaml:1:1: the topology has an unknown key cod; did you mean code?"},
 		{"capacity: 17", "capcity: 17", "net.yaml:8:26: links.1 has an unknown key capcity; did you mean capacity?"},
 		{"capacity: 17", "capacity:17", "net.yaml:8:26: links.1 has an unknown key capacity:17; put a space after the colon"},

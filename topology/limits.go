@@ -15,6 +15,9 @@ const (
 	maxNodes     = 10_000
 	maxSinks     = 1_000
 	maxLinks     = 50_000
+	// maxTraceBytes bounds a trace's file, and maxSavedTraceBytes the copies of all in a saved topology.
+	maxTraceBytes      = 128 << 20
+	maxSavedTraceBytes = 24 << 20
 	// maxPackets bounds a link's capacity and an attack's dimensions.
 	maxPackets = units.MostPackets
 	// maxListed bounds the attacks of a node and the outages and the changes of a link.
@@ -49,5 +52,5 @@ const (
 // The versions of topology files. Any key is read under any of them.
 const (
 	firstFormat  = 1
-	newestFormat = 2
+	newestFormat = 3
 )

@@ -68,6 +68,9 @@ var linkKeys = slices.Concat(
 			func(outages []Outage) *yaml.Node { return setting.OneOrList(outages, outageKeys.Flow) }),
 		setting.ListKey("changes", func(l *Link) *[]Change { return &l.Changes }, setting.Each(decodeChange),
 			func(changes []Change) *yaml.Node { return setting.FlowList(changes, changeKeys.Flow) }).Since(2),
+		// decodeLink reads the trace, since that needs the topology's folder.
+		setting.PointerKey("trace", func(l *Link) **Trace { return &l.Trace },
+			func(setting.Value) Trace { return Trace{} }, func(t Trace) *yaml.Node { return encodeTrace(&t) }).Since(3),
 	},
 )
 
@@ -79,11 +82,14 @@ func endKey(name string, field func(*Link) *string) setting.Key[Link] {
 	}
 }
 
-func decodeLink(s setting.Value, capacity int) Link {
+func decodeLink(s setting.Value, capacity int, traces *traceReader) Link {
 	link := Link{Capacity: capacity}
 	linkKeys.Decode(s, &link)
 	s.NeedName("from", link.From)
 	s.NeedName("to", link.To)
+	if trace := s.Key("trace"); trace.Given() {
+		traces.follow(trace, &link)
+	}
 	if key, problem := link.impossibility(); problem != "" {
 		s.Key(key).Fail("is %s", problem)
 	}

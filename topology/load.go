@@ -73,6 +73,7 @@ func stem(path string) string { return strings.TrimSuffix(filepath.Base(path), f
 
 // parseDraft returns a checked network and a possible code, which may not fit it.
 func parseDraft(name string, data []byte, o Options) (*draft, *lilrs.Code, error) {
+	o = o.KeepTraces()
 	d, code, err := buildDraft(name, data, o)
 	if err == nil || o.assignments() == nil || len(data) > maxRereadBytes {
 		return d, code, o.assignments().Blame(err)
@@ -136,7 +137,7 @@ func buildNetwork(name, text string, format graphfile.Format, o Options) (*draft
 	if err := o.assignments().Apply(root); err != nil {
 		return nil, err
 	}
-	d, err := decodeDraft(root, safeName(stem(name)))
+	d, err := decodeDraft(root, safeName(stem(name)), &traceReader{traceCache: o.traces, file: name})
 	if err != nil {
 		return nil, err
 	}
@@ -144,6 +145,7 @@ func buildNetwork(name, text string, format graphfile.Format, o Options) (*draft
 	if err := d.checkNetwork(); err != nil {
 		return nil, err
 	}
+	d.noteTraces()
 	d.settleCapacities()
 	return d, nil
 }

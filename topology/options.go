@@ -31,7 +31,8 @@ type Options struct {
 	Attacks []string
 
 	// later apply after Set.
-	later setting.Assignments
+	later  setting.Assignments
+	traces *traceCache
 }
 
 // With returns options that also apply an assignment, PATH=VALUE, after those

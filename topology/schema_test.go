@@ -35,7 +35,7 @@ func mappings() map[string][]string {
 	return map[string][]string{
 		"topology": append(topologyKeys.Names(), "format"), "code": codeKeys.Names(), "check": checkKeys.Names(), "adversaries": adversariesKeys.Names(),
 		"node": nodeKeys.Names(), "attack": attackKeys.Names(), "link": linkKeys.Names(), "outage": outageKeys.Names(), "change": changeKeys.Names(),
-		"moment": momentKeys.Names(),
+		"moment": momentKeys.Names(), "trace": traceKeys.Names(),
 	}
 }
 
@@ -73,7 +73,7 @@ func documented(t *testing.T, heading, header string) (words []string) {
 func TestTheManualHasTheParsersKeysAndAttacks(t *testing.T) {
 	for name, heading := range map[string]string{
 		"topology": "Top-level keys", "code": "`code`", "check": "`check`", "adversaries": "`adversaries`", "node": "`nodes`",
-		"attack": "Attacks", "link": "`links`", "change": "Changes", "moment": "Moments",
+		"attack": "Attacks", "link": "`links`", "change": "Changes", "moment": "Moments", "trace": "Traces",
 	} {
 		assert.ElementsMatch(t, mappings()[name], documented(t, heading, "Key"), heading)
 	}
@@ -113,7 +113,7 @@ func TestSchemaAndParserAgreeOnFiles(t *testing.T) {
 		require.NoError(t, yaml.Unmarshal([]byte(text), &value))
 		return compiled.Validate(value)
 	}
-	for _, name := range append(topologies.Names(), frozenSample, frozenSample2) {
+	for _, name := range append(topologies.Names(), frozenSample, frozenSample2, frozenSample3) {
 		data, err := readTopology(name)
 		require.NoError(t, err)
 		assert.NoError(t, validate(string(data)), name)

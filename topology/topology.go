@@ -33,6 +33,8 @@ type Topology struct {
 	// Grace is how long past a shot's due time a paced network waits for it; 0
 	// lets the runner choose.
 	Grace time.Duration
+	// Hold is the share of a shot, from 0 to 1, by which a relay's output trails its input. Nil means 1.
+	Hold *float64
 	// BelowQUIC applies the links' loss, delay and rate to UDP datagrams.
 	BelowQUIC bool
 	// Routing makes relays forward packets unchanged, in place of mixing them.
@@ -146,6 +148,8 @@ type Link struct {
 	Outages []Outage
 	// Changes apply in their order, each once its moment has come.
 	Changes []Change
+	// Trace stands in place of Changes. Each of Rate, Delay, Jitter and Loss that it gives is its mean over time.
+	Trace *Trace
 	// Queue is the UDP datagrams that wait below QUIC before more are dropped; 0
 	// lets the runner choose.
 	Queue int
@@ -162,10 +166,15 @@ type Change struct {
 func (l Link) At(reached func(Moment) bool) Link {
 	for _, c := range l.Changes {
 		if reached(c.At) {
-			l.Loss, l.Burst, l.Rate = *cmp.Or(c.Loss, &l.Loss), *cmp.Or(c.Burst, &l.Burst), *cmp.Or(c.Rate, &l.Rate)
-			l.Delay, l.Jitter = *cmp.Or(c.Delay, &l.Delay), *cmp.Or(c.Jitter, &l.Jitter)
+			l = l.with(c)
 		}
 	}
+	return l
+}
+
+func (l Link) with(c Change) Link {
+	l.Loss, l.Burst, l.Rate = *cmp.Or(c.Loss, &l.Loss), *cmp.Or(c.Burst, &l.Burst), *cmp.Or(c.Rate, &l.Rate)
+	l.Delay, l.Jitter = *cmp.Or(c.Delay, &l.Delay), *cmp.Or(c.Jitter, &l.Jitter)
 	return l
 }
 

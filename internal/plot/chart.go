@@ -15,6 +15,8 @@ type Chart struct {
 	Series  []Series
 	// Events are marked above the chart by their numbers, and named below it.
 	Events []Event
+	// Below is a second chart under this one, on the same X axis and with the same legend.
+	Below *Chart
 	// Width is in pixels; zero suits a page's full width.
 	Width float64
 }
@@ -56,9 +58,10 @@ var regionPalette = []Color{"#fcefcf", "#d3e9f7", "#b5e0cf", "#ead3e0"}
 
 const (
 	// Column is the width at which text stays legible in one column of a paper, and on a phone.
-	Column     = 420.0
-	chartWidth = 640.0
-	areaHeight = 240.0
+	Column          = 420.0
+	chartWidth      = 640.0
+	areaHeight      = 240.0
+	lowerAreaHeight = 140.0
 	// inset keeps markers at the ends of a range off the frame.
 	inset = 10.0
 )
@@ -68,7 +71,11 @@ func (ch Chart) WriteSVG(w io.Writer) error {
 	var c Canvas
 	width := cmp.Or(ch.Width, chartWidth)
 	below := ch.draw(&c, XY{0, c.heading(ch.Title, width)}, width)
-	below = legend(&c, []Chart{ch}, below, width)
+	charts := []Chart{ch}
+	if ch.Below != nil {
+		charts = append(charts, *ch.Below)
+	}
+	below = legend(&c, charts, below, width)
 	below = nameEvents(&c, ch.Events, below, width)
 	return c.WriteSVG(w, XY{width, below + margin/2}, cmp.Or(ch.Title, ch.Y.Label+" against "+ch.X.Label))
 }
@@ -83,17 +90,37 @@ func (ch Chart) draw(c *Canvas, corner XY, width float64) float64 {
 	if len(ch.Regions) > 0 {
 		gap = 0
 	}
-	left, right, bottom := corner.X+margin/2+y.roomBeside(), corner.X+width-max(margin, x.overhang()), top+areaHeight
+	room := y.roomBeside()
+	var lowerY *scale
+	if ch.Below != nil {
+		_, lowerY = ch.Below.scales()
+		room = max(room, lowerY.roomBeside())
+	}
+	left, right, bottom := corner.X+margin/2+room, corner.X+width-max(margin, x.overhang()), top+areaHeight
 	x.from, x.to, y.from, y.to = left+gap, right-gap, bottom-gap, top+gap
 	for i, region := range ch.Regions {
 		region.withDefaults(i).draw(c, x, y)
 	}
 	y.drawBeside(c, left, right)
+	if lowerY != nil {
+		x.Label = "" // it stands under the lower chart
+	}
 	below := x.drawBelow(c, top, bottom)
 	c.Box(XY{left, top}, XY{right, bottom}, Style{Stroke: Grey})
 	markEvents(c, ch.Events, x, top, bottom)
 	for i, series := range ch.Series {
 		series.withDefaults(i).draw(c, x, y)
+	}
+	if lowerY == nil {
+		return below
+	}
+	top, bottom = below, below+lowerAreaHeight
+	x.Label, lowerY.from, lowerY.to = ch.X.Label, bottom-gap, top+gap
+	lowerY.drawBeside(c, left, right)
+	below = x.drawBelow(c, top, bottom)
+	c.Box(XY{left, top}, XY{right, bottom}, Style{Stroke: Grey})
+	for i, series := range ch.Below.Series {
+		series.withDefaults(i).draw(c, x, lowerY)
 	}
 	return below
 }

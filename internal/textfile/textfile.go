@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -20,6 +21,10 @@ import (
 
 // Decode converts a whole file, and refuses one that is not text.
 func Decode(data []byte) (string, error) {
+	// Plain UTF-8 is the usual case, and a long trace would wait for the transformers.
+	if utf8.Valid(data) && bytes.IndexByte(data, 0) < 0 && !bytes.ContainsRune(data, '\uFEFF') {
+		return strings.ReplaceAll(strings.ReplaceAll(string(data), "\r\n", "\n"), "\r", "\n"), nil
+	}
 	text, err := io.ReadAll(NewReader(bytes.NewReader(data)))
 	if err != nil {
 		return "", err

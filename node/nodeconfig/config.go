@@ -127,9 +127,13 @@ func (c *Config) IsUnused() bool {
 
 // ReadConfig reads and checks a node's config, with its key file.
 func ReadConfig(path string) (*Config, error) {
-	c := new(Config)
-	if err := readYAML(path, "node config", c); err != nil {
+	var file configFile
+	if err := readYAML(path, "node config", &file); err != nil {
 		return nil, err
+	}
+	c, err := file.config()
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	c.Transport, c.Decoder = lowerCase(c.Transport), lowerCase(c.Decoder)
 	c.QUICWindow = cmp.Or(c.QUICWindow, c.Format1QUICWindow)
@@ -146,7 +150,6 @@ func ReadConfig(path string) (*Config, error) {
 	if c.Payload != nil && c.Payload.File != "" {
 		c.Payload.File = beside(c.Payload.File)
 	}
-	var err error
 	if c.Keys, err = readKeys(beside(c.KeyFile)); err != nil {
 		return nil, err
 	}
@@ -168,7 +171,8 @@ func (c *Config) Write(path string) (err error) {
 	if c.Seal, err = c.seal(); err != nil {
 		return err
 	}
-	return writeYAML(path, os.FileMode(0o666), "Start this node with: multishot "+string(c.Node.Role)+" THIS-FILE", c)
+	comment := "Start this node with: multishot " + string(c.Node.Role) + " THIS-FILE"
+	return writeYAML(path, os.FileMode(0o666), comment, c.asFile())
 }
 
 func (c *Config) check() error {

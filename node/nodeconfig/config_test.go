@@ -87,8 +87,11 @@ func FuzzConfig(f *testing.F) {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {
-		var c Config
-		if parseYAML(text, "node config", &c) == nil && c.check() == nil {
+		var file configFile
+		if parseYAML(text, "node config", &file) != nil {
+			return
+		}
+		if c, err := file.config(); err == nil && c.check() == nil {
 			assert.NotEmpty(t, append(c.Incoming, c.Outgoing...), "a node without links would do nothing")
 		}
 	})
@@ -123,5 +126,33 @@ func TestAnotherKeyFileAndAnEditedSchemeAreRefused(t *testing.T) {
 		require.NoError(t, os.WriteFile(path, []byte(strings.Replace(string(text), c.from, c.to, 1)), 0o600))
 		_, err = ReadConfig(path)
 		assert.ErrorContains(t, err, c.want)
+	}
+}
+
+func TestAConfigHoldsEachTraceOnceAndSealsIt(t *testing.T) {
+	dir := t.TempDir()
+	require.NoError(t, os.CopyFS(dir, os.DirFS("testdata/format2")))
+	c, err := ReadConfig(filepath.Join(dir, "r.yaml"))
+	require.NoError(t, err)
+	network, err := topology.Load("fading", topology.Options{})
+	require.NoError(t, err)
+	trace := network.Links[1].Trace
+	c.Outgoing[0].Link.Trace, c.Pace.Slowest[0].Trace = trace, trace
+	path := filepath.Join(dir, "traced.yaml")
+	require.NoError(t, c.Write(path))
+
+	got, err := ReadConfig(path)
+	require.NoError(t, err)
+	assert.Equal(t, c.Outgoing, got.Outgoing)
+	assert.Same(t, got.Outgoing[0].Link.Trace, got.Pace.Slowest[0].Trace)
+	assert.Nil(t, got.Incoming[0].Link.Trace)
+
+	text, err := os.ReadFile(path)
+	require.NoError(t, err)
+	require.Equal(t, 1, bytes.Count(text, []byte("40Mbit")))
+	for _, edit := range [][3]string{{"40Mbit", "41Mbit", "was edited"}, {"links: [", "links: [99, ", "traces[0] needs"}} {
+		require.NoError(t, os.WriteFile(path, bytes.Replace(text, []byte(edit[0]), []byte(edit[1]), 1), 0o600))
+		_, err = ReadConfig(path)
+		assert.ErrorContains(t, err, edit[2])
 	}
 }

@@ -16,6 +16,8 @@ func (c *Config) RunID() string { return fmt.Sprintf("%.8x", []byte(c.Source)) }
 // seal is a checksum of what decides the outcomes. Results are read against the
 // prepared topology, so an edit to these would be published under a false label.
 func (c *Config) seal() (string, error) {
+	file := c.asFile()
+	c = &file.Config
 	sealed := struct {
 		Node   topology.Node
 		Code   topology.Code
@@ -36,6 +38,9 @@ func (c *Config) seal() (string, error) {
 	}
 	if c.Payload != nil {
 		sealed.Rest = append(sealed.Rest, fmt.Sprint(c.Payload.Size, c.Payload.Seed))
+	}
+	for _, shared := range file.Traces {
+		sealed.Rest = append(sealed.Rest, shared.digest())
 	}
 	text, err := yaml.Marshal(sealed)
 	return fmt.Sprintf("%.8x", sha256.Sum256(text)), err

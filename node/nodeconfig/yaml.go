@@ -16,19 +16,20 @@ import (
 )
 
 const (
-	maxYAMLBytes = 16 << 20
+	// maxYAMLBytes leaves room for all the traces that a topology may have.
+	maxYAMLBytes = 40 << 20
 	// maxYAMLValues bounds the parser's memory, and is far above what a node's links need.
 	maxYAMLValues = 500_000
 	mendYAML      = "mend it, or run multishot prepare again"
 )
 
 var (
-	tabIndent = lazy.Regexp(`(?m)^ *\t+ *[^\s#]`)
+	tabIndent = lazy.Regexp(`^ *\t+ *[^\s#]`)
 	formatKey = lazy.Regexp(`(?m)^format *:`)
 )
 
 // readYAML refuses unknown keys, and any format but this release's.
-func readYAML[T Config | Keys](path, what string, into *T) error {
+func readYAML[T configFile | Keys](path, what string, into *T) error {
 	file, err := os.Open(path)
 	if err != nil {
 		return err
@@ -47,13 +48,17 @@ func readYAML[T Config | Keys](path, what string, into *T) error {
 	return nil
 }
 
-func parseYAML[T Config | Keys](data []byte, what string, into *T) error {
+func parseYAML[T configFile | Keys](data []byte, what string, into *T) error {
 	text, err := textfile.Decode(data)
 	if err != nil {
 		return err
 	}
-	if at := tabIndent().FindStringIndex(text); at != nil {
-		return fmt.Errorf("line %d is indented with a tab, which YAML forbids; use spaces", 1+strings.Count(text[:at[0]], "\n"))
+	number := 0
+	for line := range strings.Lines(text) {
+		number++
+		if tabIndent().MatchString(line) {
+			return fmt.Errorf("line %d is indented with a tab, which YAML forbids; use spaces", number)
+		}
 	}
 	if strings.Count(text, ",")+strings.Count(text, "\n")+strings.Count(text, "- ") > maxYAMLValues {
 		return fmt.Errorf("this has too many values for a %s; multishot prepare writes them from a topology", what)
@@ -95,7 +100,7 @@ func syntaxError(err error) error {
 	return fmt.Errorf("line %d: %s", failure.Mark.Line, problem)
 }
 
-func writeYAML[T Config | Keys](path string, mode os.FileMode, comment string, value *T) error {
+func writeYAML[T configFile | Keys](path string, mode os.FileMode, comment string, value *T) error {
 	data, err := yaml.Marshal(value)
 	if err != nil {
 		return err

@@ -191,6 +191,7 @@ func (f *sweepFlags) source(arg string) (s topologySource, err error) {
 	if s.options, err = f.topology.options(); err != nil {
 		return s, err
 	}
+	s.options = s.options.KeepTraces()
 	if file, err := os.Open(arg); err == nil {
 		defer file.Close()
 		if data, err := io.ReadAll(io.LimitReader(file, beyondAnyTopology)); err == nil {

@@ -43,6 +43,7 @@ type fitting struct {
 	// cut is the smallest min-cut.
 	cut int
 
+	options topology.Options
 	best    *topology.Topology
 	carried float64
 	// unsafe means that the planner has no safe code.
@@ -56,6 +57,7 @@ func (fitter Fitter) Fit(name string, network *topology.Topology) (*topology.Top
 		return nil, err
 	}
 	f := &fitting{Fitter: fitter, Scheme: all[slices.Index(Names(), name)], network: network, text: text, cut: math.MaxInt}
+	f.options = f.options.KeepTraces()
 	// Moments count codewords and attacks name shots, so other shots would make another network.
 	f.SameShots = f.SameShots || len(moments(network)) > 0 || namesShots(network)
 	for _, node := range network.Nodes {
@@ -70,7 +72,7 @@ func (fitter Fitter) Fit(name string, network *topology.Topology) (*topology.Top
 	if err := search(shapes); err != nil {
 		return nil, err
 	}
-	reloaded, err := topology.Parse(fileName, text, topology.Options{})
+	reloaded, err := topology.Parse(fileName, text, f.options)
 	if err != nil {
 		return nil, err
 	}
@@ -120,7 +122,7 @@ func (f *fitting) load(code string) (*topology.Topology, error) {
 			sets = append(sets, "check.at=relays")
 		}
 	}
-	var o topology.Options
+	o := f.options
 	for _, set := range sets {
 		o = o.With("the scheme "+f.Name, set)
 	}

@@ -100,6 +100,9 @@ func (n *Network) slowestLinks() (slowest []topology.Link) {
 	for i, l := range n.Topology.Links {
 		bare := topology.Link{From: l.From, To: l.To, Capacity: n.Timing.Packets[i], Rate: l.Rate}
 		key := fmt.Sprint(bare.Capacity, bare.Rate)
+		if l.Trace != nil && l.Trace.Rows().Rate != nil {
+			bare.Trace, key = l.Trace, fmt.Sprintf("%s %p", key, l.Trace)
+		}
 		for _, c := range l.Changes {
 			if c.Rate != nil {
 				bare.Changes, key = append(bare.Changes, topology.Change{At: c.At, Rate: c.Rate}), fmt.Sprint(key, " ", c.At, *c.Rate)
@@ -107,7 +110,7 @@ func (n *Network) slowestLinks() (slowest []topology.Link) {
 		}
 		switch {
 		case seen[key] || bare.Capacity == 0:
-		case bare.Changes != nil:
+		case bare.Changes != nil || bare.Trace != nil:
 			slowest = append(slowest, bare)
 		case bare.Rate > 0:
 			steady = append(steady, bare)

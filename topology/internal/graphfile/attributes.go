@@ -12,7 +12,7 @@ type attribute struct{ name, value string }
 
 // Get returns an attribute's value, or "" if it has none.
 func (a Attributes) Get(name string) string {
-	if value := strings.TrimSpace(a.raw(name)); !isMissing(value) {
+	if value := strings.TrimSpace(a.raw(name)); !IsMissing(value) {
 		return value
 	}
 	return ""
@@ -30,9 +30,13 @@ func (a Attributes) index(name string) int {
 	return slices.IndexFunc(a, func(other attribute) bool { return other.name == name })
 }
 
-// isMissing knows how Python, R and spreadsheets write a value that is not there.
-func isMissing(value string) bool {
-	return len(value) <= 4 && slices.Contains([]string{"", "nan", "-nan", "na", "n/a", "#n/a", "<na>", "null", "none", "-"}, strings.ToLower(value))
+// IsMissing knows how Python, R and spreadsheets write a value that is not there.
+func IsMissing(value string) bool {
+	if len(value) > len("none") || value != "" && '0' <= value[0] && value[0] <= '9' {
+		return false
+	}
+	words := []string{"", "nan", "-nan", "na", "n/a", "#n/a", "<na>", "null", "none", "-"}
+	return slices.Contains(words, strings.ToLower(value))
 }
 
 // put sets an attribute in place.
@@ -115,7 +119,7 @@ func (b *builder) names(count int, of func(int) Attributes) []Name {
 	seen := map[string]bool{}
 	for i := range count {
 		for _, a := range of(i) {
-			if !seen[a.name] && !isMissing(strings.TrimSpace(a.value)) {
+			if !seen[a.name] && !IsMissing(strings.TrimSpace(a.value)) {
 				seen[a.name], names = true, append(names, Name{a.name, b.spelled[a.name]})
 			}
 		}

@@ -200,7 +200,7 @@ func isEdge(cells []string, separator rune) bool {
 		return false
 	}
 	// Names may hold spaces, so a third word may be the rest of one.
-	return separator != ' ' || len(cells) == 2 || isNumeric(cells[2]) || isMissing(cells[2])
+	return separator != ' ' || len(cells) == 2 || isNumeric(cells[2]) || IsMissing(cells[2])
 }
 
 // commonestSeparator is for a list with a faulty row, which the error should then name.

@@ -2,11 +2,13 @@ package importer
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/multishot-net/multishot/internal/lazy"
+	"github.com/multishot-net/multishot/topology/internal/graphfile"
 	"github.com/multishot-net/multishot/topology/internal/units"
 )
 
@@ -167,3 +169,20 @@ func (q quantity) inUnit(text, unit string) string {
 	}
 	return q.translate(text)
 }
+
+// TraceColumn returns the key that a trace's column gives, such as "time" or "rate", and the unit in its name.
+func TraceColumn(name string) (key, unit string) {
+	spelled := graphfile.Name{Key: name, Spelled: name}
+	if base, unit := splitUnit("jitter", spelled); slices.Contains([]string{"time", "t", "timestamp"}, base) {
+		return "time", unit
+	}
+	for _, key := range []string{"rate", "delay", "jitter", "loss"} {
+		if base, unit := splitUnit(key, spelled); base == key || slices.Contains(quantities[key].synonyms, base) {
+			return key, unit
+		}
+	}
+	return "", ""
+}
+
+// InUnit returns a key's value as a topology file writes it. The unit is for a bare number.
+func InUnit(key, text, unit string) string { return quantities[key].inUnit(text, unit) }
