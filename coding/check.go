@@ -39,6 +39,7 @@ type Check struct {
 	sums      []byte
 	syndromes [][]byte // a row for each check symbol, a column for each packet
 	pivots    [][]byte
+	dropped   []int
 	factors   []byte
 	sieved    [][][]byte // the last result for each shot
 }
@@ -99,6 +100,7 @@ func (c *Check) Sieve(codeword, shot int, packets [][]byte) [][]byte {
 		c.syndromes[j] = c.sums[j*len(packets):][:len(packets)]
 	}
 	rank := c.field.Echelon(c.syndromes)
+	c.dropped = c.dropped[:0]
 	if rank == 0 {
 		return packets
 	}
@@ -107,7 +109,7 @@ func (c *Check) Sieve(codeword, shot int, packets [][]byte) [][]byte {
 	for i, packet := range packets {
 		dropped := len(c.pivots)
 		if dropped < rank && c.syndromes[dropped][i] != 0 {
-			c.pivots = append(c.pivots, packet)
+			c.pivots, c.dropped = append(c.pivots, packet), append(c.dropped, i)
 			continue
 		}
 		kept[i-dropped] = append(kept[i-dropped][:0], packet...)
@@ -118,6 +120,9 @@ func (c *Check) Sieve(codeword, shot int, packets [][]byte) [][]byte {
 	c.field.AddMulRows(kept, c.factors, c.pivots)
 	return kept
 }
+
+// Dropped returns the rising places of the packets that the last Sieve dropped.
+func (c *Check) Dropped() []int { return c.dropped }
 
 // sum sets sums[j*len(packets)+i] to the product of weight row j and packet i
 // on their first columns. Without the check symbols that is what check symbol j

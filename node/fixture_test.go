@@ -12,6 +12,7 @@ import (
 	"go.uber.org/zap"
 	"go.yaml.in/yaml/v4"
 
+	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/internal/seed"
 	"github.com/multishot-net/multishot/lilrs"
@@ -134,6 +135,7 @@ func (e *memoryEndpoint) Accept(ctx context.Context, peer ed25519.PublicKey) (*t
 }
 
 func (*memoryEndpoint) Impair(ed25519.PublicKey, transport.Impairment, int) {}
+func (*memoryEndpoint) Follow(ed25519.PublicKey, *nettime.Trace, time.Time) {}
 func (e *memoryEndpoint) Address() string                                   { return e.config.Address }
 func (*memoryEndpoint) Strangers() int64                                    { return 0 }
 func (*memoryEndpoint) Close() error                                        { return nil }

@@ -18,6 +18,7 @@ import (
 type forwarding struct {
 	config  *nodeconfig.Config
 	layout  *wire.Layout
+	hold    rules.Hold
 	recoder *coding.Recoder
 	random  rand.PCG
 	routed  wire.Bundle
@@ -27,7 +28,7 @@ type forwarding struct {
 }
 
 func newForwarding(c *nodeconfig.Config, code *lilrs.Code, layout *wire.Layout) *forwarding {
-	return &forwarding{config: c, layout: layout, recoder: coding.NewRecoder(code.Field())}
+	return &forwarding{config: c, layout: layout, hold: rules.HoldOf(c.Hold), recoder: coding.NewRecoder(code.Field())}
 }
 
 // originate gives the first routes the basis as it is, and any others random
@@ -72,17 +73,13 @@ func (*forwarding) tamper(a *adversary, b wire.Bundle) (wire.Bundle, error) {
 // displace puts the packets that attacks have made on the honest ones' routes:
 // first on those that they emptied, and then on random others.
 func displace(honest wire.Bundle, tampered [][]byte, random *rand.Rand) wire.Bundle {
-	places := make(map[*byte]int, len(honest.Packets))
-	for i, packet := range honest.Packets {
-		places[&packet[0]] = i
-	}
 	var made [][]byte
 	filled := make([]bool, len(honest.Packets))
-	for _, packet := range tampered {
-		if i, isHonest := places[&packet[0]]; isHonest && !filled[i] {
-			filled[i] = true
+	for j, i := range untouched(honest.Packets, tampered) {
+		if i == wire.Made {
+			made = append(made, tampered[j])
 		} else {
-			made = append(made, packet)
+			filled[i] = true
 		}
 	}
 	order := random.Perm(len(honest.Packets))
@@ -114,6 +111,12 @@ func (f *forwarding) fill(link *links.Output, s wire.Shot, b wire.Bundle, excess
 	for row, place := range f.rows {
 		i := f.chosen[row%len(f.chosen)]
 		f.layout.Put(place, b.Packets[i], b.Origins[i].Route)
+	}
+	for _, i := range f.chosen {
+		if origin := b.Origins[i]; b.Arrivals != nil {
+			arrivals := b.Arrivals[origin.Link]
+			frame.Turns = append(frame.Turns, max(0, arrivals[f.hold.Awaited(origin.Turn, len(arrivals))]))
+		}
 	}
 	return frame
 }

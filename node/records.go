@@ -59,11 +59,14 @@ func (r *records) add(s wire.Shot, b wire.Bundle) error {
 	if r.capture == nil {
 		return r.sketcher.add(s, b)
 	}
-	arrival := r.time.Date(r.time.Read())
-	record := capture.Record{Link: -1, Time: arrival, Codeword: s.Codeword, Attempt: s.Attempt, Shot: s.Index}
+	now := r.time.Date(r.time.Read())
+	record := capture.Record{Link: -1, Time: now, Codeword: s.Codeword, Attempt: s.Attempt, Shot: s.Index}
 	for i, origin := range b.Origins {
 		if origin.Link != record.Link {
 			record.Link, record.Index = origin.Link, 0
+		}
+		if b.Arrivals != nil {
+			record.Time = now.Add(b.Arrivals[origin.Link][origin.Turn])
 		}
 		record.Packet = b.Packets[i]
 		if err := r.capture.Write(record); err != nil {

@@ -113,13 +113,13 @@ func (r *relay) relayShot(shot pacing.Shot, v violation) (err error) {
 			return err
 		}
 	}
+	if v.isSilent {
+		b.Truncate(0)
+	}
 	leave := r.adversary.leave(v)
 	return r.out.Send(shot, leave, func(link *links.Output) *transport.Frame {
-		switch {
-		case v.garbled > 0:
+		if v.garbled > 0 {
 			return r.adversary.garble(link, r.out.Next, v.garbled, leave)
-		case v.isSilent || len(b.Packets) == 0:
-			return transport.NewFrame(wire.KindShot, 0, 0, 0)
 		}
 		return r.strategy.fill(link, shot.Shot, b, v.excess(link.Capacity))
 	})

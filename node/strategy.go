@@ -6,6 +6,7 @@ import (
 	"github.com/multishot-net/multishot/node/internal/links"
 	"github.com/multishot-net/multishot/node/internal/wire"
 	"github.com/multishot-net/multishot/node/nodeconfig"
+	"github.com/multishot-net/multishot/topology"
 	"github.com/multishot-net/multishot/transport"
 )
 
@@ -26,5 +27,26 @@ func newStrategy(c *nodeconfig.Config, code *lilrs.Code, layout *wire.Layout) st
 	if c.Routes > 0 {
 		return newForwarding(c, code, layout)
 	}
+	if c.Hold != nil && c.Node.Role == topology.Relay {
+		return newOnTheFly(c, code, layout)
+	}
 	return newMixing(c, code, layout)
+}
+
+// untouched returns, for each packet that attacks have left, which honest one it is, or wire.Made.
+func untouched(honest, tampered [][]byte) []int {
+	places := make(map[*byte]int, len(honest))
+	for i, packet := range honest {
+		places[&packet[0]] = i
+	}
+	found := make([]int, len(tampered))
+	for j, packet := range tampered {
+		i, isHonest := places[&packet[0]]
+		if !isHonest {
+			i = wire.Made
+		}
+		found[j] = i
+		delete(places, &packet[0]) // a second copy is the adversary's
+	}
+	return found
 }

@@ -27,9 +27,12 @@ type Timing struct {
 	Offered float64
 	// Grace is the topology's, or else its default.
 	Grace time.Duration
-	// Stage is that of the start, and Later those that the links' changes bring.
+	// Stage is that of the start, and Later those that the links' changes by codeword bring.
+	// Behind a trace, or a change that is set by time, the nodes work out each shot's due time.
 	Stage
 	Later []Stage
+	// MayWait marks the nodes behind a relay that is declared to be late. They may use their grace.
+	MayWait map[string]bool
 	// Latency is each sink's median for a first attempt. It is nil if queues
 	// decide it: unless Paced, above full load, and below QUIC.
 	Latency map[string]time.Duration
@@ -149,31 +152,24 @@ func (t *Topology) hops(packets []int) (hops []timing.Hop) {
 }
 
 func (m *timeModel) setStages() {
-	const mostStages = 64 // of a kind; beyond that, changes that follow each other share a stage
-	var byCodeword, byTime []Moment
+	const mostStages = 64 // beyond that, changes that follow each other share a stage
+	var moments []Moment
 	for _, hop := range m.traffic.Hops {
 		for _, c := range m.topology.Links[hop.Link].Changes {
-			switch {
-			case c.Rate == nil && c.Delay == nil && c.Jitter == nil:
-			case c.At.After > 0:
-				byTime = append(byTime, c.At)
-			case c.At.Codeword > 0:
-				byCodeword = append(byCodeword, c.At)
+			if c.At.Codeword > 0 && (c.Rate != nil || c.Delay != nil || c.Jitter != nil) {
+				moments = append(moments, c.At)
 			}
 		}
 	}
+	m.MayWait = map[string]bool{}
+	for node, mayWait := range m.behind(Node.holdsUpShots) {
+		m.MayWait[m.topology.Nodes[node].Name] = mayWait && m.Paced
+	}
 	m.Stage = m.stage(Moment{}, m.traffic.Deadlines)
-	for _, moments := range [][]Moment{byCodeword, byTime} {
-		slices.SortFunc(moments, func(a, b Moment) int {
-			return cmp.Or(cmp.Compare(a.Codeword, b.Codeword), cmp.Compare(a.After, b.After))
-		})
-		moments = slices.Compact(moments)
-		for group := range slices.Chunk(moments, max(1, (len(moments)+mostStages-1)/mostStages)) {
-			// How codewords and time line up is not known, so all of the other kind may have come.
-			last := group[len(group)-1]
-			hasCome := func(at Moment) bool { return (at.After > 0) != (last.After > 0) || !at.mayFollow(last) }
-			m.Later = append(m.Later, m.stage(group[0], m.deadlines(m.traffic.Network, hasCome)))
-		}
+	codewords := newTurningPoints(moments).codewords[1:]
+	for group := range slices.Chunk(codewords, max(1, (len(codewords)+mostStages-1)/mostStages)) {
+		last := instant{codeword: group[len(group)-1]}
+		m.Later = append(m.Later, m.stage(Moment{Codeword: group[0]}, m.deadlines(m.traffic.Network, last.reached)))
 	}
 }
 
@@ -207,9 +203,8 @@ func (m *timeModel) stage(from Moment, d timing.Deadlines) Stage {
 	if m.Paced {
 		s.Close = byName(d.Close)
 	}
-	mayWait := m.behind(Node.holdsUpShots)
 	for node, there := range d.Due {
-		if mayWait[node] && m.Paced {
+		if m.MayWait[m.topology.Nodes[node].Name] {
 			there = d.Close[node]
 		}
 		s.RoundTrip = max(s.RoundTrip, nettime.Add(there, d.Back[node]))

@@ -29,10 +29,8 @@ type Shaper struct {
 	impairment Impairment
 	source     rand.PCG
 	random     *rand.Rand
-	// The Gilbert model: the chance of a loss after a loss, and after an arrival.
-	afterLoss, afterArrival float64
-	lossChance              float64
-	line                    nettime.Line
+	losses     rules.Losses
+	line       nettime.Line
 }
 
 // Set gives the link an impairment from now on.
@@ -40,10 +38,7 @@ func (s *Shaper) Set(i Impairment) {
 	if s.random == nil {
 		s.random = rand.New(&s.source)
 	}
-	if i.Loss != s.impairment.Loss || i.Burst != s.impairment.Burst {
-		loss := rules.Loss{Share: i.Loss, Burst: i.Burst}
-		s.afterLoss, s.afterArrival, s.lossChance = loss.After(true), loss.After(false), loss.Share
-	}
+	s.losses.Set(rules.Loss{Share: i.Loss, Burst: i.Burst})
 	s.impairment = i
 }
 
@@ -61,7 +56,8 @@ func (s *Shaper) Carry(f *Frame, sent, limit time.Duration) (arrival time.Durati
 		delay = nettime.Jittered(i.Delay, i.Jitter, s.random.Float64())
 	}
 	line := s.line
-	if arrival = line.Carry(sent, bytes, i.Rate, delay); arrival <= limit {
+	arrival = line.Carry(sent, bytes, i.Rate, delay)
+	if arrival <= limit {
 		s.line = line
 	}
 	return arrival
@@ -94,11 +90,9 @@ func (s *Shaper) lose(f *Frame) {
 	}
 	kept := 0
 	for i := range f.Count {
-		if s.random.Float64() < s.lossChance {
-			s.lossChance = s.afterLoss
+		if s.losses.Next(s.random.Float64()) {
 			continue
 		}
-		s.lossChance = s.afterArrival
 		if kept < i {
 			copy(f.Body[kept*size:], f.Body[i*size:(i+1)*size])
 		}

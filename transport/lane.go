@@ -6,6 +6,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/internal/seed"
 	"github.com/multishot-net/multishot/transport/internal/udp"
@@ -21,7 +22,9 @@ const (
 // a rate, on which a datagram may be lost and is delayed.
 type lane struct {
 	mutex sync.Mutex
-	Impairment
+	// course has its times from epoch on.
+	course nettime.Course
+	epoch  time.Time
 	queue  int
 	random *rand.Rand
 	// lost is the state of the Gilbert model.
@@ -54,14 +57,21 @@ func (l *lane) set(i Impairment, queue int) {
 	}
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
-	l.Impairment, l.queue = i, queue
+	l.course.Steady = nettime.Conditions{Rate: i.Rate, Delay: i.Delay, Jitter: i.Jitter, Loss: i.Loss, Burst: i.Burst}
+	l.queue = queue
+}
+
+func (l *lane) follow(trace *nettime.Trace, epoch time.Time) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	l.course, l.epoch = nettime.Course{Steady: l.course.Steady, Trace: trace}, epoch
 }
 
 func (l *lane) enter(bytes []byte, peer netip.AddrPort, now time.Time) {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	due := now
-	if l.Rate > 0 {
+	if l.course.Steady.Rate > 0 || !l.course.HasSteadyRate() {
 		for len(l.starts) > 0 && !l.starts[0].After(now) {
 			l.starts = l.starts[1:]
 		}
@@ -71,15 +81,16 @@ func (l *lane) enter(bytes []byte, peer netip.AddrPort, now time.Time) {
 		if l.idle.After(now) {
 			due, l.starts = l.idle, append(l.starts, l.idle)
 		}
-		bits := float64(8 * (int64(len(bytes)) + udp.HeaderSize(peer)))
-		due = due.Add(time.Duration(bits / l.Rate * float64(time.Second)))
+		size := float64(int64(len(bytes)) + udp.HeaderSize(peer))
+		due = due.Add(nettime.Round(l.course.Transmission(float64(due.Sub(l.epoch)), size)))
 		l.idle = due
 	}
-	l.lost = l.random.Float64() < rules.Loss{Share: l.Loss, Burst: l.Burst}.After(l.lost)
+	met := l.course.At(float64(due.Sub(l.epoch)))
+	l.lost = l.random.Float64() < rules.Loss{Share: met.Loss, Burst: met.Burst}.After(l.lost)
 	if l.lost || len(l.underWay) == laneDatagrams {
 		return
 	}
-	due = due.Add(l.Delay + time.Duration((2*l.random.Float64()-1)*float64(l.Jitter)))
+	due = due.Add(nettime.Jittered(met.Delay, met.Jitter, l.random.Float64()))
 	l.underWay = append(l.underWay, datagram{bytes, peer, due})
 	if len(l.underWay) == 1 {
 		signal(l.entered)

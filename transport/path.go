@@ -15,6 +15,7 @@ import (
 
 	"github.com/quic-go/quic-go"
 
+	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/transport/internal/udp"
 )
 
@@ -36,6 +37,17 @@ func (e *Endpoint) Impair(peer ed25519.PublicKey, i Impairment, queue int) {
 	p.roundTrip = 2 * (i.Delay + i.Jitter)
 	p.down.set(i, queue)
 	p.up.set(i, queue)
+}
+
+// Follow makes an impaired neighbour's datagrams follow the columns of a trace, whose
+// times count from the epoch. With none they have the impairment's values again.
+func (e *Endpoint) Follow(peer ed25519.PublicKey, trace *nettime.Trace, epoch time.Time) {
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	if p := e.paths[string(peer)]; p != nil {
+		p.down.follow(trace, epoch)
+		p.up.follow(trace, epoch)
+	}
 }
 
 func (e *Endpoint) routeTo(peer ed25519.PublicKey) (route, error) {

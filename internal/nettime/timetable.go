@@ -32,17 +32,27 @@ func (t *Timetable) Wait(until time.Duration) { t.Free = max(t.Free, float64(unt
 // Admit returns when a new codeword falls due, and waits for that. The next one
 // falls due an interval later, on average.
 func (t *Timetable) Admit(codeword int, interval float64) time.Duration {
+	return t.AdmitExactly(float64(interval * t.Spacing(codeword)))
+}
+
+// Spacing returns the interval after a codeword, in mean intervals.
+func (t *Timetable) Spacing(codeword int) float64 {
+	if !t.Poisson {
+		return 1
+	}
+	if t.random == nil {
+		t.random = rand.New(&t.source)
+	}
+	seed.Set(&t.source, t.Seed, uint64(codeword))
+	return t.random.ExpFloat64()
+}
+
+// AdmitExactly is Admit for an interval that includes the Spacing.
+func (t *Timetable) AdmitExactly(interval float64) time.Duration {
 	if t.Backlogged {
 		return Round(t.Free)
 	}
 	due := t.Due
-	if t.Poisson {
-		if t.random == nil {
-			t.random = rand.New(&t.source)
-		}
-		seed.Set(&t.source, t.Seed, uint64(codeword))
-		interval = float64(interval * t.random.ExpFloat64())
-	}
 	t.Free, t.Due = max(t.Free, due), due+interval
 	return Round(due)
 }

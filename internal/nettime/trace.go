@@ -18,7 +18,7 @@ type Trace struct {
 	// Rate is in bit/s. Unlike a link's own rate, 0 stalls the link.
 	Rate          []float64
 	Delay, Jitter []time.Duration
-	Loss          []float64
+	Loss, Burst   []float64
 }
 
 // Until returns the end of a row.

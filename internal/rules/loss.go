@@ -29,3 +29,25 @@ func (l Loss) Later(wasLost bool, packets float64) float64 {
 	}
 	return l.Share * (1 - memory)
 }
+
+// Losses follows the model packet by packet.
+type Losses struct {
+	loss                            Loss
+	afterLoss, afterArrival, chance float64
+}
+
+// Set starts the model anew if it differs from the one so far.
+func (l *Losses) Set(loss Loss) {
+	if loss != l.loss {
+		*l = Losses{loss: loss, afterLoss: loss.After(true), afterArrival: loss.After(false), chance: loss.Share}
+	}
+}
+
+// Next says whether the next packet is lost, given a uniform draw from [0, 1).
+func (l *Losses) Next(draw float64) (isLost bool) {
+	isLost, l.chance = draw < l.chance, l.afterArrival
+	if isLost {
+		l.chance = l.afterLoss
+	}
+	return isLost
+}

@@ -9,6 +9,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -114,7 +115,8 @@ func IsAlwaysMute(node topology.Node) bool { return node.IsAlwaysMute() }
 // LeastFormat is the format that the config is written in: 2, unless it needs 3.
 // Programs that speak the second wire format so stay of use.
 func (c *Config) LeastFormat() int {
-	if c.Sinks > 0 {
+	hasTrace := slices.ContainsFunc(c.allLinks(), func(l *topology.Link) bool { return l.Trace != nil })
+	if c.Sinks > 0 || c.Hold != nil || hasTrace || c.Pace != nil && c.Pace.Paths != nil {
 		return 3
 	}
 	return 2

@@ -137,6 +137,7 @@ func TestAConfigHoldsEachTraceOnceAndSealsIt(t *testing.T) {
 	network, err := topology.Load("fading", topology.Options{})
 	require.NoError(t, err)
 	trace := network.Links[1].Trace
+	c.Format = 3
 	c.Outgoing[0].Link.Trace, c.Pace.Slowest[0].Trace = trace, trace
 	path := filepath.Join(dir, "traced.yaml")
 	require.NoError(t, c.Write(path))

@@ -15,10 +15,12 @@ type Scheme struct {
 	HalfRadius   bool `yaml:"half_radius,omitempty"`
 	BelowQUIC    bool `yaml:"below_quic,omitempty"`
 	// Routes, if not 0, is how many routes packets are forwarded along.
-	Routes int     `yaml:"routes,omitempty"`
-	Pace   *Pace   `yaml:"pace,omitempty"`
-	Repair *Repair `yaml:"repair,omitempty"`
-	Sample *Sample `yaml:"sample,omitempty"`
+	Routes int `yaml:"routes,omitempty"`
+	// Hold is the topology's if that is below 1, and otherwise nil.
+	Hold   *float64 `yaml:"hold,omitempty"`
+	Pace   *Pace    `yaml:"pace,omitempty"`
+	Repair *Repair  `yaml:"repair,omitempty"`
+	Sample *Sample  `yaml:"sample,omitempty"`
 }
 
 // Pace gives every node the source's timetable.
@@ -38,7 +40,17 @@ type Pace struct {
 	RoundTrip time.Duration `yaml:"round_trip"`
 	// Later has the longer times that the links' changes call for.
 	Later []LaterTimes `yaml:"later,omitempty"`
+	// Paths stand in place of those three where rates or delays vary with time. They are the
+	// links that lead to this node, or all for a source, each after those that lead to its sender.
+	Paths []Hop `yaml:"paths,omitempty"`
 	// Grace is this node's part of Close, below QUIC, where lateness is real.
+	Grace time.Duration `yaml:"grace,omitempty"`
+}
+
+// A Hop is a link, with nothing but what decides when a shot is due behind it.
+type Hop struct {
+	Link topology.Link `yaml:"link"`
+	// Grace is how much longer its receiver may wait than its sender.
 	Grace time.Duration `yaml:"grace,omitempty"`
 }
 
@@ -68,10 +80,11 @@ type Sample struct {
 
 func (s Scheme) check() error {
 	p, r := s.Pace, s.Repair
-	if s.CheckSymbols < 0 || s.Routes < 0 || s.Sample != nil && s.Sample.Every < 1 ||
+	if s.CheckSymbols < 0 || s.Routes < 0 || s.Hold != nil && !(0 <= *s.Hold && *s.Hold < 1) ||
+		s.Sample != nil && s.Sample.Every < 1 ||
 		p != nil && (!(max(p.Interval, p.Share) > 0) || min(p.Close, p.RoundTrip, p.Grace) < 0) ||
 		r != nil && min(r.Batch, r.InFlight, r.Cut) < 1 {
-		return errors.New("check_symbols, routes, pace, repair or sample is out of range; run multishot prepare again")
+		return errors.New("check_symbols, routes, hold, pace, repair or sample is out of range; run multishot prepare again")
 	}
 	return nil
 }

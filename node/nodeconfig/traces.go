@@ -14,7 +14,7 @@ type configFile struct {
 }
 
 type sharedTrace struct {
-	// Links are counted from 0 through incoming, outgoing and pace.slowest.
+	// Links are counted from 0 through incoming, outgoing, pace.slowest and pace.paths.
 	Links []int           `yaml:"links,flow"`
 	Trace *topology.Trace `yaml:"trace"`
 }
@@ -29,6 +29,9 @@ func (c *Config) allLinks() (links []*topology.Link) {
 		for i := range c.Pace.Slowest {
 			links = append(links, &c.Pace.Slowest[i])
 		}
+		for i := range c.Pace.Paths {
+			links = append(links, &c.Pace.Paths[i].Link)
+		}
 	}
 	return links
 }
@@ -38,7 +41,7 @@ func (c *Config) asFile() *configFile {
 	f.Config.Incoming, f.Config.Outgoing = slices.Clone(c.Incoming), slices.Clone(c.Outgoing)
 	if c.Pace != nil {
 		f.Config.Pace = new(*c.Pace)
-		f.Config.Pace.Slowest = slices.Clone(c.Pace.Slowest)
+		f.Config.Pace.Slowest, f.Config.Pace.Paths = slices.Clone(c.Pace.Slowest), slices.Clone(c.Pace.Paths)
 	}
 	for i, link := range f.Config.allLinks() {
 		if link.Trace == nil {

@@ -55,7 +55,7 @@ func busySeconds(t *topology.Topology, summary *report.Summary) float64 {
 	}
 	rates := map[[2]string]float64{}
 	for _, link := range t.Links {
-		if slices.ContainsFunc(link.Changes, func(c topology.Change) bool { return c.Rate != nil }) {
+		if link.Trace != nil || slices.ContainsFunc(link.Changes, func(c topology.Change) bool { return c.Rate != nil }) {
 			return 0
 		}
 		rates[[2]string{link.From, link.To}] = link.Rate

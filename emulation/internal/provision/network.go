@@ -39,7 +39,7 @@ type Network struct {
 	attacks map[string][]topology.Attack
 	routes  [][]int
 	// packetBytes is the longest packet on the wire, and slowestPeriod the seconds
-	// that a codeword takes on a link at its lowest rate.
+	// that a codeword takes on a link at its lowest lasting rate.
 	packetBytes   int
 	slowestPeriod float64
 	notes         []string
@@ -77,8 +77,11 @@ func New(t *topology.Topology) (*Network, error) {
 	}
 	for _, link := range n.slowestLinks() {
 		n.slowestPeriod = max(n.slowestPeriod, nettime.Transmission(link.Capacity*codewordBytes, link.Rate)/1e9)
-		for _, change := range link.Changes {
-			n.slowestPeriod = max(n.slowestPeriod, nettime.Transmission(link.Capacity*codewordBytes, *change.Rate)/1e9)
+		for i, change := range link.Changes {
+			isPassing := change.At.After > 0 && i+1 < len(link.Changes) && link.Changes[i+1].At.After > 0
+			if !isPassing {
+				n.slowestPeriod = max(n.slowestPeriod, nettime.Transmission(link.Capacity*codewordBytes, *change.Rate)/1e9)
+			}
 		}
 	}
 	for _, node := range checked.Nodes {

@@ -1,6 +1,7 @@
 package provision
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -58,7 +59,8 @@ func (n *Network) packetsOf(l nodeconfig.Link) int {
 
 // worstDelay is a link's longest delay at any time, jitter included.
 func worstDelay(l topology.Link) time.Duration {
-	worst := l.Delay + l.Jitter
+	course := l.Course(0)
+	worst := course.WorstTravel(nettime.Never)
 	for i := range l.Changes {
 		then := l
 		then.Changes = l.Changes[:i+1]
@@ -79,6 +81,8 @@ func (n *Network) sizeQueues(configs map[string]*nodeconfig.Config, wait time.Du
 	// Over the longest path to each node: its hops, the shots in its queues, and its delay.
 	depth, backlog, delay := map[string]int{}, map[string]int{}, map[string]time.Duration{}
 	var slack, longestDelay, fullQueue time.Duration
+	// stalled is the longest that varying rates can hold a node's shot up.
+	stalled := map[string]time.Duration{}
 	mostBacklog := 0
 	for _, name := range order {
 		c := configs[name]
@@ -88,10 +92,15 @@ func (n *Network) sizeQueues(configs map[string]*nodeconfig.Config, wait time.Du
 			delay[name] = max(delay[name], delay[from]+worstDelay(in.Link))
 			backlog[name] = max(backlog[name], backlog[from])
 			longestDelay = max(longestDelay, worstDelay(in.Link))
-			fullQueue = max(fullQueue, nettime.Round(nettime.Transmission(datagram*max(in.Link.Queue, leastLinkQueue), in.Link.Rate)))
+			if t.BelowQUIC {
+				fullQueue = max(fullQueue, in.Link.Course(0).LongestTransmission(datagram*max(in.Link.Queue, leastLinkQueue)))
+			}
 		}
 		backlog[name] += n.sizeQueue(c, delay[name])
-		slack = max(slack, 2*delay[name]+times(backlog[name], n.longestShot())+2*min(year, n.latestClose(name)))
+		for _, in := range c.Incoming {
+			stalled[name] = min(year, max(stalled[name], stalled[in.Link.From]+n.longestStall(in, c.Queue)))
+		}
+		slack = max(slack, stalled[name]+2*delay[name]+times(backlog[name], n.longestShot())+2*min(year, n.latestClose(name)))
 		mostBacklog = max(mostBacklog, backlog[name])
 		n.noteTightest(c, delay)
 	}
@@ -122,6 +131,17 @@ func (n *Network) sizeQueues(configs map[string]*nodeconfig.Config, wait time.Du
 			c.RoomDeadline = c.SendDeadline - drain
 		}
 	}
+}
+
+// longestStall bounds the time for so many shots on a link whose rate varies with time. It is 0 on others.
+func (n *Network) longestStall(l nodeconfig.Link, shots int) (longest time.Duration) {
+	if !hasVaryingTimes(l.Link) {
+		return 0
+	}
+	for _, codewords := range []int{0, math.MaxInt} {
+		longest = max(longest, min(year, l.Link.Course(codewords).LongestTransmission(shots*n.frameBytes(l))))
+	}
+	return longest
 }
 
 func (n *Network) stallingLinks() (count int) {
@@ -170,13 +190,14 @@ func (n *Network) sizeQueue(c *nodeconfig.Config, delay time.Duration) (waiting 
 			incoming += size
 		}
 	}
+	closes := n.latestClose(c.Node.Name) + delay - n.Timing.Back[c.Node.Name] // with the delays at their worst
 	frames, slowest := max(2, min(queueBytes/largest, queueFrames)), n.perShot(n.Timing.Period)
 	var underWay float64
 	switch {
 	case n.Virtual: // nothing waits in a queue
 	case n.Timing.Paced:
 		// Poisson arrivals come in bursts, and repairs add short shots.
-		underWay = 2 * float64(n.latestClose(c.Node.Name)) / float64(max(1, n.perShot(max(n.Timing.Interval, n.Timing.Period))))
+		underWay = 2 * float64(closes) / float64(max(1, n.perShot(max(n.Timing.Interval, n.Timing.Period))))
 	default:
 		if slowest > 0 {
 			frames = max(2, min(frames, int(queueTime/slowest)))
@@ -201,7 +222,7 @@ func pathQUICWindow(incoming []nodeconfig.Link) int {
 	window := float64(least)
 	for _, in := range incoming {
 		l := in.Link
-		if l.Rate == 0 || slices.ContainsFunc(l.Changes, func(c topology.Change) bool { return c.Rate != nil }) {
+		if l.Rate == 0 || l.Trace != nil || slices.ContainsFunc(l.Changes, func(c topology.Change) bool { return c.Rate != nil }) {
 			window = max(window, unknown)
 		}
 		window = max(window, 3*l.Rate/8*2*worstDelay(l).Seconds()+float64(l.Queue*datagram))

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/multishot-net/multishot/coding"
+	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/internal/seed"
 	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/topology"
@@ -16,12 +17,19 @@ import (
 func (n *Network) setScheme(configs map[string]*nodeconfig.Config) {
 	t := n.Topology
 	pace, repair := n.pace(), n.repair(configs)
+	paths := n.timedPaths()
 	sampled := n.downstreamOfAdversaries(configs)
 	sample := n.sample(configs, sampled)
 	for name, c := range configs {
-		c.Scheme = nodeconfig.Scheme{CheckSymbols: t.Check.Symbols, HalfRadius: t.HalfRadius, BelowQUIC: t.BelowQUIC, Routes: len(n.routes), Repair: repair}
+		c.Scheme = nodeconfig.Scheme{
+			CheckSymbols: t.Check.Symbols, HalfRadius: t.HalfRadius, BelowQUIC: t.BelowQUIC, Routes: len(n.routes), Repair: repair,
+		}
+		if rules.HoldOf(t.Hold) < rules.WholeShot {
+			c.Hold = t.Hold
+		}
 		if pace != nil {
 			c.Pace = n.paceAt(name, *pace)
+			c.Pace.Paths = paths.to(c)
 		}
 		if sampled[name] || c.Node.Role == topology.Source {
 			c.Sample = sample

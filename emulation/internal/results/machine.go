@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/multishot-net/multishot/internal/human"
-	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/report"
 	"github.com/multishot-net/multishot/topology"
 )
@@ -55,7 +54,13 @@ func (r *Run) hasOtherPace() bool {
 
 func (r *Run) changesRates() bool {
 	setsRate := func(c topology.Change) bool { return c.Rate != nil }
-	return slices.ContainsFunc(r.Topology.Links, func(l topology.Link) bool { return slices.ContainsFunc(l.Changes, setsRate) })
+	return r.hasTrace() || slices.ContainsFunc(r.Topology.Links, func(l topology.Link) bool {
+		return slices.ContainsFunc(l.Changes, setsRate)
+	})
+}
+
+func (r *Run) hasTrace() bool {
+	return slices.ContainsFunc(r.Topology.Links, func(l topology.Link) bool { return l.Trace != nil })
 }
 
 // mostNetworkSeconds bounds the time that rates, delays, lags and stalls can explain in an unpaced run.
@@ -63,10 +68,10 @@ func (r *Run) mostNetworkSeconds() (seconds float64) {
 	var sending, path float64
 	for _, link := range r.Topology.Links {
 		out := r.Reports[link.From].Outgoing[link.To]
-		for _, change := range append([]topology.Change{{Rate: &link.Rate}}, link.Changes...) {
-			if change.Rate != nil {
-				sending = max(sending, nettime.Transmission(int(out.FirstBytes+out.RepeatBytes), *change.Rate)/1e9)
-			}
+		for _, change := range append([]topology.Change{{}}, link.Changes...) {
+			course := link.Course(change.At.Codeword)
+			sending = max(sending, course.Transmission(0, float64(out.FirstBytes+out.RepeatBytes))/1e9)
+			path = max(path, course.WorstTravel(r.duration()).Seconds())
 		}
 	}
 	for _, stage := range append([]topology.Stage{r.timing.Stage}, r.timing.Later...) {

@@ -8,9 +8,11 @@ import (
 	"os"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"go.uber.org/zap"
 
+	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/node/internal/pacing"
 	"github.com/multishot-net/multishot/node/internal/wire"
@@ -23,6 +25,7 @@ type Endpoint interface {
 	Dial(ctx context.Context, address string, peer ed25519.PublicKey) (*transport.Link, error)
 	Accept(ctx context.Context, peer ed25519.PublicKey) (*transport.Link, error)
 	Impair(peer ed25519.PublicKey, i transport.Impairment, queue int)
+	Follow(peer ed25519.PublicKey, trace *nettime.Trace, epoch time.Time)
 	Address() string
 	Strangers() int64
 	Close() error
@@ -111,7 +114,9 @@ func (ls *Links) Connect() {
 	}
 	for i, out := range ls.Out.all {
 		out.spec.Address = ls.config.Outgoing[i].Address
-		out.impairBelowQUIC()
+		if ls.config.BelowQUIC {
+			out.impairBelowQUIC()
+		}
 		attempts.Go(func() {
 			out.join(q.Dial(ctx, out.spec.Address, out.key()))
 			out.redialIfDown()

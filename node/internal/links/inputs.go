@@ -9,6 +9,7 @@ import (
 	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/node/internal/pacing"
 	"github.com/multishot-net/multishot/node/internal/wire"
+	"github.com/multishot-net/multishot/topology"
 	"github.com/multishot-net/multishot/transport"
 )
 
@@ -26,6 +27,9 @@ type Inputs struct {
 	downstream    *Outputs
 	hasBegun      bool
 	hasJoinedLate atomic.Bool
+	// arrivals is nil unless packets have their own times. A relay then goes on once the first has come.
+	arrivals   [][]time.Duration
+	isOnTheFly bool
 	// held and room are where the gathered packets lie.
 	held []*transport.Frame
 	room wire.Arena
@@ -35,8 +39,11 @@ func newInputs(s *site, downstream *Outputs) *Inputs {
 	ins := &Inputs{site: s, downstream: downstream}
 	for _, spec := range s.config.Incoming {
 		in := &input{link: s.newLink(spec.Link.From, spec), sawNewer: ins.followNewer}
-		in.shaper.Set(in.impairment(in.modelled))
+		in.chooseCarry()
 		ins.all = append(ins.all, in)
+	}
+	if s.config.Hold != nil {
+		ins.arrivals, ins.isOnTheFly = make([][]time.Duration, len(ins.all)), s.config.Node.Role == topology.Relay
 	}
 	if len(ins.all) > 1 {
 		ins.racer, _ = s.time.Regime.(pacing.Racer)
@@ -133,33 +140,52 @@ func (ins *Inputs) Gather(b *wire.Bundle, s pacing.Shot, isReading bool) (came b
 	if err := ins.collect(wire.KindShot, deadline); err != nil {
 		return false, err
 	}
-	ready := s.Left
+	first, last := nettime.Never, s.Left
 	for _, in := range ins.all {
+		in.arrivals = in.arrivals[:0]
 		switch {
 		case in.frame != nil:
-			ready, came = max(ready, in.cross(s)), true
-			ins.held = append(ins.held, in.frame)
+			in.cross(s)
+			ins.held, came = append(ins.held, in.frame), true
 		case in.isConnected():
 			in.absences.Add(1)
 		case s.Closes != nettime.Never && in.isMute():
-			ready = s.Closes
+			in.arrivals = append(in.arrivals, s.Closes)
+		}
+		if len(in.arrivals) > 0 {
+			first, last = min(first, in.arrivals[0]), max(last, in.arrivals[len(in.arrivals)-1])
 		}
 	}
-	ins.time.Advance(ready)
+	if ins.isOnTheFly {
+		last = min(last, max(s.Left, first))
+	}
+	ins.time.Advance(last)
 	for index, in := range ins.all {
-		if in.frame == nil || !isReading {
-			continue
+		if in.frame != nil && isReading {
+			ins.take(b, index, s)
 		}
-		before := len(b.Packets)
-		if !ins.layout.Take(b, in.frame, s.Index, index, in.spec.Routes, &ins.room) {
-			in.refuse(malformedFrame, 1)
+	}
+	b.Arrivals = ins.arrivals
+	for index := range b.Arrivals {
+		b.Arrivals[index] = ins.all[index].arrivals
+		for turn := range b.Arrivals[index] {
+			b.Arrivals[index][turn] -= ins.time.Now
 		}
-		if in.isOut() {
-			b.Truncate(before)
-		}
-		in.arrived.Add(int64(len(b.Packets) - before))
 	}
 	return came, nil
+}
+
+// take adds the packets of one link's frame to b.
+func (ins *Inputs) take(b *wire.Bundle, index int, s pacing.Shot) {
+	in, before := ins.all[index], len(b.Packets)
+	if !ins.layout.Take(b, in.frame, s.Index, index, in.spec.Routes, &ins.room) {
+		in.refuse(malformedFrame, 1)
+		return
+	}
+	for i, turn := range in.turns {
+		b.Origins[before+i].Turn = turn
+	}
+	in.arrived.Add(int64(len(b.Packets) - before))
 }
 
 // Release frees the packets of all shots so far.

@@ -27,7 +27,7 @@ type link struct {
 	Capacity int
 	spec     nodeconfig.Link
 	// modelled is what the link does to coded packets. Below QUIC that is only its outages.
-	modelled topology.Link
+	modelled pacing.Link
 
 	state state
 	// owed is the number of the next frame that should cross the link.
@@ -51,10 +51,10 @@ type link struct {
 func (s *site) newLink(neighbour string, spec nodeconfig.Link) *link {
 	l := &link{
 		site: s, Neighbour: neighbour, Capacity: cmp.Or(len(spec.Routes), spec.Link.Capacity),
-		spec: spec, modelled: spec.Link, returned: make(chan *transport.Link, 1),
+		spec: spec, modelled: pacing.Link{Link: spec.Link}, returned: make(chan *transport.Link, 1),
 	}
 	if s.config.BelowQUIC {
-		l.modelled = topology.Link{Outages: spec.Link.Outages}
+		l.modelled.Link = topology.Link{Outages: spec.Link.Outages}
 	}
 	return l
 }
@@ -185,12 +185,4 @@ func (l *link) traffic() transport.Traffic {
 		sum.Headers, sum.Retransmitted = sum.Headers+now.Headers, sum.Retransmitted+now.Retransmitted
 	}
 	return sum
-}
-
-// impairment is that of a link at the node's place in the stream.
-func (l *link) impairment(of topology.Link) transport.Impairment {
-	now := of.At(l.time.IsPast)
-	return transport.Impairment{
-		Loss: now.Loss, Burst: now.Burst, Delay: now.Delay, Jitter: now.Jitter, Rate: now.Rate, Seed: l.spec.Seed,
-	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/node/internal/pacing"
 	"github.com/multishot-net/multishot/node/internal/wire"
 	"github.com/multishot-net/multishot/transport"
@@ -18,8 +19,9 @@ type Output struct {
 	*link
 	// Index is its place in the config's outgoing links.
 	Index int
-	// impaired is what the link's datagrams suffer below QUIC.
-	impaired transport.Impairment
+	// below is the link as its datagrams have it below QUIC, and followed the course that the endpoint was last given.
+	below    pacing.Link
+	followed nettime.Course
 
 	packets, firstBytes, repeatBytes, dropped, unanswered atomic.Int64
 }
@@ -120,8 +122,8 @@ func (out *Output) Offer(f *transport.Frame) bool {
 // sendShot also counts the frame's packets.
 func (out *Output) sendShot(f *transport.Frame, s pacing.Shot, current *wire.Pass) {
 	packets := int64(f.Count)
-	if out.spec.Link.Changes != nil {
-		out.impairBelowQUIC()
+	if out.config.BelowQUIC {
+		out.followBelowQUIC()
 	}
 	isTaken := out.send(f, current)
 	if !out.isConnected() {
@@ -160,13 +162,19 @@ func (out *Output) finish(last *wire.Pass) {
 	}
 }
 
-// impairBelowQUIC brings the impairment of the link's datagrams up to date.
+// impairBelowQUIC gives the link's datagrams its conditions at the node's place in the stream, or a trace's means.
 func (out *Output) impairBelowQUIC() {
-	if !out.config.BelowQUIC {
+	steady := out.time.CourseOf(&out.below).Steady
+	out.quic.Impair(out.key(), impairmentOf(steady, out.spec.Seed), out.below.Queue)
+}
+
+// followBelowQUIC keeps that up to date. What varies with time can start only now that the stream has.
+func (out *Output) followBelowQUIC() {
+	course := out.time.CourseOf(&out.below)
+	if course.Steady == out.followed.Steady && course.Trace == out.followed.Trace {
 		return
 	}
-	if now := out.impairment(out.spec.Link); now != out.impaired {
-		out.impaired = now
-		out.quic.Impair(out.key(), now, out.spec.Link.Queue)
-	}
+	out.followed = *course
+	out.impairBelowQUIC()
+	out.quic.Follow(out.key(), course.Trace, out.time.Date(0))
 }

@@ -38,8 +38,8 @@ type Regime interface {
 	Advance(t time.Duration)
 	// Due is when the current round fell due. The source asks once its first shot has left.
 	Due() time.Duration
-	// Sent is when a frame of a shot left the neighbour.
-	Sent(f *transport.Frame, s Shot) time.Duration
+	// Sent is when a packet of a shot left the neighbour, given its entry in the frame's turns.
+	Sent(f *transport.Frame, s Shot, turn time.Duration) time.Duration
 	// HoldBack is called by a lagging relay, whose shot is to leave at that time.
 	HoldBack(leave time.Duration)
 
@@ -99,7 +99,7 @@ func New(stopped context.Context, c *nodeconfig.Config, layout *wire.Layout) Pol
 	case !c.Virtual:
 		p.lag = new(lagMeter)
 	}
-	regime := &paced{timetabled: newTimetabled(p, layout)}
+	regime := paced{newTimetabled(p, layout)}
 	if c.BelowQUIC {
 		return Policy{racing{regime}, p}
 	}
@@ -138,10 +138,13 @@ func (p *Place) IsStopping() bool { return p.stopped.Err() != nil }
 // Sleep waits in real time. It reports false if the node is stopping.
 func (p *Place) Sleep(d time.Duration) bool { return SleepUnless(p.stopped, d) }
 
-// IsPast says whether a moment has come.
-func (p *Place) IsPast(m topology.Moment) bool {
+// IsPast says whether a node's moment has come.
+func (p *Place) IsPast(m topology.Moment) bool { return p.HasCome(m, p.elapsed) }
+
+// HasCome says whether a moment has come at a network time, within the current round.
+func (p *Place) HasCome(m topology.Moment, at time.Duration) bool {
 	if m.After > 0 {
-		return p.elapsed >= m.After
+		return at >= m.After
 	}
 	return p.progress >= m.Codeword
 }

@@ -32,11 +32,12 @@ func (u *unpaced) Advance(t time.Duration) {
 	u.elapsed = u.Now - u.first
 }
 
-func (u *unpaced) Sent(f *transport.Frame, _ Shot) time.Duration {
+// Sent bounds a turn by the deadline, so that a neighbour cannot hold the node up for longer.
+func (u *unpaced) Sent(f *transport.Frame, _ Shot, turn time.Duration) time.Duration {
 	if f.Sent == nettime.Never {
 		return nettime.Never
 	}
-	return u.TimeOf(f.Arrived())
+	return u.TimeOf(f.Arrived()) + min(turn, u.config.ReceiveDeadline)
 }
 
 func (u *unpaced) DelayRequest(f *transport.Frame, delay time.Duration) {
@@ -47,28 +48,38 @@ func (u *unpaced) DelayRequest(f *transport.Frame, delay time.Duration) {
 
 type timetabled struct {
 	*Place
-	pace   *nodeconfig.Pace
-	layout *wire.Layout
-	due    time.Duration
+	pace     *nodeconfig.Pace
+	layout   *wire.Layout
+	slowest  []Link
+	dueTimes dueTimes
+	// due is the current round's, and closes and heard are the current shot's.
+	due, closes, heard time.Duration
 }
 
 func newTimetabled(p *Place, layout *wire.Layout) *timetabled {
 	pace := p.config.Pace
 	p.Table = nettime.Timetable{Backlogged: pace.Share == 1, Poisson: pace.Poisson, Seed: pace.Seed}
-	return &timetabled{Place: p, pace: pace, layout: layout}
+	t := &timetabled{Place: p, pace: pace, layout: layout, dueTimes: newDueTimes(p, layout)}
+	for _, link := range pace.Slowest {
+		t.slowest = append(t.slowest, Link{Link: link})
+	}
+	return t
 }
 
-func (t *timetabled) Due() time.Duration                          { return t.due }
-func (*timetabled) Sent(f *transport.Frame, s Shot) time.Duration { return max(f.Sent, s.Left) }
-func (*timetabled) HasDueTimes() bool                             { return false }
-func (t *timetabled) RoomPatience() time.Duration                 { return t.roomDeadline }
+func (t *timetabled) Due() time.Duration          { return t.due }
+func (t *timetabled) Heard() time.Duration        { return t.heard }
+func (*timetabled) HasDueTimes() bool             { return false }
+func (t *timetabled) RoomPatience() time.Duration { return t.roomDeadline }
+
+func (*timetabled) Sent(f *transport.Frame, s Shot, turn time.Duration) time.Duration {
+	return nettime.Add(max(f.Sent, s.Left), turn)
+}
 
 // HoldBack does not wait: the relay is late in network time alone, so that the seed decides what comes of it.
 func (*timetabled) HoldBack(time.Duration) {}
 
 // DelayRequest does not wait either, since Heard allows for the way back.
 func (*timetabled) DelayRequest(*transport.Frame, time.Duration) {}
-func (t *timetabled) Heard() time.Duration                       { return nettime.Add(t.Now, t.stage().RoundTrip) }
 
 func (t *timetabled) Admit(r wire.Round) {
 	t.progress = r.Progress
@@ -78,18 +89,48 @@ func (t *timetabled) Admit(r wire.Round) {
 		return
 	}
 	t.elapsed = t.Table.Next()
+	t.due = t.Table.AdmitExactly(t.interval(t.Table.Spacing(r.Codeword)))
+}
+
+// interval is the nanoseconds from the next due time to the one after it. A load
+// in percent is a share of what the slowest link can carry meanwhile.
+func (t *timetabled) interval(spacing float64) float64 {
 	interval := 1e9 * t.pace.Interval
-	if t.pace.Share > 0 && !t.Table.Backlogged {
-		for index := range t.config.Code.Nt {
-			interval += t.period(wire.Shot{Index: index}) / t.pace.Share
+	if t.pace.Share == 0 || t.Table.Backlogged {
+		return float64(interval * spacing)
+	}
+	isSteady := true
+	for i := range t.slowest {
+		isSteady = isSteady && t.CourseOf(&t.slowest[i]).HasSteadyRate()
+	}
+	for index := range t.config.Code.Nt {
+		if isSteady { // the same sum, rounded as saved topologies need it
+			interval += t.period(wire.Shot{Index: index}, 0, 1) / t.pace.Share
+		} else {
+			interval += t.period(wire.Shot{Index: index}, t.Table.Due+interval, spacing/t.pace.Share)
 		}
 	}
-	t.due = t.Table.Admit(r.Codeword, interval)
+	if isSteady {
+		return float64(interval * spacing)
+	}
+	return interval
+}
+
+// period is the nanoseconds from a start in which the slowest link carries a shot so many times.
+func (t *timetabled) period(s wire.Shot, start, times float64) (longest float64) {
+	for i := range t.slowest {
+		link := &t.slowest[i]
+		bytes := t.layout.Packets(link.Capacity, s) * t.layout.Bytes(s.Index)
+		longest = max(longest, t.CourseOf(link).Transmission(start, float64(times*float64(bytes))))
+	}
+	return longest
 }
 
 func (t *timetabled) Depart(s wire.Shot) Shot {
 	t.elapsed = nettime.Round(t.Table.Free)
-	return Shot{Shot: s, Left: t.Table.Send(t.period(s)), Closes: nettime.Never}
+	left := t.Table.Send(t.period(s, t.Table.Free, 1))
+	t.closes, t.heard = t.dueTimes.follow(s, left)
+	return Shot{Shot: s, Left: left, Closes: nettime.Never}
 }
 
 func (t *timetabled) Advance(until time.Duration) {
@@ -97,41 +138,12 @@ func (t *timetabled) Advance(until time.Duration) {
 	t.Reach(t.Now)
 }
 
-// period is the nanoseconds that the slowest link needs for a shot.
-func (t *timetabled) period(s wire.Shot) (longest float64) {
-	for i := range t.pace.Slowest {
-		link := &t.pace.Slowest[i]
-		bytes, rate := t.layout.Packets(link.Capacity, s)*t.layout.Bytes(s.Index), link.Rate
-		if link.Changes != nil {
-			rate = link.At(t.IsPast).Rate
-		}
-		longest = max(longest, nettime.Transmission(bytes, rate))
-	}
-	return longest
-}
+type paced struct{ *timetabled }
 
-// stage returns the times that the links' changes have made of the pace's.
-func (t *timetabled) stage() nodeconfig.LaterTimes {
-	times := nodeconfig.LaterTimes{Close: t.pace.Close, RoundTrip: t.pace.RoundTrip}
-	for _, later := range t.pace.Later {
-		if t.IsPast(later.From) {
-			times.Close, times.RoundTrip = max(times.Close, later.Close), max(times.RoundTrip, later.RoundTrip)
-		}
-	}
-	return times
-}
+func (paced) HasDueTimes() bool { return true }
 
-type paced struct {
-	*timetabled
-	// closes is that of the current shot.
-	closes time.Duration
-}
-
-func (*paced) HasDueTimes() bool { return true }
-
-func (p *paced) Depart(s wire.Shot) Shot {
+func (p paced) Depart(s wire.Shot) Shot {
 	shot := p.timetabled.Depart(s)
-	p.closes = nettime.Add(shot.Left, p.stage().Close)
 	shot.Closes = p.closes
 	return shot
 }
@@ -144,7 +156,7 @@ type Racer interface {
 	Cutoff(f *transport.Frame) time.Duration
 }
 
-type racing struct{ *paced }
+type racing struct{ paced }
 
 func (r racing) Cutoff(f *transport.Frame) time.Duration {
 	return max(r.closes, r.TimeOf(f.Arrived())+r.pace.Grace)

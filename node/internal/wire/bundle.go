@@ -1,19 +1,30 @@
 package wire
 
-import "slices"
+import (
+	"slices"
+	"time"
+)
 
 // A Bundle is what a node holds of one shot.
 type Bundle struct {
 	Packets [][]byte
-	// Origins has an entry for each packet. It is nil once packets have been combined.
+	// Origins has an entry for each packet, except at a source that mixes.
 	Origins []Origin
+	// Arrivals has, for each incoming link, when each of its turns arrives, counted
+	// from the node's time. It is nil where nodes wait for whole shots.
+	Arrivals [][]time.Duration
 }
 
 // An Origin says how a packet came.
 type Origin struct {
 	// Link is a place in the node's incoming links. Route is 0 unless packets are forwarded.
 	Link, Route int
+	// Turn is its place in the link's Arrivals, or Made.
+	Turn int
 }
+
+// Made is the turn of a packet that an adversary has made, and has from the start of the shot.
+const Made = -1
 
 // Truncate keeps the first packets.
 func (b *Bundle) Truncate(count int) { b.Packets, b.Origins = b.Packets[:count], b.Origins[:count] }

@@ -29,7 +29,8 @@ type Layout struct {
 	// packing is nil if a symbol takes a byte on the wire.
 	packing *symbols.Packing
 	// bytes is a packet's length on the wire, by shot.
-	bytes []int
+	bytes   []int
+	longest int
 }
 
 // NewLayout returns the layout of a node's run.
@@ -48,6 +49,7 @@ func NewLayout(code *lilrs.Code, c *nodeconfig.Config) *Layout {
 	for shot := range code.Shots() {
 		l.bytes = append(l.bytes, rules.PacketBytes(packedAs, l.Symbols(shot), c.Routes > 0))
 	}
+	l.longest = slices.Max(l.bytes)
 	return l
 }
 
@@ -57,9 +59,12 @@ func (l *Layout) Symbols(shot int) int { return l.code.PacketLength(shot) + l.ch
 // Bytes is a packet's length on the wire.
 func (l *Layout) Bytes(shot int) int { return l.bytes[shot] }
 
+// LongestBytes is that in the shot where it is longest.
+func (l *Layout) LongestBytes() int { return l.longest }
+
 // Limits is what a receiver keeps of any frame on a link.
 func (l *Layout) Limits(capacity int) transport.Limits {
-	return transport.Limits{Packets: capacity, Bytes: max(capacity*slices.Max(l.bytes), ControlBytes)}
+	return transport.Limits{Packets: capacity, Bytes: max(capacity*l.longest, ControlBytes)}
 }
 
 // IsPlain says whether a packet is the same on the wire as in a node.
