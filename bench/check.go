@@ -15,12 +15,15 @@ type checkedWords struct {
 	work  int
 }
 
-func newCheckedWords(forged int) (*checkedWords, error) {
+// A checkMaker is coding.NewCodewordCheck, or coding.NewCheck for one secret in a whole run.
+type checkMaker func(code *lilrs.Code, symbols int, key []byte) (*coding.Check, error)
+
+func newCheckedWords(newCheck checkMaker, forged int) (*checkedWords, error) {
 	code, err := reference.code()
 	if err != nil {
 		return nil, err
 	}
-	check, err := coding.NewCheck(code, checkSymbols, make([]byte, coding.KeySize))
+	check, err := newCheck(code, checkSymbols, make([]byte, coding.KeySize))
 	if err != nil {
 		return nil, err
 	}
@@ -44,26 +47,28 @@ func (c *checkedWords) sieve(codeword int) (dropped int) {
 }
 
 // signing starts from packets whose check symbols are all wrong.
-func signing() (loop, error) {
-	c, err := newCheckedWords(reference.nt)
-	if err != nil {
-		return loop{}, err
+func signing(newCheck checkMaker) loopMaker {
+	return func() (loop, error) {
+		c, err := newCheckedWords(newCheck, reference.nt)
+		if err != nil {
+			return loop{}, err
+		}
+		return loop{
+			work: c.work,
+			step: func(i int) error {
+				for shot, packets := range c.words[i] {
+					c.Sign(i, shot, packets)
+				}
+				return nil
+			},
+			check: func(i int) error { return wrongUnless(c.sieve(i) == 0) },
+		}, nil
 	}
-	return loop{
-		work: c.work,
-		step: func(i int) error {
-			for shot, packets := range c.words[i] {
-				c.Sign(i, shot, packets)
-			}
-			return nil
-		},
-		check: func(i int) error { return wrongUnless(c.sieve(i) == 0) },
-	}, nil
 }
 
-func sieving(forged int) loopMaker {
+func sieving(newCheck checkMaker, forged int) loopMaker {
 	return func() (loop, error) {
-		c, err := newCheckedWords(forged)
+		c, err := newCheckedWords(newCheck, forged)
 		if err != nil {
 			return loop{}, err
 		}

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 
+	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/lilrs"
 )
 
@@ -15,6 +16,10 @@ var (
 	decodeAttacked = decoding(reference, butterfly)
 	decodeUnique   = decodingBy(lilrs.Unique, reference, butterfly)
 	decodeList     = decodingBy(lilrs.List, reference, butterfly)
+
+	sign        = signing(coding.NewCodewordCheck)
+	sieveValid  = sieving(coding.NewCodewordCheck, 0)
+	sieveForged = sieving(coding.NewCodewordCheck, 2)
 )
 
 // speedRow is the ratio of two speeds in message bytes.
@@ -38,7 +43,7 @@ func avx2Table() table {
 		speedRow("AVX2 DecodeAttacked / RS 52+12", onAVX2(decodeAttacked), peerRSOnAVX2, 0),
 		{name: "AVX2 kernel / RS 10+10", value: rateOf(kernel("avx2")), baseline: rateOf(peerAVX2), unit: productsPerSecond, atLeast: 1},
 		{name: "AVX2 unique / lo, time", value: timeOf(onAVX2(decodeUnique)), baseline: timeOf(onAVX2(decodeAttacked)), unit: microseconds},
-		speedRow("AVX2 Sign / DecodeClean", onAVX2(signing), onAVX2(decodeClean), 0),
+		speedRow("AVX2 Sign / DecodeClean", onAVX2(sign), onAVX2(decodeClean), 0),
 	}}
 }
 
@@ -62,9 +67,12 @@ func interpolationTable() table {
 
 func checkTable() table {
 	return table{title: "The keyed check of 8 symbols, speed over DecodeClean", rounds: 101, rows: []row{
-		speedRow("Sign", signing, decodeClean, 1),
-		speedRow("Sieve valid packets", sieving(0), decodeClean, 1),
-		speedRow("Sieve 2 forged dimensions per shot", sieving(2), decodeClean, 1),
+		speedRow("Sign", sign, decodeClean, 1),
+		speedRow("Sieve valid packets", sieveValid, decodeClean, 1),
+		speedRow("Sieve 2 forged dimensions per shot", sieveForged, decodeClean, 1),
+		speedRow("Sign, over secret: run", sign, signing(coding.NewCheck), 0.75),
+		speedRow("Sieve valid packets, over secret: run", sieveValid, sieving(coding.NewCheck, 0), 0.75),
+		speedRow("Sieve 2 forged, over secret: run", sieveForged, sieving(coding.NewCheck, 2), 0.75),
 	}}
 }
 

@@ -14,9 +14,9 @@ func BenchmarkDecodeAttacked(b *testing.B) { benchmark(b, decodeAttacked) }
 func BenchmarkDecodeUnique(b *testing.B)   { benchmark(b, decodeUnique) }
 func BenchmarkDecodeList(b *testing.B)     { benchmark(b, decodeList) }
 
-func BenchmarkSign(b *testing.B)        { benchmark(b, signing) }
-func BenchmarkSieveValid(b *testing.B)  { benchmark(b, sieving(0)) }
-func BenchmarkSieveForged(b *testing.B) { benchmark(b, sieving(2)) }
+func BenchmarkSign(b *testing.B)        { benchmark(b, sign) }
+func BenchmarkSieveValid(b *testing.B)  { benchmark(b, sieveValid) }
+func BenchmarkSieveForged(b *testing.B) { benchmark(b, sieveForged) }
 
 // These need -tags isal.
 func BenchmarkISALEncode(b *testing.B) { benchmark(b, isalEncoder) }

@@ -34,7 +34,12 @@ type Check struct {
 	// A shot takes its last columns, as weights, and overwrites those of its
 	// header with the mask.
 	secret, weights [][]byte
-	mask            []byte
+	// masks has one for each shot. They and the secret lie in drawn.
+	masks [][]byte
+	drawn []byte
+	// If isPerCodeword, one stream fills drawn, and it is that of this codeword.
+	isPerCodeword bool
+	codeword      int
 
 	sums      []byte
 	syndromes [][]byte // a row for each check symbol, a column for each packet
@@ -46,6 +51,9 @@ type Check struct {
 
 // NewCheck returns a check of 1 to 64 symbols for the packets of the code's
 // [lilrs.Codec]. The key has KeySize bytes.
+//
+// One secret serves all codewords, so an adversary that learns a valid packet
+// with a header of zeros can use it for ever. Prefer [NewCodewordCheck].
 func NewCheck(code *lilrs.Code, symbols int, key []byte) (*Check, error) {
 	if symbols < 1 || symbols > maxCheckSymbols {
 		return nil, fmt.Errorf("the check has %d symbols; use 1 to %d", symbols, maxCheckSymbols)
@@ -64,14 +72,57 @@ func NewCheck(code *lilrs.Code, symbols int, key []byte) (*Check, error) {
 		weights: make([][]byte, symbols), syndromes: make([][]byte, symbols), sieved: make([][][]byte, code.Shots()),
 	}
 	longest := slices.Max(params.Nt) + params.S*params.M
+	c.layOut(longest + symbols)
 	secret := make([]byte, symbols*longest)
 	c.stream.fill(secret, purposeSecret, 0, 0)
-	for row := range slices.Chunk(secret, longest) {
-		row = slices.Concat(row, make([]byte, symbols))
-		row[longest+len(c.secret)] = c.field.Neg(1)
-		c.secret = append(c.secret, row)
+	for j, row := range c.secret {
+		copy(row, secret[j*longest:][:longest])
 	}
+	c.endInIdentity()
 	return c, nil
+}
+
+// NewCodewordCheck is [NewCheck] with a secret for each codeword, so that what an
+// adversary learns from one is of no use in another. It is quickest if it gets a
+// codeword's shots one after the other.
+func NewCodewordCheck(code *lilrs.Code, symbols int, key []byte) (*Check, error) {
+	c, err := NewCheck(code, symbols, key)
+	if err != nil {
+		return nil, err
+	}
+	c.isPerCodeword = true
+	c.draw(0)
+	return c, nil
+}
+
+// layOut makes room for the secret's rows of that length, and for the masks.
+func (c *Check) layOut(length int) {
+	t, columns := len(c.weights), length
+	for shot := range c.code.Shots() {
+		columns += c.code.Dimension(shot)
+	}
+	c.drawn = make([]byte, t*columns)
+	c.secret = slices.Collect(slices.Chunk(c.drawn[:t*length], length))
+	rest := c.drawn[t*length:]
+	for shot := range c.code.Shots() {
+		size := t * c.code.Dimension(shot)
+		c.masks, rest = append(c.masks, rest[:size]), rest[size:]
+	}
+}
+
+// draw replaces the secret and the masks by those of a codeword.
+func (c *Check) draw(codeword int) {
+	c.codeword = codeword
+	c.stream.fill(c.drawn, purposeCodeword, codeword, 0)
+	c.endInIdentity()
+}
+
+func (c *Check) endInIdentity() {
+	for j, row := range c.secret {
+		end := row[len(row)-len(c.secret):]
+		clear(end)
+		end[j] = c.field.Neg(1)
+	}
 }
 
 // Sign fills in the check symbols, which follow the PacketLength(shot) symbols
@@ -139,11 +190,14 @@ func (c *Check) sum(codeword, shot int, packets [][]byte, columns int) {
 	if c.complementary {
 		from = c.nt[shot]
 	}
-	c.mask = resized(c.mask, t*width)
-	c.stream.fill(c.mask, purposeMask, codeword, shot)
+	if !c.isPerCodeword {
+		c.stream.fill(c.masks[shot], purposeMask, codeword, shot)
+	} else if codeword != c.codeword {
+		c.draw(codeword)
+	}
 	for j, row := range c.secret {
 		c.weights[j] = row[len(row)-t-length:][:columns]
-		copy(c.weights[j][from:], c.mask[j*width:][:width])
+		copy(c.weights[j][from:], c.masks[shot][j*width:][:width])
 	}
 	c.sums = resized(c.sums, t*len(packets))
 	c.field.InnerProducts(c.sums, c.weights, packets)

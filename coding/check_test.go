@@ -35,7 +35,7 @@ func newCheck(t *testing.T, p lilrs.Params, symbols int) (*lilrs.Code, *Check) {
 
 // plainCheck follows docs/wire-format.md with the library's counter mode, and
 // returns the matrix that maps a packet to its check symbols.
-func plainCheck(t *testing.T, code *lilrs.Code, symbols, codeword, shot int) (matrix [][]byte) {
+func plainCheck(t *testing.T, code *lilrs.Code, symbols, codeword, shot int, isPerCodeword bool) (matrix [][]byte) {
 	p := code.Params()
 	stream := func(purpose byte, codeword, shot, count int) (result []byte) {
 		block, err := aes.NewCipher(testKey)
@@ -52,8 +52,18 @@ func plainCheck(t *testing.T, code *lilrs.Code, symbols, codeword, shot int) (ma
 	}
 	longest, length, header := slices.Max(p.Nt)+p.S*p.M, code.PacketLength(shot), code.Dimension(shot)
 	secret, mask := stream(1, 0, 0, symbols*longest), stream(2, codeword, shot, symbols*header)
+	stride := longest
+	if isPerCodeword {
+		stride = longest + symbols
+		skipped := stride
+		for earlier := range shot {
+			skipped += code.Dimension(earlier)
+		}
+		secret = stream(3, codeword, 0, symbols*(skipped+header))
+		mask = secret[symbols*skipped:]
+	}
 	for j := range symbols {
-		row, masks := secret[(j+1)*longest-length:][:length], mask[j*header:][:header]
+		row, masks := secret[j*stride+longest-length:][:length], mask[j*header:][:header]
 		if p.Complementary {
 			matrix = append(matrix, slices.Concat(row[:length-header], masks))
 		} else {
@@ -85,14 +95,22 @@ func randomPackets(code *lilrs.Code, count, length int, random rand.Source) [][]
 }
 
 func TestCheckMatchesItsPlainTwin(t *testing.T) {
+	t.Run("run", func(t *testing.T) { matchPlainTwin(t, NewCheck, false) })
+	t.Run("codeword", func(t *testing.T) { matchPlainTwin(t, NewCodewordCheck, true) })
+}
+
+func matchPlainTwin(t *testing.T, build func(*lilrs.Code, int, []byte) (*Check, error), isPerCodeword bool) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, params := range checkedCodes {
 		for _, symbols := range []int{1, 3, 8, 13, 64} {
-			code, check := newCheck(t, params, symbols)
+			code, _ := newCheck(t, params, symbols)
+			check, err := build(code, symbols, testKey)
+			require.NoError(t, err)
 			recoder := NewRecoder(code.Field())
-			for range 6 {
-				codeword, shot := random.IntN(math.MaxInt), random.IntN(code.Shots())
-				matrix, length := plainCheck(t, code, symbols, codeword, shot), code.PacketLength(shot)+symbols
+			for _, codeword := range []int{0, 0, random.IntN(math.MaxInt), 7, 7, 0} {
+				shot := random.IntN(code.Shots())
+				matrix := plainCheck(t, code, symbols, codeword, shot, isPerCodeword)
+				length := code.PacketLength(shot) + symbols
 				valid := randomPackets(code, 1+random.IntN(17), length, random)
 				check.Sign(codeword, shot, valid)
 				require.Equal(t, packets(len(valid), symbols), plainSyndromes(code, matrix, valid))
@@ -145,6 +163,19 @@ func TestCheckRefusesPacketsOfAnotherCodewordOrShot(t *testing.T) {
 	assert.Len(t, check.Sieve(5, 1, replayed), 4)
 	assert.Empty(t, check.Sieve(6, 1, replayed))
 	assert.Empty(t, check.Sieve(5, 2, replayed))
+}
+
+func TestValidPacketWithoutHeaderLastsAsLongAsItsSecret(t *testing.T) {
+	code, forRun := newCheck(t, reference, 8)
+	perCodeword, err := NewCodewordCheck(code, 8, testKey)
+	require.NoError(t, err)
+	for check, passesLater := range map[*Check]int{forRun: 1, perCodeword: 0} {
+		learnt := randomPackets(code, 1, code.PacketLength(0)+8, rand.NewPCG(3, 4))
+		clear(learnt[0][:code.Dimension(0)])
+		check.Sign(5, 0, learnt)
+		assert.Len(t, check.Sieve(6, 0, learnt), passesLater)
+		assert.Len(t, check.Sieve(5, 3, learnt), 1)
+	}
 }
 
 func TestSievingTurnsAlignedErrorsIntoDeletions(t *testing.T) {

@@ -8,9 +8,13 @@ import (
 
 // The purposes of key streams. No block that the tags' GCM encrypts starts with one.
 const (
-	purposeSecret = 1
-	purposeMask   = 2
+	purposeSecret   = 1
+	purposeMask     = 2
+	purposeCodeword = 3
 )
+
+// longStream is the length from which the library's counter mode is worth its allocation.
+const longStream = 1024
 
 // keyStream gives uniform symbols of F_q from AES in counter mode.
 type keyStream struct {
@@ -23,8 +27,13 @@ type keyStream struct {
 // shot, two zeros, the codeword in 8 bytes and a count from 0 in 4. Each byte
 // gives its remainder modulo q, unless it is one of the 256 mod q largest.
 func (s *keyStream) fill(dst []byte, purpose byte, codeword, shot int) {
-	s.counter[0], s.counter[1] = purpose, byte(shot)
+	s.counter = [aes.BlockSize]byte{purpose, byte(shot)}
 	binary.BigEndian.PutUint64(s.counter[4:], uint64(codeword))
+	if s.q == 256 && len(dst) >= longStream {
+		clear(dst)
+		cipher.NewCTR(s.cipher, s.counter[:]).XORKeyStream(dst, dst)
+		return
+	}
 	limit := 256 - 256%s.q
 	for count := uint32(0); len(dst) > 0; count++ {
 		binary.BigEndian.PutUint32(s.counter[12:], count)

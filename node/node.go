@@ -46,7 +46,11 @@ type role interface {
 func New(config *nodeconfig.Config, code *lilrs.Code, attack Attack, log *zap.Logger) (n *Node, err error) {
 	var check *coding.Check
 	if config.CheckSymbols > 0 && (config.Keys.Check != nil || config.Node.Role != topology.Relay) {
-		if check, err = coding.NewCheck(code, config.CheckSymbols, config.Keys.Check); err != nil {
+		newCheck := coding.NewCheck
+		if config.SecretPerCodeword {
+			newCheck = coding.NewCodewordCheck
+		}
+		if check, err = newCheck(code, config.CheckSymbols, config.Keys.Check); err != nil {
 			return nil, err
 		}
 	}

@@ -35,6 +35,7 @@ func (r *records) open(c *nodeconfig.Config, code *lilrs.Code, place *pacing.Pla
 	}
 	info := capture.Info{
 		Code: code.Params(), CheckSymbols: c.CheckSymbols, Incremental: c.Repair != nil, HalfRadius: c.HalfRadius,
+		SecretPerCodeword: c.SecretPerCodeword,
 	}
 	for _, in := range c.Incoming {
 		info.Links = append(info.Links, capture.Link{From: in.Link.From, To: c.Node.Name})

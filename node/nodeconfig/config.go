@@ -116,7 +116,7 @@ func IsAlwaysMute(node topology.Node) bool { return node.IsAlwaysMute() }
 // Programs that speak the second wire format so stay of use.
 func (c *Config) LeastFormat() int {
 	hasTrace := slices.ContainsFunc(c.allLinks(), func(l *topology.Link) bool { return l.Trace != nil })
-	if c.Sinks > 0 || c.Hold != nil || hasTrace || c.Pace != nil && c.Pace.Paths != nil {
+	if c.Sinks > 0 || c.SecretPerCodeword || c.Hold != nil || hasTrace || c.Pace != nil && c.Pace.Paths != nil {
 		return 3
 	}
 	return 2

@@ -11,9 +11,11 @@ import (
 // no check and whole repeats, as fast as the machine goes.
 type Scheme struct {
 	// CheckSymbols end every packet. The nodes that have the key apply the check.
-	CheckSymbols int  `yaml:"check_symbols,omitempty"`
-	HalfRadius   bool `yaml:"half_radius,omitempty"`
-	BelowQUIC    bool `yaml:"below_quic,omitempty"`
+	CheckSymbols int `yaml:"check_symbols,omitempty"`
+	// SecretPerCodeword is unset where one secret of the check serves the whole run.
+	SecretPerCodeword bool `yaml:"secret_per_codeword,omitempty"`
+	HalfRadius        bool `yaml:"half_radius,omitempty"`
+	BelowQUIC         bool `yaml:"below_quic,omitempty"`
 	// Routes, if not 0, is how many routes packets are forwarded along.
 	Routes int `yaml:"routes,omitempty"`
 	// Hold is the topology's if that is below 1, and otherwise nil.

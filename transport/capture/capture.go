@@ -23,6 +23,9 @@ const Format = 1
 // extendedFormat adds the check, incremental repair, half radius and records too long for Wireshark.
 const extendedFormat = 2
 
+// newestFormat adds the check with a secret for each codeword. Its records are those of extendedFormat.
+const newestFormat = 3
+
 // Info describes a capture.
 type Info struct {
 	Code lilrs.Params
@@ -39,10 +42,15 @@ type Info struct {
 	Incremental bool
 	// HalfRadius says that sinks correct only up to half the minimum distance.
 	HalfRadius bool
+	// SecretPerCodeword says that the check is that of coding.NewCodewordCheck, and not of coding.NewCheck.
+	SecretPerCodeword bool
 }
 
 // format is the first that holds the capture.
 func (i Info) format(code *lilrs.Code) int {
+	if i.SecretPerCodeword {
+		return newestFormat
+	}
 	longest := 0
 	for shot := range code.Shots() {
 		longest = max(longest, code.PacketLength(shot))
@@ -101,6 +109,8 @@ type description struct {
 	CheckKey     []byte `json:"check_key,omitempty"`
 	Incremental  bool   `json:"incremental,omitempty"`
 	HalfRadius   bool   `json:"half_radius,omitempty"`
+
+	SecretPerCodeword bool `json:"secret_per_codeword,omitempty"`
 }
 
 type storedCode struct {

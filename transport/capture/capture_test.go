@@ -86,9 +86,15 @@ func extendedSample() (Info, []Record) {
 	return info, records
 }
 
-func TestFormat2SampleIsReadWrittenAndMergedAgain(t *testing.T) {
-	want, wantRecords := extendedSample()
-	sample, err := os.ReadFile("testdata/format2.pcapng")
+func TestLaterSamplesAreReadWrittenAndMergedAgain(t *testing.T) {
+	want, records := extendedSample()
+	readWriteAndMerge(t, "testdata/format2.pcapng", want, records)
+	want.SecretPerCodeword = true
+	readWriteAndMerge(t, "testdata/format3.pcapng", want, records)
+}
+
+func readWriteAndMerge(t *testing.T, path string, want Info, wantRecords []Record) {
+	sample, err := os.ReadFile(path)
 	require.NoError(t, err)
 	info, records, err := readAll(sample)
 	require.NoError(t, err)
@@ -98,6 +104,7 @@ func TestFormat2SampleIsReadWrittenAndMergedAgain(t *testing.T) {
 	assert.Equal(t, sample, written(t, info, records))
 
 	relay := Info{Code: info.Code, Links: info.Links, CheckSymbols: info.CheckSymbols}
+	relay.SecretPerCodeword = info.SecretPerCodeword
 	var merged bytes.Buffer
 	require.NoError(t, Merge(&merged, saved(t, written(t, relay, nil), sample)))
 	assert.Equal(t, sample, merged.Bytes())
@@ -135,9 +142,9 @@ func TestNewerFormatIsNamed(t *testing.T) {
 	var file bytes.Buffer
 	w := blockWriter{w: bufio.NewWriter(&file)}
 	require.NoError(t, w.writeSealed(sectionBlock, nil))
-	require.NoError(t, w.writeSealed(descriptionBlock, []byte(`{"code": "other", "format": 3}`)))
+	require.NoError(t, w.writeSealed(descriptionBlock, []byte(`{"code": "other", "format": 4}`)))
 	_, err := NewReader(&file)
-	assert.ErrorContains(t, err, "has format 3")
+	assert.ErrorContains(t, err, "has format 4")
 }
 
 func TestWriterRefusesRecordsThatDoNotFit(t *testing.T) {

@@ -86,7 +86,7 @@ func (m *merger) addPart(path string) error {
 
 func (m *merger) addInfo(part Info) error {
 	if m.info.Links == nil {
-		m.info.Code, m.info.CheckSymbols = part.Code, part.CheckSymbols
+		m.info.Code, m.info.CheckSymbols, m.info.SecretPerCodeword = part.Code, part.CheckSymbols, part.SecretPerCodeword
 	}
 	if m.info.Key == nil {
 		m.info.Key = part.Key
@@ -98,6 +98,7 @@ func (m *merger) addInfo(part Info) error {
 	m.info.Incremental, m.info.HalfRadius = m.info.Incremental || part.Incremental, m.info.HalfRadius || part.HalfRadius
 	differs := func(known, key []byte) bool { return key != nil && !slices.Equal(known, key) }
 	if !reflect.DeepEqual(m.info.Code, part.Code) || m.info.CheckSymbols != part.CheckSymbols ||
+		m.info.SecretPerCodeword != part.SecretPerCodeword ||
 		differs(m.info.Key, part.Key) || differs(m.info.CheckKey, part.CheckKey) {
 		return errors.New("its code or key differs from that of the other parts; merge the captures of one run only")
 	}

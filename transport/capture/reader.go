@@ -49,11 +49,15 @@ func (r *Reader) describe(text []byte) error {
 	var d description
 	// Unmarshal goes on past a field of the wrong type, so Format is set even then.
 	err := json.Unmarshal(text, &d)
-	if d.Format > extendedFormat {
-		return fmt.Errorf("the capture has format %d, but this release reads up to format %d; use a newer release", d.Format, extendedFormat)
+	if d.Format > newestFormat {
+		return fmt.Errorf("the capture has format %d, but this release reads up to format %d; use a newer release",
+			d.Format, newestFormat)
 	}
 	r.format = d.Format
-	r.info = Info{lilrs.Params(d.Code), d.Key, d.Links, d.Sinks, d.CheckSymbols, d.CheckKey, d.Incremental, d.HalfRadius}
+	r.info = Info{
+		lilrs.Params(d.Code), d.Key, d.Links, d.Sinks,
+		d.CheckSymbols, d.CheckKey, d.Incremental, d.HalfRadius, d.SecretPerCodeword,
+	}
 	if err == nil {
 		r.code, err = r.info.newCode()
 	}

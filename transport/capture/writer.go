@@ -34,7 +34,7 @@ func NewWriter(w io.Writer, info Info) (*Writer, error) {
 	info.Code = code.Params()
 	text, err := json.Marshal(description{
 		info.format(code), storedCode(info.Code), info.Key, info.Links, info.Sinks,
-		info.CheckSymbols, info.CheckKey, info.Incremental, info.HalfRadius,
+		info.CheckSymbols, info.CheckKey, info.Incremental, info.HalfRadius, info.SecretPerCodeword,
 	})
 	if err != nil {
 		return nil, err

@@ -78,15 +78,24 @@ type kept struct {
 	attempt int
 }
 
+// NewCheck returns the run's check, or nil if it had none.
+func (s *Survey) NewCheck() (*coding.Check, error) {
+	switch {
+	case s.CheckSymbols == 0:
+		return nil, nil
+	case s.SecretPerCodeword:
+		return coding.NewCodewordCheck(s.Code, s.CheckSymbols, s.CheckKey)
+	}
+	return coding.NewCheck(s.Code, s.CheckSymbols, s.CheckKey)
+}
+
 func (s *Survey) newReceiver(algorithm lilrs.Decoder) (_ *receiver, err error) {
 	if s.Key == nil && coding.Tagged(s.Code) || s.CheckKey == nil && s.CheckSymbols > 0 {
 		return nil, ErrNoKey
 	}
 	options := coding.ReceiverOptions{HalfRadius: s.HalfRadius}
-	if s.CheckSymbols > 0 {
-		if options.Check, err = coding.NewCheck(s.Code, s.CheckSymbols, s.CheckKey); err != nil {
-			return nil, err
-		}
+	if options.Check, err = s.NewCheck(); err != nil {
+		return nil, err
 	}
 	r := &receiver{last: map[Turn]int{}, kept: map[Turn]*kept{}}
 	for turn := range s.sizes {
