@@ -23,6 +23,8 @@ const (
 	CutOff End = "cut off"
 	// Died is the end of a node that broke, was killed or froze.
 	Died End = "died"
+	// Unreported stands for a relay that left no report, as another program in its place would.
+	Unreported End = "no report"
 )
 
 // Report is what one node has counted. Released functions return it, so it stays in this package.

@@ -232,8 +232,20 @@ func (r *Run) kernels() string {
 	return strings.Join(slices.Sorted(maps.Keys(used)), ", ")
 }
 
+// outgoing is the sender's count of a link or, if it left no report, what the receiver saw of it.
+func (r *Run) outgoing(l topology.Link) rundir.Outgoing {
+	if r.Reports[l.From].End != rundir.Unreported {
+		return r.Reports[l.From].Outgoing[l.To]
+	}
+	in := r.Reports[l.To].Incoming[l.From]
+	return rundir.Outgoing{Packets: in.Offered, FirstBytes: in.OfferedBytes, Traffic: rundir.Traffic{Wire: in.OfferedBytes}}
+}
+
 func (r *Run) link(l topology.Link) report.Link {
-	out, in := r.Reports[l.From].Outgoing[l.To], r.Reports[l.To].Incoming[l.From]
+	out, in := r.outgoing(l), r.Reports[l.To].Incoming[l.From]
+	if r.Reports[l.To].End == rundir.Unreported {
+		in.Arrived = out.Packets
+	}
 	// A killed sender's last report is older than its receiver's.
 	packets, bytes := max(out.Packets, in.Arrived), out.FirstBytes+out.RepeatBytes
 	// How far a sender had got ahead of a receiver that died is up to the machine.

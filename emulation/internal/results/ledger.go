@@ -29,13 +29,14 @@ func (r *Run) ledger(sink string, s *report.Sink, tried, triedBytes int64) (l re
 		if link.To != sink {
 			continue
 		}
-		out := r.Reports[link.From].Outgoing[sink]
+		out := r.outgoing(link)
 		sent.FirstBytes += out.FirstBytes
 		sent.RepeatBytes += out.RepeatBytes
 		sent.Framing += out.Framing
 		sent.Wire += out.Wire
 		sent.Headers += out.Headers
-		isExact = isExact && r.Reports[link.From].End != rundir.Died && out.GivenUp == "" && out.Dropped == 0
+		end := r.Reports[link.From].End
+		isExact = isExact && end != rundir.Died && end != rundir.Unreported && out.GivenUp == "" && out.Dropped == 0
 	}
 	if r.InProcess {
 		sent.Wire = sent.FirstBytes + sent.RepeatBytes

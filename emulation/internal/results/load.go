@@ -34,7 +34,7 @@ func Load(dir rundir.Dir) (*Run, error) {
 		case errors.Is(err, fs.ErrNotExist) && node.Role != topology.Relay:
 			return nil, fmt.Errorf("%s %q has left no results in %s; run it, or copy them there from its host", node.Role, node.Name, dir.Nodes())
 		case errors.Is(err, fs.ErrNotExist):
-			last = rundir.Report{End: rundir.Died, Error: "it never started, or its results were not copied here"}
+			last = rundir.Report{End: rundir.Unreported}
 		case err != nil:
 			return nil, err
 		case last.Run != manifest.Run:

@@ -81,6 +81,30 @@ func TestDamagedResultsAreNamed(t *testing.T) {
 	}
 }
 
+func TestARelayWithoutAReportIsNotSaidToHaveDied(t *testing.T) {
+	dir := stored(t, "format2")
+	var want report.Summary
+	require.NoError(t, json.Unmarshal([]byte(read(t, dir.Path(summaryFile))), &want))
+	require.NoError(t, os.Remove(dir.Node("r", rundir.ReportFile)))
+	run, err := Load(dir)
+	require.NoError(t, err)
+	got, err := run.Gather()
+	require.NoError(t, err)
+	assert.Equal(t, "no report", got.Nodes["r"].End)
+	assert.Contains(t, strings.Join(got.Notes, " "), `"r" left no report`)
+	assert.NotContains(t, strings.Join(got.Notes, " "), "died")
+	assert.Zero(t, got.Links[0].Lost, "what it received is unknown, not lost")
+	assert.Equal(t, want.Links[1].CodedBytes, got.Links[1].CodedBytes)
+	assert.Equal(t, want.Sinks["t"].Ledger.Payload, got.Sinks["t"].Ledger.Payload)
+	assert.Nil(t, got.Sinks["t"].Overhead)
+
+	edit(t, dir.Node("t", rundir.ReportFile), `"arrived"`, `"given_up":"it never connected","arrived"`)
+	run, err = Load(dir)
+	require.NoError(t, err)
+	_, err = run.Gather()
+	assert.ErrorContains(t, err, `relay "r" left no report, and a neighbour gave it up`)
+}
+
 func TestADamagedSketchIsNamed(t *testing.T) {
 	for damage, want := range map[string]string{"0,x,0,": "t.sketch:1: this is not the sketch", "7,0,0,": "t.sketch:1 does not belong"} {
 		dir := stored(t, "format2")

@@ -36,6 +36,9 @@ func (r *Run) nodeNotes() (planned, died []string) {
 		switch last := r.Reports[node.Name]; {
 		case last.End == rundir.Died:
 			died = append(died, fmt.Sprintf("%q died (%s); its counts may be too low.", node.Name, last.Error))
+		case last.End == rundir.Unreported:
+			died = append(died, fmt.Sprintf("%q left no report. Its links have only its neighbours' counts, "+
+				"and none of what was lost on the way to it.", node.Name))
 		case last.Restarts > 0:
 			died = append(died, fmt.Sprintf("%q died and was started again, %s; its counts may be too low.", node.Name, human.Plural(last.Restarts, "time")))
 		case last.End == rundir.PlannedDeath:

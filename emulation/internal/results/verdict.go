@@ -33,6 +33,8 @@ func (r *Run) breakage() error {
 		switch last := r.Reports[node.Name]; {
 		case last.End == rundir.Died:
 			died = append(died, fmt.Sprintf("%s %q died: %s", node.Role, node.Name, last.Error))
+		case last.End == rundir.Unreported && r.wasGivenUp(node):
+			died = append(died, fmt.Sprintf("relay %q left no report, and a neighbour gave it up", node.Name))
 		case last.Restarts > 0:
 			died = append(died, fmt.Sprintf("%s %q died, and was started again", node.Role, node.Name))
 		case last.End == rundir.CutOff && node.Role == topology.Sink && !r.Interrupted:
@@ -43,6 +45,12 @@ func (r *Run) breakage() error {
 		return nil
 	}
 	return errors.New(strings.Join(slices.Concat(shorten(died), shorten(cutOff)), "\n"))
+}
+
+func (r *Run) wasGivenUp(node topology.Node) bool {
+	return !node.IsAlwaysMute() && slices.ContainsFunc(r.Topology.Links, func(l topology.Link) bool {
+		return l.From == node.Name && r.Reports[l.To].Incoming[l.From].GivenUp != ""
+	})
 }
 
 func (r *Run) sourceRestarted() bool {
