@@ -82,6 +82,10 @@ func (t *Topology) newTimeModel(code *lilrs.Code, trees []routing.Tree) *timeMod
 		m.PacketBytes = append(m.PacketBytes, rules.PacketBytes(t.Code.Q, length, t.Routing))
 	}
 	network := timing.Network{Nodes: len(t.Nodes), Hops: t.hops(m.Packets), PacketBytes: m.PacketBytes}
+	network.Hold = t.smallHold()
+	if network.Hold != nil {
+		t.addRoutes(&network, trees)
+	}
 	load := t.offeredLoad(m.Packets)
 	m.Paced, m.Period = !load.Max, network.Period()
 	switch {
@@ -105,6 +109,30 @@ func (t *Topology) newTimeModel(code *lilrs.Code, trees []routing.Tree) *timeMod
 		m.setLatencies()
 	}
 	return m
+}
+
+// smallHold is nil if relays wait for whole shots.
+func (t *Topology) smallHold() *rules.Hold {
+	if hold := rules.HoldOf(t.Hold); hold < rules.WholeShot {
+		return &hold
+	}
+	return nil
+}
+
+// addRoutes tells each hop which routes cross it.
+func (t *Topology) addRoutes(n *timing.Network, trees []routing.Tree) {
+	byLink, losses := make([][]int, len(t.Links)), t.usualPeriod().Losses
+	for _, tree := range trees {
+		for range tree.Width {
+			for _, link := range tree.Links {
+				byLink[link] = append(byLink[link], n.Routes)
+			}
+			n.Routes++
+		}
+	}
+	for i, hop := range n.Hops {
+		n.Hops[i].Routes, n.Hops[i].IsDown = byLink[hop.Link], losses[hop.Link] == linkDown
+	}
 }
 
 func (t *Topology) packetsPerShot(trees []routing.Tree) []int {
@@ -239,6 +267,7 @@ func (m *timeModel) trafficWith(counts func(Attack) bool) *timing.Traffic {
 		relay := &traffic.Relays[i]
 		relay.IsMute, relay.HasLeft, relay.IsEmpty = node.IsAlwaysMute(), node.Role != Source, node.Role != Source
 		for _, a := range node.Attacks {
+			relay.Garbles = relay.Garbles || a.Kind == Garble && a.isConstant()
 			holdup := timing.Holdup{Delay: a.Delay, Probability: a.Probability, Shots: a.Shots}
 			if a.Kind == Stall {
 				holdup.Delay = nettime.Never

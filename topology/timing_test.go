@@ -1,6 +1,7 @@
 package topology
 
 import (
+	"fmt"
 	"testing"
 	"time"
 
@@ -40,4 +41,21 @@ func TestTheLoadSetsTheInterval(t *testing.T) {
 func TestTheDefaultGraceShrinksOnFastLinks(t *testing.T) {
 	assert.Equal(t, 50*time.Millisecond, timingOfLine(t, "links.*.rate=1Gbit").Grace)
 	assert.Equal(t, 3*time.Second, timingOfLine(t, "links.*.rate=1Gbit", "grace=3s").Grace)
+}
+
+// On H equal hops a shot takes (c + (H − 1) min(c, 1 + ⌈c × hold⌉)) p + H d.
+func TestAHoldShortensALongLine(t *testing.T) {
+	text := "code: {m: 51, s: 21, shots: 1, nt: 32, k: 30}\n" +
+		"nodes: {n0: {role: source}, n1: {}, n2: {}, n3: {}, n4: {}, n5: {}, n6: {}, n7: {}, n8: {role: sink}}\nlinks:\n"
+	for hop := range 8 {
+		text += fmt.Sprintf("  - {from: n%d, to: n%d, capacity: 32, rate: 10Mbit, delay: 1ms}\n", hop, hop+1)
+	}
+	for hold, turns := range map[string]time.Duration{"0": 32 + 7, "12.5%": 32 + 7*5, "100%": 8 * 32} {
+		for recoding, bytes := range map[string]time.Duration{"true": 1103, "false": 1105} {
+			line, err := Parse("line.yaml", []byte(text), Options{Set: []string{"hold=" + hold, "recoding=" + recoding}})
+			require.NoError(t, err)
+			want := turns*bytes*800*time.Nanosecond + 8*time.Millisecond
+			assert.Equal(t, want, line.Timing().Latency["n8"], "hold %s, recoding %s", hold, recoding)
+		}
+	}
 }

@@ -19,6 +19,10 @@ type Network struct {
 	Hops []Hop
 	// PacketBytes is a packet's length on the wire, in each shot.
 	PacketBytes []int
+	// Hold is nil if relays wait for whole shots. Periods and Deadlines do not depend on it.
+	Hold *rules.Hold
+	// Routes counts the routes, if relays forward under a Hold.
+	Routes int
 }
 
 // A Hop is a link that carries Packets in a whole shot.
@@ -28,6 +32,9 @@ type Hop struct {
 	// Rate is in bit/s; 0 means no limit.
 	Rate          float64
 	Delay, Jitter time.Duration
+	// Routes are those of the network's that cross it, in rising order. They end here if it IsDown.
+	Routes []int
+	IsDown bool
 }
 
 // ShotPeriod returns the nanoseconds that the slowest link needs for size/width of a shot.

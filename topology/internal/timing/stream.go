@@ -11,7 +11,7 @@ import (
 type Stream struct {
 	*Traffic
 	// Late are the hops on which the last shot came after it had closed.
-	Late []*Hop
+	Late []LateHop
 
 	table     nettime.Timetable
 	codewords int
@@ -21,6 +21,14 @@ type Stream struct {
 	lines   []nettime.Line
 	// By node: when it had its last shot, and when it had sent that.
 	ready, busy []time.Duration
+	// turns is nil without a Hold.
+	*turns
+}
+
+// A LateHop has brought only its first turns InTime. Without a Hold those are none.
+type LateHop struct {
+	*Hop
+	InTime int
 }
 
 // NewStream starts the traffic, with each relay that FallsBehind already too late.
@@ -29,6 +37,9 @@ func (t *Traffic) NewStream() *Stream {
 		Traffic: t, table: nettime.Timetable{Poisson: t.Poisson}, random: rand.New(rand.NewPCG(1, 1)),
 		lines: make([]nettime.Line, len(t.Hops)),
 		ready: make([]time.Duration, t.Nodes), busy: make([]time.Duration, t.Nodes),
+	}
+	if t.Hold != nil {
+		s.turns = newTurns(t.Network)
 	}
 	for shot := range t.PacketBytes {
 		s.periods = append(s.periods, t.ShotPeriod(shot, 1, 1))
@@ -64,6 +75,10 @@ func (s *Stream) Send(shot, size, width int) {
 	}
 	left := s.table.Send(period)
 	s.Late = s.Late[:0]
+	if s.Hold != nil {
+		s.sendTurns(shot, size, width, left)
+		return
+	}
 	sender, leave := -1, left
 	for i := range s.Hops {
 		hop := &s.Hops[i]
@@ -72,28 +87,33 @@ func (s *Stream) Send(shot, size, width int) {
 			continue
 		}
 		if hop.From != sender {
-			sender, leave = hop.From, s.leave(hop.From, shot, left)
+			sender, leave = hop.From, s.leave(hop.From, shot, max(left, s.ready[hop.From]))
 		}
-		bytes, delay := s.bytes(hop, shot, size, width), hop.Delay
+		bytes := s.bytes(hop, shot, size, width)
 		if relay.IsEmpty {
 			bytes = 0
 		}
-		if hop.Jitter > 0 {
-			delay = nettime.Jittered(hop.Delay, hop.Jitter, s.random.Float64())
-		}
 		line, closes := s.lines[i], nettime.Add(left, s.Close[hop.To])
-		arrival := line.Carry(leave, bytes, hop.Rate, delay)
+		arrival := line.Carry(leave, bytes, hop.Rate, s.delay(hop))
 		if arrival <= closes {
 			s.lines[i] = line
 		} else { // a late shot does not hold up the link
-			s.Late = append(s.Late, hop)
+			s.Late = append(s.Late, LateHop{Hop: hop})
 		}
 		s.ready[hop.To] = max(s.ready[hop.To], min(arrival, closes))
 	}
 }
 
-// leave returns when a node sends a shot that left the source at some time.
-func (s *Stream) leave(node, shot int, left time.Duration) time.Duration {
+// delay draws one shot's delay on a hop.
+func (s *Stream) delay(hop *Hop) time.Duration {
+	if hop.Jitter == 0 {
+		return hop.Delay
+	}
+	return nettime.Jittered(hop.Delay, hop.Jitter, s.random.Float64())
+}
+
+// leave returns when a node starts to send a shot that it has begun at some time.
+func (s *Stream) leave(node, shot int, begun time.Duration) time.Duration {
 	var lag time.Duration
 	for _, h := range s.Relays[node].Holdups {
 		if s.random.Float64() < h.chanceIn(shot) {
@@ -103,6 +123,6 @@ func (s *Stream) leave(node, shot int, left time.Duration) time.Duration {
 	if lag == nettime.Never {
 		return lag
 	}
-	s.busy[node] = nettime.Add(max(left, s.ready[node], s.busy[node]), lag)
+	s.busy[node] = nettime.Add(max(begun, s.busy[node]), lag)
 	return s.busy[node]
 }

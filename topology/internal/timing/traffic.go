@@ -23,8 +23,11 @@ type Relay struct {
 	Holdups []Holdup
 	// A mute relay sends nothing, and is waited for. One that has left is not.
 	IsMute, HasLeft bool
-	// IsEmpty means that its shots never hold packets, and so take no time on a link.
-	IsEmpty bool
+	// IsEmpty means that its shots never hold packets. They take no time on a link, unless it mixes under a Hold.
+	// One that Garbles takes no turns even then.
+	IsEmpty, Garbles bool
+	// WaitsForWholeShots exempts it from the Hold.
+	WaitsForWholeShots bool
 }
 
 // A Holdup delays a relay by chance, in the listed shots or else in all. The
@@ -101,8 +104,17 @@ func (t *Traffic) CodewordsInTime(node int) float64 {
 }
 
 // Codewords returns how many codewords a Stream sends in so many steps, each of
-// which takes one shot over one link in a few dozen nanoseconds.
-func (t *Traffic) Codewords(steps int) int { return steps / max(1, len(t.Hops)*len(t.PacketBytes)) }
+// which takes one shot, or under a Hold a few packets, over one link in a few dozen nanoseconds.
+func (t *Traffic) Codewords(steps int) int {
+	const turnsPerStep = 4
+	perShot := len(t.Hops)
+	if t.Hold != nil {
+		for _, hop := range t.Hops {
+			perShot += hop.Packets / turnsPerStep
+		}
+	}
+	return steps / max(1, perShot*len(t.PacketBytes))
+}
 
 // A Lateness is what the holdups come to at a node in the long run.
 type Lateness struct {
