@@ -42,8 +42,8 @@ var fields struct {
 // New returns the field of q elements.
 //
 // In characteristic 2 it uses the fastest vector kernel that the CPU has, unless
-// the environment variable MULTISHOT_KERNEL names one: gfni, avx2, neon or
-// plain. A name that is unknown, or that the CPU cannot run, is ErrKernel.
+// the environment variable MULTISHOT_KERNEL names one: gfni, gfni256, avx2, neon
+// or plain. A name that is unknown, or that the CPU cannot run, is ErrKernel.
 func New(q int) (*Field, error) {
 	if q < 2 || q > maxOrder || (smallestFactor(q) != q && conway[q] == nil) {
 		return nil, fmt.Errorf("no field of %d elements is available; use a prime power from 2 to %d", q, maxOrder)

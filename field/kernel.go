@@ -15,11 +15,12 @@ type kernel uint8
 const (
 	plain  kernel = iota
 	avx512        // with GFNI
+	gfni256
 	avx2
 	neon
 )
 
-var kernelNames = [...]string{plain: "plain", avx512: "gfni", avx2: "avx2", neon: "neon"}
+var kernelNames = [...]string{plain: "plain", avx512: "gfni", gfni256: "gfni256", avx2: "avx2", neon: "neon"}
 
 const kernelVariable = "MULTISHOT_KERNEL"
 
@@ -41,7 +42,7 @@ func chooseKernel() (kernel, error) {
 }
 
 // Kernel names the arithmetic that MulRows uses for this field: "gfni" (AVX-512
-// with GFNI), "avx2", "neon" or "plain".
+// with GFNI), "gfni256" (AVX2 with GFNI), "avx2", "neon" or "plain".
 func (f *Field) Kernel() string { return kernelNames[f.kernel] }
 
 // hasMultiplier reports whether the kernels of package gfni serve this field.

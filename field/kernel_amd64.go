@@ -1,11 +1,21 @@
 package field
 
-import "golang.org/x/sys/cpu"
+import (
+	"sync"
+
+	"golang.org/x/sys/cpu"
+)
+
+// cpuHasGFNI asks once, since a virtual machine is slow to answer.
+var cpuHasGFNI = sync.OnceValue(hasGFNI)
 
 // vectorKernels lists the kernels that this CPU can run, fastest first.
 func vectorKernels() (kernels []kernel) {
 	if x := &cpu.X86; x.HasAVX512BW && x.HasAVX512VL && x.HasAVX512VBMI && x.HasAVX512GFNI && x.HasBMI1 && x.HasBMI2 {
 		kernels = append(kernels, avx512)
+	}
+	if cpu.X86.HasAVX2 && cpuHasGFNI() {
+		kernels = append(kernels, gfni256)
 	}
 	if cpu.X86.HasAVX2 {
 		kernels = append(kernels, avx2)
@@ -15,8 +25,8 @@ func vectorKernels() (kernels []kernel) {
 
 // mulVector runs the field's kernel on the bytes from..to of each row. Nothing may be empty.
 func (f *Field) mulVector(p *product, from, to int) {
-	if f.kernel == avx2 {
-		mulAnyAVX2(&f.vector.nibbles, p, from, to)
+	if f.kernel != avx512 {
+		f.mul256(p, from, to)
 		return
 	}
 	// Single vectors are slowest, so 17 are taken as 4 + 4 + 3 + 3 + 3.
@@ -38,11 +48,16 @@ func (f *Field) mulVector(p *product, from, to int) {
 	}
 }
 
-// mulAnyAVX2 takes the whole vectors, and then the end. mulAVX2EndN takes from N/2 to N bytes.
-func mulAnyAVX2(table *[256][32]byte, p *product, from, to int) {
-	rest := (to - from) % vectorSize
+// mul256 takes the whole vectors, and then the end, for which both kernels of 256
+// bits share their code. mulAVX2EndN takes from N/2 to N bytes.
+func (f *Field) mul256(p *product, from, to int) {
+	table, rest := &f.vector.nibbles, (to-from)%vectorSize
 	end := to - rest
-	if from < end {
+	switch {
+	case from == end:
+	case f.kernel == gfni256:
+		mulGFNI256(&f.vector.affine, p, from, end)
+	default:
 		mulAVX2(table, p, from, end)
 	}
 	switch {
@@ -71,6 +86,9 @@ func mulGFNI3(table *[256]uint64, p *product, from, to int)
 func mulGFNI(table *[256]uint64, p *product, from, to int)
 
 //go:noescape
+func mulGFNI256(table *[256]uint64, p *product, from, to int)
+
+//go:noescape
 func mulAVX2(table *[256][32]byte, p *product, from, to int)
 
 //go:noescape
@@ -90,3 +108,5 @@ func mulAVX2End4(table *[256][32]byte, p *product, from, to int)
 
 //go:noescape
 func mulAVX2End2(table *[256][32]byte, p *product, from, to int)
+
+func hasGFNI() bool

@@ -946,6 +946,158 @@ done1:
 	VZEROUPPER
 	RET
 
+// func mulGFNI256(table *[256]uint64, p *struct{dst [][]byte; src [][]byte; coef []byte; stride int; add bool}, from int, to int)
+// Requires: AVX, AVX2, GFNI
+TEXT ·mulGFNI256(SB), NOSPLIT, $0-32
+	MOVQ table+0(FP), AX
+	MOVQ p+8(FP), CX
+	MOVQ 72(CX), CX
+	MOVQ from+16(FP), DX
+	LEAQ (CX)(CX*2), BX
+
+step:
+	MOVQ p+8(FP), SI
+	MOVQ (SI), SI
+	MOVQ p+8(FP), DI
+	MOVQ 8(DI), DI
+	MOVQ p+8(FP), R8
+	MOVQ 48(R8), R8
+	CMPQ DI, $0x04
+	JB   done4
+
+group4:
+	VPXOR   Y0, Y0, Y0
+	VPXOR   Y1, Y1, Y1
+	VPXOR   Y2, Y2, Y2
+	VPXOR   Y3, Y3, Y3
+	VPXOR   Y4, Y4, Y4
+	VPXOR   Y5, Y5, Y5
+	VPXOR   Y6, Y6, Y6
+	VPXOR   Y7, Y7, Y7
+	MOVQ    p+8(FP), R9
+	CMPB    80(R9), $0x00
+	JE      sum4
+	MOVQ    (SI), R9
+	VMOVDQU (R9)(DX*1), Y0
+	VMOVDQU 32(R9)(DX*1), Y1
+	MOVQ    24(SI), R9
+	VMOVDQU (R9)(DX*1), Y2
+	VMOVDQU 32(R9)(DX*1), Y3
+	MOVQ    48(SI), R9
+	VMOVDQU (R9)(DX*1), Y4
+	VMOVDQU 32(R9)(DX*1), Y5
+	MOVQ    72(SI), R9
+	VMOVDQU (R9)(DX*1), Y6
+	VMOVDQU 32(R9)(DX*1), Y7
+
+sum4:
+	MOVQ p+8(FP), R9
+	MOVQ 24(R9), R9
+	MOVQ p+8(FP), R10
+	MOVQ 32(R10), R10
+	MOVQ R8, R11
+
+source4:
+	MOVQ           (R9), R12
+	VMOVDQU        (R12)(DX*1), Y8
+	VMOVDQU        32(R12)(DX*1), Y9
+	MOVBLZX        (R11), R12
+	VPBROADCASTQ   (AX)(R12*8), Y10
+	VGF2P8AFFINEQB $0x00, Y10, Y8, Y11
+	VPXOR          Y11, Y0, Y0
+	VGF2P8AFFINEQB $0x00, Y10, Y9, Y10
+	VPXOR          Y10, Y1, Y1
+	MOVBLZX        (R11)(CX*1), R12
+	VPBROADCASTQ   (AX)(R12*8), Y10
+	VGF2P8AFFINEQB $0x00, Y10, Y8, Y11
+	VPXOR          Y11, Y2, Y2
+	VGF2P8AFFINEQB $0x00, Y10, Y9, Y10
+	VPXOR          Y10, Y3, Y3
+	MOVBLZX        (R11)(CX*2), R12
+	VPBROADCASTQ   (AX)(R12*8), Y10
+	VGF2P8AFFINEQB $0x00, Y10, Y8, Y11
+	VPXOR          Y11, Y4, Y4
+	VGF2P8AFFINEQB $0x00, Y10, Y9, Y10
+	VPXOR          Y10, Y5, Y5
+	MOVBLZX        (R11)(BX*1), R12
+	VPBROADCASTQ   (AX)(R12*8), Y10
+	VGF2P8AFFINEQB $0x00, Y10, Y8, Y8
+	VPXOR          Y8, Y6, Y6
+	VGF2P8AFFINEQB $0x00, Y10, Y9, Y8
+	VPXOR          Y8, Y7, Y7
+	ADDQ           $0x18, R9
+	ADDQ           $0x01, R11
+	SUBQ           $0x01, R10
+	JNZ            source4
+	MOVQ           (SI), R9
+	VMOVDQU        Y0, (R9)(DX*1)
+	VMOVDQU        Y1, 32(R9)(DX*1)
+	MOVQ           24(SI), R9
+	VMOVDQU        Y2, (R9)(DX*1)
+	VMOVDQU        Y3, 32(R9)(DX*1)
+	MOVQ           48(SI), R9
+	VMOVDQU        Y4, (R9)(DX*1)
+	VMOVDQU        Y5, 32(R9)(DX*1)
+	MOVQ           72(SI), R9
+	VMOVDQU        Y6, (R9)(DX*1)
+	VMOVDQU        Y7, 32(R9)(DX*1)
+	ADDQ           $0x00000060, SI
+	LEAQ           (R8)(CX*4), R8
+	SUBQ           $0x04, DI
+	CMPQ           DI, $0x04
+	JAE            group4
+
+done4:
+	CMPQ DI, $0x01
+	JB   done1
+
+group1:
+	VPXOR   Y0, Y0, Y0
+	VPXOR   Y1, Y1, Y1
+	MOVQ    p+8(FP), R9
+	CMPB    80(R9), $0x00
+	JE      sum1
+	MOVQ    (SI), R9
+	VMOVDQU (R9)(DX*1), Y0
+	VMOVDQU 32(R9)(DX*1), Y1
+
+sum1:
+	MOVQ p+8(FP), R9
+	MOVQ 24(R9), R9
+	MOVQ p+8(FP), R10
+	MOVQ 32(R10), R10
+	MOVQ R8, R11
+
+source1:
+	MOVQ           (R9), R12
+	VMOVDQU        (R12)(DX*1), Y2
+	VMOVDQU        32(R12)(DX*1), Y3
+	MOVBLZX        (R11), R12
+	VPBROADCASTQ   (AX)(R12*8), Y4
+	VGF2P8AFFINEQB $0x00, Y4, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VGF2P8AFFINEQB $0x00, Y4, Y3, Y2
+	VPXOR          Y2, Y1, Y1
+	ADDQ           $0x18, R9
+	ADDQ           $0x01, R11
+	SUBQ           $0x01, R10
+	JNZ            source1
+	MOVQ           (SI), R9
+	VMOVDQU        Y0, (R9)(DX*1)
+	VMOVDQU        Y1, 32(R9)(DX*1)
+	ADDQ           $0x00000018, SI
+	LEAQ           (R8)(CX*1), R8
+	SUBQ           $0x01, DI
+	CMPQ           DI, $0x01
+	JAE            group1
+
+done1:
+	ADDQ $0x00000040, DX
+	CMPQ DX, to+24(FP)
+	JB   step
+	VZEROUPPER
+	RET
+
 // func mulAVX2(table *[256][32]byte, p *struct{dst [][]byte; src [][]byte; coef []byte; stride int; add bool}, from int, to int)
 // Requires: AVX, AVX2
 TEXT ·mulAVX2(SB), NOSPLIT, $0-32
@@ -2208,4 +2360,14 @@ done1:
 	CMPQ DX, to+24(FP)
 	JB   step
 	VZEROUPPER
+	RET
+
+// func hasGFNI() bool
+// Requires: CPUID
+TEXT ·hasGFNI(SB), NOSPLIT, $0-1
+	MOVL  $0x00000007, AX
+	XORL  CX, CX
+	CPUID
+	BTL   $0x08, CX
+	SETCS ret+0(FP)
 	RET

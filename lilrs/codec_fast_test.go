@@ -18,7 +18,7 @@ func referenceParams() Params {
 
 // onEachKernel runs a test with every kernel that this machine has.
 func onEachKernel(t *testing.T, test func(*testing.T)) {
-	for _, name := range []string{"gfni", "avx2", "neon", "plain"} {
+	for _, name := range []string{"gfni", "gfni256", "avx2", "neon", "plain"} {
 		t.Setenv("MULTISHOT_KERNEL", name)
 		if _, err := field.New(256); err == nil {
 			t.Run(name, test)
