@@ -10,6 +10,8 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+
+	"github.com/multishot-net/multishot/internal/simd"
 )
 
 const maxOrder = 256
@@ -21,7 +23,8 @@ type Field struct {
 	neg, inv  [maxOrder]byte
 	add, mul  [maxOrder][maxOrder]byte
 	kernel    kernel
-	vector    vectorTables // filled in unless the kernel is plain
+	vector    simd.Tables   // filled in unless the kernel is plain
+	small     *simd.Kernels // nil unless that package serves this field
 }
 
 // conway holds, for each order that is not prime, the coefficients of its
@@ -92,7 +95,8 @@ func build(q int, k kernel) *Field {
 		}
 	}
 	if k != plain {
-		f.vector.fill(f)
+		f.vector.Fill(q, f.Mul)
+		f.small = simd.For(f.Kernel(), q)
 	}
 	return f
 }

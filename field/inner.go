@@ -1,10 +1,6 @@
 package field
 
-import (
-	"encoding/binary"
-
-	"github.com/multishot-net/multishot/internal/gfni"
-)
+import "encoding/binary"
 
 // stagedColumns is how many columns innerStaged transposes at once.
 const stagedColumns = 128
@@ -23,9 +19,7 @@ func (f *Field) InnerProducts(dst []byte, a, b [][]byte) {
 	switch {
 	case f.kernel == plain || length == 0:
 		f.innerPlain(dst, a, b)
-	case f.hasMultiplier():
-		gfni.InnerProducts(dst, a, b)
-	default:
+	case !f.small.InnerProducts(dst, a, b):
 		for j := 0; j < len(b); j += vectorSize {
 			f.innerStaged(dst[j:], len(b), a, b[j:min(j+vectorSize, len(b))])
 		}

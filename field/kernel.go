@@ -44,27 +44,3 @@ func chooseKernel() (kernel, error) {
 // Kernel names the arithmetic that MulRows uses for this field: "gfni" (AVX-512
 // with GFNI), "gfni256" (AVX2 with GFNI), "avx2", "neon" or "plain".
 func (f *Field) Kernel() string { return kernelNames[f.kernel] }
-
-// hasMultiplier reports whether the kernels of package gfni serve this field.
-func (f *Field) hasMultiplier() bool { return f.kernel == avx512 && f.order == maxOrder }
-
-// vectorTables describes multiplication by each symbol, which in characteristic
-// 2 is linear on the bits of a byte.
-type vectorTables struct {
-	affine  [maxOrder]uint64   // its 8 x 8 bit matrix, as GF2P8AFFINEQB takes it
-	nibbles [maxOrder][32]byte // its products with each low nibble, then each high one
-}
-
-func (t *vectorTables) fill(f *Field) {
-	for c := range f.order {
-		for in := range 8 {
-			for out := range 8 {
-				t.affine[c] |= uint64(f.mul[c][1<<in]>>out&1) << (8*(7-out) + in)
-			}
-		}
-		for nibble := range 16 {
-			t.nibbles[c][nibble] = f.mul[c][nibble]
-			t.nibbles[c][16+nibble] = f.mul[c][nibble<<4]
-		}
-	}
-}

@@ -36,27 +36,27 @@ func (f *Field) mulVector(p *product, from, to int) {
 		threes = 0
 	}
 	if end := from + (vectors-3*threes)&^3*vectorSize; from < end {
-		mulGFNI4(&f.vector.affine, p, from, end)
+		mulGFNI4(&f.vector.Affine, p, from, end)
 		from = end
 	}
 	if end := from + 3*threes*vectorSize; from < end {
-		mulGFNI3(&f.vector.affine, p, from, end)
+		mulGFNI3(&f.vector.Affine, p, from, end)
 		from = end
 	}
 	if from < to {
-		mulGFNI(&f.vector.affine, p, from, to)
+		mulGFNI(&f.vector.Affine, p, from, to)
 	}
 }
 
 // mul256 takes the whole vectors, and then the end, for which both kernels of 256
 // bits share their code. mulAVX2EndN takes from N/2 to N bytes.
 func (f *Field) mul256(p *product, from, to int) {
-	table, rest := &f.vector.nibbles, (to-from)%vectorSize
+	table, rest := &f.vector.Nibbles, (to-from)%vectorSize
 	end := to - rest
 	switch {
 	case from == end:
 	case f.kernel == gfni256:
-		mulGFNI256(&f.vector.affine, p, from, end)
+		mulGFNI256(&f.vector.Affine, p, from, end)
 	default:
 		mulAVX2(table, p, from, end)
 	}
@@ -77,16 +77,16 @@ func (f *Field) mul256(p *product, from, to int) {
 }
 
 //go:noescape
-func mulGFNI4(table *[256]uint64, p *product, from, to int)
+func mulGFNI4(table *[256][8]byte, p *product, from, to int)
 
 //go:noescape
-func mulGFNI3(table *[256]uint64, p *product, from, to int)
+func mulGFNI3(table *[256][8]byte, p *product, from, to int)
 
 //go:noescape
-func mulGFNI(table *[256]uint64, p *product, from, to int)
+func mulGFNI(table *[256][8]byte, p *product, from, to int)
 
 //go:noescape
-func mulGFNI256(table *[256]uint64, p *product, from, to int)
+func mulGFNI256(table *[256][8]byte, p *product, from, to int)
 
 //go:noescape
 func mulAVX2(table *[256][32]byte, p *product, from, to int)

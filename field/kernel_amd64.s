@@ -2,7 +2,7 @@
 
 #include "textflag.h"
 
-// func mulGFNI4(table *[256]uint64, p *struct{dst [][]byte; src [][]byte; coef []byte; stride int; add bool}, from int, to int)
+// func mulGFNI4(table *[256][8]byte, p *struct{dst [][]byte; src [][]byte; coef []byte; stride int; add bool}, from int, to int)
 // Requires: AVX, AVX512F, GFNI, MMX+
 TEXT ·mulGFNI4(SB), NOSPLIT, $0-32
 	MOVQ table+0(FP), AX
@@ -336,7 +336,7 @@ done1:
 	VZEROUPPER
 	RET
 
-// func mulGFNI3(table *[256]uint64, p *struct{dst [][]byte; src [][]byte; coef []byte; stride int; add bool}, from int, to int)
+// func mulGFNI3(table *[256][8]byte, p *struct{dst [][]byte; src [][]byte; coef []byte; stride int; add bool}, from int, to int)
 // Requires: AVX, AVX512F, GFNI, MMX+
 TEXT ·mulGFNI3(SB), NOSPLIT, $0-32
 	MOVQ table+0(FP), AX
@@ -621,7 +621,7 @@ done1:
 	VZEROUPPER
 	RET
 
-// func mulGFNI(table *[256]uint64, p *struct{dst [][]byte; src [][]byte; coef []byte; stride int; add bool}, from int, to int)
+// func mulGFNI(table *[256][8]byte, p *struct{dst [][]byte; src [][]byte; coef []byte; stride int; add bool}, from int, to int)
 // Requires: AVX, AVX512BW, AVX512F, BMI2, CMOV, GFNI
 TEXT ·mulGFNI(SB), NOSPLIT, $0-32
 	MOVQ table+0(FP), AX
@@ -946,7 +946,7 @@ done1:
 	VZEROUPPER
 	RET
 
-// func mulGFNI256(table *[256]uint64, p *struct{dst [][]byte; src [][]byte; coef []byte; stride int; add bool}, from int, to int)
+// func mulGFNI256(table *[256][8]byte, p *struct{dst [][]byte; src [][]byte; coef []byte; stride int; add bool}, from int, to int)
 // Requires: AVX, AVX2, GFNI
 TEXT ·mulGFNI256(SB), NOSPLIT, $0-32
 	MOVQ table+0(FP), AX

@@ -5,7 +5,7 @@ func vectorKernels() []kernel { return []kernel{neon} }
 
 // mulVector runs the field's kernel on the bytes from..to of each row, a
 // multiple of vectorSize. Nothing may be empty.
-func (f *Field) mulVector(p *product, from, to int) { mulNEON(&f.vector.nibbles, p, from, to) }
+func (f *Field) mulVector(p *product, from, to int) { mulNEON(&f.vector.Nibbles, p, from, to) }
 
 //go:noescape
 func mulNEON(table *[256][32]byte, p *product, from, to int)

@@ -1,10 +1,6 @@
 package field
 
-import (
-	"encoding/binary"
-
-	"github.com/multishot-net/multishot/internal/gfni"
-)
+import "encoding/binary"
 
 // Echelon brings rows, all of one length, into reduced row echelon form in
 // place. The basis is rows[:rank], and the other rows are zero. It may reorder
@@ -17,8 +13,8 @@ func (f *Field) Echelon(rows [][]byte) (rank int) {
 	if !haveLength(rows, length) {
 		panic("field: the rows differ in length")
 	}
-	if f.hasMultiplier() && len(rows) <= gfni.MaxRows && length <= gfni.MaxLength {
-		return gfni.Echelon(rows)
+	if rank, done := f.small.Echelon(rows); done {
+		return rank
 	}
 	for column := 0; rank < len(rows) && column < length; {
 		found := rank

@@ -58,6 +58,9 @@ func TestEchelonAndNullSpace(t *testing.T) {
 				if trial%2 == 0 {
 					length = 1 + length%vectorSize // fits a register
 				}
+				if trial%5 == 0 {
+					length = vectorSize
+				}
 				if trial%15 == 0 {
 					count += 60 // more than one batch
 				}

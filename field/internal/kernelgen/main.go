@@ -23,10 +23,10 @@ const (
 )
 
 func main() {
-	generate("mulGFNI4", "*[256]uint64", &gfni{vectors: 4}, 4, 1)
-	generate("mulGFNI3", "*[256]uint64", &gfni{vectors: 3}, 4, 1)
-	generate("mulGFNI", "*[256]uint64", &gfni{vectors: 1, masked: true}, 8, 4, 1)
-	generate("mulGFNI256", "*[256]uint64", &gfni256{}, 4, 1)
+	generate("mulGFNI4", "*[256][8]byte", &gfni{vectors: 4}, 4, 1)
+	generate("mulGFNI3", "*[256][8]byte", &gfni{vectors: 3}, 4, 1)
+	generate("mulGFNI", "*[256][8]byte", &gfni{vectors: 1, masked: true}, 8, 4, 1)
+	generate("mulGFNI256", "*[256][8]byte", &gfni256{}, 4, 1)
 	generate("mulAVX2", "*[256][32]byte", &avx2{}, 4, 1)
 	for piece := 1; piece <= ymmSize; piece *= 2 {
 		generate(fmt.Sprint("mulAVX2End", 2*piece), "*[256][32]byte", &avx2{piece: piece}, 4, 1)

@@ -1,6 +1,7 @@
 package fast
 
 import (
+	"github.com/multishot-net/multishot/internal/simd"
 	"github.com/multishot-net/multishot/lilrs/skew"
 )
 
@@ -13,16 +14,19 @@ type Decoder struct {
 
 	syndromeCoef   []byte // see prepareSyndromes
 	batchCoef      [][]byte
-	checkRows      matrix     // the checks as vectors
-	checkMultiples [][]byte   // those expanded, unless they are too large to keep
-	checkColumns   matrix     // for each position, its element of each check
-	norms          [][][]byte // D^i(1), by shot and i
+	fused          *simd.Turned // if not nil, it takes the place of the batches
+	checkRows      matrix       // the checks as vectors
+	checkMultiples [][]byte     // those expanded, unless they are too large to keep
+	checkColumns   matrix       // for each position, its element of each check
+	norms          [][][]byte   // D^i(1), by shot and i
 
 	// inMessage is how many of the word's first rows lie in the message itself,
 	// which spares a copy. Without turns all rows are read at once, and need gaps
 	// between them so as not to compete for a few sets of the cache.
 	inMessage int
+	message   []byte
 	syndromes matrix
+	toom      *simd.Toom // nil unless it serves this code
 	shots     []shot
 	locator   locator
 }
@@ -58,6 +62,9 @@ func NewDecoder(p Params) *Decoder {
 		d.norms = append(d.norms, p.Ring.Moore(d.n-d.kMin, skew.Points{A: a, B: d.ext.Embed(1)}))
 	}
 	d.syndromes = d.matrix(d.n-d.kMin, d.s)
+	if d.binomial {
+		d.toom = d.kernels.NewToom(d.m, d.overflow[0][0], d.s)
+	}
 	d.payloads = make([][]byte, d.n)
 	if d.turns != nil {
 		d.inMessage = d.kMin
@@ -73,6 +80,7 @@ func NewDecoder(p Params) *Decoder {
 // describes the damage.
 func (d *Decoder) Decode(message []byte, received [][][]byte) bool {
 	d.release(scratchMark{})
+	d.message = message
 	for position := range d.inMessage {
 		d.payloads[position] = message[position*d.m*d.s:][:d.m*d.s]
 	}

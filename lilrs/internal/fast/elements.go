@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/multishot-net/multishot/field"
-	"github.com/multishot-net/multishot/internal/gfni"
+	"github.com/multishot-net/multishot/internal/simd"
 )
 
 // elements does arithmetic on single elements of F_(q^m). Unlike
@@ -28,10 +28,9 @@ type elements struct {
 	planeMaps       [][]byte   // see planeMap
 	product, spare  [][]byte   // lists of one window's length
 
-	// inverter is nil unless package gfni serves this field. If it does, up and
-	// down multiply and divide by z^m.
-	inverter *gfni.Inverter
-	up, down gfni.Factor
+	// These are nil unless package simd serves this field.
+	kernels  *simd.Kernels
+	inverter *simd.Inverter
 }
 
 func newElements(ext *field.Extension) *elements {
@@ -43,19 +42,19 @@ func newElements(ext *field.Extension) *elements {
 	power := field.Element(ext.Modulus()[:m])
 	ext.Neg(power, power)
 	e.binomial = power[1:].IsZero()
-	if e.binomial && e.base.Kernel() == "gfni" && e.base.Order() == 256 && 255%m == 0 && m > 1 && m <= gfni.MaxDegree {
-		e.inverter = gfni.NewInverter(m, power[0])
-		e.up, e.down = gfni.NewFactor(power[0]), gfni.NewFactor(e.base.Inv(power[0]))
+	e.kernels = simd.For(e.base.Kernel(), e.base.Order())
+	if e.binomial {
+		e.inverter = e.kernels.NewInverter(m, power[0])
 	}
 	window := roundUp(2*m-1, e.unit)
 	if e.binomial {
 		window = roundUp(m, e.unit)
 	}
-	operand := alignedBytes(roundUp(m+window, e.unit))
+	operand := simd.Aligned(roundUp(m+window, e.unit))
 	e.operand = [][]byte{operand[:roundUp(2*m, e.unit)]}
 	for j := range m {
 		e.shifts = append(e.shifts, operand[m-j:][:window])
-		e.overflow = append(e.overflow, alignedBytes(roundUp(m, e.unit)))
+		e.overflow = append(e.overflow, simd.Aligned(roundUp(m, e.unit)))
 		copy(e.overflow[j], power)
 		ext.Mul(power, power, e.monomial(1%m))
 	}
@@ -64,7 +63,7 @@ func newElements(ext *field.Extension) *elements {
 			e.reduction = append(e.reduction, power[i])
 		}
 	}
-	e.product, e.spare = [][]byte{alignedBytes(window)}, [][]byte{alignedBytes(window)}
+	e.product, e.spare = [][]byte{simd.Aligned(window)}, [][]byte{simd.Aligned(window)}
 	return e
 }
 
@@ -79,7 +78,7 @@ func (e *elements) monomial(j int) field.Element {
 func (e *elements) powerMap(i int) [][]byte {
 	if e.frobenius[i] == nil {
 		for j := range e.m {
-			row := alignedBytes(len(e.operand[0]))
+			row := simd.Aligned(len(e.operand[0]))
 			image := e.ext.At(row, 1)
 			e.ext.Frobenius(image, e.monomial(j), i)
 			if e.binomial {
@@ -103,33 +102,25 @@ func (e *elements) planeMap(i int) []byte {
 	return e.planeMaps[i]
 }
 
-// scale sets dst to c times src.
+// scale sets dst to c times src, which is not empty.
 func (e *elements) scale(dst []byte, c byte, src []byte) {
+	if e.kernels != nil {
+		e.kernels.Scale(dst, c, src)
+		return
+	}
 	e.base.MulRows([][]byte{dst}, []byte{c}, [][]byte{src})
 }
 
 // wrap sets dst to src times z^m, for a binomial modulus.
-func (e *elements) wrap(dst, src []byte) {
-	if e.inverter != nil {
-		e.up.Scale(dst, src)
-		return
-	}
-	e.scale(dst, e.overflow[0][0], src)
-}
+func (e *elements) wrap(dst, src []byte) { e.scale(dst, e.overflow[0][0], src) }
 
 // unwrap is the reverse of wrap.
-func (e *elements) unwrap(dst, src []byte) {
-	if e.inverter != nil {
-		e.down.Scale(dst, src)
-		return
-	}
-	e.scale(dst, e.base.Inv(e.overflow[0][0]), src)
-}
+func (e *elements) unwrap(dst, src []byte) { e.scale(dst, e.base.Inv(e.overflow[0][0]), src) }
 
 // move copies a row that is not empty.
 func (e *elements) move(dst, src []byte) {
-	if e.inverter != nil {
-		gfni.One.Scale(dst, src)
+	if e.kernels != nil && len(src) >= lineSize {
+		e.kernels.Scale(dst, 1, src)
 		return
 	}
 	copy(dst, src)

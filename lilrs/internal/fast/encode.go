@@ -1,12 +1,17 @@
 package fast
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/multishot-net/multishot/internal/simd"
+)
 
 // Encoder is a systematic encoder. It serves one goroutine at a time.
 type Encoder struct {
 	code
 	word   *word
-	stages []stage // one for each distinct k, lowest first
+	stages []stage      // one for each distinct k, lowest first
+	fused  *simd.Turned // if not nil, it loads the message and runs the only stage
 }
 
 // A stage computes the positions from..to out of all that come before them. It
@@ -32,6 +37,9 @@ func NewEncoder(p Params) *Encoder {
 		}
 	}
 	slices.Reverse(e.stages)
+	if e.kMin == e.kMax && e.kMin < e.n {
+		e.fused = e.turnedProduct(e.stages[0].coef, e.word)
+	}
 	e.scratch = scratch{}
 	return e
 }
@@ -61,6 +69,13 @@ func (c *code) stageOf(rows [][]byte, from int) stage {
 // Encode returns the packets of each shot, which are valid until the next call.
 func (e *Encoder) Encode(message []byte) [][][]byte {
 	w := e.word
+	if e.fused != nil {
+		e.fused.MulAndCopy(w.turned[e.kMin:], message, w.data)
+		for position := e.kMin; position < e.n; position++ {
+			e.turnBack(w, position)
+		}
+		return w.packets
+	}
 	for position := range e.kMin {
 		message = e.load(w.payloads[position], message, position)
 		e.turn(w, position)

@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"math/bits"
 
-	"github.com/multishot-net/multishot/internal/gfni"
+	"github.com/multishot-net/multishot/internal/simd"
 )
 
 // expandedBytes bounds the multiples that addProduct keeps at once, so that
@@ -60,8 +60,7 @@ func (x matrix) get(e []byte, row, column int) {
 
 // getColumn copies a column's entries to dst, one after another.
 func (a *algebra) getColumn(dst []byte, x matrix, column int) {
-	if a.inverter != nil && len(x.rows) > 0 && len(x.rows[0]) <= gfni.MaxGathered {
-		gfni.Gather(dst, x.rows, column, x.width, a.m)
+	if a.kernels.Gather(dst, x.rows, column, x.width, a.m) {
 		return
 	}
 	for i := range x.rows {
@@ -158,7 +157,7 @@ func (a *algebra) multiplesOf(vector []byte, width int) [][]byte {
 	}
 	if width != a.windowWidth {
 		if size := a.expandedSize(width); size > len(a.doubled) {
-			a.doubled, a.windows = alignedBytes(size), make([][]byte, a.m)
+			a.doubled, a.windows = simd.Aligned(size), make([][]byte, a.m)
 		}
 		a.windowWidth = width
 		a.cutWindows(a.windows, a.doubled, width)

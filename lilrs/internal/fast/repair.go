@@ -1,6 +1,11 @@
 package fast
 
-import "github.com/multishot-net/multishot/internal/symbols"
+import (
+	"crypto/subtle"
+
+	"github.com/multishot-net/multishot/internal/simd"
+	"github.com/multishot-net/multishot/internal/symbols"
+)
 
 // repair makes the word the codeword that agrees with the packets which the
 // locator's first solution picks out. It reports whether there is one, and
@@ -92,7 +97,20 @@ func (d *Decoder) solve(delta int) (values [][]byte, ok bool) {
 	for j := range delta {
 		d.exchange(x, j, j)
 	}
-	coef, sums := d.bytes(len(syndromes)*delta*m), d.matrix(len(syndromes), d.s).rows
+	sums := d.matrix(len(syndromes), d.s).rows
+	if d.toom.Pays(len(sums), delta) {
+		plane := simd.PlaneSize(len(sums) * delta)
+		planes := d.bytes(m * plane)
+		for j, row := range x.rows {
+			d.copyColumns(planes[j*len(sums):], plane, row, x.width, 0, len(sums))
+		}
+		d.toom.Mul(sums[0], planes, syndromes[0], len(sums), delta, d.s, d.span(d.s))
+		for j := delta; j < len(sums); j++ {
+			subtle.XORBytes(sums[j], sums[j], syndromes[j])
+		}
+		return sums[:delta], d.vanish(sums[delta:], delta)
+	}
+	coef := d.bytes(len(syndromes) * delta * m)
 	for j, sum := range sums {
 		d.getColumn(coef[j*delta*m:], x, j)
 		if j < delta {

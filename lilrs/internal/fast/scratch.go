@@ -1,6 +1,6 @@
 package fast
 
-import "unsafe"
+import "github.com/multishot-net/multishot/internal/simd"
 
 // lineSize is the length of a cache line, and of a kernel's step.
 const lineSize = 64
@@ -24,7 +24,7 @@ func (s *scratch) bytes(n int) []byte {
 	s.used.data += roundUp(n, lineSize)
 	if s.used.data > len(s.data) {
 		// What was handed out before stays in the old memory.
-		s.data = alignedBytes(s.used.data + s.used.data/2)
+		s.data = simd.Aligned(s.used.data + s.used.data/2)
 	}
 	return s.data[from : from+n]
 }
@@ -56,11 +56,6 @@ func (s *scratch) one(row []byte) [][]byte {
 	rows := s.list(1)
 	rows[0] = row
 	return rows
-}
-
-func alignedBytes(n int) []byte {
-	data := make([]byte, n+lineSize)
-	return data[-uintptr(unsafe.Pointer(&data[0]))%lineSize:][:n]
 }
 
 // roundUp takes a unit that is a power of two.

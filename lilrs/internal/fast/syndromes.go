@@ -20,6 +20,11 @@ func (d *Decoder) prepareSyndromes(checks [][]byte) {
 		rows = append(rows, slices.Concat(row[d.kMin:], row[:d.kMin]))
 	}
 	d.base.Echelon(rows)
+	var parity []byte
+	for _, row := range rows {
+		parity = append(parity, row[len(rows):]...)
+	}
+	d.fused = d.turnedProduct(parity, nil)
 	for from := len(rows); from < d.n; from += turnedBatch {
 		var batch []byte
 		for _, row := range rows {
@@ -39,19 +44,29 @@ func (d *Decoder) computeSyndromes(needed bool) (codeword bool) {
 		d.apply(syndromes, d.syndromeCoef, d.payloads)
 	default:
 		defer d.release(d.used)
-		sums, turned := d.matrix(len(syndromes), d.s).rows, d.matrix(turnedBatch, d.s).rows
+		sums := d.matrix(len(syndromes), d.s).rows
 		d.turnInto(sums, d.kMin)
-		for i, coef := range d.batchCoef {
-			turned = turned[:len(coef)/len(sums)]
-			d.turnInto(turned, i*turnedBatch)
-			d.base.AddMulRows(sums, coef, turned)
-		}
+		d.addParity(sums)
 		if !needed && !slices.ContainsFunc(sums, func(sum []byte) bool { return !isZero(sum[:d.m*d.s]) }) {
 			return true
 		}
 		d.base.MulRows(syndromes, d.syndromeCoef, sums)
 	}
 	return d.vanish(syndromes, 0)
+}
+
+// addParity adds P times the first kMin payloads, turned.
+func (d *Decoder) addParity(sums [][]byte) {
+	if d.fused != nil {
+		d.fused.Add(sums, d.message)
+		return
+	}
+	turned := d.matrix(turnedBatch, d.s).rows
+	for i, coef := range d.batchCoef {
+		turned = turned[:len(coef)/len(sums)]
+		d.turnInto(turned, i*turnedBatch)
+		d.base.AddMulRows(sums, coef, turned)
+	}
 }
 
 // turnInto divides the payloads from a position on by their locators.

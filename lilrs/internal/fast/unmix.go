@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/multishot-net/multishot/field"
-	"github.com/multishot-net/multishot/internal/gfni"
 	"github.com/multishot-net/multishot/internal/symbols"
 )
 
@@ -71,11 +70,11 @@ func (d *receiver) unmix(i int, packets [][]byte) {
 // they mostly do, and a kernel can invert those where they lie.
 func (d *receiver) unmixRegular(packets, rows [][]byte) bool {
 	nt := len(rows)
-	if d.inverter == nil || len(packets) < nt {
+	if d.kernels == nil || len(packets) < nt {
 		return false
 	}
 	coef, src := d.bytes(nt*nt), d.list(nt)
-	if !gfni.InvertHeaders(coef, packets[:nt]) {
+	if !d.kernels.InvertHeaders(coef, packets[:nt]) {
 		return false
 	}
 	for j := range src {

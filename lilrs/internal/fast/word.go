@@ -1,5 +1,7 @@
 package fast
 
+import "github.com/multishot-net/multishot/internal/simd"
+
 // word holds a packet for each position, with its payload on a cache line.
 //
 // If the code has turns, a payload over its locator z^j is its planes from j
@@ -9,6 +11,7 @@ type word struct {
 	packets  [][][]byte // by shot, with unit headers
 	payloads [][]byte   // by position
 	turned   [][]byte   // by position, with padding; the payloads if there are no turns
+	data     []byte     // holds all of them
 }
 
 func (c *code) newWord() *word {
@@ -25,7 +28,8 @@ func (c *code) newWord() *word {
 			size += roundUp(len(beta), lineSize) + roundUp(turn(c.starts[shot]+j)+c.span(c.s), lineSize)
 		}
 	}
-	data := alignedBytes(size)
+	data := simd.Aligned(size)
+	w.data = data
 	for shot, beta := range c.Beta {
 		nt := len(beta)
 		packets := make([][]byte, nt)
@@ -41,6 +45,23 @@ func (c *code) newWord() *word {
 		w.packets = append(w.packets, packets)
 	}
 	return w
+}
+
+// turnedProduct returns a kernel that multiplies a matrix over F_q by the first
+// kMin payloads, where they lie in a message, and turns them as it reads. It can
+// copy them to the word, if there is one. The result is nil if there is no such kernel.
+func (c *code) turnedProduct(coef []byte, w *word) *simd.Turned {
+	if c.turns == nil {
+		return nil
+	}
+	rows := make([]simd.TurnedRow, c.kMin)
+	for position := range rows {
+		rows[position].Turn = c.turns[position] * c.s
+		if w != nil {
+			rows[position].CopyAt = cap(w.data) - cap(w.payloads[position])
+		}
+	}
+	return c.kernels.NewTurned(coef, rows, c.m*c.s, c.base.Inv(c.overflow[0][0]))
 }
 
 // turn brings a position's turned row up to date with its payload.

@@ -6,26 +6,32 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
-// scale maps whole vectors, and then the rest under a mask.
+// scale takes whole vectors, and then the rest: under a mask, or else in a vector
+// that overlaps the one before.
 func scale() {
-	TEXT("scale", NOSPLIT, "func(dst, src *byte, length int, matrix uint64)")
-	matrix, v := ZMM(), ZMM()
-	VPBROADCASTQ(Load(Param("matrix"), GP64()), matrix)
-	dst, src, left := Load(Param("dst"), GP64()), Load(Param("src"), GP64()), Load(Param("length"), GP64())
-	JMP(LabelRef("test"))
-	Label("step")
-	VGF2P8AFFINEQB(U8(0), matrix, load(Mem{Base: src}), v)
-	VMOVDQU64(v, Mem{Base: dst})
-	ADDQ(U8(vectorSize), src)
-	ADDQ(U8(vectorSize), dst)
-	SUBQ(U8(vectorSize), left)
-	Label("test")
-	CMPQ(left, U8(vectorSize))
-	JA(LabelRef("step"))
-	mask := firstBytes(left)
-	VMOVDQU8(loadMapped(Mem{Base: src}, mask, matrix), mask, Mem{Base: dst})
-	VZEROUPPER()
-	RET()
+	TEXT("scale", NOSPLIT, "func(s uint8, entry, dst, src *byte, length int)")
+	bodies(everySet, func(s set) {
+		entry := Mem{Base: Load(Param("entry"), GP64())}
+		dst, src, left := Load(Param("dst"), GP64()), Load(Param("src"), GP64()), Load(Param("length"), GP64())
+		whole := func(from, to Mem) { s.move(s.times(s.operand(s.load(from)), entry), to) }
+		JMP(s.ref("test"))
+		s.label("step")
+		whole(Mem{Base: src}, Mem{Base: dst})
+		ADDQ(U8(s.size()), src)
+		ADDQ(U8(s.size()), dst)
+		SUBQ(U8(s.size()), left)
+		s.label("test")
+		CMPQ(left, U8(s.size()))
+		JA(s.ref("step"))
+		if s != gfni512 {
+			last := func(row Register) Mem { return Mem{Base: row, Index: left, Scale: 1, Disp: -s.size()} }
+			whole(last(src), last(dst))
+			return
+		}
+		mask, rest := firstBytes(left), ZMM()
+		VMOVDQU8_Z(Mem{Base: src}, mask, rest)
+		VMOVDQU8(s.times(s.operand(rest), entry), mask, Mem{Base: dst})
+	})
 }
 
 // gather picks symbols from up to four vectors of each row. One permutation
@@ -48,7 +54,7 @@ func gather() {
 	mask := firstBytes(count)
 
 	Comment("A vector beyond the row's end is replaced by its last.")
-	last, offsets := pointerAt(Mem{Base: header, Disp: 8}), [4]Register{}
+	last, offsets := copyOf(Mem{Base: header, Disp: 8}), [4]Register{}
 	SUBQ(U8(vectorSize), last)
 	for n := range offsets {
 		offsets[n] = GP64()
@@ -57,8 +63,8 @@ func gather() {
 		CMOVQHI(last, offsets[n])
 	}
 	Label("row")
-	row := Mem{Base: pointerAt(Mem{Base: header})}
-	low, high := load(row.Idx(offsets[0], 1)), load(row.Idx(offsets[2], 1))
+	row := Mem{Base: copyOf(Mem{Base: header})}
+	low, high := gfni512.load(row.Idx(offsets[0], 1)), gfni512.load(row.Idx(offsets[2], 1))
 	VPERMT2B(row.Idx(offsets[1], 1), indices, low)
 	VPERMT2B(row.Idx(offsets[3], 1), indices, high)
 	VPBLENDMB(high, low, upper, low)

@@ -1,9 +1,9 @@
-package gfni
+package simd
 
 import "math/bits"
 
-// MaxDegree is the largest m of an Inverter: two elements fill a vector.
-const MaxDegree = 32
+// maxDegree is the largest m of an Inverter: two elements fill a vector.
+const maxDegree = 32
 
 // Inverter inverts in GF(256)[z]/(z^m - g), where m is above 1 and divides 255.
 // After Itoh and Tsujii, 1/a is the product of a's other conjugates, over its norm.
@@ -20,23 +20,27 @@ type Inverter struct {
 	// product, or by the operand if the step's bit is set.
 	steps     [][64]byte // what turns an element, twice, into g·b and b for its conjugate b
 	byOperand uint64
+	set       set
 }
 
-// NewInverter takes the field's m and g.
-func NewInverter(m int, g byte) *Inverter {
-	v := &Inverter{m: m}
-	for i := range MaxDegree {
-		v.twice[i], v.twice[MaxDegree+i] = byte(i%m), byte((MaxDegree+i)%m)
-		v.factors[MaxDegree+i] = 1
-		v.windows[i], v.windows[MaxDegree+i] = byte(m+i), byte(m-1+i)
+// NewInverter takes the field's m and g. It returns nil if it has no kernel for them.
+func (k *Kernels) NewInverter(m int, g byte) *Inverter {
+	if k == nil || k.set == avx2 || m == 1 || m > maxDegree || 255%m != 0 {
+		return nil
+	}
+	v := &Inverter{m: m, set: k.set}
+	for i := range maxDegree {
+		v.twice[i], v.twice[maxDegree+i] = byte(i%m), byte((maxDegree+i)%m)
+		v.factors[maxDegree+i] = 1
+		v.windows[i], v.windows[maxDegree+i] = byte(m+i), byte(m-1+i)
 	}
 	g = toAES(g)
-	root := power(g, 255/m) // z^256 = root·z
+	root := aes.power(g, 255/m) // z^256 = root·z
 	addStep := func(conjugate int, byOperand uint64) {
 		var scales [64]byte
 		for j := range m {
-			scales[m+j] = power(root, conjugate*j)
-			scales[j] = multiply(g, scales[m+j])
+			scales[m+j] = aes.power(root, conjugate*j)
+			scales[j] = aes.multiply(g, scales[m+j])
 		}
 		v.byOperand |= byOperand << len(v.steps)
 		v.steps = append(v.steps, scales)
@@ -51,30 +55,20 @@ func NewInverter(m int, g byte) *Inverter {
 	return v
 }
 
-// Inv sets dst = 1/a, and gives zero for zero. Each has m symbols or more.
-func (v *Inverter) Inv(dst, a []byte) { inverse(v, &dst[:v.m][0], &a[:v.m][0]) }
+// Inv sets dst = 1/a, and gives zero for zero. dst has room for 32 symbols.
+func (v *Inverter) Inv(dst, a []byte) {
+	dst, a = dst[:maxDegree], a[:v.m]
+	if v.set == gfni256 { // it reads a whole vector
+		a = dst[:copy(dst, a)]
+	}
+	inverse(v.set, v, &dst[0], &a[0])
+}
 
 // toAES maps a symbol by the isomorphism of the kernels, which takes the root of
 // the Conway polynomial to 3 and is its own inverse.
 func toAES(symbol byte) (image byte) {
 	for i := range 8 {
-		image ^= symbol >> i & 1 * power(3, i)
+		image ^= symbol >> i & 1 * aes.power(3, i)
 	}
 	return image
-}
-
-// multiply and power work in the field of AES.
-func multiply(a, b byte) (product byte) {
-	for ; b != 0; a, b = a<<1^a>>7*0x1b, b>>1 {
-		product ^= b & 1 * a
-	}
-	return product
-}
-
-func power(a byte, exponent int) byte {
-	result := byte(1)
-	for range exponent {
-		result = multiply(result, a)
-	}
-	return result
 }

@@ -6,14 +6,14 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
-// maxRows repeats gfni.MaxRows.
+// maxRows repeats simd.MaxRows.
 const maxRows = 64
 
 // workspace is a copy of the parameter rows in the stack frame, a vector each.
 type workspace struct{ first, end, convert Register }
 
 func newWorkspace() workspace {
-	w := workspace{GP64(), Load(Param("rows").Len(), GP64()), bitMatrix(isomorphism)}
+	w := workspace{GP64(), Load(Param("rows").Len(), GP64()), gfni512.repeated(isomorphism)}
 	LEAQ(AllocLocal((maxRows+1)*vectorSize).Offset(vectorSize-1), w.first)
 	ANDQ(I8(-vectorSize), w.first)
 	SHLQ(U8(6), w.end)
@@ -36,13 +36,13 @@ func (w workspace) each(label string, from Register, body func(row Mem)) {
 func (w workspace) eachWithOriginal(label string, body func(row, original Mem)) {
 	header := Load(Param("rows").Base(), GP64())
 	w.each(label, w.first, func(row Mem) {
-		body(row, Mem{Base: pointerAt(Mem{Base: header})})
+		body(row, Mem{Base: copyOf(Mem{Base: header})})
 		ADDQ(U8(sliceSize), header)
 	})
 }
 
 func (w workspace) store(row Mem, mask Register, to Mem) {
-	v := load(row)
+	v := gfni512.load(row)
 	VGF2P8AFFINEQB(U8(0), w.convert, v, v)
 	VMOVDQU8(v, mask, to)
 }
@@ -52,7 +52,7 @@ func (w workspace) store(row Mem, mask Register, to Mem) {
 // is the end, the column after it.
 func (w workspace) reduce() (next, column GPVirtual) {
 	next, column = GP64(), GP64()
-	found, same := GP64(), bitMatrix(identity)
+	found, same := GP64(), gfni512.repeated(identity)
 	MOVQ(w.first, next)
 	XORL(column.As32(), column.As32())
 	Label("search")
@@ -62,7 +62,7 @@ func (w workspace) reduce() (next, column GPVirtual) {
 		JNE(LabelRef("pivot"))
 	})
 	Comment("Go on to the first column in which any row that is left is not zero.")
-	union, nonzero := zero(), K()
+	union, nonzero := gfni512.zeros(1)[0], K()
 	w.each("union", next, func(row Mem) { VPORQ(row, union, union) })
 	VPTESTMB(union, union, nonzero)
 	KMOVQ(nonzero, column)
@@ -71,15 +71,15 @@ func (w workspace) reduce() (next, column GPVirtual) {
 	JMP(LabelRef("done"))
 
 	Label("pivot")
-	pivot, indices := load(Mem{Base: found}), ZMM()
-	VMOVDQU64(load(Mem{Base: next}), Mem{Base: found})
+	pivot, indices := gfni512.load(Mem{Base: found}), ZMM()
+	VMOVDQU64(gfni512.load(Mem{Base: next}), Mem{Base: found})
 	VPBROADCASTB(column.As32(), indices)
 	scale := permute(pivot, indices)
 	VGF2P8AFFINEINVQB(U8(0), same, scale, scale)
-	pivot = multiply(scale, pivot)
+	pivot = gfni512.multiply(scale, pivot)
 	w.each("eliminate", w.first, func(row Mem) {
-		v := load(row)
-		VPXORQ(multiply(permute(v, indices), pivot), v, v)
+		v := gfni512.load(row)
+		VPXORQ(gfni512.multiply(permute(v, indices), pivot), v, v)
 		VMOVDQU64(v, row)
 	})
 	VMOVDQU64(pivot, Mem{Base: next})

@@ -1,0 +1,161 @@
+package simd
+
+import "unsafe"
+
+// Toom multiplies a matrix over GF(256)[z]/(z^m - g) by long vectors, with about
+// 2m products of symbols for each product of elements, instead of m².
+//
+// A product y = c·x is y_i = Σ_j t_(i-j)·x_j, where t_d is c_d, or g·c_(d+m) for a
+// negative d. With 2m - 1 points α or more there are weights w, linear in c, for
+// which t_d = Σ_α w_α·α^d. So
+//
+//	y_i = Σ_α α^i·w_α·Σ_j α^-j·x_j.
+//
+// The inner sum is taken once for each vector, and the outer once for each result.
+// The points come in cosets of the cube roots of unity, on which α³ is constant.
+// So each sum is taken for one point of a coset, over every third coordinate, and
+// a Fourier transform of length 3 gives the others.
+//
+// It serves one goroutine at a time.
+type Toom struct {
+	kernels   *Kernels
+	m, cosets int
+	// Each matrix has a row for each source.
+	weigh          []byte    // from an element to its weights
+	spread, gather [3][]byte // between every third coordinate and the cosets
+	work           []byte
+}
+
+// cubeRoot is the exponent of the generator that gives a cube root of unity.
+const cubeRoot = 255 / 3
+
+// NewToom takes the field's m and g. It returns nil unless that pays for vectors of
+// so many elements.
+func (k *Kernels) NewToom(m int, g byte, width int) *Toom {
+	const minDegree, maxDegree = 9, 3 * smallGroup
+	if k == nil || m < minDegree || m > maxDegree || width < k.size {
+		return nil
+	}
+	t := &Toom{kernels: k, m: m, cosets: (2*m + 1) / 3}
+	for class := range 3 {
+		// The kernel reads a whole group of coefficients, even in a shorter row.
+		t.spread[class], t.gather[class] = make([]byte, m*largeGroup), make([]byte, t.cosets*largeGroup)
+		for j := class; j < m; j += 3 {
+			for coset := range t.cosets {
+				t.spread[class][j/3*largeGroup+coset] = k.power(-coset * j)
+				t.gather[class][coset*largeGroup+j/3] = k.power(coset * j)
+			}
+		}
+	}
+	t.findWeights(g)
+	return t
+}
+
+// findWeights solves for the weights of 1, z, z², ...
+func (t *Toom) findWeights(g byte) {
+	points, equations := 3*t.cosets, [][]byte(nil)
+	for d := 1 - t.m; d < t.m; d++ {
+		equation := make([]byte, maxLength)
+		for point := range points {
+			equation[point] = t.kernels.power(d * (point%t.cosets + point/t.cosets*cubeRoot))
+		}
+		if d < 0 {
+			equation[points+d+t.m] = g
+		} else {
+			equation[points+d] = 1
+		}
+		equations = append(equations, equation)
+	}
+	t.kernels.Echelon(equations)
+	t.weigh = make([]byte, t.m*points+largeGroup)
+	for point, equation := range equations {
+		for j, weight := range equation[points:][:t.m] {
+			t.weigh[j*points+point] = weight
+		}
+	}
+}
+
+// Pays reports whether a product of that shape is faster this way.
+func (t *Toom) Pays(outputs, sources int) bool {
+	return t != nil && sources > 0 && outputs*sources >= 2*(outputs+sources)
+}
+
+// Mul sets dst[i] to the sum over j of the element (j, i) of a matrix times src[j].
+// The matrix is m planes, each of which holds one coordinate of every element, row
+// after row. A vector is m planes of width symbols, and each starts stride after the last.
+func (t *Toom) Mul(dst, matrix, src []byte, outputs, sources, width, stride int) {
+	k, m, points := t.kernels, t.m, 3*t.cosets
+	size, plane := k.size, PlaneSize(outputs*sources)
+	dst, matrix, src = dst[:(outputs-1)*stride+m*width], matrix[:m*plane], src[:(sources-1)*stride+m*width]
+	if need := points*(plane+(sources+outputs)*size) + planeUnit; need > len(t.work) {
+		t.work = Aligned(need)
+	}
+	weights, values := t.work, t.work[points*plane:]
+	products := values[points*sources*size:]
+	k.run(strided{rows{&weights[0], plane, size}, rows{&matrix[0], plane, size}, rows{&t.weigh[0], points, 0},
+		points, m, plane / size})
+
+	// Values and products have a vector of each source or output, for each point in turn.
+	valuesStep, productsStep := sources*size, outputs*size
+	for column := 0; column < width; column += size {
+		column := min(column, width-size)
+		for class := range 3 {
+			k.run(strided{
+				rows{&values[class*t.cosets*valuesStep], valuesStep, size}, rows{&src[class*width+column], 3 * width, stride},
+				rows{&t.spread[class][0], largeGroup, 0}, t.cosets, (m + 2 - class) / 3, sources,
+			})
+		}
+		fourier3(k.set, &k.entry(k.power(-cubeRoot))[0], &values[0], t.cosets*valuesStep)
+		k.run(strided{
+			rows{&products[0], size, productsStep}, rows{&values[0], size, valuesStep},
+			rows{&weights[0], outputs, plane}, outputs, sources, points,
+		})
+		fourier3(k.set, &k.entry(k.power(cubeRoot))[0], &products[0], t.cosets*productsStep)
+		for class := range 3 {
+			k.run(strided{
+				rows{&dst[class*width+column], 3 * width, stride}, rows{&products[class*t.cosets*productsStep], productsStep, size},
+				rows{&t.gather[class][0], largeGroup, 0}, (m + 2 - class) / 3, t.cosets, outputs,
+			})
+		}
+	}
+}
+
+const planeUnit = 64
+
+// PlaneSize returns the room that Mul takes for a plane of so many elements.
+func PlaneSize(elements int) int { return (elements + planeUnit - 1) &^ (planeUnit - 1) }
+
+// Aligned returns n bytes that start a cache line.
+func Aligned(n int) []byte {
+	data := make([]byte, n+planeUnit)
+	return data[-uintptr(unsafe.Pointer(&data[0]))%planeUnit:][:n]
+}
+
+// strided is a series of steps, each a matrix times rows of one vector. The
+// matrix has a row for each source. The assembly reads it, so kernelgen repeats its layout.
+type strided struct {
+	dst, src, coef          rows
+	outputs, sources, steps int
+}
+
+// rows says where the first row of the first step is, and how far the next row and step are.
+type rows struct {
+	first     *byte
+	row, step int
+}
+
+func (k *Kernels) run(p strided) {
+	for left := p.outputs; ; left -= largeGroup {
+		p.outputs = left
+		if left > smallGroup {
+			strided12(k.set, k.table(), &p)
+		} else {
+			strided6(k.set, k.table(), &p)
+		}
+		if left <= largeGroup {
+			return
+		}
+		p.dst.first = (*byte)(unsafe.Add(unsafe.Pointer(p.dst.first), largeGroup*p.dst.row))
+		p.coef.first = (*byte)(unsafe.Add(unsafe.Pointer(p.coef.first), largeGroup))
+	}
+}
