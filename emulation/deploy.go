@@ -52,6 +52,9 @@ func (o Options) settleApart(ctx context.Context, t *topology.Topology) (*provis
 	if o.InProcess || o.Virtual || len(o.Attacks) > 0 || o.Progress != nil {
 		return nil, &InputError{Err: errors.New("Options.InProcess, Virtual, Attacks and Progress are for Run alone")}
 	}
+	if o.Tunnel != nil || o.Duration != 0 || o.Interval != 0 {
+		return nil, &InputError{Err: errors.New("Options.Tunnel, Duration and Interval are for Run alone")}
+	}
 	return o.settle(ctx, t)
 }
 
@@ -68,6 +71,9 @@ func RunNode(ctx context.Context, config *nodeconfig.Config, echo io.Writer) (ru
 // ServeRunner is what Options.Program must do when [Run] starts it with the
 // arguments ROLE --supervised CONFIG. It ends the process if the runner has gone.
 func ServeRunner(ctx context.Context, config *nodeconfig.Config, stdin io.Reader, stdout io.Writer) error {
+	if err := daemon.InheritConduit(config); err != nil {
+		return err
+	}
 	node, err := daemon.New(config, nil)
 	if err != nil {
 		return &InputError{Err: err}

@@ -36,7 +36,7 @@ func connectWait(t *topology.Topology) time.Duration {
 //
 // Whenever there are results it returns their summary, perhaps with an error:
 // [ErrIncomplete], or another that says what broke. An interrupted run is no
-// error, and its summary says that it was interrupted.
+// error, and its summary says that it was interrupted. A [Tunnel] just ends.
 func Run(ctx context.Context, t *topology.Topology, o Options) (summary *report.Summary, err error) {
 	o.InProcess = o.InProcess || o.Virtual
 	if err := o.checkRun(t); err != nil {
@@ -48,11 +48,21 @@ func Run(ctx context.Context, t *topology.Topology, o Options) (summary *report.
 	}
 	dir := rundir.Dir(o.Dir)
 	defer func() { err = errors.Join(err, network.RemoveSpooled()) }()
+	live, err := o.openTunnel(network)
+	if err != nil {
+		return nil, err
+	}
+	defer live.Close()
 	if err := os.Mkdir(dir.Nodes(), 0o777); err != nil {
 		return nil, err
 	}
 
 	configs := network.Configs(dir, o.traces(), connectWait(network.Topology))
+	ends := conduits{}
+	defer ends.close(configs)
+	if err := ends.connect(configs, o.InProcess); err != nil {
+		return nil, explain(err, len(configs))
+	}
 	var nodes fleet
 	if o.InProcess {
 		nodes, err = startGoroutines(configs, network.Code, o.Attacks)
@@ -62,18 +72,26 @@ func Run(ctx context.Context, t *topology.Topology, o Options) (summary *report.
 	if err != nil {
 		return nil, explain(err, len(configs))
 	}
-	interrupted := watch(ctx, nodes, network, o.Progress)
 
 	run := results.Run{
 		Dir: dir, Manifest: network.Manifest(o.command(network)), Topology: network.Topology, Code: network.Code,
 		Reports: map[string]rundir.Report{}, InProcess: o.InProcess, Virtual: o.Virtual, PluggedIn: network.PluggedIn,
-		Interrupted: interrupted,
+	}
+	var watchErr error
+	if live == nil {
+		run.Interrupted, watchErr = o.watchStored(ctx, nodes, network)
+	} else {
+		live.Start(ends)
+		defer context.AfterFunc(ctx, live.Stop)()
+		watch(context.WithoutCancel(ctx), nodes, network, o.Progress)
+		run.Tunnel, watchErr = live.Finish()
+		run.Manifest.PayloadBytes = run.Tunnel.Bytes
 	}
 	for i, c := range configs {
 		run.Reports[c.Node.Name] = nodes.report(i)
 	}
 	summary, err = run.Gather()
-	return summary, explain(errors.Join(err, run.RemoveParts()), len(configs))
+	return summary, explain(errors.Join(watchErr, err, run.RemoveParts()), len(configs))
 }
 
 // explain adds the mend to an error about file descriptors, which a node may have sent as text.

@@ -8,6 +8,7 @@ import (
 	"maps"
 	"os"
 	"slices"
+	"time"
 
 	"github.com/multishot-net/multishot/emulation/internal/provision"
 	"github.com/multishot-net/multishot/emulation/internal/results"
@@ -29,6 +30,11 @@ type Options struct {
 	Stdin     io.Reader
 	Size      int64
 	Codewords int
+	// Duration is how long the source offers new data, in network time if the run
+	// is paced. It stands in place of those, or ends a tunnel.
+	Duration time.Duration
+	// Tunnel, if not nil, carries an application's traffic instead.
+	Tunnel *Tunnel
 
 	// InProcess runs the nodes as goroutines. Otherwise each is a process of
 	// Program, the path of the multishot program.
@@ -49,6 +55,9 @@ type Options struct {
 	Command string
 	// Progress, if not nil, is called a few times a second, on Run's goroutine.
 	Progress func(Progress)
+	// IntervalLines gets a line for each sink and Interval, unless that is 0.
+	Interval      time.Duration
+	IntervalLines io.Writer
 }
 
 func (o Options) checkRun(t *topology.Topology) error {
@@ -62,6 +71,11 @@ func (o Options) checkRun(t *topology.Topology) error {
 		return errors.New("Options.Attacks needs Options.InProcess")
 	case o.InProcess && (o.Qlog || o.KeyLog):
 		return errors.New("a run in one process uses no QUIC, so it has no qlog and no key log")
+	case o.Interval < 0 || o.Interval > 0 && o.IntervalLines == nil:
+		return errors.New("Options.Interval cannot be negative, and needs Options.IntervalLines")
+	case o.Interval > 0 && o.Virtual && t != nil && t.Timing().Offered == 0:
+		return errors.New("no link has a rate and there is no load, so on the virtual clock no interval has a goodput; " +
+			"give one of those, or leave out --interval")
 	}
 	for name := range o.Attacks {
 		isNamedRelay := func(n topology.Node) bool { return n.Name == name && n.Role == topology.Relay }
@@ -69,7 +83,7 @@ func (o Options) checkRun(t *topology.Topology) error {
 			return fmt.Errorf("Options.Attacks names %q, which is not a relay of the topology", name)
 		}
 	}
-	return nil
+	return o.checkTunnel(t)
 }
 
 // settle checks the topology, makes the folder and chooses the payload.
@@ -83,6 +97,7 @@ func (o Options) settle(ctx context.Context, t *topology.Topology) (*provision.N
 	}
 	network.Virtual, network.PluggedIn = o.Virtual, slices.Collect(maps.Keys(o.Attacks))
 	workload := provision.Workload{Input: o.Input, Stdin: o.Stdin, Size: o.Size, Codewords: o.Codewords}
+	workload.Duration, workload.IsLive = o.Duration, o.Tunnel != nil
 	return network, network.Choose(ctx, workload, rundir.Dir(o.Dir))
 }
 
@@ -113,6 +128,18 @@ func (o Options) command(network *provision.Network) string {
 	words := []string{"multishot", "run", rundir.Dir(o.Dir).Path(results.TopologyFile), "--size", fmt.Sprint(m.PayloadBytes)}
 	if m.IsFile {
 		words = append(words[:3], "--input", o.Input)
+	}
+	if o.Tunnel != nil {
+		words = append(words[:3], "--listen", o.Tunnel.Listen, "--flush", o.Tunnel.Flush.String())
+		words[1] = "tunnel"
+		for _, sink := range slices.Sorted(maps.Keys(o.Tunnel.To)) {
+			words = append(words, "--to", sink+"="+o.Tunnel.To[sink])
+		}
+	} else if o.Duration > 0 {
+		words = words[:3]
+	}
+	if o.Duration > 0 {
+		words = append(words, "--duration", o.Duration.String())
 	}
 	for i, flag := range []string{"--in-process", "--capture", "--qlog", "--key-log"} {
 		if [...]bool{o.InProcess && !o.Virtual, o.Capture, o.Qlog, o.KeyLog}[i] {

@@ -43,6 +43,10 @@ func startProcess(program string, c *nodeconfig.Config, configPath string, share
 	// A GOMAXPROCS that the user set comes later, and wins.
 	p.command.Env = append([]string{fmt.Sprint("GOMAXPROCS=", share.threads)}, os.Environ()...)
 	p.command.Stderr, p.command.SysProcAttr = log, apart()
+	if conduit, ok := c.Runner.(*os.File); ok {
+		defer conduit.Close() // so that the runner's end sees the process end
+		p.command.ExtraFiles = []*os.File{conduit}
+	}
 	if p.stdin, err = p.command.StdinPipe(); err != nil {
 		return nil, err
 	}

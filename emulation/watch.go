@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/multishot-net/multishot/emulation/internal/meter"
 	"github.com/multishot-net/multishot/emulation/internal/provision"
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/topology"
@@ -13,7 +14,7 @@ import (
 type Progress struct {
 	// Elapsed is the time since the nodes were started.
 	Elapsed time.Duration
-	// Codewords is how many the source sends, without repeats.
+	// Codewords is how many the source sends, without repeats. It is 0 if that is not known in advance.
 	Codewords int64
 	// Sinks are in the topology's order.
 	Sinks []SinkProgress
@@ -36,6 +37,22 @@ type fleet interface {
 }
 
 const progressInterval = 250 * time.Millisecond
+
+// watchStored is watch for a run that is not a tunnel, whose intervals come from its journals.
+func (o Options) watchStored(ctx context.Context, nodes fleet, network *provision.Network) (interrupted bool, err error) {
+	if o.Interval == 0 {
+		return watch(ctx, nodes, network, o.Progress), nil
+	}
+	journals := meter.Journals{Out: o.IntervalLines, Interval: o.Interval, Payload: network.Payload}
+	journals.Follow(rundir.Dir(o.Dir), network.Topology)
+	interrupted = watch(ctx, nodes, network, func(p Progress) {
+		journals.Print()
+		if o.Progress != nil {
+			o.Progress(p)
+		}
+	})
+	return interrupted, journals.Close()
+}
 
 // watch returns once all nodes have ended, and says whether ctx cut the run short.
 func watch(ctx context.Context, nodes fleet, network *provision.Network, show func(Progress)) (interrupted bool) {
@@ -75,7 +92,10 @@ func stopAll(nodes fleet, t *topology.Topology) {
 }
 
 func progress(nodes fleet, network *provision.Network, elapsed time.Duration) Progress {
-	p := Progress{Elapsed: elapsed, Codewords: network.Codewords()}
+	p := Progress{Elapsed: elapsed}
+	if network.HasLength() {
+		p.Codewords = network.Codewords()
+	}
 	for i, node := range network.Topology.Nodes {
 		if node.Role != topology.Sink {
 			continue

@@ -44,6 +44,9 @@ type role interface {
 // New checks a config and makes its node, which is then given links by Pipe,
 // or by Listen. The attack, if not nil, runs on a relay after the declared ones.
 func New(config *nodeconfig.Config, code *lilrs.Code, attack Attack, log *zap.Logger) (n *Node, err error) {
+	if config.Live && config.Node.Role != topology.Relay && config.Runner == nil {
+		return nil, errors.New("this is the config of a tunnel's node, which only multishot tunnel can start")
+	}
 	var check *coding.Check
 	if config.CheckSymbols > 0 && (config.Keys.Check != nil || config.Node.Role != topology.Relay) {
 		newCheck := coding.NewCheck

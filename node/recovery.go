@@ -46,11 +46,13 @@ func (r *recovery) hear(b *batch, p *wire.Pass, isPartial bool, now time.Duratio
 	}
 }
 
-// settle takes a batch that no sink within reach asks for any more.
-func (r *recovery) settle(b batch) {
-	if b.needsPoll && b.count > 0 && b.polls < mostPolls && !r.hasGivenUp {
+// keep takes a batch that no sink within reach asks for any more, and reports whether it will be polled.
+func (r *recovery) keep(b batch) bool {
+	isUnsure := b.needsPoll && b.count > 0 && b.polls < mostPolls && !r.hasGivenUp
+	if isUnsure {
 		r.unsure = append(r.unsure, b)
 	}
+	return isUnsure
 }
 
 func (r *recovery) isWaiting() bool { return len(r.unsure) > 0 }
@@ -66,4 +68,6 @@ func (r *recovery) nextPoll() batch {
 
 // giveUpAfter ends the wait for a sink that has been away for too long. The others
 // are still polled once, since they may have been interrupted meanwhile.
-func (r *recovery) giveUpAfter(patience, now time.Duration) { r.hasGivenUp = now-r.since >= patience }
+func (r *recovery) giveUpAfter(patience, now time.Duration) {
+	r.hasGivenUp = r.isPartial && now-r.since >= patience
+}

@@ -16,21 +16,42 @@ type sink struct {
 	*stream
 	in       *links.Inputs
 	receiver *coding.Receiver
-	known    *knownPayload
+	outlet   outlet
 	journal  *rundir.Journal
-	// file is nil for generated data.
-	file *receivedFile
 
 	gathered wire.Bundle
 	received lilrs.Word
-	decoded  wire.Bitmap
 	// held is what earlier attempts have brought of the current pass's codewords.
 	held    map[int]*coding.Held
 	waiting heldBatches
 
 	firstAttempts, failures, delivered atomic.Int64
-	// kept is set once the file is closed.
+	// kept is set once the outlet is closed.
 	kept atomic.Pointer[rundir.Delivery]
+}
+
+// An outlet is all that differs between a stored payload and a tunnel's live one.
+type outlet interface {
+	// open comes before the links are connected, and begin with the first pass.
+	open() error
+	begin(p *wire.Pass) error
+	// has says whether a codeword is no longer needed.
+	has(codeword int) bool
+	// verify fails with coding.ErrWrong for a block that was not sent. Only the others are put.
+	verify(block coding.Block) (coding.Block, error)
+	put(block coding.Block) error
+	// sent returns what the source sent, or nil if that is not known.
+	sent(codeword int) lilrs.Word
+	// settle says that the codewords below this one will not be sent again.
+	settle(below int) error
+	close() (kept rundir.Delivery, err error)
+}
+
+func newOutlet(s *stream) (outlet, error) {
+	if s.config.Live {
+		return &liveOutlet{runner: s.config.Runner, decoded: map[int]bool{}}, nil
+	}
+	return &storedOutlet{stream: s}, checkPayload(*s.config.Payload, s.code)
 }
 
 func newSink(s *stream, in *links.Inputs, check *coding.Check) (*sink, error) {
@@ -39,29 +60,23 @@ func newSink(s *stream, in *links.Inputs, check *coding.Check) (*sink, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := checkPayload(*s.config.Payload, s.code); err != nil {
-		return nil, err
-	}
-	return &sink{stream: s, in: in, receiver: receiver, received: make(lilrs.Word, s.code.Shots())}, nil
+	outlet, err := newOutlet(s)
+	return &sink{stream: s, in: in, receiver: receiver, outlet: outlet, received: make(lilrs.Word, s.code.Shots())}, err
 }
 
-func (s *sink) open() (err error) {
-	s.known = openKnownPayload(*s.config.Payload, s.code, s.config.Keys.Tag, s.log)
-	if s.config.Payload.File != "" {
-		s.file, err = createReceivedFile(s.config.Results, s.config.Node.Name)
-	}
-	return err
-}
+func (s *sink) open() error { return s.outlet.open() }
 
 func (s *sink) work() error {
-	// This work would otherwise fall on the first codeword and the first failure.
+	// This work would otherwise fall on the first codeword.
 	s.receiver.Prepare()
-	s.known.codeword(0)
 	s.in.SayReady()
 	for {
 		p, err := s.in.NextPass()
 		if err == nil && !s.hasStarted() {
 			err = s.begin(p)
+		}
+		if err == nil {
+			err = s.outlet.settle(p.Settled)
 		}
 		if err != nil || p.IsEnd() {
 			return err
@@ -74,10 +89,7 @@ func (s *sink) work() error {
 
 func (s *sink) begin(p *wire.Pass) (err error) {
 	s.journal, err = s.config.Results.CreateJournal(s.config.Node.Name)
-	if err == nil && s.file != nil {
-		err = s.file.start()
-	}
-	return errors.Join(err, s.start(p), s.known.learnSize(p.PayloadBytes))
+	return errors.Join(err, s.start(p), s.outlet.begin(p))
 }
 
 func (s *sink) receivePass(p *wire.Pass) error {
@@ -87,7 +99,7 @@ func (s *sink) receivePass(p *wire.Pass) error {
 		if err := s.receiveRound(r); err != nil {
 			return err
 		}
-		if isAsked && !s.decoded.Has(r.Codeword) {
+		if isAsked && !s.outlet.has(r.Codeword) {
 			s.want(&wanted.Selection, r.Codeword, p.First)
 		}
 	}
@@ -123,7 +135,7 @@ func (s *sink) receiveRound(r wire.Round) error {
 		return links.ErrInterrupted
 	}
 	s.rounds.Add(1)
-	if s.decoded.Has(r.Codeword) {
+	if s.outlet.has(r.Codeword) {
 		return nil // another sink asked for this repeat
 	}
 	entry, err := s.decode(r)
@@ -145,7 +157,7 @@ func (s *sink) decode(r wire.Round) (rundir.Entry, error) {
 		Codeword: r.Codeword, Attempt: r.Attempt, UnixNano: s.time.Date(end).UnixNano(), DecodeTime: end - start,
 	}
 	if err == nil {
-		block, err = s.known.verify(block)
+		block, err = s.outlet.verify(block)
 	}
 	switch {
 	case err == nil:
@@ -161,19 +173,16 @@ func (s *sink) decode(r wire.Round) (rundir.Entry, error) {
 	}
 	s.failures.Add(1)
 	entry.Insertions, entry.Deletions = rundir.Unknown, rundir.Unknown
-	if sent := s.known.codeword(r.Codeword); sent != nil {
+	if sent := s.outlet.sent(r.Codeword); sent != nil {
 		entry.Insertions, entry.Deletions = s.receiver.Damage(sent).Total()
 	}
 	return entry, nil
 }
 
 func (s *sink) deliver(block coding.Block) error {
-	s.decoded.Add(block.Number)
 	delete(s.held, block.Number)
-	if s.file != nil {
-		if err := s.file.write(block.Payload, s.known.offset(block.Number)); err != nil {
-			return err
-		}
+	if err := s.outlet.put(block); err != nil {
+		return err
 	}
 	s.delivered.Add(int64(len(block.Payload)))
 	return nil
@@ -193,7 +202,7 @@ func (s *sink) want(wanted *wire.Selection, codeword, first int) {
 // wantAllMissing answers a poll. It asks for whole codewords, since the sink may never have seen the batch.
 func (s *sink) wantAllMissing(wanted *wire.Selection, first int) {
 	for i := range wanted.Count {
-		if s.decoded.Has(first + i) {
+		if s.outlet.has(first + i) {
 			continue
 		}
 		wanted.Chosen.Add(i)
@@ -204,26 +213,9 @@ func (s *sink) wantAllMissing(wanted *wire.Selection, first int) {
 }
 
 func (s *sink) close() error {
-	err := errors.Join(s.known.close(), s.journal.Close())
-	if s.file == nil {
-		return err
-	}
-	kept, closeErr := s.file.close(s.known.size, s.gaps)
+	kept, err := s.outlet.close()
 	s.kept.Store(&kept)
-	return errors.Join(err, closeErr)
-}
-
-// gaps yields the ranges of the payload that were never decoded.
-func (s *sink) gaps(yield func(rundir.Range) bool) {
-	for codeword := 0; codeword < s.known.codewords; codeword++ {
-		first := codeword
-		for codeword < s.known.codewords && !s.decoded.Has(codeword) {
-			codeword++
-		}
-		if codeword > first && !yield(rundir.Range{Start: s.known.offset(first), End: s.known.offset(codeword)}) {
-			return
-		}
-	}
+	return errors.Join(err, s.journal.Close())
 }
 
 func (s *sink) delivery() *rundir.Delivery {

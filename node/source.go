@@ -2,12 +2,12 @@ package node
 
 import (
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/internal/rundir"
+	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/node/internal/links"
 	"github.com/multishot-net/multishot/node/internal/pacing"
 	"github.com/multishot-net/multishot/node/internal/wire"
@@ -18,11 +18,13 @@ import (
 type source struct {
 	*stream
 	out      *links.Outputs
-	payload  *payload
+	supply   supply
 	check    *coding.Check
 	strategy strategy
 	journal  *rundir.Journal
 	epoch    time.Time
+	// announced is the clock's time at the latest pass.
+	announced time.Duration
 	// progress counts the codewords that have been sent once.
 	progress int
 	// awaited are the passes that the sinks may still ask about, and answered is
@@ -34,6 +36,22 @@ type source struct {
 	signed   wire.Arena
 }
 
+// A supply is all that differs between a stored payload and a tunnel's live one.
+type supply interface {
+	// prepare builds the encoder's tables, which must not delay the stream.
+	prepare() error
+	// sendNew returns once every codeword has been sent once.
+	sendNew(s *source) error
+	// codeword is valid until the next call.
+	codeword(number int) (lilrs.Word, error)
+	// forget is for a batch that will not be sent again.
+	forget(b batch)
+	// bytes and settled are a pass's PayloadBytes and Settled.
+	bytes() int64
+	settled() int
+	close() error
+}
+
 // awaited is a batch whose latest pass has been sent.
 type awaited struct {
 	batch
@@ -41,28 +59,25 @@ type awaited struct {
 	heard time.Duration
 }
 
-func newSource(s *stream, out *links.Outputs, check *coding.Check) (*source, error) {
-	payload, err := openPayload(*s.config.Payload, s.code, s.config.Keys.Tag)
-	if err != nil {
-		return nil, err
-	}
-	if codewords := coding.Blocks(s.code, payload.size); codewords > rundir.MaxCodewords {
-		err := fmt.Errorf("the payload takes %d codewords, and a run has at most %d", codewords, rundir.MaxCodewords)
-		return nil, errors.Join(err, payload.close())
+func newSource(s *stream, out *links.Outputs, check *coding.Check) (_ *source, err error) {
+	var supply supply
+	if s.config.Live {
+		supply, err = newLiveSupply(s)
+	} else {
+		supply, err = newStoredSupply(s)
 	}
 	return &source{
-		stream: s, out: out, payload: payload, check: check, strategy: newStrategy(s.config, s.code, s.layout),
+		stream: s, out: out, supply: supply, check: check, strategy: newStrategy(s.config, s.code, s.layout),
 		requests: make(chan links.Request, links.InFlight(s.config)),
-	}, nil
+	}, err
 }
 
 func (*source) open() error { return nil }
 
-func (s *source) close() error { return errors.Join(s.journal.Close(), s.payload.close()) }
+func (s *source) close() error { return errors.Join(s.journal.Close(), s.supply.close()) }
 
 func (s *source) work() (err error) {
-	// The first encoding builds tables, which must not delay the stream.
-	if _, err := s.payload.codeword(0); err != nil {
+	if err := s.supply.prepare(); err != nil {
 		return err
 	}
 	if err := s.out.AwaitReady(); err != nil {
@@ -71,25 +86,34 @@ func (s *source) work() (err error) {
 	if s.config.Retries > 0 {
 		s.out.GatherRequests(func(r links.Request) { s.requests <- r })
 	}
-	total, size := int(coding.Blocks(s.code, s.payload.size)), wire.MaxBatch
-	if s.config.Repair != nil {
-		size = min(size, s.config.Repair.Batch)
-	}
 	s.epoch = pacing.NewEpoch()
+	err = s.supply.sendNew(s)
 	for err == nil {
-		switch count := min(size, total-s.progress); {
-		case s.mustListen():
-			err = s.repair()
-		case s.recovery.mayPoll():
-			err = s.poll(s.recovery.nextPoll())
-		case count > 0:
-			err = s.send(batch{first: s.progress, count: count}, wire.All(count))
+		if err := s.sendOwed(); err != nil {
+			return err
+		}
+		switch {
 		case len(s.awaited) > 0:
-			err = s.repair()
+			err = s.answer(<-s.requests)
 		case s.recovery.isWaiting():
 			err = s.probe()
 		default:
 			return s.announce(&wire.Pass{})
+		}
+	}
+	return err
+}
+
+// sendOwed sends the repairs and polls that come before the next new codeword.
+func (s *source) sendOwed() (err error) {
+	for err == nil {
+		switch {
+		case s.mustListen():
+			err = s.answer(<-s.requests)
+		case s.recovery.mayPoll():
+			err = s.poll(s.recovery.nextPoll())
+		default:
+			return nil
 		}
 	}
 	return err
@@ -104,20 +128,24 @@ func (s *source) mustListen() bool {
 	return len(s.awaited) >= cap(s.requests) || s.time.HasDueTimes() && s.awaited[0].heard <= s.time.Table.Next()
 }
 
-// repair sends what the sinks asked for after the oldest pass.
-func (s *source) repair() error {
-	r, oldest := <-s.requests, s.awaited[0]
+// answer sends what the sinks asked for after the oldest pass.
+func (s *source) answer(r links.Request) error {
+	oldest := s.awaited[0]
 	s.time.Table.Wait(oldest.heard)
 	s.awaited, s.answered = s.awaited[1:], r.Number
 	s.recovery.hear(&oldest.batch, r.Pass, s.format.IsPartial(r.Want), s.time.Now)
 	if r.Chosen.IsEmpty() {
-		s.recovery.settle(oldest.batch)
+		s.settle(oldest.batch)
 		return nil
 	}
 	for i, lacking := range r.Sizes {
 		r.Sizes[i] = rules.RepairSize(lacking, s.code.Field().Order(), s.layout.Width(i%s.code.Shots()))
 	}
 	return s.send(oldest.batch, r.Selection)
+}
+
+func (s *source) sendNext(count int) error {
+	return s.send(batch{first: s.progress, count: count}, wire.All(count))
 }
 
 // send makes the next attempt at some of a batch's codewords.
@@ -138,9 +166,15 @@ func (s *source) send(b batch, chosen wire.Selection) error {
 	if s.format.Asks(p) {
 		s.ask(b)
 	} else {
-		s.recovery.settle(b)
+		s.settle(b)
 	}
 	return nil
+}
+
+func (s *source) settle(b batch) {
+	if !s.recovery.keep(b) {
+		s.supply.forget(b)
+	}
 }
 
 func (s *source) ask(b batch) {
@@ -167,8 +201,8 @@ func (s *source) probe() error {
 }
 
 func (s *source) announce(p *wire.Pass) (err error) {
-	p.Number, p.PayloadBytes, p.Progress, p.Answered = s.out.Next, s.payload.size, s.progress, s.answered
-	p.Epoch, p.Position = s.epoch.UnixNano(), s.time.Table.Position
+	p.Number, p.PayloadBytes, p.Progress, p.Answered = s.out.Next, s.supply.bytes(), s.progress, s.answered
+	p.Epoch, p.Position, p.Settled = s.epoch.UnixNano(), s.time.Table.Position, s.supply.settled()
 	s.format.Sign(p, s.config.Keys.Private())
 	s.time.Begin(p, s.epoch)
 	if !s.hasStarted() {
@@ -178,6 +212,7 @@ func (s *source) announce(p *wire.Pass) (err error) {
 		}
 	}
 	s.out.Announce(p)
+	s.announced = s.time.Read()
 	return nil
 }
 
@@ -185,7 +220,7 @@ func (s *source) sendRound(r wire.Round) error {
 	if err := s.enter(r); err != nil {
 		return err
 	}
-	word, err := s.payload.codeword(r.Codeword)
+	word, err := s.supply.codeword(r.Codeword)
 	if err != nil {
 		return err
 	}

@@ -14,12 +14,18 @@ func (s pageSink) lacking() int { return s.Failed + s.Wrong + s.Unreceived }
 
 // IsFlawed tells whether the run delivered less than it was to.
 func (p page) IsFlawed() bool {
+	if p.Datagrams != nil && p.Datagrams.Dropped > 0 {
+		return true
+	}
 	return p.Interrupted || slices.ContainsFunc(p.SinkList, func(s pageSink) bool { return s.lacking() > 0 })
 }
 
 // Verdict is the run in a sentence, with each sink's own losses.
 func (p page) Verdict() string {
 	verdict := p.losses()
+	if d := p.Datagrams; d != nil && d.Dropped > 0 {
+		verdict += fmt.Sprintf(" The full queue dropped %s.", human.Plural(d.Dropped, "datagram"))
+	}
 	if p.Interrupted {
 		return "The run was interrupted. " + verdict
 	}

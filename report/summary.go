@@ -32,6 +32,9 @@ type Summary struct {
 	// Repeatable is false when timing may have changed codewords.csv.
 	Repeatable  bool `json:"repeatable"`
 	Interrupted bool `json:"interrupted"`
+	// Padding is nil unless the run was a tunnel, and Datagrams unless that listened on a socket.
+	Datagrams *Datagrams `json:"datagrams,omitempty"`
+	Padding   *Padding   `json:"padding,omitempty"`
 	// Notes are sentences on what a reader of the numbers must know.
 	Notes []string        `json:"notes"`
 	Nodes map[string]Node `json:"nodes"`
@@ -116,6 +119,8 @@ type Sink struct {
 	Ledger   Ledger   `json:"ledger"`
 	// Timeline is the delivered bytes so far, at up to 100 even steps.
 	Timeline []Sample `json:"timeline"`
+	// Datagrams is nil unless the summary's is set.
+	Datagrams *SinkDatagrams `json:"datagrams,omitempty"`
 	// Output is the received file, whole or partial, relative to the results.
 	Output string `json:"output,omitempty"`
 	// Whole says whether an input file arrived; it is nil for generated data.

@@ -24,6 +24,8 @@ func (s *Summary) WriteJSON(w io.Writer) error {
 // WriteTable writes a row for each sink, for a terminal.
 func (s *Summary) WriteTable(w io.Writer) error {
 	var text strings.Builder
+	names := slices.Sorted(maps.Keys(s.Sinks))
+	s.writeApplication(&text, names)
 	if s.Interrupted {
 		text.WriteString("Interrupted while sending ")
 	}
@@ -35,7 +37,6 @@ func (s *Summary) WriteTable(w io.Writer) error {
 		text.WriteString(" on the virtual clock")
 	}
 	fmt.Fprintf(&text, "; transport %s, decoder %s, kernel %s\n\n", s.Transport, s.Decoder, s.Kernel)
-	names := slices.Sorted(maps.Keys(s.Sinks))
 	s.writeSinks(&text, names)
 	text.WriteString("\nDamage is over all codewords, goodput is the steady one, and latency the median.\n")
 	if s.hasWrong() {

@@ -12,6 +12,7 @@ import (
 // that only has no effect gets a note, so that a sweep may vary the other.
 func (d *draft) checkCombinations() {
 	d.checkLoad()
+	d.settleTunnelsRepair()
 	if d.BelowQUIC && d.Hold != nil && *d.Hold < 1 {
 		d.root.Key("hold").Fail("is %s, but below QUIC a shot crosses a link as one frame in real time, so its packets "+
 			"have no times of their own; remove hold, or use impairment: above-quic", units.FormatShare(*d.Hold))
@@ -35,6 +36,17 @@ func (d *draft) checkCombinations() {
 	if d.HalfRadius && d.Decoder == lilrs.List {
 		d.note("with radius: half, the list decoder corrects no more than the others")
 	}
+}
+
+func (d *draft) settleTunnelsRepair() {
+	if d.flush == nil || d.Incremental {
+		return
+	}
+	if repair := d.root.Key("repair"); repair.Given() {
+		repair.Fail("is repeat, which makes new codewords wait for requests, and a tunnel's never do; " +
+			"leave it out, or write incremental")
+	}
+	d.Incremental = d.Retries > 0
 }
 
 func (t *Topology) hasFaultUntilACodeword() bool {

@@ -32,7 +32,9 @@ type draft struct {
 	nodes, links []setting.Value
 	given        partialCode
 	wanted       adversaries
-	traces       *traceReader
+	// flush is Options.Flush.
+	flush  *time.Duration
+	traces *traceReader
 }
 
 // topologyKeys follow the format, which is read before them and depends on them.

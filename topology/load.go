@@ -141,7 +141,7 @@ func buildNetwork(name, text string, format graphfile.Format, o Options) (*draft
 	if err != nil {
 		return nil, err
 	}
-	d.Notes = append(decided, d.Notes...)
+	d.Notes, d.flush = append(decided, d.Notes...), o.Flush
 	if err := d.checkNetwork(); err != nil {
 		return nil, err
 	}

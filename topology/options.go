@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/multishot-net/multishot/topology/internal/graphfile"
 	"github.com/multishot-net/multishot/topology/internal/phrase"
@@ -29,6 +30,10 @@ type Options struct {
 	Capacity int
 	// Attacks holds NODE=KIND:DIMENSIONS, or NODE=lag:DELAY. They replace a node's attacks in the file.
 	Attacks []string
+
+	// Flush is set for a tunnel, whose repair is incremental. A code that the planner
+	// chooses then takes at most this long on a link, if a safe one can.
+	Flush *time.Duration
 
 	// later apply after Set.
 	later  setting.Assignments

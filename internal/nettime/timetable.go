@@ -29,6 +29,12 @@ func (t *Timetable) Next() time.Duration { return Round(max(t.Free, t.Due)) }
 // Wait keeps the source idle until a time.
 func (t *Timetable) Wait(until time.Duration) { t.Free = max(t.Free, float64(until)) }
 
+// Delay keeps the next new codeword from falling due before a time.
+func (t *Timetable) Delay(until time.Duration) {
+	t.Wait(until)
+	t.Due = max(t.Due, float64(until))
+}
+
 // Admit returns when a new codeword falls due, and waits for that. The next one
 // falls due an interval later, on average.
 func (t *Timetable) Admit(codeword int, interval float64) time.Duration {

@@ -6,6 +6,7 @@ import (
 	"crypto/ed25519"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"os"
 	"path/filepath"
@@ -63,7 +64,10 @@ type Config struct {
 
 	// Payload is what a source sends. A sink has it only to measure the damage
 	// of the codewords that fail.
-	Payload *Payload   `yaml:"payload,omitempty"`
+	Payload *Payload `yaml:"payload,omitempty"`
+	// Runner connects a live source or sink to its tunnel, in place of a Payload. The node closes it.
+	Runner io.ReadWriteCloser `yaml:"-"`
+
 	Results rundir.Dir `yaml:"results"`
 	Capture bool       `yaml:"capture,omitempty"`
 	Qlog    bool       `yaml:"qlog,omitempty"`
@@ -107,6 +111,8 @@ type Payload struct {
 	File string `yaml:"file,omitempty"`
 	Size int64  `yaml:"size,omitempty"`
 	Seed uint64 `yaml:"seed,omitempty"`
+	// Duration, if not 0, is how long the source sends new codewords, unless they run out.
+	Duration time.Duration `yaml:"duration,omitempty"`
 }
 
 // IsAlwaysMute says whether a relay never sends anything downstream.
@@ -115,8 +121,9 @@ func IsAlwaysMute(node topology.Node) bool { return node.IsAlwaysMute() }
 // LeastFormat is the format that the config is written in: 2, unless it needs 3.
 // Programs that speak the second wire format so stay of use.
 func (c *Config) LeastFormat() int {
+	isOpenEnded := c.Live || c.Payload != nil && c.Payload.Duration != 0
 	hasTrace := slices.ContainsFunc(c.allLinks(), func(l *topology.Link) bool { return l.Trace != nil })
-	if c.Sinks > 0 || c.SecretPerCodeword || c.Hold != nil || hasTrace || c.Pace != nil && c.Pace.Paths != nil {
+	if c.Sinks > 0 || isOpenEnded || c.SecretPerCodeword || c.Hold != nil || hasTrace || c.Pace != nil && c.Pace.Paths != nil {
 		return 3
 	}
 	return 2
@@ -205,8 +212,9 @@ func (c *Config) check() error {
 		{(role == topology.Source) != (len(c.Incoming) == 0) && !c.IsUnused(), "a source has no incoming links, and every other node has some"},
 		{role == topology.Sink && len(c.Outgoing) > 0, "a sink has no outgoing links"},
 		{role == topology.Source && len(c.Outgoing) == 0, "a source needs an outgoing link"},
-		{(role == topology.Relay) != (c.Payload == nil), "a source and a sink have a payload, and a relay has none"},
+		{(role == topology.Relay || c.Live) != (c.Payload == nil), "a source and a sink have a payload, and a relay or a live node has none"},
 		{c.Payload != nil && c.Payload.Size < 0, "payload.size is negative"},
+		{c.Payload != nil && c.Payload.Duration < 0, "payload.duration is negative"},
 		{c.Payload != nil && c.Payload.File != "" && (c.Payload.Size != 0 || c.Payload.Seed != 0), "payload has a file, or a size and a seed, not both"},
 	} {
 		if rule.broken {

@@ -16,6 +16,8 @@ type Scheme struct {
 	SecretPerCodeword bool `yaml:"secret_per_codeword,omitempty"`
 	HalfRadius        bool `yaml:"half_radius,omitempty"`
 	BelowQUIC         bool `yaml:"below_quic,omitempty"`
+	// Live is set in a tunnel, whose payload comes as the run goes.
+	Live bool `yaml:"live,omitempty"`
 	// Routes, if not 0, is how many routes packets are forwarded along.
 	Routes int `yaml:"routes,omitempty"`
 	// Hold is the topology's if that is below 1, and otherwise nil.

@@ -39,6 +39,9 @@ func (c *Config) seal() (string, error) {
 	if c.Payload != nil {
 		sealed.Rest = append(sealed.Rest, fmt.Sprint(c.Payload.Size, c.Payload.Seed))
 	}
+	if c.Payload != nil && c.Payload.Duration != 0 {
+		sealed.Rest = append(sealed.Rest, c.Payload.Duration.String())
+	}
 	for _, shared := range file.Traces {
 		sealed.Rest = append(sealed.Rest, shared.digest())
 	}

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -17,12 +18,7 @@ import (
 )
 
 func newRunCommand() *cobra.Command {
-	var (
-		network  topologyFlags
-		workload runFlags
-		out      string
-		asJSON   bool
-	)
+	var r singleRun
 	command := &cobra.Command{
 		Use:   "run TOPOLOGY",
 		Short: "Run a network, one process per node, and measure it",
@@ -36,45 +32,76 @@ The exit status is 0 when done, 1 if something broke or the run was interrupted,
 		Example: `  multishot run butterfly
   multishot run butterfly --input photo.jpg --out results/photo
   multishot run butterfly --set 'links.*.rate=100Mbit' --set load=80% --clock virtual
+  multishot run butterfly --duration 30s --interval 1s
   multishot run paper --in-process --codewords 100000 --json
   multishot run Abilene.gml --source Seattle --sink Atlanta --attack Denver=inject:1`,
 		Args: oneArgument("a TOPOLOGY, such as butterfly"),
-		RunE: func(command *cobra.Command, args []string) error {
-			t, err := network.load(args[0])
-			if err != nil {
-				return err
-			}
-			options, err := workload.options()
-			if err != nil {
-				return err
-			}
-			if options.Dir, err = freshDir(out, topology.FileName(t.Name)); err != nil {
-				return err
-			}
-			introduce(command, t)
-			progress := render.NewRunProgress(command.ErrOrStderr())
-			options.Progress = progress.Show
-			// A file may be edited later, so its run is repeated from the saved copy.
-			if info, err := os.Stat(args[0]); err != nil || info.IsDir() {
-				options.Command = repeatCommand(command, args[0])
-			}
-			summary, err := emulation.Run(command.Context(), t, options)
-			progress.Clear()
-			if summary == nil && out == "" {
-				_ = os.Remove(options.Dir) // it stays if it holds logs
-			}
-			if summary != nil && !asJSON { // the topology's notes were printed before the run
-				summary.Notes = slices.DeleteFunc(summary.Notes, func(note string) bool { return slices.Contains(t.Notes, note) })
-			}
-			return conclude(command, summary, options.Dir, asJSON, err)
-		},
+		RunE: func(command *cobra.Command, args []string) error { return r.run(command, args[0], nil) },
 	}
-	network.add(command)
-	workload.addWorkload(command)
-	workload.addTraces(command)
-	command.Flags().StringVar(&out, "out", "", "write the results to this new or empty `DIR` (default: results/NAME-1, -2, ...)")
-	command.Flags().BoolVar(&asJSON, "json", false, "print summary.json instead of the table")
+	r.add(command)
+	r.workload.addWorkload(command)
 	return command
+}
+
+// singleRun is what run and tunnel share.
+type singleRun struct {
+	network  topologyFlags
+	workload runFlags
+	out      string
+	asJSON   bool
+	interval timeSpan
+}
+
+func (r *singleRun) add(command *cobra.Command) {
+	r.network.add(command)
+	r.workload.addRunning(command)
+	r.workload.addTraces(command)
+	flags := command.Flags()
+	flags.StringVar(&r.out, "out", "", "write the results to this new or empty `DIR` (default: results/NAME-1, -2, ...)")
+	flags.BoolVar(&r.asJSON, "json", false, "print summary.json instead of the table")
+	flags.Var(&r.interval, "interval", "print each sink's goodput, losses and latency after each such `TIME`, like 1s")
+}
+
+// run takes a nil tunnel for stored data.
+func (r *singleRun) run(command *cobra.Command, arg string, tunnel *emulation.Tunnel) error {
+	const shortestInterval = 10 * time.Millisecond
+	interval, stderr := time.Duration(r.interval), command.ErrOrStderr()
+	if command.Flags().Changed("interval") && interval < shortestInterval {
+		return badInput(fmt.Errorf("--interval is %v, but the least is %v", interval, shortestInterval))
+	}
+	t, err := r.network.load(arg)
+	if err != nil {
+		return err
+	}
+	options, err := r.workload.options()
+	if err != nil {
+		return err
+	}
+	options.Tunnel, options.Interval, options.IntervalLines = tunnel, interval, stderr
+	if options.Dir, err = freshDir(r.out, topology.FileName(t.Name)); err != nil {
+		return err
+	}
+	introduce(command, t)
+	if options.Input == "-" {
+		fmt.Fprintln(command.ErrOrStderr(), "Waiting for the end of the input. To send it as it comes, use multishot tunnel.")
+	}
+	progress := render.NewRunProgress(command.ErrOrStderr())
+	if tunnel == nil && interval == 0 {
+		options.Progress = progress.Show
+	}
+	// A file may be edited later, so its run is repeated from the saved copy.
+	if info, err := os.Stat(arg); err != nil || info.IsDir() {
+		options.Command = repeatCommand(command, arg)
+	}
+	summary, err := emulation.Run(command.Context(), t, options)
+	progress.Clear()
+	if summary == nil && r.out == "" {
+		_ = os.Remove(options.Dir) // it stays if it holds logs
+	}
+	if summary != nil && !r.asJSON && !r.workload.quiet { // the topology's notes were printed before the run
+		summary.Notes = slices.DeleteFunc(summary.Notes, func(note string) bool { return slices.Contains(t.Notes, note) })
+	}
+	return conclude(command, summary, options.Dir, r.asJSON, err)
 }
 
 // introduce says what is about to run, and what was decided for the user.

@@ -3,11 +3,13 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"os"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -24,7 +26,9 @@ type runFlags struct {
 	input     string
 	size      string
 	codewords wholeNumber
+	duration  timeSpan
 	inProcess bool
+	quiet     bool
 	clock     clockName
 
 	capture, qlog, keyLog bool
@@ -47,6 +51,27 @@ func (c *clockName) Set(text string) error {
 	return nil
 }
 
+// A timeSpan is a flag's length of time, which is not negative.
+type timeSpan time.Duration
+
+func (s *timeSpan) Type() string { return "TIME" }
+
+func (s *timeSpan) String() string {
+	if *s == 0 {
+		return "0" // which the help takes for no default
+	}
+	return time.Duration(*s).String()
+}
+
+func (s *timeSpan) Set(text string) error {
+	span, err := time.ParseDuration(strings.ToLower(strings.ReplaceAll(text, " ", "")))
+	if err != nil || span < 0 {
+		return errors.New("write a length of time with its unit, like 10ms, 1.5s or 2m")
+	}
+	*s = timeSpan(span)
+	return nil
+}
+
 func (f *runFlags) addPayload(command *cobra.Command) {
 	f.command = command
 	flags := command.Flags()
@@ -56,8 +81,17 @@ func (f *runFlags) addPayload(command *cobra.Command) {
 	command.MarkFlagsMutuallyExclusive("input", "size", "codewords")
 }
 
+// addWorkload is addPayload after addRunning.
 func (f *runFlags) addWorkload(command *cobra.Command) {
 	f.addPayload(command)
+	command.MarkFlagsMutuallyExclusive("input", "size", "codewords", "duration")
+}
+
+// addRunning adds the flags of every command that runs a network.
+func (f *runFlags) addRunning(command *cobra.Command) {
+	f.command = command
+	command.Flags().Var(&f.duration, "duration", "offer new data for this `TIME`, like 30s; in network time if the run is paced")
+	command.Flags().BoolVar(&f.quiet, "quiet", false, "print no progress and no notes on standard error")
 	command.Flags().BoolVar(&f.inProcess, "in-process", false, "run all nodes in this process, on links in memory: the same outcomes, faster")
 	f.clock = realClock
 	command.Flags().Var(&f.clock, "clock", "the clock, `real|virtual`; the virtual one gives the network's own times, in this process and without waiting")
@@ -71,17 +105,23 @@ func (f *runFlags) addTraces(command *cobra.Command) {
 	flags.BoolVar(&f.keyLog, "key-log", false, "keep the TLS secrets for Wireshark, in tls-keys.log")
 }
 
+// options also silences a quiet command. Its errors take another way.
 func (f *runFlags) options() (o emulation.Options, err error) {
 	flags := f.command.Flags()
+	if f.quiet {
+		f.command.SetErr(io.Discard)
+	}
 	o = emulation.Options{
 		Input: f.input, Stdin: f.command.InOrStdin(), Codewords: f.codewords.int(), InProcess: f.inProcess, Virtual: f.clock == virtualClock,
-		Capture: f.capture, Qlog: f.qlog, KeyLog: f.keyLog,
+		Capture: f.capture, Qlog: f.qlog, KeyLog: f.keyLog, Duration: time.Duration(f.duration),
 	}
 	switch {
 	case flags.Changed("input") && f.input == "":
 		err = errors.New("--input is empty; name a file, or - for standard input")
 	case flags.Changed("codewords") && f.codewords < 1:
 		err = fmt.Errorf("--codewords is %d; send at least 1", f.codewords)
+	case flags.Changed("duration") && f.duration == 0:
+		err = errors.New("--duration is 0; give a time, like 30s")
 	case flags.Changed("size"):
 		o.Size, err = parseSize(f.size)
 	case f.input == "-" && o.Stdin == os.Stdin && term.IsTerminal(int(os.Stdin.Fd())):
@@ -118,15 +158,18 @@ func parseSize(text string) (int64, error) {
 	return int64(math.Round(size)), nil
 }
 
-// repeatCommand returns the run command with the flags that were given, but
+// repeatCommand returns the run or tunnel command with the flags that were given, but
 // for those that say where the output goes or where the nodes run.
 func repeatCommand(command *cobra.Command, topology string) string {
 	words := []string{"multishot", "run", topology}
+	if command.Name() == "tunnel" {
+		words[1] = command.Name()
+	}
 	command.Flags().Visit(func(flag *pflag.Flag) {
 		name := "--" + flag.Name
 		list, isList := flag.Value.(pflag.SliceValue)
 		switch {
-		case slices.Contains([]string{"out", "json", "host", "image", "program"}, flag.Name):
+		case slices.Contains([]string{"out", "json", "quiet", "interval", "host", "image", "program"}, flag.Name):
 		case isList:
 			for _, value := range list.GetSlice() {
 				words = append(words, name, value)

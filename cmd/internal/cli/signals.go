@@ -14,7 +14,7 @@ import (
 
 // sameInterrupt is how long further signals count as the first. Programs such
 // as timeout signal both a process and its group.
-const sameInterrupt = time.Second
+const sameInterrupt = 200 * time.Millisecond
 
 // heededContext notes whether a command has begun to heed it. Until then the
 // command is loading or planning, and has nothing that it could keep.

@@ -81,6 +81,7 @@ func (f *sweepFlags) add(command *cobra.Command) {
 	flags.Var(&f.repeats, "repeats", "run each point `N` times")
 	flags.StringVar(&f.shard, "shard", "1/1", "run part `I/N` of the study, counted from 1, for "+name+" merge")
 	f.topology.add(command)
+	f.workload.addRunning(command)
 	f.workload.addWorkload(command)
 	f.output.add(command, "`DIR` for the results: an empty or new one, or that of the study to resume (default results/"+name+"-N)")
 	command.AddCommand(sweepMergeCommand(name))
@@ -148,6 +149,7 @@ func (f *sweepFlags) study(command *cobra.Command, arg string, o emulation.Optio
 		return nil, err
 	}
 	workload := sweep.Workload{Size: o.Size, Codewords: o.Codewords, InProcess: o.InProcess || o.Virtual, Virtual: o.Virtual}
+	workload.Duration = o.Duration
 	if o.Input != "" {
 		if workload.InputSHA256, err = digestOfInput(o.Input); err != nil {
 			return nil, fmt.Errorf("--input: %w", err)

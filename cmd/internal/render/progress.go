@@ -68,13 +68,16 @@ func progressLines(state emulation.Progress, withBar bool) (lines []string) {
 		nameWidth = max(nameWidth, len([]rune(human.Name(sink.Name))))
 	}
 	for _, sink := range shown {
-		bar := ""
-		if withBar {
+		bar, total := "", ""
+		if state.Codewords > 0 {
+			total = fmt.Sprint("/", state.Codewords)
+		}
+		if withBar && state.Codewords > 0 {
 			filled := int(min(barWidth, barWidth*sink.Tried/state.Codewords))
 			bar = "[" + strings.Repeat("=", filled) + strings.Repeat(" ", barWidth-filled) + "] "
 		}
-		lines = append(lines, fmt.Sprintf("%5.1fs %-*s %s%d/%d codewords, %s, %s",
-			state.Elapsed.Seconds(), nameWidth, human.Name(sink.Name), bar, sink.Tried, state.Codewords,
+		lines = append(lines, fmt.Sprintf("%5.1fs %-*s %s%d%s codewords, %s, %s",
+			state.Elapsed.Seconds(), nameWidth, human.Name(sink.Name), bar, sink.Tried, total,
 			human.Plural(sink.Failures, "failed attempt"), human.Bytes(sink.DeliveredBytes)))
 	}
 	if more := len(state.Sinks) - len(shown); more > 0 {

@@ -31,7 +31,7 @@ const (
 func Workload(t *topology.Topology, o emulation.Options) emulation.Options {
 	code, err := lilrs.New(lilrs.Params(t.Code))
 	switch {
-	case err != nil || o.Input != "" || o.Codewords > 0:
+	case err != nil || o.Input != "" || o.Codewords > 0 || o.Duration > 0:
 	case o.Size > 0:
 		o.Size, o.Codewords = 0, int(1+(o.Size-1)/int64(coding.PayloadSize(code)))
 	default:
@@ -71,6 +71,9 @@ func Trial(ctx context.Context, runs emulation.Options) func(*topology.Topology)
 		o.Codewords = min(usualCodewords(t, true), max(leastCodewords, trialShots/len(t.Code.Nt)))
 		if len(moments(t)) > 0 {
 			o = Workload(t, emulation.Options{Virtual: true, Size: runs.Size, Codewords: runs.Codewords})
+			if runs.Duration > 0 && t.Timing().Offered > 0 {
+				o.Codewords, o.Duration = 0, runs.Duration
+			}
 		}
 		if o.Dir, err = os.MkdirTemp("", "multishot-trial"); err != nil {
 			return 0, err

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/multishot-net/multishot/cmd/internal/shard"
 	"github.com/multishot-net/multishot/internal/human"
@@ -34,11 +35,12 @@ type Study struct {
 // Workload is what every run sends, and how.
 type Workload struct {
 	// InputSHA256 is empty for generated data.
-	InputSHA256 string `json:"input_sha256"`
-	Size        int64  `json:"size"`
-	Codewords   int    `json:"codewords"`
-	InProcess   bool   `json:"in_process"`
-	Virtual     bool   `json:"virtual_clock,omitempty"`
+	InputSHA256 string        `json:"input_sha256"`
+	Size        int64         `json:"size"`
+	Codewords   int           `json:"codewords"`
+	InProcess   bool          `json:"in_process"`
+	Virtual     bool          `json:"virtual_clock,omitempty"`
+	Duration    time.Duration `json:"duration_nanoseconds,omitempty"`
 }
 
 func (w Workload) clock() string {
@@ -141,7 +143,7 @@ func (s *Study) differsIn(other *Study) string {
 	case s.Workload.Virtual != other.Workload.Virtual:
 		return "--clock"
 	case s.Workload != other.Workload:
-		return "--input, --size, --codewords or --in-process"
+		return "--input, --size, --codewords, --duration or --in-process"
 	}
 	return ""
 }

@@ -12,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net"
 	"os"
 	"runtime"
 	"strconv"
@@ -61,6 +62,17 @@ func New(config *nodeconfig.Config, echo io.Writer) (*Daemon, error) {
 	}
 	d.node, err = node.New(config, code, nil, d.log)
 	return d, err
+}
+
+// InheritConduit gives a tunnel's source or sink the first file that its runner has passed on.
+func InheritConduit(c *nodeconfig.Config) (err error) {
+	if !c.Live || c.Node.Role == topology.Relay {
+		return nil
+	}
+	const afterStandardError = 3
+	inherited := os.NewFile(afterStandardError, "conduit")
+	c.Runner, err = net.FileConn(inherited)
+	return errors.Join(err, inherited.Close())
 }
 
 // Run runs the node by hand. It keeps the node's report up to date in its file.

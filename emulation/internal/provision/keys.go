@@ -18,13 +18,13 @@ import (
 func (n *Network) chooseKeys() (err error) {
 	if n.Topology.Check.Symbols > 0 {
 		// Outcomes can depend on this key, but a real file's must be secret.
-		if n.checkKey = seededKey(n.Topology.Seed, "check"); n.file != "" {
+		if n.checkKey = seededKey(n.Topology.Seed, "check"); n.file != "" || n.isLive {
 			n.checkKey = randomKey(coding.KeySize)
 		}
 	}
 	switch {
 	case !coding.Tagged(n.Code):
-	case !n.tagsMayDecide():
+	case n.isLive || !n.tagsMayDecide():
 		n.tagKey = randomKey(coding.KeySize)
 	case n.file == "":
 		n.tagKey = seededKey(n.Topology.Seed, "tag")

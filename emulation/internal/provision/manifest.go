@@ -25,6 +25,8 @@ type Manifest struct {
 	Topology     string `json:"topology"`
 	PayloadBytes int64  `json:"payload_bytes"`
 	IsFile       bool   `json:"is_file"`
+	// Duration, if not 0, ends the payload before PayloadBytes.
+	Duration time.Duration `json:"duration_nanoseconds,omitempty"`
 	// Remote is set when the nodes may not share a clock.
 	Remote bool `json:"remote"`
 	// Notes are what loading and set-up decided, ignored or doubt, as sentences.

@@ -30,6 +30,9 @@ type Network struct {
 	text []byte
 
 	size int64
+	// duration, if not 0, ends generated data before its size. A tunnel has neither.
+	duration time.Duration
+	isLive   bool
 	// file is empty for generated data.
 	file             string
 	spooled          bool
@@ -94,7 +97,7 @@ func New(t *topology.Topology) (*Network, error) {
 func (n *Network) Manifest(command string) Manifest {
 	return Manifest{
 		Format: n.format, Run: n.runID, Command: command, Topology: string(n.text),
-		PayloadBytes: n.size, IsFile: n.file != "", Tightest: n.tightest, Notes: n.notes,
+		PayloadBytes: n.size, IsFile: n.file != "", Duration: n.duration, Tightest: n.tightest, Notes: n.notes,
 	}
 }
 
@@ -191,8 +194,11 @@ func (n *Network) setFormat(configs []*nodeconfig.Config) {
 }
 
 func (n *Network) payload() *nodeconfig.Payload {
+	if n.isLive {
+		return nil
+	}
 	if n.file != "" {
 		return &nodeconfig.Payload{File: n.file}
 	}
-	return &nodeconfig.Payload{Size: n.size, Seed: seed.Derive(n.Topology.Seed, "payload")}
+	return &nodeconfig.Payload{Size: n.size, Duration: n.duration, Seed: seed.Derive(n.Topology.Seed, "payload")}
 }

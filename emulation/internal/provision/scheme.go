@@ -23,6 +23,7 @@ func (n *Network) setScheme(configs map[string]*nodeconfig.Config) {
 	for name, c := range configs {
 		c.Scheme = nodeconfig.Scheme{
 			CheckSymbols: t.Check.Symbols, HalfRadius: t.HalfRadius, BelowQUIC: t.BelowQUIC, Routes: len(n.routes), Repair: repair,
+			Live: n.isLive,
 		}
 		if rules.HoldOf(t.Hold) < rules.WholeShot {
 			c.Hold = t.Hold
@@ -152,6 +153,22 @@ const (
 	unpacedBytesPerSecond = 100 << 20
 )
 
+func (n *Network) codewordBytes() (bytes int) {
+	for shot := range n.Code.Shots() {
+		bytes += n.Code.Dimension(shot) * n.Code.PacketLength(shot)
+	}
+	return bytes
+}
+
+// codewordSeconds is the time between two codewords: by the timetable, or else on a usual machine.
+func (n *Network) codewordSeconds() float64 {
+	interval := max(n.Timing.Interval, n.Timing.Period)
+	if n.Timing.Paced {
+		return interval
+	}
+	return max(interval, float64(n.codewordBytes())/unpacedBytesPerSecond)
+}
+
 func (n *Network) repair(configs map[string]*nodeconfig.Config) *nodeconfig.Repair {
 	t := n.Topology
 	if !t.Incremental || t.Retries == 0 {
@@ -166,15 +183,7 @@ func (n *Network) repair(configs map[string]*nodeconfig.Config) *nodeconfig.Repa
 			}
 		}
 	}
-	codewordBytes := 0
-	for shot := range n.Code.Shots() {
-		codewordBytes += n.Code.Dimension(shot) * n.Code.PacketLength(shot)
-	}
-	interval := max(n.Timing.Interval, n.Timing.Period)
-	if !n.Timing.Paced {
-		interval = max(interval, float64(codewordBytes)/unpacedBytesPerSecond)
-	}
-	held := max(2, mostHeldBytes/(2*codewordBytes))
+	interval, held := n.codewordSeconds(), max(2, mostHeldBytes/(2*n.codewordBytes()))
 	lasting := math.Ceil(leastBatchTime.Seconds() / interval)
 	wanted := max(lasting, n.Timing.RoundTrip.Seconds()/batchesPerRoundTrip/interval, float64(min(tinyBatch, leastBatchBytes/coding.PayloadSize(n.Code))))
 	r.Batch = max(1, min(int(min(wanted, mostBatchShots)), mostBatchShots/n.Code.Shots(), held/unpacedInFlight))
@@ -183,10 +192,14 @@ func (n *Network) repair(configs map[string]*nodeconfig.Config) *nodeconfig.Repa
 		r.InFlight = min(r.InFlight, unpacedInFlight)
 	}
 	covered := float64(r.Batch*r.InFlight) * interval
+	if n.isLive { // a pass may hold a single codeword
+		r.Batch, r.InFlight = n.LiveBatch(), min(held, mostLiveInFlight)
+		covered = float64(r.InFlight) * interval
+	}
 	isTooLong := func(s topology.Stage) bool { return covered < 2*s.RoundTrip.Seconds() }
 	if n.Timing.Paced && slices.ContainsFunc(n.stages(), isTooLong) {
 		n.notes = append(n.notes, fmt.Sprintf("To bound the sinks' memory, at most %d codewords await repair at a time. That is under two round trips, so it may cap the goodput.",
-			r.Batch*r.InFlight))
+			int(math.Round(covered/interval))))
 	}
 	return r
 }
@@ -205,5 +218,8 @@ func (n *Network) sample(configs map[string]*nodeconfig.Config, sampled map[stri
 	}
 	codewords := n.Codewords()
 	every := max(1, min(codewords/few, sparse), codewords/most, min(codewords, codewords*bytes/logBytes))
+	if n.isLive {
+		every = liveSample
+	}
 	return &nodeconfig.Sample{Every: int(every), Seed: seed.Derive(n.Topology.Seed, "sample")}
 }

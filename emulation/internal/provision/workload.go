@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -17,14 +18,17 @@ import (
 	"github.com/multishot-net/multishot/topology"
 )
 
-// Workload is what the user asked to send. At most one of Input, Size and
-// Codewords is set.
+// Workload is what the user asked to send. At most one of Input, Size,
+// Codewords and Duration is set.
 type Workload struct {
 	// Input is a file, or "-" for Stdin.
 	Input     string
 	Stdin     io.Reader
 	Size      int64
 	Codewords int
+	Duration  time.Duration
+	// IsLive is for a tunnel.
+	IsLive bool
 }
 
 // InputError is the fault of what the user gave, found before any node started.
@@ -49,12 +53,21 @@ const mostYears = 100
 
 // Choose settles the payload. An input that is not a regular file is copied into dir.
 func (n *Network) Choose(ctx context.Context, w Workload, dir rundir.Dir) (err error) {
-	perCodeword, most := int64(coding.PayloadSize(n.Code)), n.mostCodewords()
+	perCodeword, most := int64(coding.PayloadSize(n.Code)), n.MostCodewords()
 	tooLong := refuse(fmt.Errorf("a run of this network has at most %d codewords, which with this code carry %d bytes; send less, or raise code.s",
 		most, most*perCodeword))
 	switch {
-	case w.Size < 0 || w.Codewords < 0:
-		return refuse(errors.New("the size and the number of codewords cannot be negative"))
+	case w.Size < 0 || w.Codewords < 0 || w.Duration < 0:
+		return refuse(errors.New("the size, the number of codewords and the duration cannot be negative"))
+	case w.IsLive:
+		return n.chooseLive(w)
+	case w.Duration > 0 && (w.Input != "" || w.Size > 0 || w.Codewords > 0):
+		return refuse(errors.New("a duration is for generated data, in place of an input, a size or a number of codewords"))
+	case w.Duration > 0 && n.Virtual && n.Timing.Offered == 0:
+		return refuse(errors.New("no link has a rate and there is no load, so on the virtual clock no time passes; " +
+			"give one of those, or --codewords in place of --duration"))
+	case w.Duration > mostYears*year:
+		return refuse(fmt.Errorf("the duration is over the limit of %d years", mostYears))
 	case w.Input != "" && (w.Size > 0 || w.Codewords > 0) || w.Size > 0 && w.Codewords > 0:
 		return refuse(errors.New("give only one of an input, a size and a number of codewords"))
 	case perCodeword == 0:
@@ -67,6 +80,8 @@ func (n *Network) Choose(ctx context.Context, w Workload, dir rundir.Dir) (err e
 		return tooLong
 	case w.Input != "":
 		err = n.chooseInput(ctx, w, dir, most*perCodeword)
+	case w.Duration > 0:
+		n.size, n.duration = most*perCodeword, w.Duration
 	case w.Size > 0:
 		n.size = w.Size
 	case w.Codewords > 0:
@@ -91,12 +106,27 @@ func (n *Network) Choose(ctx context.Context, w Workload, dir rundir.Dir) (err e
 	return nil
 }
 
-// Codewords returns how many the payload takes.
-func (n *Network) Codewords() int64 { return coding.Blocks(n.Code, n.size) }
+// Codewords returns how many the payload takes. With a duration that is only a guess.
+func (n *Network) Codewords() int64 {
+	codewords := coding.Blocks(n.Code, n.size)
+	if n.duration > 0 {
+		return int64(min(float64(codewords), math.Ceil(n.duration.Seconds()/n.codewordSeconds())))
+	}
+	return codewords
+}
 
-// mostCodewords bounds the journals of the source and the sinks together, which
+// HasLength says whether Codewords is known in advance.
+func (n *Network) HasLength() bool { return !n.isLive && n.duration == 0 }
+
+// Payload returns the bytes that a codeword carries, unless the run is a tunnel.
+func (n *Network) Payload(codeword int) int64 {
+	full := int64(coding.PayloadSize(n.Code))
+	return min(full, n.size-int64(codeword)*full)
+}
+
+// MostCodewords bounds the journals of the source and the sinks together, which
 // the runner holds at the end.
-func (n *Network) mostCodewords() int64 {
+func (n *Network) MostCodewords() int64 {
 	var journals int64
 	for _, node := range n.Topology.Nodes {
 		if node.Role != topology.Relay {

@@ -55,6 +55,7 @@ func (r *Run) paceCaveats(s *report.Summary) (notes []string) {
 	timing, waiting := r.timing, r.lastRepairsShare()
 	repairsOverload := timing.Period < timing.Interval && timing.Period*r.repeatFactor() > timing.Interval
 	switch {
+	case r.Tunnel != nil: // its queue is bounded, and the application sets its length
 	case timing.Paced && timing.Interval < timing.Period: // loading has said so
 	case timing.Paced && r.Topology.Incremental && repairsOverload && len(r.realLosses())+len(r.linksGivenUp()) == 0:
 		notes = append(notes, "The load and the repairs together are more than the links carry, so latency grows with the length of the run. Lower the load.")

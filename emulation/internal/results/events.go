@@ -57,7 +57,8 @@ func verb(kind topology.AttackKind) string {
 // timeOf returns when the source's stream got to a moment, if it did.
 func (r *Run) timeOf(m topology.Moment) (at time.Duration, isReached bool) {
 	if m.After > 0 {
-		return m.After, m.After <= time.Duration(r.lastSent-r.start)
+		at = max(0, m.After-r.idleStart())
+		return at, at <= time.Duration(r.lastSent-r.start)
 	}
 	i, found := slices.BinarySearchFunc(r.sent, rundir.Entry{Codeword: m.Codeword, Attempt: 1}, byAttempt)
 	if !found {

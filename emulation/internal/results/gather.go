@@ -11,8 +11,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/emulation/internal/provision"
+	"github.com/multishot-net/multishot/emulation/internal/tunnel"
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/report"
@@ -30,6 +30,8 @@ type Run struct {
 	InProcess, Virtual, Interrupted bool
 	// PluggedIn names the relays that a program made adversaries.
 	PluggedIn []string
+	// Tunnel is nil unless the run was one.
+	Tunnel *tunnel.Outcome
 
 	timing topology.Timing
 	bursts map[string]float64
@@ -41,6 +43,8 @@ type Run struct {
 	received map[string][]rundir.Entry
 	// These are the times of the first and the last attempt at the source, and of the last decoding.
 	start, lastSent, end int64
+	// hasRunOut is set if the limit of codewords came before the duration.
+	hasRunOut bool
 }
 
 // Gather writes the run's files and returns its summary, along with whatever
@@ -67,6 +71,7 @@ func (r *Run) Gather() (*report.Summary, error) {
 	if r.sourceRestarted() {
 		r.sent = nil // its journal is of the second stream, and the sinks' are of the first
 	}
+	r.settleLength()
 	r.excuseMuted()
 	r.bursts = r.longestBursts()
 	summary := r.summary()
@@ -122,10 +127,10 @@ func (r *Run) forgetUnheard() {
 
 // checkJournal refuses a journal that a faulty copy has cut short or mixed up.
 func (r *Run) checkJournal(name string, sorted []rundir.Entry) error {
-	path, codewords := r.Dir.Node(name, rundir.JournalFile), coding.Blocks(r.Code, r.Manifest.PayloadBytes)
+	path, codewords := r.Dir.Node(name, rundir.JournalFile), r.codewords()
 	var firstAttempts int64
 	for i, e := range sorted {
-		if int64(e.Codeword) >= codewords || i > 0 && byAttempt(sorted[i-1], e) == 0 {
+		if e.Codeword >= codewords || i > 0 && byAttempt(sorted[i-1], e) == 0 {
 			return fmt.Errorf("%s does not belong to this run: codeword %d, attempt %d, is out of place", path, e.Codeword, e.Attempt)
 		}
 		if e.Attempt == 1 {
@@ -189,7 +194,7 @@ func (r *Run) summary() *report.Summary {
 			Rate: r.Code.Rate(), MinDistance: r.Code.MinDistance(),
 		},
 		Seconds: r.duration().Seconds(), PayloadBytes: r.Manifest.PayloadBytes,
-		Codewords: int(coding.Blocks(r.Code, r.Manifest.PayloadBytes)), Interrupted: r.Interrupted,
+		Codewords: r.codewords(), Interrupted: r.Interrupted,
 		Clock: "real", MachineBound: r.isMachineBound(), Adversaries: []string{}, Events: r.events(),
 		Nodes: map[string]report.Node{}, Sinks: map[string]report.Sink{},
 	}
@@ -217,6 +222,7 @@ func (r *Run) summary() *report.Summary {
 		s.Sinks[name] = r.sink(name, s.Codewords)
 	}
 	r.predict(s)
+	r.addApplicationsView(s)
 	s.Notes, s.Repeatable = r.notes(s)
 	return s
 }

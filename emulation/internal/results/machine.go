@@ -31,7 +31,7 @@ func (r *Run) isMachineBound() bool {
 	switch {
 	case r.Virtual || r.duration() == 0:
 		return false
-	case r.Topology.BelowQUIC:
+	case r.Topology.BelowQUIC, r.Tunnel != nil && !r.timing.Paced:
 		return r.usedUpCores()
 	case !r.timing.Paced && r.hasOtherPace():
 		return r.usedUpCores() || r.mostNetworkSeconds() < busyLink*r.duration().Seconds()
@@ -115,6 +115,10 @@ func (r *Run) usedUpCores() bool {
 func (r *Run) machineNotes(s *report.Summary) (notes []string) {
 	const bound = "This machine, and not the network, set the pace"
 	switch {
+	case s.MachineBound && r.Tunnel != nil:
+		notes = append(notes, bound+", so the drops and the latency are not the network's. Send less, or try --in-process.")
+	case r.Tunnel != nil && r.timing.Offered == 0:
+		notes = append(notes, "No link has a rate, so the latency includes this machine's time for each hop.")
 	case s.MachineBound && r.timing.Offered == 0:
 		notes = append(notes, bound+", since no link has a rate. For the network's own times, give it rates or a load, and try --clock virtual.")
 	case s.MachineBound && r.Topology.BelowQUIC:
@@ -137,11 +141,15 @@ func (r *Run) machineNotes(s *report.Summary) (notes []string) {
 
 func (r *Run) latencyNotes(s *report.Summary) (notes []string) {
 	const noticedShare = 0.05
+	advice := "; --clock virtual leaves them out"
+	if r.Tunnel != nil {
+		advice = ""
+	}
 	for _, name := range r.sinks() {
 		lag, latency := r.delivery(name).Lag, s.Sinks[name].Latency
 		if lag != nil && latency != nil && lag.Mean > noticedLatency && lag.Mean.Seconds() > noticedShare*latency.Mean {
-			notes = append(notes, fmt.Sprintf("Decoding and this machine's lateness added %s to the mean latency of %q; --clock virtual leaves them out.",
-				human.Seconds(lag.Mean.Seconds()), name))
+			notes = append(notes, fmt.Sprintf("Decoding and this machine's lateness added %s to the mean latency of %q%s.",
+				human.Seconds(lag.Mean.Seconds()), name, advice))
 		}
 	}
 	return shorten(notes)

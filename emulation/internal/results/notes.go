@@ -16,6 +16,7 @@ import (
 func (r *Run) notes(s *report.Summary) (notes []string, repeatable bool) {
 	planned, died := r.nodeNotes()
 	chance := slices.Concat(shorten(died), shorten(r.linksGivenUp()), shorten(r.realLosses()), shorten(r.clockedMoments()))
+	chance = append(chance, r.chanceOfLength()...)
 	if r.sourceRestarted() {
 		chance = append(chance, "The source was started again, so the run has no times, and its links' counts are too low.")
 	}
@@ -28,7 +29,7 @@ func (r *Run) notes(s *report.Summary) (notes []string, repeatable bool) {
 	if repeatable = len(chance) == 0; !repeatable {
 		chance = append(chance, "So the same seed may give another codewords.csv.")
 	}
-	return append([]string{}, slices.Concat(r.machineNotes(s), shorten(planned), chance, r.caveats(s), r.Manifest.Notes)...), repeatable
+	return append([]string{}, slices.Concat(r.machineNotes(s), shorten(planned), chance, r.caveats(s), r.lengthNotes(), r.Manifest.Notes)...), repeatable
 }
 
 func (r *Run) nodeNotes() (planned, died []string) {

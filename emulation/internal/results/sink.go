@@ -152,6 +152,9 @@ func (r *Run) countOutcomes(s *report.Sink, entries []rundir.Entry) (tried, trie
 
 // payloadSizes returns a function that gives the bytes that a codeword carries.
 func (r *Run) payloadSizes() func(codeword int) int64 {
+	if r.Tunnel != nil {
+		return func(codeword int) int64 { return int64(r.Tunnel.Sizes[codeword]) }
+	}
 	full := int64(coding.PayloadSize(r.Code))
 	return func(codeword int) int64 { return max(0, min(full, r.Manifest.PayloadBytes-int64(codeword)*full)) }
 }

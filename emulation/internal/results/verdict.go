@@ -83,6 +83,9 @@ func (r *Run) excuseMuted() {
 
 // incomplete lists what each sink lacks of the input.
 func (r *Run) incomplete() error {
+	if r.Tunnel != nil && r.Tunnel.Shortfalls != nil {
+		return fmt.Errorf("%w:\n  %s", ErrIncomplete, strings.Join(shorten(r.Tunnel.Shortfalls), "\n  "))
+	}
 	if !r.Manifest.IsFile || r.Interrupted {
 		return nil
 	}

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/node/internal/pacing"
 	"github.com/multishot-net/multishot/node/internal/wire"
 	"github.com/multishot-net/multishot/transport"
@@ -58,6 +59,8 @@ func (outs *Outputs) Announce(p *wire.Pass) {
 	for _, out := range outs.used {
 		if out.isUp() {
 			out.send(wire.Control(wire.KindPass, p.Number, p.Signed, outs.time.Now), p)
+			// A live source may have been idle, and a relay's own time moves only with shots.
+			outs.lastUp = max(outs.lastUp, nettime.Round(p.Position.Free))
 		}
 	}
 }

@@ -43,6 +43,8 @@ type Regime interface {
 	// HoldBack is called by a lagging relay, whose shot is to leave at that time.
 	HoldBack(leave time.Duration)
 
+	// CountBefore returns how many new codewords, from first and up to most, start to leave before the end.
+	CountBefore(end time.Duration, first, most int) int
 	// Heard is when the source can have the requests about the pass that it has just sent.
 	Heard() time.Duration
 	// DelayRequest keeps a request for as long as its link would.
@@ -93,7 +95,7 @@ func New(stopped context.Context, c *nodeconfig.Config, layout *wire.Layout) Pol
 	}
 	switch {
 	case c.Pace == nil:
-		return Policy{&unpaced{Place: p}, p}
+		return Policy{&unpaced{Place: p, hasFirst: c.Live}, p}
 	case c.Pace.Unpaced:
 		return Policy{newTimetabled(p, layout), p}
 	case !c.Virtual:
@@ -134,6 +136,12 @@ func (p *Place) Lag() *rundir.Lag { return p.lag.summary() }
 
 // IsStopping says whether the node has been told to stop.
 func (p *Place) IsStopping() bool { return p.stopped.Err() != nil }
+
+// Stopping is closed when the node is told to stop.
+func (p *Place) Stopping() <-chan struct{} { return p.stopped.Done() }
+
+// Alarm rings at a network time on the real clock.
+func (p *Place) Alarm(t time.Duration) <-chan time.Time { return time.After(t - p.Read()) }
 
 // Sleep waits in real time. It reports false if the node is stopping.
 func (p *Place) Sleep(d time.Duration) bool { return SleepUnless(p.stopped, d) }

@@ -11,7 +11,7 @@ import (
 
 type unpaced struct {
 	*Place
-	// first is when the node had its first shot, once hasFirst.
+	// first is when the node had its first shot, once hasFirst. A live stream counts from its epoch.
 	first    time.Duration
 	hasFirst bool
 }
@@ -54,6 +54,8 @@ type timetabled struct {
 	dueTimes dueTimes
 	// due is the current round's, and closes and heard are the current shot's.
 	due, closes, heard time.Duration
+	// scout is the copy that CountBefore uses.
+	scout *timetabled
 }
 
 func newTimetabled(p *Place, layout *wire.Layout) *timetabled {

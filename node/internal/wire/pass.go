@@ -32,6 +32,8 @@ type Pass struct {
 	Spare int
 	// Progress is how many codewords the source had sent once before.
 	Progress int
+	// Settled tells the sinks of a live stream that the codewords below it will not be sent again.
+	Settled int
 	// Answered is the number of the latest request that the source has acted on.
 	Answered uint64
 	// Epoch is network time 0 in Unix nanoseconds, and Position the timetable's.

@@ -58,10 +58,10 @@ func TestARepairCarriesItsSizesAndTimes(t *testing.T) {
 	format := formatOf(3, new(nodeconfig.Repair))
 	p := Pass{
 		Number: 4, First: 8, Attempt: 2, Selection: Selection{3, Bitmap{0b110}, []int{0, 0, 3, 0, 16, 300}},
-		Spare: 1, Progress: 20, Answered: 2, Epoch: 1e18, Position: nettime.Position{Free: 1.5, Due: 2.5},
+		Spare: 1, Settled: 7, Progress: 20, Answered: 2, Epoch: 1e18, Position: nettime.Position{Free: 1.5, Due: 2.5},
 	}
 	format.Sign(&p, sourceKey)
-	assert.Len(t, p.Signed, 60+1+8+64)
+	assert.Len(t, p.Signed, 64+1+8+64)
 	assert.Equal(t, &p, format.FollowNewer(Control(KindPass, 4, p.Signed, 0)))
 }
 

@@ -42,18 +42,19 @@ func versionOf(format int) Version {
 	return third{}
 }
 
-// third adds a time for each packet, and what a source needs to recover from an interruption.
+// third adds a time for each packet, live streams, and what a source needs to recover from an interruption.
 type third struct{ second }
 
 func (third) HasTurns() bool { return true }
 
 func (v third) appendTimes(body []byte, p *Pass) []byte {
-	return binary.BigEndian.AppendUint32(v.second.appendTimes(body, p), uint32(p.Spare))
+	body = binary.BigEndian.AppendUint32(v.second.appendTimes(body, p), uint32(p.Spare))
+	return binary.BigEndian.AppendUint32(body, uint32(p.Settled))
 }
 
 func (v third) readTimes(r *reader, p *Pass) {
 	v.second.readTimes(r, p)
-	p.Spare = int(r.number(4))
+	p.Spare, p.Settled = int(r.number(4)), int(r.number(4))
 }
 
 func (third) appendVoices(body []byte, w Want) []byte {

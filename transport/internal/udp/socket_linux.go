@@ -6,10 +6,11 @@ import (
 	"net/netip"
 	"runtime"
 	"slices"
-	"unsafe"
 
 	"golang.org/x/net/ipv4"
 	"golang.org/x/sys/unix"
+
+	"github.com/multishot-net/multishot/internal/socket"
 )
 
 // coalescedReader holds one read of datagrams that the kernel joined (UDP
@@ -52,15 +53,7 @@ func (s *Socket) ReceiveBuffer() (size int) {
 }
 
 // Overflows counts the datagrams that the kernel dropped because the receive buffer was full.
-func (s *Socket) Overflows() uint32 {
-	var info [unix.SK_MEMINFO_VARS]uint32
-	size := uint32(unsafe.Sizeof(info))
-	s.control(func(fd int) {
-		_, _, _ = unix.Syscall6(unix.SYS_GETSOCKOPT, uintptr(fd), unix.SOL_SOCKET, unix.SO_MEMINFO,
-			uintptr(unsafe.Pointer(&info)), uintptr(unsafe.Pointer(&size)), 0)
-	})
-	return info[unix.SK_MEMINFO_DROPS]
-}
+func (s *Socket) Overflows() uint32 { return socket.Overflows(s) }
 
 func (s *Socket) control(use func(fd int)) {
 	if raw, err := s.SyscallConn(); err == nil {
