@@ -86,9 +86,12 @@ func (p page) SinkTable() *pageTable {
 			numberCell("First attempts lost", optional("", s.FailureRate, func(r Rate) string { return human.Percent(r.Value) })).
 				with(optional("", s.FailureRate, func(r Rate) string { return human.Percent(r.Low) + " to " + human.Percent(r.High) })),
 			numberCell("Overhead", optional("", s.Overhead, human.Percent)),
-			numberCell("Steady goodput", optional("", s.SteadyGoodput, byteRate)).with(optional("predicted ", s.PredictedGoodput, byteRate)).onlyIf(p.hasGoodput()),
+			numberCell("Sustained goodput", optional("", cmp.Or(s.SustainedGoodput, s.SteadyGoodput), byteRate)).
+				with(optional("predicted ", s.PredictedGoodput, byteRate)).onlyIf(p.hasGoodput()),
 			numberCell("Whole-run goodput", byteRate(s.GoodputBytesPerSecond)).onlyIf(p.hasGoodput()),
-			numberCell("Median latency", optional("", s.Latency, func(l Percentiles) string { return human.Seconds(l.P50) })).
+			numberCell("Median latency", optional("", s.Latency, func(l Percentiles) string {
+				return human.Seconds(l.P50) + saturatedMark(p.Saturated)
+			})).
 				with(optional("predicted ", s.PredictedLatency, human.Seconds)),
 			numberCell("99th percentile", optional("", s.Latency, func(l Percentiles) string { return human.Seconds(l.P99) })).
 				with(optional("longest ", s.Latency, func(l Percentiles) string { return human.Seconds(l.Max) })),
@@ -103,7 +106,8 @@ func (p page) SinkTable() *pageTable {
 		t.Caption += " " + wrongMeaning
 	}
 	if slices.ContainsFunc(p.SinkList, func(s pageSink) bool { return s.SteadyGoodput != nil }) {
-		t.Caption += " Steady goodput is between a sink's own first and last decoding; the whole run also counts the wait for the first, and for other sinks."
+		t.Caption += " Sustained goodput is that of a stream that goes on, with the time of all sinks' repairs; " +
+			"the whole run also counts the waits for the first codeword and the last repairs."
 	}
 	return t.headed("Sink")
 }

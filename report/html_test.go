@@ -173,7 +173,7 @@ func TestPageShowsWhatWasMeasured(t *testing.T) {
 
 func TestPageOfAReleasedSummaryClaimsNothingUnmeasured(t *testing.T) {
 	text := layeredRun("n", 3, 2).text(t)
-	for _, absent := range []string{"Steady", "predicted", "Retransmitted", " Late Coded", "when failed", "Polluted none"} {
+	for _, absent := range []string{"Sustained", "predicted", "Retransmitted", " Late Coded", "when failed", "Polluted none"} {
 		assert.NotContains(t, text, absent)
 	}
 	assert.Contains(t, text, "Polluted not measured")

@@ -25,6 +25,10 @@ type Summary struct {
 	Adversaries []string `json:"adversaries"`
 	// NetworkBytes is the coded bytes offered to all links together.
 	NetworkBytes int64 `json:"network_bytes"`
+	// NetworkCost is NetworkBytes over the bytes delivered to all sinks.
+	NetworkCost *float64 `json:"network_cost"`
+	// Saturated means that the source was offered more than the network carried, so latency grows with the run.
+	Saturated bool `json:"saturated"`
 	// Seconds runs from the first packet to the end of the last decoding.
 	Seconds      float64 `json:"seconds"`
 	PayloadBytes int64   `json:"payload_bytes"`
@@ -101,6 +105,8 @@ type Sink struct {
 	FailedDeletions  *int64 `json:"deletions_in_failures"`
 	// SteadyGoodput is in bytes per second, between the sink's own first and last decoding.
 	SteadyGoodput *float64 `json:"steady_goodput_bytes_per_second"`
+	// SustainedGoodput is the bytes per second of a stream that went on, with the time of all sinks' repairs.
+	SustainedGoodput *float64 `json:"sustained_goodput_bytes_per_second"`
 	// PredictedGoodput and PredictedLatency are the plan's steady goodput and median latency.
 	PredictedGoodput *float64 `json:"predicted_goodput_bytes_per_second"`
 	PredictedLatency *float64 `json:"predicted_latency_seconds"`

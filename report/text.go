@@ -38,7 +38,7 @@ func (s *Summary) WriteTable(w io.Writer) error {
 	}
 	fmt.Fprintf(&text, "; transport %s, decoder %s, kernel %s\n\n", s.Transport, s.Decoder, s.Kernel)
 	s.writeSinks(&text, names)
-	text.WriteString("\nDamage is over all codewords, goodput is the steady one, and latency the median.\n")
+	text.WriteString("\nDamage is over all codewords, goodput is the sustained one, and latency the median.\n")
 	if s.hasWrong() {
 		text.WriteString(wrongMeaning + "\n")
 	}
@@ -66,7 +66,7 @@ func (s *Summary) writeSinks(text *strings.Builder, names []string) {
 	var unreceived int
 	for _, name := range names {
 		sink := s.Sinks[name]
-		rows = append(rows, sink.row(name))
+		rows = append(rows, sink.row(name, s.Saturated))
 		unreceived += sink.Unreceived
 		if sink.PredictedGoodput != nil || sink.PredictedLatency != nil {
 			goodput, latency := cell(sink.PredictedGoodput, byteRate), cell(sink.PredictedLatency, human.Seconds)
@@ -90,15 +90,26 @@ func cell(value *float64, format func(float64) string) string {
 	return cmp.Or(optional("", value, format), "-")
 }
 
-func (s Sink) row(name string) []string {
-	var latency *float64
-	if s.Latency != nil {
-		latency = &s.Latency.P50
+func saturatedMark(saturated bool) string {
+	if saturated {
+		return " (saturated)"
 	}
-	// One codeword has no steady goodput.
-	goodput := s.SteadyGoodput
+	return ""
+}
+
+// goodput is the one that is shown. The summaries of releases have no sustained one.
+func (s Sink) goodput() *float64 {
+	goodput := cmp.Or(s.SustainedGoodput, s.SteadyGoodput)
 	if goodput == nil && s.GoodputBytesPerSecond > 0 {
-		goodput = &s.GoodputBytesPerSecond
+		return &s.GoodputBytesPerSecond
+	}
+	return goodput
+}
+
+func (s Sink) row(name string, saturated bool) []string {
+	latency := "-"
+	if s.Latency != nil {
+		latency = human.Seconds(s.Latency.P50) + saturatedMark(saturated)
 	}
 	damage := func(corrected int64, failed *int64) string {
 		if failed == nil && s.Failed+s.Wrong > 0 {
@@ -109,7 +120,7 @@ func (s Sink) row(name string) []string {
 	return []string{
 		human.Name(name), fmt.Sprint(s.Decoded), fmt.Sprint(s.Failed), fmt.Sprint(s.Wrong), fmt.Sprint(s.Unreceived),
 		damage(s.Insertions, s.FailedInsertions), damage(s.Deletions, s.FailedDeletions),
-		cell(goodput, byteRate), cell(latency, human.Seconds), cell(s.Overhead, human.Percent),
+		cell(s.goodput(), byteRate), latency, cell(s.Overhead, human.Percent),
 	}
 }
 
@@ -161,7 +172,7 @@ func (l Ledger) largestParts() string {
 func (s Sink) writeShortfall(text *strings.Builder, name string) {
 	if s.Unreceived > 0 {
 		fmt.Fprintf(text, "Sink %q never received %s.", name, human.Plural(s.Unreceived, "codeword"))
-		if s.SteadyGoodput != nil {
+		if s.SteadyGoodput != nil && s.SustainedGoodput == nil {
 			text.WriteString(" Its goodput is that of the time before.")
 		}
 		text.WriteString("\n")

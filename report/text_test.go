@@ -25,7 +25,7 @@ sink   decoded  failed  insertions  deletions  goodput  latency  overhead
 t      8        2       25          31         450 B/s  250 ms   250%
  plan                                          500 B/s  -        -
 
-Damage is over all codewords, goodput is the steady one, and latency the median.
+Damage is over all codewords, goodput is the sustained one, and latency the median.
 Overhead at t: spare packets 200%; failed codewords 25%; parity 20%; the rest 5%.
 Links in memory have no framing, QUIC, UDP or IP, so the overhead leaves those out.
 All links together carried 5 coded bytes for each byte that a sink delivered.

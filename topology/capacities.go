@@ -31,8 +31,8 @@ func (t *Topology) ratedGraph() capacity.Network {
 }
 
 // settleCapacities derives the capacities from the rates if the file leaves them
-// open, and otherwise says what its own cost.
-func (d *draft) settleCapacities() {
+// open, and otherwise says what its own cost. In a topology file, nt stands for a missing capacity.
+func (d *draft) settleCapacities(isGraph bool) {
 	var unsized []int
 	for i, link := range d.links {
 		if given := link.Key("capacity"); !given.Given() || given.Tree.Assumed {
@@ -41,7 +41,7 @@ func (d *draft) settleCapacities() {
 	}
 	network, links := d.ratedGraph(), phrase.Count(len(unsized), "link")
 	switch {
-	case slices.Max(network.Rates) > 0 && len(unsized) == len(d.Links) && d.given.Nt == nil:
+	case slices.Max(network.Rates) > 0 && len(unsized) == len(d.Links) && (isGraph || d.given.Nt == nil):
 		capacities, notes := network.Derive(d.capacityNeeds())
 		d.Notes = append(d.Notes, notes...)
 		d.setCapacities(capacities)
@@ -61,6 +61,9 @@ func (d *draft) capacityNeeds() capacity.Needs {
 		Injected:    d.wanted.count * injectedDimensions(d.wanted.attacks),
 		MostPackets: maxPackets, MostSymbols: maxDatagramSymbols,
 		HeldPackets: maxNodeShotBytes / maxDatagramSymbols / 2,
+	}
+	if d.given.Nt != nil && !d.given.Complementary {
+		needs.Nt = slices.Max(d.given.Nt)
 	}
 	for i, node := range d.Nodes {
 		needs.Injected += injectedDimensions(node.Attacks)

@@ -130,3 +130,18 @@ func TestRandomRatesAreMostlyUsed(t *testing.T) {
 	}
 	t.Logf("the least share of a max-flow is %.3f", least)
 }
+
+func TestAGraphsCapacitiesFollowItsRatesWithAGivenCode(t *testing.T) {
+	const graph = "source,target,rate\ns,a,100Mbit\ns,b,100Mbit\ns,c,100Mbit\na,t,100Mbit\nb,t,100Mbit\nc,t,100Mbit\n"
+	load := func(sets ...string) *Topology {
+		network, err := Parse("three.csv", []byte(graph), Options{Source: "s", Sinks: []string{"t"}, Set: sets})
+		require.NoError(t, err)
+		return network
+	}
+	for _, set := range []string{"seed=1", "links.*.loss=10%", "adversaries.count=2", "recoding=false", "code.m=5"} {
+		planned := load(set)
+		assert.Equal(t, planned.Links, load(set, "code="+planned.Code.String()).Links, set)
+	}
+	assert.Equal(t, 30, load("code.nt=30").MinCut("t"))
+	assert.Equal(t, 6, load("code.nt=6").MinCut("t"))
+}

@@ -78,10 +78,7 @@ func (d *draft) checkPace() {
 	switch most := phrase.Rate(8 * timing.Offered); {
 	case timing.Interval == 0:
 		d.root.Key("load").Fail("is a share of what the links' rates allow, but no route has a link with a rate; give one a rate, or write a payload rate like 20Mbit")
-	case d.Poisson && timing.Interval <= timing.Period:
-		d.root.Key("load").Fail("is %s, but the links carry only %s of payload, so with poisson arrivals the source's queue grows without end; lower it",
-			units.FormatRate(d.Load.Rate), most)
-	case timing.Interval < timing.Period:
+	case timing.Interval < timing.Period, d.Poisson && timing.Interval == timing.Period:
 		d.note("the load of %s is more than the %s of payload that the links carry, so latency grows with the length of the run", phrase.Rate(d.Load.Rate), most)
 	}
 }

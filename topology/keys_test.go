@@ -86,22 +86,21 @@ func TestImpossibleKeysAreRefused(t *testing.T) {
 		"adversaries={}":     "adversaries has no count",
 		"links.0.outage.x=1": "links.0.outage has an unknown key x; its keys are from, until",
 
-		rated + "arrivals=poisson load=1Mbit":                                         "load is 1Mbit, but the links carry only 924 kbit/s of payload",
-		rated + "arrivals=poisson":                                                    "at a load of 100% the source's queue grows without end",
-		rated + "load=50% links.0.changes.rate=0 links.0.changes.at.after=1s":         "no link has a rate at all times",
-		"adversaries.count=2":                                                         "adversaries.count is 2, but the network has 1 honest relay",
+		rated + "arrivals=poisson": "at a load of 100% the source's queue grows without end",
+		rated + "load=50% links.0.changes.rate=0 links.0.changes.at.after=1s": "no link has a rate at all times",
+		"adversaries.count=2": "adversaries.count is 2, but the network has 1 honest relay",
 		"adversaries.count=1 adversaries.attack.kind=mute adversaries.attack.shots=9": "adversaries.attack.shots names shot 9",
-		"nodes.r.returns.codeword=5":                                                  "nodes.r.returns is on a node that never dies",
-		"nodes.r.dies.codeword=5 nodes.r.returns.codeword=5":                          "nodes.r.returns does not come after dies",
-		"nodes.r.attack.kind=lag":                                                     "nodes.r.attack has no delay; add one, like delay: 300ms",
-		"nodes.r.attack.kind=mute nodes.r.attack.delay=1s":                            "delay means nothing to mute",
-		"nodes.r.attack.kind=stall nodes.r.attack.dimensions=1":                       "dimensions means nothing to stall",
-		"nodes.r.attack.kind=mute nodes.r.attack.until.after=0":                       "until does not come after from, or the start",
-		"links.0.changes.at.after=1s":                                                 "links.0.changes changes nothing",
-		"links.0.changes.loss=1%":                                                     "links.0.changes has no at",
-		"links.0.changes.at.after=1s links.0.changes.jitter=1s":                       "links.0.changes leaves a link whose jitter is 1s, but the delay of 0s cannot vary",
-		"transport=datagram code.s=68 check.symbols=9":                                "code.s makes a packet 1181 symbols long, with the 9 that check and routing add",
-		"transport=datagram code.s=68 check={} recoding=false":                        "the largest s that fits is 67",
+		"nodes.r.returns.codeword=5":                            "nodes.r.returns is on a node that never dies",
+		"nodes.r.dies.codeword=5 nodes.r.returns.codeword=5":    "nodes.r.returns does not come after dies",
+		"nodes.r.attack.kind=lag":                               "nodes.r.attack has no delay; add one, like delay: 300ms",
+		"nodes.r.attack.kind=mute nodes.r.attack.delay=1s":      "delay means nothing to mute",
+		"nodes.r.attack.kind=stall nodes.r.attack.dimensions=1": "dimensions means nothing to stall",
+		"nodes.r.attack.kind=mute nodes.r.attack.until.after=0": "until does not come after from, or the start",
+		"links.0.changes.at.after=1s":                           "links.0.changes changes nothing",
+		"links.0.changes.loss=1%":                               "links.0.changes has no at",
+		"links.0.changes.at.after=1s links.0.changes.jitter=1s": "links.0.changes leaves a link whose jitter is 1s, but the delay of 0s cannot vary",
+		"transport=datagram code.s=68 check.symbols=9":          "code.s makes a packet 1181 symbols long, with the 9 that check and routing add",
+		"transport=datagram code.s=68 check={} recoding=false":  "the largest s that fits is 67",
 	} {
 		_, err := Load("line", Options{Set: strings.Fields(sets)})
 		assert.ErrorContains(t, err, want, sets)
@@ -118,14 +117,15 @@ func TestImpossibleKeysAreRefused(t *testing.T) {
 
 func TestKeysWithoutEffectGetANote(t *testing.T) {
 	for sets, want := range map[string]string{
-		"grace=1s":                             "ignored grace",
-		"grace=1s links.0.rate=1Mbit load=max": "ignored grace",
-		"links.0.rate=1Mbit load=2Mbit":        "latency grows with the length of the run",
-		"links.*.queue=9":                      "ignored the queue of 2 links",
-		"repair=incremental":                   "no effect while retries is 0",
-		"check.at=relays adversaries.count=1":  "no relay is honest",
-		"adversaries.count=1":                  "each has {kind: inject, dimensions: 1}",
-		"radius=half decoder=list":             "corrects no more than the others",
+		"grace=1s":                                       "ignored grace",
+		"grace=1s links.0.rate=1Mbit load=max":           "ignored grace",
+		"links.0.rate=1Mbit load=2Mbit arrivals=poisson": "latency grows with the length of the run",
+		"links.0.rate=1Mbit load=2Mbit":                  "latency grows with the length of the run",
+		"links.*.queue=9":                                "ignored the queue of 2 links",
+		"repair=incremental":                             "no effect while retries is 0",
+		"check.at=relays adversaries.count=1":            "no relay is honest",
+		"adversaries.count=1":                            "each has {kind: inject, dimensions: 1}",
+		"radius=half decoder=list":                       "corrects no more than the others",
 	} {
 		assert.Contains(t, fmt.Sprint(mustLoad(t, "line", strings.Fields(sets)...).Notes), want)
 	}

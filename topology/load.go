@@ -146,7 +146,7 @@ func buildNetwork(name, text string, format graphfile.Format, o Options) (*draft
 		return nil, err
 	}
 	d.noteTraces()
-	d.settleCapacities()
+	d.settleCapacities(format.IsRead())
 	return d, nil
 }
 

@@ -43,6 +43,7 @@ type Comparison struct {
 	Intervals    Measured[*[2]float64] `json:"intervals"`
 	Clock        string                `json:"clock"`
 	MachineBound *bool                 `json:"machine_bound"`
+	Saturated    *bool                 `json:"saturated"`
 }
 
 // Measured holds something of each measure that schemes are compared by.
@@ -54,10 +55,14 @@ type Measured[T any] struct {
 	TailLatency    T `json:"latency_p99_seconds"`
 	FailureRate    T `json:"failure_rate"`
 	Undelivered    T `json:"undelivered_rate"`
+	NetworkCost    T `json:"network_cost"`
 }
 
 func measured[T any](r Row, part func(Estimate) T) Measured[T] {
-	return Measured[T]{part(goodput.of(r)), part(r.MessagePerShot), part(r.Overhead), part(r.Latency), part(r.TailLatency), part(r.FailureRate), part(r.Undelivered)}
+	return Measured[T]{
+		part(goodput.of(r)), part(r.MessagePerShot), part(r.Overhead), part(r.Latency), part(r.TailLatency),
+		part(r.FailureRate), part(r.Undelivered), part(r.NetworkCost),
+	}
 }
 
 // Comparisons are in the order of the networks, the sinks and the schemes.
@@ -68,7 +73,7 @@ func (r *Result) Comparisons() (all []Comparison) {
 		all = append(all, Comparison{
 			Format: format, Scheme: scheme, Sink: row.Sink, Values: row.Values, Code: row.Code, CodeRate: row.CodeRate, Runs: row.Runs, Counts: row.Counts,
 			Measured: measured(row, func(e Estimate) *float64 { return e.Value }), Intervals: measured(row, Estimate.ends),
-			Clock: row.Clock, MachineBound: row.MachineBound,
+			Clock: row.Clock, MachineBound: row.MachineBound, Saturated: row.Saturated,
 		})
 	}
 	return all
@@ -83,11 +88,14 @@ func (e Estimate) ends() *[2]float64 {
 
 var messagePerShot = measure{
 	label: "packets per shot", of: func(r Row) Estimate { return r.MessagePerShot },
-	unit: func(float64) human.Unit { return human.Unit{Size: 1} },
+	unit: plain,
 }
 
 func comparisonColumns(rows []Row) []column {
-	columns := []column{meanColumn(goodput), meanColumn(messagePerShot), meanColumn(overhead), meanColumn(medianLatency)}
+	columns := []column{
+		meanColumn(goodput), meanColumn(messagePerShot), meanColumn(overhead), meanColumn(networkCost),
+		meanColumn(medianLatency),
+	}
 	if slices.ContainsFunc(rows, func(r Row) bool { return r.FirstAttemptFailures > r.Failed+r.Wrong }) {
 		columns = append(columns, column{"first attempts lost", func(r Row) string { return human.Percent(*r.FailureRate.Value) }})
 	}
@@ -142,23 +150,20 @@ func (r *Result) comparisonFigure(title string, rows []Row) plot.Panels {
 		carried = messagePerShot
 		carried.label = "goodput (packets per shot)"
 	}
-	for i, m := range []measure{carried, overhead, medianLatency, undelivered} {
+	for i, m := range []measure{carried, networkCost, medianLatency, undelivered} {
 		figure.Charts = append(figure.Charts, r.linearChart(worstSinks(rows, m, i == 0), m))
 	}
-	// A scheme that barely delivers has an overhead that would flatten all others.
+	// A scheme that barely delivers has a cost that would flatten all others.
 	if chart := &figure.Charts[1]; spansDecades(*chart) {
 		chart.Y.Log, chart.Y.Include = true, nil
 	}
 	figure.Title = title + intervalsIn(figure.Charts...)
-	figure.Note = "A scheme that delivers nothing in a repeat has no overhead and no latency."
+	figure.Note = "A scheme that delivers nothing in a repeat has no cost and no latency."
 	if slices.ContainsFunc(rows, func(row Row) bool { return row.Sink != rows[0].Sink }) {
 		figure.Note = "Each point is that of the sink that fares worst. " + figure.Note
 	}
 	if len(r.Grid) > 1 {
 		figure.Note += " Schemes stand a little apart, so that ties show."
-	}
-	if r.Workload.InProcess {
-		figure.Note += " The overhead leaves out QUIC."
 	}
 	if slices.ContainsFunc(rows, Row.isUnpaced) {
 		figure.Note += " " + unpacedNote

@@ -42,8 +42,12 @@ type record struct {
 	// MachineBound is nil in a record that does not say.
 	MachineBound *bool    `json:"machine_bound"`
 	Adversaries  []string `json:"adversaries"`
-	// BusySeconds is set in a run that is short beside its wait for the last repairs.
+	// BusySeconds is set in a release's run that is short beside its wait for the last repairs.
 	BusySeconds float64 `json:"busy_seconds,omitempty"`
+	// A release's records lack the rest. MaxFlows is by sink, in bytes per second.
+	NetworkCost *float64           `json:"network_cost,omitempty"`
+	Saturated   *bool              `json:"saturated,omitempty"`
+	MaxFlows    map[string]float64 `json:"max_flows,omitempty"`
 }
 
 func runDir(dir string, run int) string { return filepath.Join(dir, "runs", strconv.Itoa(run)) }

@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/multishot-net/multishot/report"
@@ -27,45 +28,37 @@ func (record) steadyGoodput(sink report.Sink) *float64 {
 	return sink.SteadyGoodput
 }
 
-// sustainedGoodput is what the stream would deliver if it went on.
+// sustainedGoodput works out for a release's run what newer runs say themselves.
 func (kept record) sustainedGoodput(sink report.Sink) *float64 {
 	steady := kept.steadyGoodput(sink)
-	if tried := sink.Decoded + sink.Failed + sink.Wrong; steady != nil && sink.Unreceived > 0 {
-		// A sink that was cut off must not look better than one that kept failing.
+	tried := sink.Decoded + sink.Failed + sink.Wrong
+	switch {
+	case sink.SustainedGoodput != nil:
+		return sink.SustainedGoodput
+	case steady != nil && sink.Unreceived > 0:
 		return new(*steady * float64(tried) / float64(tried+sink.Unreceived))
-	}
-	if steady == nil || kept.BusySeconds == 0 {
+	case steady == nil || kept.BusySeconds == 0:
 		return steady
+	case len(kept.Sinks) > 1: // its steady goodput may end before the repairs for another sink begin
+		return new(float64(sink.DeliveredBytes) / kept.BusySeconds)
 	}
 	return new(max(*steady, float64(sink.DeliveredBytes)/kept.BusySeconds))
 }
 
-// busySeconds is the time that a short run with repairs kept its source or its
-// busiest link at work, and else 0. On a fast, far network such a run mostly
-// waits for its last repairs, which in a long one travel among new codewords.
-func busySeconds(t *topology.Topology, summary *report.Summary) float64 {
-	repaired := slices.ContainsFunc(slices.Collect(maps.Values(summary.Sinks)), func(s report.Sink) bool { return s.FirstAttemptFailures > 0 })
-	if t.Retries == 0 || !repaired || summary.MachineBound || t.BelowQUIC {
-		return 0
-	}
-	timing := t.Timing()
-	busy := float64(summary.Codewords) * max(timing.Period, timing.Interval)
-	if !timing.Paced || busy >= LongRun*RoundTrip(timing) {
-		return 0
-	}
-	rates := map[[2]string]float64{}
+// maxFlows returns the bytes per second that no run can exceed, at each sink that has such a bound.
+func maxFlows(t *topology.Topology) map[string]float64 {
 	for _, link := range t.Links {
 		if link.Trace != nil || slices.ContainsFunc(link.Changes, func(c topology.Change) bool { return c.Rate != nil }) {
-			return 0
-		}
-		rates[[2]string{link.From, link.To}] = link.Rate
-	}
-	for _, link := range summary.Links {
-		if rate := rates[[2]string{link.From, link.To}]; rate > 0 {
-			busy = max(busy, 8*float64(link.CodedBytes)/rate)
+			return nil
 		}
 	}
-	return busy
+	bounds := map[string]float64{}
+	for sink, bits := range t.MaxFlows() {
+		if !math.IsInf(bits, 1) {
+			bounds[sink] = bits / 8
+		}
+	}
+	return bounds
 }
 
 // RoundTrip is the seconds to the farthest node and back.

@@ -1,6 +1,10 @@
 package sweep
 
-import "github.com/multishot-net/multishot/internal/human"
+import (
+	"strings"
+
+	"github.com/multishot-net/multishot/internal/human"
+)
 
 // A measure is one estimate of a row.
 type measure struct {
@@ -13,7 +17,12 @@ type measure struct {
 	timed bool
 }
 
+// isLatency says whether the measure grows with the length of a saturated run.
+func (m measure) isLatency() bool { return strings.HasPrefix(m.column, "latency_") }
+
 func percent(float64) human.Unit { return human.Unit{Name: "%", Size: 0.01} }
+
+func plain(float64) human.Unit { return human.Unit{Size: 1} }
 
 func bytesPerSecond(largest float64) human.Unit {
 	unit := human.ByteUnit(largest)
@@ -30,6 +39,8 @@ var (
 		of: func(r Row) Estimate { return r.MinCutShare }}
 	overhead = measure{column: "overhead", file: "overhead", label: "overhead", unit: percent,
 		of: func(r Row) Estimate { return r.Overhead }}
+	networkCost = measure{column: "network_cost", file: "network-cost", label: "network cost", unit: plain,
+		of: func(r Row) Estimate { return r.NetworkCost }}
 	medianLatency = measure{column: "latency_p50_seconds", file: "latency", label: "median latency", unit: human.TimeUnit, timed: true,
 		of: func(r Row) Estimate { return r.Latency }}
 	meanLatency = measure{column: "latency_mean_seconds", file: "latency-mean", label: "mean latency", unit: human.TimeUnit, timed: true,
@@ -47,5 +58,7 @@ var (
 		return r.Goodput
 	}}
 
-	plotted = []measure{failureRate, undelivered, minCutShare, overhead, goodput, medianLatency, meanLatency, tailLatency}
+	plotted = []measure{
+		failureRate, undelivered, minCutShare, overhead, networkCost, goodput, medianLatency, meanLatency, tailLatency,
+	}
 )

@@ -32,7 +32,7 @@ type Row struct {
 	Overhead    Estimate `json:"overhead"`
 	// Goodput is over the whole run, and SteadyGoodput over the time in which the sink was decoding.
 	SteadyGoodput Estimate `json:"steady_goodput_bytes_per_second"`
-	// SustainedGoodput is SteadyGoodput without a short run's wait for its last repairs.
+	// SustainedGoodput is that of a stream that goes on, with the time of all sinks' repairs.
 	SustainedGoodput Estimate `json:"sustained_goodput_bytes_per_second"`
 	MeanLatency      Estimate `json:"latency_mean_seconds"`
 	TailLatency      Estimate `json:"latency_p99_seconds"`
@@ -43,6 +43,10 @@ type Row struct {
 	Clock          string   `json:"clock"`
 	// MachineBound is true if the machine set the pace of a repeat, and nil if no run says.
 	MachineBound *bool `json:"machine_bound"`
+	// NetworkCost is the bytes on all links over those delivered to all sinks.
+	NetworkCost Estimate `json:"network_cost"`
+	// Saturated is true if a repeat was offered more than the network carried, and nil if no run says.
+	Saturated *bool `json:"saturated"`
 
 	adversariesMoved bool
 }
@@ -51,6 +55,8 @@ type Row struct {
 func (r Row) isUnpaced() bool { return r.Goodput.Value == nil }
 
 func (r Row) isMachineBound() bool { return r.MachineBound != nil && *r.MachineBound }
+
+func (r Row) isSaturated() bool { return r.Saturated != nil && *r.Saturated }
 
 // Counts are codewords, summed over runs.
 type Counts struct {
@@ -71,6 +77,11 @@ type Estimate struct {
 
 // hasInterval is false where all repeats agree, but for rounding.
 func (e Estimate) hasInterval() bool { return e.Low != nil && *e.High-*e.Low > 1e-9**e.High }
+
+// isCutOff says whether a mean's interval ends early, at 0 or at a bound.
+func (e Estimate) isCutOff() bool {
+	return math.Abs(*e.High+*e.Low-2**e.Value) > 1e-9*math.Abs(*e.High)
+}
 
 // Rows are in the order of the points, and then of the sinks' names.
 func (r *Result) Rows() (rows []Row) {
@@ -121,6 +132,9 @@ func (r *Result) row(point int, name string, repeats []record) Row {
 		if kept.MachineBound != nil && !row.isMachineBound() {
 			row.MachineBound = kept.MachineBound
 		}
+		if kept.Saturated != nil && !row.isSaturated() {
+			row.Saturated = kept.Saturated
+		}
 	}
 	if row.Code == variedCode {
 		row.CodeRate = *each(func(kept record, _ report.Sink) *float64 { return &kept.CodeRate }).Value
@@ -129,6 +143,10 @@ func (r *Result) row(point int, name string, repeats []record) Row {
 	row.Undelivered = proportion(undelivered, row.adversariesMoved)
 	row.Goodput, row.SteadyGoodput = each(record.goodput), each(record.steadyGoodput)
 	row.SustainedGoodput = each(record.sustainedGoodput)
+	if bound, isBounded := first.MaxFlows[name]; isBounded && row.SustainedGoodput.High != nil {
+		row.SustainedGoodput.High = new(min(*row.SustainedGoodput.High, bound))
+	}
+	row.NetworkCost = each(func(kept record, _ report.Sink) *float64 { return kept.NetworkCost })
 	row.MinCutShare = each(func(_ record, s report.Sink) *float64 { return &s.MinCutShare })
 	row.MessagePerShot = each(func(_ record, s report.Sink) *float64 { return new(s.MinCutShare * float64(s.MinCut)) })
 	row.Overhead = each(func(_ record, s report.Sink) *float64 { return s.Overhead })

@@ -117,7 +117,8 @@ func (s *Sweep) keep(run int, job Job, summary *report.Summary) error {
 	kept := record{
 		Run: run, Topology: s.Topologies[point], Seed: job.Topology.Seed, Code: job.Topology.Code.String(), CodeRate: summary.Code.Rate,
 		Codewords: summary.Codewords, Seconds: summary.Seconds, Repeatable: summary.Repeatable, Sinks: map[string]report.Sink{},
-		MachineBound: &summary.MachineBound, Adversaries: summary.Adversaries, BusySeconds: busySeconds(job.Topology, summary),
+		MachineBound: &summary.MachineBound, Adversaries: summary.Adversaries,
+		NetworkCost: summary.NetworkCost, Saturated: &summary.Saturated, MaxFlows: maxFlows(job.Topology),
 	}
 	for name, sink := range summary.Sinks {
 		sink.Timeline, sink.LatencyCurve = nil, nil

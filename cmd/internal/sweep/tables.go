@@ -80,7 +80,8 @@ func (g Grid) paths() (paths []string) {
 func (r *Result) writeRuns(w io.Writer) error {
 	table := [][]string{slices.Concat(textCells(r.Grid.paths()...), strings.Fields("sink run point repeat seed_used code_used code_rate "+countColumns+
 		"insertions_corrected deletions_corrected min_cut_share overhead goodput_bytes_per_second latency_p50_seconds seconds repeatable format "+
-		"clock machine_bound steady_goodput_bytes_per_second sustained_goodput_bytes_per_second latency_mean_seconds latency_p99_seconds adversaries_placed"))}
+		"clock machine_bound steady_goodput_bytes_per_second sustained_goodput_bytes_per_second latency_mean_seconds latency_p99_seconds adversaries_placed "+
+		"network_cost saturated"))}
 	for _, run := range slices.Sorted(maps.Keys(r.records)) {
 		kept := r.records[run]
 		point, repeat := r.place(run)
@@ -94,7 +95,8 @@ func (r *Result) writeRuns(w io.Writer) error {
 				[]string{fmt.Sprint(sink.Insertions), fmt.Sprint(sink.Deletions)},
 				realCells(&sink.MinCutShare, sink.Overhead, kept.goodput(sink), latency.median, &kept.Seconds),
 				[]string{fmt.Sprint(kept.Repeatable), fmt.Sprint(format), r.Workload.clock(), truthCell(kept.MachineBound)},
-				realCells(kept.steadyGoodput(sink), kept.sustainedGoodput(sink), latency.mean, latency.tail), textCells(strings.Join(kept.Adversaries, ", "))))
+				realCells(kept.steadyGoodput(sink), kept.sustainedGoodput(sink), latency.mean, latency.tail), textCells(strings.Join(kept.Adversaries, ", ")),
+				realCells(kept.NetworkCost), []string{truthCell(kept.Saturated)}))
 		}
 	}
 	return csv.NewWriter(w).WriteAll(table)
@@ -104,13 +106,14 @@ func (r *Result) writeRuns(w io.Writer) error {
 func (r *Result) writePoints(w io.Writer, rows []Row) error {
 	// Columns keep their places, so the later measures stand after the format.
 	first := []measure{failureRate, minCutShare, overhead, wholeGoodput, medianLatency}
-	later := []measure{steadyGoodput, sustainedGoodput, meanLatency, tailLatency, undelivered}
+	later := []measure{steadyGoodput, sustainedGoodput, meanLatency, tailLatency, undelivered, networkCost}
 	table := [][]string{slices.Concat(textCells(r.Grid.paths()...), strings.Fields("sink point runs code_used code_rate "+countColumns),
-		estimateColumns(first), strings.Fields("format clock machine_bound"), estimateColumns(later))}
+		estimateColumns(first), strings.Fields("format clock machine_bound"), estimateColumns(later), []string{"saturated"})}
 	for _, row := range rows {
 		table = append(table, slices.Concat(textCells(r.Grid.Values(row.Point-1)...), textCells(row.Sink), wholeCells(row.Point, row.Runs),
 			textCells(row.Code), realCells(&row.CodeRate), row.cells(),
-			row.estimateCells(first), []string{fmt.Sprint(format), row.Clock, truthCell(row.MachineBound)}, row.estimateCells(later)))
+			row.estimateCells(first), []string{fmt.Sprint(format), row.Clock, truthCell(row.MachineBound)}, row.estimateCells(later),
+			[]string{truthCell(row.Saturated)}))
 	}
 	return csv.NewWriter(w).WriteAll(table)
 }

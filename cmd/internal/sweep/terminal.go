@@ -15,7 +15,8 @@ func (r *Result) WriteTable(w io.Writer) error {
 	rows := r.Rows()
 	columns := []column{
 		{"decoded", func(row Row) string { return fmt.Sprintf("%d/%d", row.Decoded, row.Codewords) }},
-		shareColumn(failureRate.label, failureRate), meanColumn(goodput), meanColumn(overhead), meanColumn(medianLatency),
+		shareColumn(failureRate.label, failureRate), meanColumn(goodput), meanColumn(overhead), meanColumn(networkCost),
+		meanColumn(medianLatency),
 	}
 	if r.IsComparison() {
 		columns = comparisonColumns(rows)
@@ -64,8 +65,8 @@ func meanColumn(m measure) column {
 		unit := m.unit(*e.Value)
 		text := human.Number(*e.Value / unit.Size)
 		switch {
-		case e.hasInterval() && *e.High > 2**e.Value && *e.Value >= 0: // the interval is cut off at 0
-			text += " (0 to " + human.Number(*e.High/unit.Size) + ")"
+		case e.hasInterval() && e.isCutOff():
+			text += " (" + human.Number(*e.Low/unit.Size) + " to " + human.Number(*e.High/unit.Size) + ")"
 		case e.hasInterval():
 			text += " ± " + margin((*e.High-*e.Value)/unit.Size)
 		}
@@ -74,6 +75,9 @@ func meanColumn(m measure) column {
 		}
 		if text += unit.Name; m.timed && row.isMachineBound() {
 			text += " *"
+		}
+		if m.isLatency() && row.isSaturated() {
+			text += " (saturated)"
 		}
 		return strings.TrimSpace(text)
 	}}
@@ -89,11 +93,15 @@ func margin(half float64) string {
 
 const movedNote = "Where adversaries move, each repeat is one sample. More --repeats narrow the intervals."
 
+const costNote = "Overhead counts a sink's own links. Network cost is the bytes on all links for each byte delivered."
+
+const saturatedNote = "A saturated run is offered more than the network carries, so its latency grows with its length."
+
 const unpacedNote = "Without link rates the virtual clock gives no goodput in bytes, and the latency is only the links' delay."
 
 // tableKey says what a reader of the table must know.
 func (r *Result) tableKey(rows []Row) []string {
-	lines := []string{"Brackets and ± give 95% intervals."}
+	lines := []string{"Brackets and ± give 95% intervals.", costNote}
 	if r.Workload.InProcess {
 		lines[0] += " The overhead leaves out QUIC, since the nodes ran in process."
 	}
@@ -107,11 +115,8 @@ func (r *Result) tableKey(rows []Row) []string {
 	if r.IsComparison() && r.Workload.InputSHA256 != "" && slices.ContainsFunc(rows, func(row Row) bool { return row.Codewords < fewCodewords*row.Runs }) {
 		lines = append(lines, "The input fills few of the longest codewords, so their padding counts against them. Send a larger one, or use --size.")
 	}
-	if slices.ContainsFunc(rows, func(row Row) bool {
-		sustained, steady := row.SustainedGoodput.Value, row.SteadyGoodput.Value
-		return sustained != nil && steady != nil && *sustained > 1.01**steady
-	}) {
-		lines = append(lines, "Goodput is the sustained one, without a short run's wait for its last repairs, so a single run shows less.")
+	if slices.ContainsFunc(rows, Row.isSaturated) {
+		lines = append(lines, saturatedNote)
 	}
 	if slices.ContainsFunc(rows, Row.isUnpaced) {
 		lines = append(lines, unpacedNote)

@@ -45,7 +45,7 @@ func (r *Run) sinkCaveats(name string, s *report.Summary) (notes []string) {
 	}
 	own, sources := r.span(name), r.sourceSpan(name)
 	if r.timing.Paced && len(s.Events) > 0 && !s.MachineBound && sink.SteadyGoodput != nil && float64(own) > (1+toleratedShare)*float64(sources) {
-		notes = append(notes, fmt.Sprintf("Sink %q ended %s further behind the source than it began, which lowers its steady goodput.", name, human.Seconds((own-sources).Seconds())))
+		notes = append(notes, fmt.Sprintf("Sink %q ended %s further behind the source than it began, which lowers its goodput.", name, human.Seconds((own-sources).Seconds())))
 	}
 	return notes
 }
@@ -53,14 +53,13 @@ func (r *Run) sinkCaveats(name string, s *report.Summary) (notes []string) {
 // paceCaveats gives the first reason that the times are not those of a long, even run.
 func (r *Run) paceCaveats(s *report.Summary) (notes []string) {
 	timing, waiting := r.timing, r.lastRepairsShare()
-	repairsOverload := timing.Period < timing.Interval && timing.Period*r.repeatFactor() > timing.Interval
 	switch {
 	case r.Tunnel != nil: // its queue is bounded, and the application sets its length
-	case timing.Paced && timing.Interval < timing.Period: // loading has said so
-	case timing.Paced && r.Topology.Incremental && repairsOverload && len(r.realLosses())+len(r.linksGivenUp()) == 0:
-		notes = append(notes, "The load and the repairs together are more than the links carry, so latency grows with the length of the run. Lower the load.")
-	case waiting > 0.05:
-		notes = append(notes, fmt.Sprintf("The source spent %s of the stream waiting for the last requests, which lowers the steady goodput. Send more.", human.Percent(waiting)))
+	case s.Saturated:
+		notes = append(notes, "The run is saturated: the load and any repairs are more than the links carry, "+
+			"so latency grows with the length of the run. Lower the load.")
+	case waiting > 0.05 && !r.keptToItsTimetable(s):
+		notes = append(notes, fmt.Sprintf("The source spent %s of the stream waiting for the last requests, which lowers the goodput. Send more.", human.Percent(waiting)))
 	case r.hasTrace() && timing.Offered > 0 && !r.Topology.BelowQUIC:
 		notes = append(notes, "The plan's goodput and latency take a trace at its means. This run met its values of the moment.")
 	case len(s.Events) == 0 && len(r.latencyNotes(s)) == 0 && !s.MachineBound && !r.Interrupted && len(r.realLosses()) == 0 && isOffThePlan(s):
@@ -77,7 +76,7 @@ func isOffThePlan(s *report.Summary) bool {
 		return planned != nil && math.Abs(measured-*planned) > max(least, 0.1**planned)
 	}
 	for _, sink := range s.Sinks {
-		if sink.SteadyGoodput != nil && isOff(*sink.SteadyGoodput, sink.PredictedGoodput, 1) ||
+		if sink.SustainedGoodput != nil && isOff(*sink.SustainedGoodput, sink.PredictedGoodput, 1) ||
 			sink.Latency != nil && isOff(sink.Latency.P50, sink.PredictedLatency, noticedLatency.Seconds()) {
 			return true
 		}

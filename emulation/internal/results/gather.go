@@ -218,9 +218,15 @@ func (r *Run) summary() *report.Summary {
 		s.Links = append(s.Links, r.link(link))
 		s.NetworkBytes += s.Links[i].CodedBytes
 	}
+	var delivered int64
 	for _, name := range r.sinks() {
 		s.Sinks[name] = r.sink(name, s.Codewords)
+		delivered += s.Sinks[name].DeliveredBytes
 	}
+	if delivered > 0 {
+		s.NetworkCost = new(float64(s.NetworkBytes) / float64(delivered))
+	}
+	r.sustain(s)
 	r.predict(s)
 	r.addApplicationsView(s)
 	s.Notes, s.Repeatable = r.notes(s)

@@ -17,6 +17,8 @@ type Needs struct {
 	M, S int
 	// Cut is the packets per shot that the given keys of the code call for, or 0.
 	Cut int
+	// Nt is the code's widest shot, or 0 if that is left to the planner.
+	Nt int
 	// Injected is the most dimensions that all adversaries add to a shot.
 	Injected int
 	// Loss and Burst are each link's.
@@ -30,8 +32,7 @@ type Needs struct {
 
 // Derive returns each link's packets per shot, or 0 for a link that is left out. Some link must have a rate.
 func (n Network) Derive(needs Needs) (capacities []int, notes phrase.Notes) {
-	s := newSearch(n, needs)
-	chosen := s.choose()
+	s, chosen := n.choosePace(needs)
 	capacities = make([]int, len(n.Links))
 	sized := n
 	sized.Links, sized.Rates = nil, nil
@@ -64,6 +65,26 @@ func (n Network) Derive(needs Needs) (capacities []int, notes phrase.Notes) {
 			human.Percent(used/s.maxFlow), phrase.Rate(s.maxFlow), sized.describePace(slowest))
 	}
 	return capacities, notes
+}
+
+// choosePace gives a code with an Nt the pace at which the planner may have chosen it, so that writing
+// out the planner's code changes nothing. Any other such code gets a min-cut of about Nt.
+func (n Network) choosePace(needs Needs) (*search, pace) {
+	const spareShare = 0.25
+	if needs.Nt > 0 {
+		widest := int((1+spareShare)*float64(cmp.Or(needs.M, needs.Nt))) + needs.Injected
+		for _, packet := range [][2]int{{0, 0}, {needs.M, needs.S}} {
+			open := needs
+			open.M, open.S, open.Cut = packet[0], packet[1], 0
+			s := newSearch(n, open)
+			if chosen := s.choose(); needs.Nt <= chosen.cut && chosen.cut <= min(widest, 2*needs.Nt+needs.Injected) {
+				return s, chosen
+			}
+		}
+		needs.M, needs.Cut = needs.Nt, needs.Nt
+	}
+	s := newSearch(n, needs)
+	return s, s.choose()
 }
 
 // largestLoss returns the largest share of its max-flow that a sink loses.
