@@ -135,7 +135,9 @@ func TestAChangeThatNeverComesChangesNothing(t *testing.T) {
 	without := run(t, smallCode+diamond("", ""), virtual(60), sets...)
 	r := run(t, smallCode+diamond("", ""), virtual(60), append(sets, "links.3.changes=[{at: {after: 1h}, delay: 5s}]")...)
 	assert.Positive(t, r.Sinks["t"].FirstAttemptFailures)
-	assert.Equal(t, without.Sinks, r.Sinks)
+	sink := without.Sinks["t"]
+	sink.PredictedGoodput, sink.PredictedLatency = nil, nil // the plan cannot know that it never comes
+	assert.Equal(t, sink, r.Sinks["t"])
 	assert.Contains(t, r.Notes, `The stream ended before "b → t changes".`)
 }
 

@@ -107,6 +107,14 @@ func (d dice) validNetwork() string {
 	}
 }
 
+// withPacketTimes may give a network a hold, and a paced one traces on its links that have nothing but a rate.
+func (d dice) withPacketTimes(text string) string {
+	if strings.Contains(text, "grace") && !strings.Contains(text, "poisson") {
+		text = strings.ReplaceAll(text, "{rate: 20Mbit,  from", "{"+d.trace()+", from")
+	}
+	return d.pick("", "", "hold: 0\n", "hold: 20%\n") + text
+}
+
 var soak = flag.Uint64("soak", 150, "how many random networks to run")
 
 // A simulated real clock turns a hang into a failure, and TestMain looks for leaked goroutines.
@@ -118,6 +126,7 @@ func TestRandomNetworksNeverGiveAWrongFile(t *testing.T) {
 	for seed := range networks {
 		d := dice{rand.New(rand.NewPCG(seed, 0))}
 		text, size := d.validNetwork(), d.IntN(1<<d.IntN(15))
+		text = d.withPacketTimes(text)
 		var rows string
 		var isRepeatable bool
 		synctest.Test(t, func(t *testing.T) {

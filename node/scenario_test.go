@@ -199,7 +199,11 @@ func (p *play) frame(kind string, words []string) *transport.Frame {
 		}
 		return wire.Control(wire.KindWant, number, p.format.AppendWant(nil, want), 0)
 	case "shot":
-		return p.shot(number, whole("packets", "4"), whole("junk", "0"), p.numbers(keys["routes"]), sent)
+		f := p.shot(number, whole("packets", "4"), whole("junk", "0"), p.numbers(keys["routes"]), sent)
+		for _, turn := range p.numbers(keys["turns"]) {
+			f.Turns = append(f.Turns, time.Duration(turn)*time.Millisecond)
+		}
+		return f
 	}
 	pass := &wire.Pass{
 		Number: uint64(whole("pass", strconv.Itoa(int(number)))), PayloadBytes: int64(whole("codewords", "2") * fixturePayload),
@@ -319,6 +323,9 @@ func (p *play) describe(f *transport.Frame) string {
 	case wire.KindResume:
 		return fmt.Sprint("resume ", f.Number, " pass=", format.OpenResume(f).Number, sent)
 	case wire.KindShot:
+		if len(f.Turns) > 0 {
+			sent += " turns=" + strings.ReplaceAll(strings.Trim(fmt.Sprint(f.Turns), "[]"), " ", ",")
+		}
 		return fmt.Sprint("shot ", f.Number, p.describePackets(f), sent)
 	}
 	pass := format.Open(f.Number, f.Body)

@@ -18,6 +18,7 @@ import (
 type lesson struct {
 	*testing.T
 	name, file string
+	isVirtual  bool
 }
 
 var flag = regexp.MustCompile(`--(set|attack|capacity) (\S+)`)
@@ -38,7 +39,7 @@ func (l lesson) run(codewords int, flags string) *report.Summary {
 	}
 	network, err := topology.Load(l.name, options)
 	require.NoError(l, err)
-	summary, err := emulation.Run(l.Context(), network, emulation.Options{Dir: l.TempDir(), Codewords: codewords, InProcess: true})
+	summary, err := emulation.Run(l.Context(), network, emulation.Options{Dir: l.TempDir(), Codewords: codewords, InProcess: true, Virtual: l.isVirtual})
 	require.NoError(l, err)
 	return summary
 }
@@ -113,12 +114,18 @@ var lessons = map[string]func(lesson){
 	},
 	"fading": func(l lesson) {
 		// 150 codewords of 2 shots of 16 packets take 42.4 Mbit, and one period of the trace carries 41.5.
-		network, err := topology.Load(l.name, topology.Options{})
-		require.NoError(l, err)
-		summary, err := emulation.Run(l.Context(), network, emulation.Options{Dir: l.TempDir(), Codewords: 150, Virtual: true})
-		require.NoError(l, err)
+		l.isVirtual = true
+		summary := l.run(150, "")
 		assert.Equal(l, 150, summary.Sinks["vehicle"].Decoded)
-		assert.InDelta(l, 2.05, summary.Seconds, 0.05)
+		assert.InDelta(l, 2.04, summary.Seconds, 0.01)
+		assert.Greater(l, summary.Sinks["vehicle"].Latency.Max, 0.2, "a codeword waits for the end of the silence")
+	},
+	"on-the-fly": func(l lesson) {
+		l.isVirtual = true
+		little, none, whole := l.run(300, "").Sinks["t"], l.run(300, "--set hold=0").Sinks["t"], l.run(300, "--set hold=100%").Sinks["t"]
+		assert.Less(l, none.Decoded, little.Decoded-60)
+		assert.InDelta(l, whole.Decoded, little.Decoded, 10)
+		assert.InDelta(l, 2.6, whole.Latency.P50/little.Latency.P50, 0.05)
 	},
 	"forger": func(l lesson) {
 		sink := l.decodes(0, 20, "").Sinks["t"]
@@ -137,7 +144,7 @@ func TestEachTopologyTeachesItsLesson(t *testing.T) {
 			require.True(t, ok)
 			assert.True(t, strings.HasPrefix(string(file), "# "), "the first line says what it teaches")
 			require.Contains(t, lessons, name)
-			lessons[name](lesson{t, name, string(file)})
+			lessons[name](lesson{T: t, name: name, file: string(file)})
 		})
 	}
 }
