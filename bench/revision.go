@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"time"
 
@@ -36,11 +37,15 @@ func (l lab) printRevision(revision string, only *regexp.Regexp, rounds int) err
 			value: l.command(present, flags, read), baseline: l.command(former, flags, read),
 		}
 	}
+	onTheFly := compare("virtual clock, with hold: 0 in this tree: codewords per second", perSecond, codewordRate, virtual)
+	onTheFly.value = l.command(present, slices.Concat(virtual, []string{"--set", "hold=0"}), codewordRate)
+	onTheFly.atLeast = 0.7
 	speeds := table{title: "The attacked butterfly, this tree to " + revision, rounds: 15, rows: []row{
 		compare("streams: coded bytes over all links", megabytesPerSecond, codedRate, streams),
 		compare("streams: codewords per second of processor time", perSecond, processorRate, streams),
 		compare("virtual clock: codewords per second", perSecond, codewordRate, virtual),
 		compare("virtual clock: codewords per second of processor time", perSecond, processorRate, virtual),
+		onTheFly,
 	}}
 	return printTables(os.Stdout, []table{speeds}, only, rounds)
 }

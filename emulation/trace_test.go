@@ -60,6 +60,14 @@ func TestASaturatedLinkCarriesItsTrace(t *testing.T) {
 	}
 }
 
+func TestTheSourceAllowsForTheWayToATrace(t *testing.T) {
+	text := "code: {q: 256, m: 17, s: 64, shots: 4, nt: 16, k: 60}\nnodes: {s: {role: source}, r: {}, t: {role: sink}}\n" +
+		"links: [{from: s, to: r, capacity: 16, delay: 500ms}, {from: r, to: t, capacity: 16, " + silentSecond + "}]\n"
+	r := run(t, text, virtual(60))
+	assert.InDelta(t, 6+(60*codewordBits-34e6)/8e6, r.Seconds, 1e-6, "the first 6 Mbit go by unused")
+	assert.InDelta(t, 0.5+codewordBits/12e6, r.Sinks["t"].Latency.P50, 1e-6, "no queue stands before the link")
+}
+
 // At half load, codeword 59 falls due when the link could have sent 118, and then takes its own time.
 func TestALoadIsAShareOfWhatTheLinkCanCarryAtTheTime(t *testing.T) {
 	r := run(t, oneHop(silentSecond), virtual(60), "load=50%")

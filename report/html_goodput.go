@@ -14,12 +14,18 @@ import (
 func (p page) goodputFigure() *pageFigure {
 	sinks, caveat := p.charted()
 	perStep := codewordsPerStep
+	hasTrace := slices.ContainsFunc(p.Topology.Links, func(l topology.Link) bool { return l.Trace != nil })
 	if p.Topology.Poisson {
 		perStep = poissonPerStep
+	} else if hasTrace {
+		perStep = tracePerStep
 	}
 	steps, fastest, maxFlows := make([][]goodputStep, len(sinks)), 0.0, p.maxFlows()
 	for i, sink := range sinks {
-		steps[i] = averaging{float64(coding.PayloadSize(p.code)), float64(perStep), maxFlows[sink.Name] / 8, p.feltEvents(sink)}.steps(sink.Timeline)
+		steps[i] = averaging{
+			codeword: float64(coding.PayloadSize(p.code)), codewords: float64(perStep),
+			limit: maxFlows[sink.Name] / 8, events: p.feltEvents(sink), isFine: hasTrace,
+		}.steps(sink.Timeline)
 		for _, step := range steps[i] {
 			fastest = max(fastest, step.rate())
 		}

@@ -13,6 +13,8 @@ const (
 	// So many Poisson arrivals still vary by a tenth.
 	poissonPerStep = 100
 	samplesPerStep = 5
+	// tracePerStep is fewer, so that a trace's silences show.
+	tracePerStep = 4
 )
 
 // averaging says how a timeline is divided into steps.
@@ -23,6 +25,8 @@ type averaging struct {
 	limit float64
 	// events are the spans in which the sink may first have felt each event.
 	events [][2]float64
+	// isFine lets a step be one sample, as those of a trace's rate are.
+	isFine bool
 }
 
 // goodputStep is the bytes of a span of seconds.
@@ -99,6 +103,9 @@ func (a averaging) evenSteps(busy []Sample, interval float64) (steps []goodputSt
 		steps, height = append(steps, step), height+step.bytes
 	}
 	size := func(s goodputStep) float64 {
+		if a.isFine {
+			return s.bytes / a.codeword / a.codewords
+		}
 		return min(s.bytes/a.codeword/a.codewords, math.Round((s.to-s.from)/interval)/samplesPerStep)
 	}
 	var parted []goodputStep

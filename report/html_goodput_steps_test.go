@@ -12,7 +12,7 @@ import (
 
 const testCodeword = 1000
 
-var unlimited = averaging{testCodeword, codewordsPerStep, math.Inf(1), nil}
+var unlimited = averaging{codeword: testCodeword, codewords: codewordsPerStep, limit: math.Inf(1)}
 
 // timelineOf samples decodings at those times as a run's summary does.
 func timelineOf(times []float64, end float64) (timeline []Sample) {
@@ -33,7 +33,7 @@ func everySecond(first float64, count int) (times []float64) {
 }
 
 func stepsOf(times []float64, limit float64) []goodputStep {
-	return averaging{testCodeword, codewordsPerStep, limit, nil}.steps(timelineOf(times, times[len(times)-1]))
+	return averaging{codeword: testCodeword, codewords: codewordsPerStep, limit: limit}.steps(timelineOf(times, times[len(times)-1]))
 }
 
 func TestAnEvenPaceIsDrawnLevel(t *testing.T) {

@@ -7,6 +7,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/multishot-net/multishot/internal/nettime"
 )
 
 const longWindow = 4 << 20
@@ -87,6 +89,21 @@ func TestALaneQueuesThenDropsTheTail(t *testing.T) {
 
 	l.set(Impairment{Rate: 100e6, Delay: 20 * time.Millisecond}, 0)
 	assert.Equal(t, 337, l.queue, "100 Mbit for 40 ms, in datagrams of 1,480 bytes")
+}
+
+func TestALaneFollowsATrace(t *testing.T) {
+	const ms = time.Millisecond
+	l, start := newLane(1, 0), time.Now()
+	l.set(Impairment{}, 10)
+	l.follow(&nettime.Trace{
+		Period: 10 * ms, From: []time.Duration{0, 2500 * time.Microsecond}, Rate: []float64{8e6, 0}, Delay: []time.Duration{ms, 0},
+	}, start)
+	var due []time.Duration
+	for i := range 4 {
+		l.enter(make([]byte, 972), somePeer, start)
+		due = append(due, l.underWay[i].due.Sub(start))
+	}
+	assert.Equal(t, []time.Duration{2 * ms, 3 * ms, 11500 * time.Microsecond, 12500 * time.Microsecond}, due)
 }
 
 func TestALaneLosesInBursts(t *testing.T) {

@@ -129,6 +129,16 @@ func TestAnotherKeyFileAndAnEditedSchemeAreRefused(t *testing.T) {
 	}
 }
 
+func TestFormat3ConfigsOpen(t *testing.T) {
+	sink, err := ReadConfig("testdata/format3/t.yaml")
+	require.NoError(t, err)
+	assert.Equal(t, 0.25, *sink.Hold)
+	assert.Equal(t, 1, sink.Sinks)
+	require.Len(t, sink.Pace.Paths, 2)
+	assert.Same(t, sink.Incoming[0].Link.Trace, sink.Pace.Paths[1].Link.Trace)
+	assert.Equal(t, []float64{500e3, 0}, sink.Pace.Slowest[0].Trace.Rows().Rate)
+}
+
 func TestAConfigHoldsEachTraceOnceAndSealsIt(t *testing.T) {
 	dir := t.TempDir()
 	require.NoError(t, os.CopyFS(dir, os.DirFS("testdata/format2")))

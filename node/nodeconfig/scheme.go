@@ -34,7 +34,7 @@ type Pace struct {
 	Share    float64 `yaml:"share,omitempty"`
 	Poisson  bool    `yaml:"poisson,omitempty"`
 	Seed     uint64  `yaml:"seed,omitempty"`
-	// Slowest are the links that may set the shot period.
+	// Slowest are the links that may set the shot period. Here a link's Delay is the way to it from the source.
 	Slowest []topology.Link `yaml:"slowest,omitempty"`
 	// Unpaced is for the virtual clock at full speed, where no shot is ever late.
 	// Otherwise this node closes a shot Close after it has left the source.

@@ -1,12 +1,14 @@
 package provision
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"time"
 
 	"github.com/multishot-net/multishot/coding"
+	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/internal/seed"
 	"github.com/multishot-net/multishot/node/nodeconfig"
@@ -101,39 +103,50 @@ func (n *Network) pace() *nodeconfig.Pace {
 	return p
 }
 
-// slowestLinks returns the links whose rate changes, and those that no other
-// beats in both packets and slowness, with nothing but what sets the pace.
+// slowestLinks returns the links that may set the pace, with nothing but what does: the widest of
+// those whose rates vary alike, and the steady ones that no other beats in both packets and slowness.
 func (n *Network) slowestLinks() (slowest []topology.Link) {
-	var steady []topology.Link
-	seen := map[string]bool{}
+	var all []topology.Link
 	for i, l := range n.Topology.Links {
 		bare := topology.Link{From: l.From, To: l.To, Capacity: n.Timing.Packets[i], Rate: l.Rate}
-		key := fmt.Sprint(bare.Capacity, bare.Rate)
 		if l.Trace != nil && l.Trace.Rows().Rate != nil {
-			bare.Trace, key = l.Trace, fmt.Sprintf("%s %p", key, l.Trace)
+			bare.Trace = l.Trace
 		}
 		for _, c := range l.Changes {
 			if c.Rate != nil {
-				bare.Changes, key = append(bare.Changes, topology.Change{At: c.At, Rate: c.Rate}), fmt.Sprint(key, " ", c.At, *c.Rate)
+				bare.Changes = append(bare.Changes, topology.Change{At: c.At, Rate: c.Rate})
 			}
 		}
-		switch {
-		case seen[key] || bare.Capacity == 0:
-		case bare.Changes != nil || bare.Trace != nil:
-			slowest = append(slowest, bare)
-		case bare.Rate > 0:
-			steady = append(steady, bare)
+		if hasVaryingTimes(bare) {
+			bare.Delay = n.wayTo(l.From)
 		}
-		seen[key] = true
+		if bare.Capacity > 0 {
+			all = append(all, bare)
+		}
 	}
-	slices.SortStableFunc(steady, func(a, b topology.Link) int { return b.Capacity - a.Capacity })
-	rate := math.Inf(1)
-	for _, l := range steady {
-		if l.Rate < rate {
-			slowest, rate = append(slowest, l), l.Rate
+	slices.SortStableFunc(all, func(a, b topology.Link) int {
+		return cmp.Or(b.Capacity-a.Capacity, cmp.Compare(a.Delay, b.Delay))
+	})
+	seen, lowestRate := map[string]bool{}, math.Inf(1)
+	for _, l := range all {
+		key := fmt.Sprintf("%v %p", l.Rate, l.Trace)
+		for _, c := range l.Changes {
+			key = fmt.Sprint(key, " ", c.At, *c.Rate)
+		}
+		switch {
+		case (l.Changes != nil || l.Trace != nil) && !seen[key]:
+			slowest, seen[key] = append(slowest, l), true
+		case l.Changes == nil && l.Trace == nil && 0 < l.Rate && l.Rate < lowestRate:
+			slowest, lowestRate = append(slowest, l), l.Rate
 		}
 	}
 	return slowest
+}
+
+// wayTo is about how long after a shot has left the source a node starts to send it.
+func (n *Network) wayTo(name string) time.Duration {
+	delays, sending := n.Timing.Back[name], n.Timing.Due[name]-n.Timing.Back[name]
+	return delays + nettime.Round(float64(sending)*float64(rules.HoldOf(n.Topology.Hold))/float64(rules.WholeShot))
 }
 
 // The shape of incremental repair decides the order of the passes, and so the

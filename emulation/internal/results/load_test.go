@@ -34,7 +34,7 @@ func edit(t *testing.T, path, from, to string) {
 }
 
 func TestStoredResultsOpenAndMergeAgain(t *testing.T) {
-	for _, format := range []string{"format1", "format2"} {
+	for _, format := range []string{"format1", "format2", "format3"} {
 		t.Run(format, func(t *testing.T) { mergeAgain(t, format) })
 	}
 }

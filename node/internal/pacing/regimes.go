@@ -118,12 +118,13 @@ func (t *timetabled) interval(spacing float64) float64 {
 	return interval
 }
 
-// period is the nanoseconds from a start in which the slowest link carries a shot so many times.
+// period is the nanoseconds in which the slowest link carries a shot so many times, if it leaves the source at start.
 func (t *timetabled) period(s wire.Shot, start, times float64) (longest float64) {
 	for i := range t.slowest {
 		link := &t.slowest[i]
 		bytes := t.layout.Packets(link.Capacity, s) * t.layout.Bytes(s.Index)
-		longest = max(longest, t.CourseOf(link).Transmission(start, float64(times*float64(bytes))))
+		reached := start + float64(link.Delay)
+		longest = max(longest, t.CourseOf(link).Transmission(reached, float64(times*float64(bytes))))
 	}
 	return longest
 }
