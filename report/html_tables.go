@@ -95,10 +95,14 @@ func (p page) SinkTable() *pageTable {
 				with(optional("predicted ", s.PredictedLatency, human.Seconds)),
 			numberCell("99th percentile", optional("", s.Latency, func(l Percentiles) string { return human.Seconds(l.P99) })).
 				with(optional("longest ", s.Latency, func(l Percentiles) string { return human.Seconds(l.Max) })),
+			numberCell("Fill", optional("", p.FillSeconds, human.Seconds)).onlyIf(p.fillExceedsLatency()),
 			numberCell("Min-cut", human.Count(s.MinCut)).with(human.Percent(s.MinCutShare)+" used"),
 		)
 	}
 	t.Caption = "The first attempts lost come with their 95% interval. The min-cut is in packets per shot."
+	if p.FillSeconds != nil {
+		t.Caption += " " + p.fillNote()
+	}
 	if slices.ContainsFunc(p.SinkList, pageSink.hasWideInterval) {
 		t.Caption += " " + wideIntervalNote
 	}

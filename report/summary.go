@@ -33,6 +33,8 @@ type Summary struct {
 	Seconds      float64 `json:"seconds"`
 	PayloadBytes int64   `json:"payload_bytes"`
 	Codewords    int     `json:"codewords"`
+	// FillSeconds is how long a stream's first byte waits for its codeword to fill, before the latency starts.
+	FillSeconds *float64 `json:"fill_seconds"`
 	// Repeatable is false when timing may have changed codewords.csv.
 	Repeatable  bool `json:"repeatable"`
 	Interrupted bool `json:"interrupted"`

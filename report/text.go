@@ -39,6 +39,9 @@ func (s *Summary) WriteTable(w io.Writer) error {
 	fmt.Fprintf(&text, "; transport %s, decoder %s, kernel %s\n\n", s.Transport, s.Decoder, s.Kernel)
 	s.writeSinks(&text, names)
 	text.WriteString("\nDamage is over all codewords, goodput is the sustained one, and latency the median.\n")
+	if s.fillExceedsLatency() {
+		text.WriteString(s.fillNote() + "\n")
+	}
 	if s.hasWrong() {
 		text.WriteString(wrongMeaning + "\n")
 	}
@@ -51,6 +54,16 @@ func (s *Summary) WriteTable(w io.Writer) error {
 	}
 	_, err := io.WriteString(w, text.String())
 	return err
+}
+
+func (s *Summary) fillExceedsLatency() bool {
+	return s.FillSeconds != nil && slices.ContainsFunc(slices.Collect(maps.Values(s.Sinks)), func(sink Sink) bool {
+		return sink.Latency != nil && sink.Latency.P50 < *s.FillSeconds
+	})
+}
+
+func (s *Summary) fillNote() string {
+	return "Latency starts once a codeword is full, which takes " + human.Seconds(*s.FillSeconds) + " at this load."
 }
 
 // wrongMeaning goes with every table that has such a column.

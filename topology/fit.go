@@ -21,6 +21,15 @@ func (t *Topology) MinCut(sink string) int {
 	return graph.MaxFlow(to)
 }
 
+// MinCuts returns the MinCut of every sink, which is quicker than to ask for each.
+func (t *Topology) MinCuts() map[string]int {
+	graph, cuts := t.graph(), map[string]int{}
+	for i, cut := range graph.MaxFlows() {
+		cuts[t.Nodes[graph.Sinks[i]].Name] = cut
+	}
+	return cuts
+}
+
 // checkAttackedShots refuses attacks on shots that the code does not have.
 func (d *draft) checkAttackedShots() {
 	shots := len(d.Code.Nt)

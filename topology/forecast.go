@@ -22,7 +22,7 @@ func (t *Topology) forecast(code *lilrs.Code) Forecast {
 	o := t.newOutlook(code)
 	all := Forecast{
 		Code: t.Code, Rate: code.Rate(), MinDistance: code.MinDistance(), MessagePerShot: planner.MessagePerShot(code),
-		Verdict: Guaranteed, Safe: true,
+		Fill: o.Fill, Verdict: Guaranteed, Safe: true,
 	}
 	cuts := o.planner.MaxFlows()
 	for i, node := range o.planner.Sinks {

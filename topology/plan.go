@@ -22,6 +22,8 @@ type Forecast struct {
 	// MessagePerShot is the message that a shot carries, in packets. No code's
 	// reaches the smallest min-cut.
 	MessagePerShot float64
+	// Fill is that of a [Timing].
+	Fill *float64
 	// Verdict and Safe are those of the sink that fares worst.
 	Verdict Verdict
 	Safe    bool

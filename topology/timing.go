@@ -25,6 +25,9 @@ type Timing struct {
 	// Offered is the payload's bytes per second that the source can send, or 0
 	// if neither a rate nor the load bounds them.
 	Offered float64
+	// Fill is the seconds in which the load fills a codeword. A stream's first byte
+	// waits that long before the codeword's latency starts. It is nil unless a load sets the pace.
+	Fill *float64
 	// Grace is the topology's, or else its default.
 	Grace time.Duration
 	// Stage is that of the start, and Later those that the links' changes by codeword bring.
@@ -95,6 +98,9 @@ func (t *Topology) newTimeModel(code *lilrs.Code, trees []routing.Tree) *timeMod
 		m.Interval = m.Period / load.Share
 	default:
 		m.Interval = m.Period
+	}
+	if m.Paced && m.Interval > 0 {
+		m.Fill = new(m.Interval)
 	}
 	interval := max(m.Interval, m.Period)
 	if interval > 0 {

@@ -115,7 +115,16 @@ func (p *planText) capacity(f topology.Forecast) {
 	}
 	p.WriteString("\n")
 	p.table(rows)
+	p.fill(f)
 	p.missingFigures(f.Sinks)
+}
+
+// fill is shown where a stream's first byte waits longer for it than for the network.
+func (p *planText) fill(f topology.Forecast) {
+	isExceeded := func(s topology.SinkForecast) bool { return s.Latency != nil && *s.Latency < *f.Fill }
+	if f.Fill != nil && slices.ContainsFunc(f.Sinks, isExceeded) {
+		fmt.Fprintf(p, "Latency starts once a codeword is full, which takes %s at this load.\n", human.Seconds(*f.Fill))
+	}
 }
 
 // missingFigures gives each reason for a missing goodput or latency once, with the sinks that it holds for.
@@ -163,6 +172,9 @@ func (p *planText) typicalCase(f topology.Forecast) {
 	if p.hasSchedule() {
 		p.WriteString("(without what begins or ends during the run, which the worst case covers)\n")
 	}
+	if slices.ContainsFunc(p.Links, func(l topology.Link) bool { return l.Trace != nil }) {
+		p.WriteString("(with each trace at its means)\n")
+	}
 	p.table(rows)
 }
 
@@ -205,7 +217,7 @@ func (p *planText) hasAttacks() bool {
 func (p *planText) hasSchedule() bool {
 	timed := func(a topology.Attack) bool { return a.From != nil || a.Until != nil }
 	nodeChanges := func(n topology.Node) bool { return n.Dies != nil || slices.ContainsFunc(n.Attacks, timed) }
-	linkChanges := func(l topology.Link) bool { return l.Outages != nil || l.Changes != nil }
+	linkChanges := func(l topology.Link) bool { return l.Outages != nil || l.Changes != nil || l.Trace != nil }
 	return slices.ContainsFunc(p.Nodes, nodeChanges) || slices.ContainsFunc(p.Links, linkChanges)
 }
 
@@ -220,6 +232,7 @@ func (p *planText) proposedPace(f topology.Forecast) {
 	}
 	fmt.Fprintf(p, "Every sink would get at least %s/s, within a median latency of %s.\n",
 		human.Bytes(goodput), human.Seconds(latency))
+	p.fill(f)
 }
 
 func describeSafety(f topology.Forecast) string {

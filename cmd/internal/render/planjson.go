@@ -24,6 +24,7 @@ type planJSON struct {
 type forecastJSON struct {
 	Code           report.Code                 `json:"code"`
 	MessagePerShot float64                     `json:"message_packets_per_shot"`
+	Fill           *float64                    `json:"fill_seconds"`
 	Verdict        topology.Verdict            `json:"verdict"`
 	Safe           bool                        `json:"safe"`
 	Sinks          map[string]sinkForecastJSON `json:"sinks"`
@@ -100,7 +101,8 @@ func newForecastJSON(f topology.Forecast, maxFlows map[string]float64) forecastJ
 			Q: c.Q, M: c.M, S: c.S, Nt: c.Nt, K: c.K, Complementary: c.Complementary,
 			Rate: f.Rate, MinDistance: f.MinDistance,
 		},
-		MessagePerShot: f.MessagePerShot, Verdict: f.Verdict, Safe: f.Safe, Sinks: map[string]sinkForecastJSON{},
+		MessagePerShot: f.MessagePerShot, Fill: f.Fill, Verdict: f.Verdict, Safe: f.Safe,
+		Sinks: map[string]sinkForecastJSON{},
 	}
 	for _, s := range f.Sinks {
 		out.Sinks[s.Name] = sinkForecastJSON{

@@ -41,6 +41,7 @@ type Comparison struct {
 	Measured[*float64]
 	// Intervals holds the ends of each number's 95% interval.
 	Intervals    Measured[*[2]float64] `json:"intervals"`
+	Fill         *float64              `json:"fill_seconds"`
 	Clock        string                `json:"clock"`
 	MachineBound *bool                 `json:"machine_bound"`
 	Saturated    *bool                 `json:"saturated"`
@@ -73,7 +74,7 @@ func (r *Result) Comparisons() (all []Comparison) {
 		all = append(all, Comparison{
 			Format: format, Scheme: scheme, Sink: row.Sink, Values: row.Values, Code: row.Code, CodeRate: row.CodeRate, Runs: row.Runs, Counts: row.Counts,
 			Measured: measured(row, func(e Estimate) *float64 { return e.Value }), Intervals: measured(row, Estimate.ends),
-			Clock: row.Clock, MachineBound: row.MachineBound, Saturated: row.Saturated,
+			Fill: row.Fill, Clock: row.Clock, MachineBound: row.MachineBound, Saturated: row.Saturated,
 		})
 	}
 	return all

@@ -46,6 +46,7 @@ type record struct {
 	BusySeconds float64 `json:"busy_seconds,omitempty"`
 	// A release's records lack the rest. MaxFlows is by sink, in bytes per second.
 	NetworkCost *float64           `json:"network_cost,omitempty"`
+	FillSeconds *float64           `json:"fill_seconds,omitempty"`
 	Saturated   *bool              `json:"saturated,omitempty"`
 	MaxFlows    map[string]float64 `json:"max_flows,omitempty"`
 }

@@ -47,6 +47,8 @@ var (
 		of: func(r Row) Estimate { return r.MeanLatency }}
 	tailLatency = measure{column: "latency_p99_seconds", file: "latency-p99", label: "99th percentile of latency", unit: human.TimeUnit, timed: true,
 		of: func(r Row) Estimate { return r.TailLatency }}
+	fill = measure{label: "fill", unit: human.TimeUnit, of: func(r Row) Estimate { return Estimate{Value: r.Fill} }}
+
 	wholeGoodput     = measure{column: "goodput_bytes_per_second", of: func(r Row) Estimate { return r.Goodput }}
 	steadyGoodput    = measure{column: "steady_goodput_bytes_per_second", of: func(r Row) Estimate { return r.SteadyGoodput }}
 	sustainedGoodput = measure{column: "sustained_goodput_bytes_per_second", of: func(r Row) Estimate { return r.SustainedGoodput }}

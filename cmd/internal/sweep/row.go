@@ -36,6 +36,8 @@ type Row struct {
 	SustainedGoodput Estimate `json:"sustained_goodput_bytes_per_second"`
 	MeanLatency      Estimate `json:"latency_mean_seconds"`
 	TailLatency      Estimate `json:"latency_p99_seconds"`
+	// Fill is the seconds in which the load fills a codeword. No chance is in it, so it has no interval.
+	Fill *float64 `json:"fill_seconds"`
 	// Undelivered is the share of the codewords that no retry saved.
 	Undelivered Estimate `json:"undelivered_rate"`
 	// MessagePerShot is the payload that a shot delivers, in packets.
@@ -53,6 +55,10 @@ type Row struct {
 
 // isUnpaced says whether all codewords left at once, as they do on the virtual clock without rates.
 func (r Row) isUnpaced() bool { return r.Goodput.Value == nil }
+
+func (r Row) fillExceedsLatency() bool {
+	return r.Fill != nil && r.Latency.Value != nil && *r.Fill > *r.Latency.Value
+}
 
 func (r Row) isMachineBound() bool { return r.MachineBound != nil && *r.MachineBound }
 
@@ -153,6 +159,7 @@ func (r *Result) row(point int, name string, repeats []record) Row {
 	row.Latency = each(func(_ record, s report.Sink) *float64 { return latencyOf(s).median })
 	row.MeanLatency = each(func(_ record, s report.Sink) *float64 { return latencyOf(s).mean })
 	row.TailLatency = each(func(_ record, s report.Sink) *float64 { return latencyOf(s).tail })
+	row.Fill = each(func(kept record, _ report.Sink) *float64 { return kept.FillSeconds }).Value
 	return row
 }
 

@@ -117,7 +117,7 @@ func (s *Sweep) keep(run int, job Job, summary *report.Summary) error {
 	kept := record{
 		Run: run, Topology: s.Topologies[point], Seed: job.Topology.Seed, Code: job.Topology.Code.String(), CodeRate: summary.Code.Rate,
 		Codewords: summary.Codewords, Seconds: summary.Seconds, Repeatable: summary.Repeatable, Sinks: map[string]report.Sink{},
-		MachineBound: &summary.MachineBound, Adversaries: summary.Adversaries,
+		MachineBound: &summary.MachineBound, Adversaries: summary.Adversaries, FillSeconds: summary.FillSeconds,
 		NetworkCost: summary.NetworkCost, Saturated: &summary.Saturated, MaxFlows: maxFlows(job.Topology),
 	}
 	for name, sink := range summary.Sinks {

@@ -21,6 +21,10 @@ func (r *Result) WriteTable(w io.Writer) error {
 	if r.IsComparison() {
 		columns = comparisonColumns(rows)
 	}
+	if slices.ContainsFunc(rows, Row.fillExceedsLatency) {
+		latency := slices.IndexFunc(columns, func(c column) bool { return c.heading == medianLatency.label })
+		columns = slices.Insert(columns, latency+1, meanColumn(fill))
+	}
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	heading := append(r.Grid.paths(), "sink")
 	for _, c := range columns {
@@ -117,6 +121,9 @@ func (r *Result) tableKey(rows []Row) []string {
 	}
 	if slices.ContainsFunc(rows, Row.isSaturated) {
 		lines = append(lines, saturatedNote)
+	}
+	if slices.ContainsFunc(rows, Row.fillExceedsLatency) {
+		lines = append(lines, "Latency starts once a codeword is full. The fill is how long that takes at the load.")
 	}
 	if slices.ContainsFunc(rows, Row.isUnpaced) {
 		lines = append(lines, unpacedNote)

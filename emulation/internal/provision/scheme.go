@@ -18,7 +18,7 @@ import (
 // setScheme tells the nodes how to code, pace, repair and sample.
 func (n *Network) setScheme(configs map[string]*nodeconfig.Config) {
 	t := n.Topology
-	pace, repair := n.pace(), n.repair(configs)
+	pace, repair := n.pace(), n.repair()
 	paths := n.timedPaths()
 	sampled := n.downstreamOfAdversaries(configs)
 	sample := n.sample(configs, sampled)
@@ -182,7 +182,7 @@ func (n *Network) codewordSeconds() float64 {
 	return max(interval, float64(n.codewordBytes())/unpacedBytesPerSecond)
 }
 
-func (n *Network) repair(configs map[string]*nodeconfig.Config) *nodeconfig.Repair {
+func (n *Network) repair() *nodeconfig.Repair {
 	t := n.Topology
 	if !t.Incremental || t.Retries == 0 {
 		return nil
@@ -190,10 +190,8 @@ func (n *Network) repair(configs map[string]*nodeconfig.Config) *nodeconfig.Repa
 	r := &nodeconfig.Repair{Cut: len(n.routes)}
 	if !t.Routing {
 		r.Cut = math.MaxInt32
-		for name, c := range configs {
-			if c.Node.Role == topology.Sink {
-				r.Cut = min(r.Cut, t.MinCut(name))
-			}
+		for _, cut := range t.MinCuts() {
+			r.Cut = min(r.Cut, cut)
 		}
 	}
 	interval, held := n.codewordSeconds(), max(2, mostHeldBytes/(2*n.codewordBytes()))

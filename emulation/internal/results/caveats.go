@@ -19,7 +19,7 @@ func (r *Run) caveats(s *report.Summary) (notes []string) {
 	if notes = shorten(notes); r.InProcess && r.Topology.Transport == topology.Datagram {
 		notes = append(notes, "Links in memory stood in for the datagram transport. The outcomes are the same; the times and overhead are not.")
 	}
-	notes = slices.Concat(notes, r.paceCaveats(s), r.unreachedNote())
+	notes = slices.Concat(notes, r.paceCaveats(s), shorten(r.unplanned), r.unreachedNote())
 	if share := resentShare(s); share > 0.01 {
 		notes = append(notes, fmt.Sprintf("The overhead includes QUIC's retransmissions, up to %s of a link's bytes.", human.Percent(share)))
 	}

@@ -37,6 +37,8 @@ type Run struct {
 	bursts map[string]float64
 	// muted are the nodes that only mute relays lead to.
 	muted map[string]bool
+	// unplanned says why the plan has no goodput for a sink.
+	unplanned []string
 
 	// sent and received are the journals, sorted by codeword and attempt.
 	sent     []rundir.Entry
@@ -219,13 +221,15 @@ func (r *Run) summary() *report.Summary {
 		s.NetworkBytes += s.Links[i].CodedBytes
 	}
 	var delivered int64
+	cuts := r.Topology.MinCuts()
 	for _, name := range r.sinks() {
-		s.Sinks[name] = r.sink(name, s.Codewords)
+		s.Sinks[name] = r.sink(name, s.Codewords, cuts[name])
 		delivered += s.Sinks[name].DeliveredBytes
 	}
 	if delivered > 0 {
 		s.NetworkCost = new(float64(s.NetworkBytes) / float64(delivered))
 	}
+	s.FillSeconds = r.timing.Fill
 	r.sustain(s)
 	r.predict(s)
 	r.addApplicationsView(s)
@@ -280,5 +284,9 @@ func (r *Run) predict(s *report.Summary) {
 		sink := s.Sinks[expected.Name]
 		sink.PredictedGoodput, sink.PredictedLatency = expected.Goodput, expected.Latency
 		s.Sinks[expected.Name] = sink
+		if expected.Goodput == nil {
+			r.unplanned = append(r.unplanned,
+				fmt.Sprintf("The plan gives sink %q no goodput. %s", expected.Name, expected.WhyNoGoodput))
+		}
 	}
 }

@@ -15,9 +15,9 @@ import (
 
 const timelineSteps = 100
 
-func (r *Run) sink(name string, codewords int) report.Sink {
+func (r *Run) sink(name string, codewords, minCut int) report.Sink {
 	entries := r.received[name]
-	s := report.Sink{MinCut: r.Topology.MinCut(name), Timeline: r.timeline(entries)}
+	s := report.Sink{MinCut: minCut, Timeline: r.timeline(entries)}
 	tried, triedBytes := r.countOutcomes(&s, entries)
 	s.Unreceived = codewords - s.Decoded - s.Failed - s.Wrong
 	s.FailureRate, s.Clustering = r.failures(name, codewords)
