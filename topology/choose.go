@@ -81,7 +81,8 @@ func (d *draft) chooseCode() (*lilrs.Code, error) {
 			"no code is safe; the planner chose %v, which is safe only without the attacks, faults and losses"},
 	} {
 		attempt.relax()
-		if found = planner.New(n).Search(d.request(d.given)); found.Best != nil {
+		found = planner.New(n).Search(d.request(d.given))
+		if found.Best != nil {
 			d.note(attempt.note, d.given.completedBy(found.Best))
 			return found.Best, nil
 		}

@@ -116,13 +116,15 @@ func decodeText(name string, data []byte) (text string, format graphfile.Format,
 	if len(data) > maxFileBytes {
 		return "", format, fmt.Errorf("%s is larger than %d MiB, the limit for a topology or a graph", name, maxFileBytes>>20)
 	}
-	if format = graphfile.DetectBinary(data); format.Name != "" {
+	format = graphfile.DetectBinary(data)
+	if format.Name != "" {
 		return "", format, format.Refuse(name)
 	}
 	if text, err = textfile.Decode(data); err != nil {
 		return "", format, fmt.Errorf("%s: %w", name, err)
 	}
-	if format = graphfile.Detect(name, text); format.Name != "" && !format.IsRead() {
+	format = graphfile.Detect(name, text)
+	if format.Name != "" && !format.IsRead() {
 		return "", format, format.Refuse(name)
 	}
 	return text, format, nil

@@ -101,7 +101,8 @@ func LoadPlan(pathOrShippedName string, o Options) (*Plan, error) {
 	if err := d.checkSizes(); err != nil {
 		return nil, o.assignments().Blame(err)
 	}
-	if d.checkCuts(code); d.root.Err() != nil {
+	d.checkCuts(code)
+	if d.root.Err() != nil {
 		d.note("a run would be refused: %v", d.root.Err())
 	}
 	free := partialCode{Code: Code{R: 1}}

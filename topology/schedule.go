@@ -166,7 +166,8 @@ func (t *Topology) extremePeriod(down bool) planner.Period {
 // lossAt returns what a link's loss costs the code. Below QUIC a stream sends
 // again what it loses.
 func (t *Topology) lossAt(l Link, now instant) rules.Loss {
-	if l = l.At(now.reached); t.BelowQUIC && t.Transport == Stream && l.Loss < 1 {
+	l = l.At(now.reached)
+	if t.BelowQUIC && t.Transport == Stream && l.Loss < 1 {
 		return rules.Loss{}
 	}
 	return rules.Loss{Share: l.Loss, Burst: l.Burst}

@@ -209,7 +209,8 @@ func (t *Topology) Order() []string {
 	}
 	for i := 0; i < len(order); i++ {
 		for _, name := range next[order[i]] {
-			if waiting[name]--; waiting[name] == 0 {
+			waiting[name]--
+			if waiting[name] == 0 {
 				order = append(order, name)
 			}
 		}

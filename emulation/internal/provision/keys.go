@@ -18,7 +18,8 @@ import (
 func (n *Network) chooseKeys() (err error) {
 	if n.Topology.Check.Symbols > 0 {
 		// Outcomes can depend on this key, but a real file's must be secret.
-		if n.checkKey = seededKey(n.Topology.Seed, "check"); n.file != "" || n.isLive {
+		n.checkKey = seededKey(n.Topology.Seed, "check")
+		if n.file != "" || n.isLive {
 			n.checkKey = randomKey(coding.KeySize)
 		}
 	}

@@ -123,7 +123,8 @@ func (n *Network) Configs(results rundir.Dir, traces Traces, wait time.Duration)
 			Results: results, Capture: traces.Capture, Qlog: traces.Qlog, KeyLog: traces.KeyLog, SharedClock: true, Virtual: n.Virtual,
 		}
 		public[node.Name] = nodeconfig.Key(c.Keys.Private().Public().(ed25519.PublicKey))
-		if c.PublicKey = public[node.Name]; node.Role != topology.Relay || t.Check.AtRelays && !n.isAdversary(node) {
+		c.PublicKey = public[node.Name]
+		if node.Role != topology.Relay || t.Check.AtRelays && !n.isAdversary(node) {
 			c.Keys.Check = n.checkKey
 		}
 		switch node.Role {

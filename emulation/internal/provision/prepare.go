@@ -54,7 +54,8 @@ func (n *Network) Prepare(dir rundir.Dir, traces Traces, hosts map[string]string
 	for _, c := range configs {
 		c.Listen = addresses[c.Node.Name]
 		host, port, _ := net.SplitHostPort(c.Listen)
-		if n.deploy(c, !manifest.Remote); !isLoopback(host) {
+		n.deploy(c, !manifest.Remote)
+		if !isLoopback(host) {
 			c.QUICWindow = max(c.QUICWindow, hostQUICWindow(len(c.Incoming)))
 		}
 		// A name may stand for another address on the host itself, or lead to it through NAT.

@@ -93,7 +93,8 @@ func (n *Network) sizeQueues(configs map[string]*nodeconfig.Config, wait time.Du
 			backlog[name] = max(backlog[name], backlog[from])
 			longestDelay = max(longestDelay, worstDelay(in.Link))
 			if t.BelowQUIC {
-				fullQueue = max(fullQueue, in.Link.Course(0).LongestTransmission(datagram*max(in.Link.Queue, leastLinkQueue)))
+				queued := datagram * max(in.Link.Queue, leastLinkQueue)
+				fullQueue = max(fullQueue, in.Link.Course(0).LongestTransmission(queued))
 			}
 		}
 		backlog[name] += n.sizeQueue(c, delay[name])
@@ -186,7 +187,8 @@ func (n *Network) sizeQueue(c *nodeconfig.Config, delay time.Duration) (waiting 
 	largest, smallest, incoming := 1, nodeBytes, 1
 	for i, l := range slices.Concat(c.Incoming, c.Outgoing) {
 		size := n.frameBytes(l)
-		if largest, smallest = max(largest, size+n.floodBytes(l)), min(smallest, size); i < len(c.Incoming) {
+		largest, smallest = max(largest, size+n.floodBytes(l)), min(smallest, size)
+		if i < len(c.Incoming) {
 			incoming += size
 		}
 	}
@@ -209,7 +211,8 @@ func (n *Network) sizeQueue(c *nodeconfig.Config, delay time.Duration) (waiting 
 		c.Queue = n.Topology.Window
 	}
 	c.QUICWindow = min(min(4*frames, quicWindowCodewords*n.Code.Shots())*largest, BurstQUICWindow, nodeBytes/2/max(1, len(c.Incoming)))
-	if c.QUICWindow = max(c.QUICWindow, smallestQUICWindow); n.Topology.BelowQUIC {
+	c.QUICWindow = max(c.QUICWindow, smallestQUICWindow)
+	if n.Topology.BelowQUIC {
 		c.QUICWindow = pathQUICWindow(c.Incoming)
 	}
 	return 2*c.Queue + c.QUICWindow/smallest

@@ -158,7 +158,8 @@ var plainService = lazy.Regexp(`^[a-z][a-z0-9]{0,23}$`)
 func serviceNames(nodes []topology.Node) map[string]string {
 	names := make(map[string]string, len(nodes))
 	for i, node := range nodes {
-		if names[node.Name] = node.Name; !plainService().MatchString(node.Name) || node.Name == "localhost" {
+		names[node.Name] = node.Name
+		if !plainService().MatchString(node.Name) || node.Name == "localhost" {
 			names[node.Name] = fmt.Sprint("node-", i+1)
 		}
 	}

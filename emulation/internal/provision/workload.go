@@ -149,7 +149,8 @@ func (n *Network) defaultCodewords() int64 {
 		for _, attack := range n.attacks[link.From] {
 			packets += attack.ExtraPackets(0)
 		}
-		if traffic += int64(packets * longest * n.Code.Shots()); link.Rate > 0 {
+		traffic += int64(packets * longest * n.Code.Shots())
+		if link.Rate > 0 {
 			slowest = max(slowest, time.Duration(float64(8*packets*longest)/link.Rate*float64(time.Second)))
 		}
 	}

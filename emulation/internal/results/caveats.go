@@ -16,7 +16,8 @@ func (r *Run) caveats(s *report.Summary) (notes []string) {
 	for _, name := range r.sinks() {
 		notes = append(notes, r.sinkCaveats(name, s)...)
 	}
-	if notes = shorten(notes); r.InProcess && r.Topology.Transport == topology.Datagram {
+	notes = shorten(notes)
+	if r.InProcess && r.Topology.Transport == topology.Datagram {
 		notes = append(notes, "Links in memory stood in for the datagram transport. The outcomes are the same; the times and overhead are not.")
 	}
 	notes = slices.Concat(notes, r.paceCaveats(s), shorten(r.unplanned), r.unreachedNote())

@@ -52,7 +52,8 @@ type Run struct {
 // Gather writes the run's files and returns its summary, along with whatever
 // makes the run a failure. It returns no summary if the journals cannot be read.
 func (r *Run) Gather() (*report.Summary, error) {
-	if r.timing = r.Topology.Timing(); r.Manifest.Format < 2 { // it ran unpaced, with a byte for each symbol
+	r.timing = r.Topology.Timing()
+	if r.Manifest.Format < 2 { // it ran unpaced, with a byte for each symbol
 		r.timing = topology.Timing{Period: r.timing.Period, Offered: r.timing.Offered, Packets: r.timing.Packets}
 		for shot := range r.Code.Shots() {
 			r.timing.PacketBytes = append(r.timing.PacketBytes, r.Code.PacketLength(shot))

@@ -82,7 +82,8 @@ func (r *Run) mostNetworkSeconds() (seconds float64) {
 	shots := float64(len(r.sent) * r.Code.Shots())
 	for _, node := range r.Topology.Nodes {
 		for _, a := range node.Attacks {
-			if seconds += shots * a.Delay.Seconds(); a.Kind == topology.Stall || a.Kind == topology.Mute {
+			seconds += shots * a.Delay.Seconds()
+			if a.Kind == topology.Stall || a.Kind == topology.Mute {
 				seconds += r.Topology.Timeout.Seconds()
 			}
 		}

@@ -26,7 +26,8 @@ func (r *Run) notes(s *report.Summary) (notes []string, repeatable bool) {
 	if r.Interrupted {
 		chance = append(chance, "The run was interrupted. Packets that were under way count as lost.")
 	}
-	if repeatable = len(chance) == 0; !repeatable {
+	repeatable = len(chance) == 0
+	if !repeatable {
 		chance = append(chance, "So the same seed may give another codewords.csv.")
 	}
 	return append([]string{}, slices.Concat(r.machineNotes(s), shorten(planned), chance, r.caveats(s), r.lengthNotes(), r.Manifest.Notes)...), repeatable

@@ -36,7 +36,8 @@ func (r *Run) judgePollution(s *report.Summary) error {
 	}
 	for _, name := range r.Topology.Order() {
 		isBehind := slices.ContainsFunc(into[name], func(l *report.Link) bool { return exposed[l.From] })
-		if _, exposed[name] = slices.BinarySearch(s.Adversaries, name); isBehind {
+		_, exposed[name] = slices.BinarySearch(s.Adversaries, name)
+		if isBehind {
 			exposed[name] = true
 			if err := r.judgeNode(nodes[name], into[name], bases); err != nil {
 				return err
@@ -92,7 +93,8 @@ func (r *Run) judgeNode(node topology.Node, links []*report.Link, bases map[shot
 		}
 		clean := [][]byte{make([]byte, len(s.Functions))}
 		f.MulRows(clean, s.Header, basis)
-		if links[s.Link].PollutionSample++; !bytes.Equal(clean[0], s.Functions) {
+		links[s.Link].PollutionSample++
+		if !bytes.Equal(clean[0], s.Functions) {
 			polluted[s.Link]++
 		}
 	}

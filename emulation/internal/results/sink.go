@@ -40,17 +40,20 @@ func (r *Run) sink(name string, codewords, minCut int) report.Sink {
 		s.MinCutShare = float64(s.DeliveredBytes) / (max(1, shots) * float64(s.MinCut) * float64(bytes))
 	}
 	latencies := r.latencies(entries)
-	if s.Latency, s.LatencyCurve = percentiles(latencies), curve(latencies); !r.Virtual {
+	s.Latency, s.LatencyCurve = percentiles(latencies), curve(latencies)
+	if !r.Virtual {
 		s.DecodeTime = percentiles(decodeTimes(entries))
 	}
 
 	ledger, isExact := r.ledger(name, &s, tried, triedBytes)
-	if s.Ledger = ledger; isExact && ledger.Payload > 0 {
+	s.Ledger = ledger
+	if isExact && ledger.Payload > 0 {
 		s.Overhead = new(float64(ledger.Total)/float64(ledger.Payload) - 1)
 	}
 	if r.Manifest.IsFile {
 		kept := r.delivery(name).Output
-		if s.Whole = new(kept == rundir.WholeOutput); kept != "" {
+		s.Whole = new(kept == rundir.WholeOutput)
+		if kept != "" {
 			s.Output = path.Join("sinks", topology.FileName(name), kept)
 		}
 	}
@@ -65,7 +68,8 @@ func (r *Run) steadyGoodput(sink string, delivered int64) *float64 {
 		return nil
 	}
 	if first := slices.MinFunc(r.received[sink], byTime); first.Outcome == rundir.Decoded {
-		if delivered -= r.payloadSizes()(first.Codeword); delivered == 0 {
+		delivered -= r.payloadSizes()(first.Codeword)
+		if delivered == 0 {
 			return nil
 		}
 	}

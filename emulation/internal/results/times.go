@@ -18,7 +18,8 @@ func (r *Run) latencies(entries []rundir.Entry) []time.Duration {
 			latencies = append(latencies, time.Duration(e.UnixNano-r.sent[i].UnixNano))
 		}
 	}
-	if slices.Sort(latencies); len(latencies) > 0 && latencies[0] < 0 {
+	slices.Sort(latencies)
+	if len(latencies) > 0 && latencies[0] < 0 {
 		return nil
 	}
 	return latencies

@@ -30,8 +30,8 @@ type Outputs struct {
 func newOutputs(s *site) *Outputs {
 	outs := &Outputs{site: s, to: map[string]*Output{}}
 	for i, spec := range s.config.Outgoing {
-		outs.all = append(outs.all, &Output{link: s.newLink(spec.Link.To, spec), Index: i, below: pacing.Link{Link: spec.Link}})
-		outs.to[spec.Link.To] = outs.all[i]
+		out := &Output{link: s.newLink(spec.Link.To, spec), Index: i, below: pacing.Link{Link: spec.Link}}
+		outs.all, outs.to[spec.Link.To] = append(outs.all, out), out
 	}
 	outs.used = outs.all
 	return outs

@@ -62,7 +62,8 @@ func newPaths(p *Place, layout *wire.Layout) *paths {
 		return numbers[name]
 	}
 	for _, h := range p.config.Pace.Paths {
-		all.hops = append(all.hops, hop{Link: Link{Link: h.Link}, from: number(h.Link.From), to: number(h.Link.To), grace: h.Grace})
+		from, to := number(h.Link.From), number(h.Link.To)
+		all.hops = append(all.hops, hop{Link: Link{Link: h.Link}, from: from, to: to, grace: h.Grace})
 	}
 	all.ready, all.back = make([]time.Duration, len(numbers)), make([]time.Duration, len(numbers))
 	return all

@@ -7,7 +7,8 @@ func Reach(next [][]int, starts ...int) []bool {
 	reached := make([]bool, len(next))
 	for stack := slices.Clone(starts); len(stack) > 0; {
 		node := stack[len(stack)-1]
-		if stack = stack[:len(stack)-1]; !reached[node] {
+		stack = stack[:len(stack)-1]
+		if !reached[node] {
 			reached[node] = true
 			stack = append(stack, next[node]...)
 		}

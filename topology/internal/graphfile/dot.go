@@ -58,7 +58,8 @@ func cutHTML(rest string) (token, int) {
 		case '<':
 			depth++
 		case '>':
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return token{kind: quoted, text: strings.TrimSpace(htmlTag().ReplaceAllString(rest[1:i], " "))}, i + 1
 			}
 		}

@@ -115,7 +115,8 @@ type tagLimit struct {
 func (l *tagLimit) ReadByte() (byte, error) {
 	c, err := l.Reader.ReadByte()
 	if c == '=' {
-		if l.equals++; l.equals > maxEdges {
+		l.equals++
+		if l.equals > maxEdges {
 			return 0, errors.New("this tag has far more attributes than any in GraphML; check that this is GraphML")
 		}
 	}
@@ -178,7 +179,8 @@ func (r *graphMLReader) recordKey(e *element) error {
 		return r.at(e.line).Errorf("the file declares more than %d keys, which is the limit; remove those that no link needs", maxNames)
 	}
 	name, value := cmp.Or(e.attributes["attr.name"], e.attributes["id"]), e.data.raw("default")
-	if r.names[e.attributes["id"]] = name; value == "" {
+	r.names[e.attributes["id"]] = name
+	if value == "" {
 		return nil
 	}
 	var err error

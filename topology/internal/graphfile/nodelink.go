@@ -55,7 +55,8 @@ func readNodeLink(b *builder, text string) error {
 
 func (r *nodeLinkReader) graph(depth int) {
 	r.object(depth, func(key string) {
-		switch key = strings.ToLower(key); {
+		key = strings.ToLower(key)
+		switch {
 		case key == "nodes" && r.next.is("["):
 			r.array(depth, r.node)
 		case (key == "links" || key == "edges") && r.next.is("["):

@@ -35,7 +35,8 @@ func (c Count) most() int { return c.least + max(0, len(c.chances)-1) }
 func (c Count) Quantile(tail float64) int {
 	above := 0.0
 	for i := len(c.chances) - 1; i > 0; i-- {
-		if above += c.chances[i]; above > tail {
+		above += c.chances[i]
+		if above > tail {
 			return c.least + i
 		}
 	}

@@ -96,7 +96,8 @@ func (g Graph) order(arcs []int) []int {
 	}
 	for i := 0; i < len(order); i++ {
 		for _, to := range next[order[i]] {
-			if waiting[to]--; waiting[to] == 0 {
+			waiting[to]--
+			if waiting[to] == 0 {
 				order = append(order, to)
 			}
 		}
@@ -121,7 +122,8 @@ func (g Graph) route(arcs, sinks []int) []int {
 		for detour, blocked := 0, true; blocked && detour < maxDetours; detour++ {
 			network.Clear()
 			for id, i := range arcOf {
-				if network.SetCapacity(id, g.Links[i].Capacity); barred[[2]int{g.Links[i].From, g.Links[i].To}] {
+				network.SetCapacity(id, g.Links[i].Capacity)
+				if barred[[2]int{g.Links[i].From, g.Links[i].To}] {
 					network.SetCapacity(id, 0)
 				}
 			}
@@ -132,7 +134,8 @@ func (g Graph) route(arcs, sinks []int) []int {
 					path.Arcs[j] = arcOf[id]
 				}
 				var closing *routing.Link
-				if taken, closing = g.take(taken, path.Arcs); closing != nil {
+				taken, closing = g.take(taken, path.Arcs)
+				if closing != nil {
 					barred[[2]int{closing.From, closing.To}], blocked = true, true
 				}
 			}

@@ -26,7 +26,8 @@ func checkText(origin, text string) error {
 	for line := range strings.Lines(text) {
 		at.Line++
 		if strings.Contains(line, "#") {
-			if comments++; comments > maxComments {
+			comments++
+			if comments > maxComments {
 				return at.Errorf("the file holds more than %d lines with comments, which is the limit; remove them", maxComments)
 			}
 			// Only a quote could end a text that began on an earlier line.
@@ -43,10 +44,12 @@ func checkText(origin, text string) error {
 			}
 			inMap := len(brackets) > 0 && brackets[len(brackets)-1] == '{'
 			begun := valuesBegun(line[i:], inMap)
-			if listed += begun % 2; listed > maxListed {
+			listed += begun % 2
+			if listed > maxListed {
 				return at.Errorf("the file's lists hold more than %d items, which is the limit and more than the largest topology has; check that this is one", maxListed)
 			}
-			if values += begun; values > maxWritten {
+			values += begun
+			if values > maxWritten {
 				return at.Errorf("the file holds more than %d values, which is the limit and more than the largest topology has; check that this is one", maxWritten)
 			}
 		}
@@ -77,7 +80,8 @@ func (c *census) check(node *yaml.Node, depth int) error {
 	if node.Kind == yaml.MappingNode {
 		items /= 2
 	}
-	switch c.values++; {
+	c.values++
+	switch {
 	case items > maxItems:
 		return at.Errorf("this holds %d items, but no list or mapping of a topology has more than %d; use fewer", items, maxItems)
 	case c.values > maxExpanded:
