@@ -115,6 +115,8 @@ func checkSweeps(t *testing.T, r *release) {
 		const paced = " --set links.*.rate=10Mbit --set links.*.loss=3% --clock virtual"
 		studies["virtual clock"] = "sweep line --vary load=50%,90% --retries 2" + incremental + paced
 		studies["compare"] = "compare small.yaml --schemes routing,rlnc+check,llrs,lilrs" + paced
+		studies["all schemes"] = "compare small.yaml --vary links.*.delay=1ms,2ms" + paced
+		studies["check"] = "sweep line --vary check.symbols=2,4 --attack r=inject:1" + paced
 	}
 	for name, study := range studies {
 		t.Run(name, func(t *testing.T) {

@@ -37,7 +37,7 @@ Repair is incremental, with 3 retries, unless the topology or a flag says otherw
 Goodput and latency are the network's only if its links have a rate.
 
 The folder gets compare.svg, and all that sweep leaves. To resume a comparison,
-or to add repeats, run it again with the same --out.`,
+or to add repeats or --schemes, run it again with the same --out.`,
 		Example: `  multishot compare butterfly --set 'links.*.rate=10Mbit' --clock virtual
   multishot compare butterfly --set 'links.*.rate=10Mbit' --clock virtual --vary nodes.c.attack.dimensions=0-4
   multishot compare line --schemes rlnc,lilrs --vary 'links.*.loss=0-4%' --retries 0 --in-process`,
@@ -93,4 +93,38 @@ func (f *sweepFlags) schemeLoader(
 		}
 		return fitter.Fit(p.Scheme, network)
 	}, nil
+}
+
+// keepSchemes puts the schemes of the comparison in --out before any further ones.
+func (f *sweepFlags) keepSchemes(command *cobra.Command, stored *sweep.Result) error {
+	own, joined := stored.Schemes(), stored.Schemes(f.schemes...)
+	switch {
+	case !stored.IsReleased() || !stored.IsComparison():
+		f.schemes = joined
+	case command.Flags().Changed("schemes") && len(joined) > len(own):
+		return fmt.Errorf("an earlier release began the comparison in %s, and chose its codes by other rules; "+
+			"to add %s, compare all in another --out", f.output.dir, strings.Join(joined[len(own):], ","))
+	default:
+		f.schemes = own
+	}
+	return nil
+}
+
+// releasedLoader gives each point of a release's comparison the settings and the code that it had.
+func releasedLoader(source topologySource, stored *sweep.Result) sweep.Loader {
+	source.defaults = []string{"repair=incremental", "retries=3"}
+	recovered := map[int]scheme.Released{}
+	return func(p sweep.Point) (*topology.Topology, error) {
+		network, err := source.load(append(p.Settings, sweep.Setting{Origin: "compare", Assignment: "code.k="}))
+		if err != nil {
+			return nil, err
+		}
+		if _, known := recovered[p.Index]; !known {
+			isStored := func(t *topology.Topology) bool { return stored.HasTopology(p.Index, t) }
+			if recovered[p.Index], err = scheme.Recover(p.Scheme, network, stored.Codes(p.Index), isStored); err != nil {
+				return nil, fmt.Errorf("%w; resume it with the same flags, or name another --out", err)
+			}
+		}
+		return recovered[p.Index].On(network)
+	}
 }

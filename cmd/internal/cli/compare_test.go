@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"context"
+	"errors"
 	"os"
 	"strings"
 	"testing"
@@ -138,4 +140,58 @@ func TestCompareFallsBackOnATrialWhereNoCodeIsSafe(t *testing.T) {
 	t.Chdir(t.TempDir())
 	// One true packet in 16 passes the forger, which the check finds and repair collects.
 	assert.Positive(t, compared(t, "forger --set code.s=4 --schemes lilrs+check --codewords 5")["lilrs+check"].Decoded)
+}
+
+func TestJobsLeaveTheTablesAsTheyAre(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const command = "compare line --set code.s=4 --set links.*.rate=8Mbit --vary links.*.loss=0%,5% " +
+		"--schemes routing,rlnc --codewords 20 --repeats 3 --clock virtual"
+	alone := multishot(t, "", strings.Fields(command+" --jobs 1 --out alone")...)
+	require.Zero(t, alone.status, alone.stderr)
+	assert.Equal(t, alone.stdout, multishot(t, "", strings.Fields(command+" --jobs 5 --out together")...).stdout)
+	for _, table := range []string{"sweep.csv", "runs.csv"} {
+		assert.Equal(t, savedTable(t, "alone", table), savedTable(t, "together", table))
+	}
+	assert.Contains(t, multishot(t, "", strings.Fields(command+" --jobs 0")...).stderr, "--jobs is 0")
+}
+
+func TestFurtherSchemesJoinAComparison(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const command = "compare line --set code.s=4 --set links.*.rate=8Mbit --vary links.*.loss=0%,5% " +
+		"--codewords 10 --clock virtual "
+	run := func(flags string) string {
+		got := multishot(t, "", strings.Fields(command+flags)...)
+		require.Zero(t, got.status, got.stderr)
+		return got.stderr
+	}
+	run("--schemes routing,rlnc --repeats 3 --out whole")
+	for _, dir := range []string{"--out grown", "--shard 1/2 --out 1", "--shard 2/2 --out 2"} {
+		run("--schemes routing --repeats 2 " + dir)
+	}
+	assert.Contains(t, run("--schemes rlnc --repeats 2 --out grown"), "Resuming after 4 of 8 runs")
+	assert.Contains(t, run("--schemes rlnc,routing --repeats 3 --out grown"), "Resuming after 8 of 12 runs")
+	assert.Equal(t, savedTable(t, "whole", "sweep.csv"), savedTable(t, "grown", "sweep.csv"))
+	run("--schemes rlnc --repeats 3 --shard 1/2 --out 1")
+	run("--schemes rlnc --repeats 3 --shard 2/2 --out 2")
+	require.Zero(t, multishot(t, "", "compare", "merge", "1", "2", "--out", "merged").status)
+	assert.Equal(t, savedTable(t, "whole", "sweep.csv"), savedTable(t, "merged", "sweep.csv"))
+
+	stored, err := sweep.Stored("grown")
+	require.NoError(t, err)
+	require.Len(t, stored.Commands, 3)
+	assert.Equal(t, sweep.Command{Version: programVersion(), Line: "multishot compare line --clock virtual " +
+		"--codewords 10 --out grown --repeats 2 --schemes rlnc --set code.s=4 --set 'links.*.rate=8Mbit' " +
+		"--vary 'links.*.loss=0%,5%'"}, stored.Commands[1])
+	other := multishot(t, "", strings.Fields(command+"--schemes rlnc+check --repeats 3 --seed 9 --out grown")...)
+	assert.Contains(t, other.stderr, "differs in the topology")
+}
+
+func TestAnInterruptDoesNotWaitForThePlanner(t *testing.T) {
+	ctx, interrupt := context.WithCancel(t.Context())
+	_, err := loadUntilInterrupted(ctx, func(sweep.Point) (*topology.Topology, error) {
+		interrupt()
+		<-t.Context().Done()
+		return nil, errors.New("too late")
+	}, sweep.Point{})
+	assert.ErrorIs(t, err, context.Canceled)
 }

@@ -165,11 +165,20 @@ func repeatCommand(command *cobra.Command, topology string) string {
 	if command.Name() == "tunnel" {
 		words[1] = command.Name()
 	}
+	return shell.Join(append(words, givenFlags(command, "out", "json", "quiet", "interval", "host", "image", "program")...))
+}
+
+// commandLine returns the command as it was given, but for the order and spelling of its flags.
+func commandLine(command *cobra.Command) string {
+	return shell.Join(slices.Concat(strings.Fields(command.CommandPath()), command.Flags().Args(), givenFlags(command)))
+}
+
+func givenFlags(command *cobra.Command, except ...string) (words []string) {
 	command.Flags().Visit(func(flag *pflag.Flag) {
 		name := "--" + flag.Name
 		list, isList := flag.Value.(pflag.SliceValue)
 		switch {
-		case slices.Contains([]string{"out", "json", "quiet", "interval", "host", "image", "program"}, flag.Name):
+		case slices.Contains(except, flag.Name):
 		case isList:
 			for _, value := range list.GetSlice() {
 				words = append(words, name, value)
@@ -180,5 +189,5 @@ func repeatCommand(command *cobra.Command, topology string) string {
 			words = append(words, name)
 		}
 	})
-	return shell.Join(words)
+	return words
 }

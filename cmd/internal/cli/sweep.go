@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/json"
@@ -8,7 +9,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -28,7 +31,7 @@ type sweepFlags struct {
 	workload      runFlags
 	output        sweepOutput
 	varies, cases []string
-	repeats       wholeNumber
+	repeats, jobs wholeNumber
 	shard         string
 	example       bool
 	// schemes is empty but for compare.
@@ -79,6 +82,7 @@ func (f *sweepFlags) add(command *cobra.Command) {
 	flags.StringArrayVar(&f.varies, "vary", nil, "try each value of any key of the topology: `PATH=V1,V2`, or ranges such as 2-4, 48-56:4 and 0-3% (repeatable)")
 	flags.StringArrayVar(&f.cases, "case", nil, "compare named sets of keys: `NAME:PATH=VALUE,PATH=VALUE`, or a NAME that changes nothing (repeatable)")
 	flags.Var(&f.repeats, "repeats", "run each point `N` times")
+	flags.Var(&f.jobs, "jobs", "do `N` runs at a time (default: one per core on the virtual clock, and 1 on the real one)")
 	flags.StringVar(&f.shard, "shard", "1/1", "run part `I/N` of the study, counted from 1, for "+name+" merge")
 	f.topology.add(command)
 	f.workload.addRunning(command)
@@ -105,6 +109,10 @@ func (f *sweepFlags) run(command *cobra.Command, arg string) error {
 	if err != nil {
 		return err
 	}
+	jobs, err := f.jobCount(command, options)
+	if err != nil {
+		return badInput(err)
+	}
 	study, err := f.study(command, arg, options)
 	if errors.Is(err, context.Canceled) {
 		return errInterrupted
@@ -112,6 +120,7 @@ func (f *sweepFlags) run(command *cobra.Command, arg string) error {
 	if err != nil {
 		return badInput(err)
 	}
+	study.Commands = []sweep.Command{{Version: programVersion(), Line: commandLine(command)}}
 	dir := f.output.dir
 	if dir == "" || !sweep.Started(dir) {
 		if dir, err = freshDir(dir, command.Name()); err != nil {
@@ -126,7 +135,7 @@ func (f *sweepFlags) run(command *cobra.Command, arg string) error {
 	for _, note := range study.Notes() {
 		fmt.Fprintln(command.ErrOrStderr(), "Note:", note)
 	}
-	err = runSweep(command.Context(), s, options, command.ErrOrStderr())
+	err = runSweep(command.Context(), s, jobs, options, command.ErrOrStderr())
 	if _, refused := errors.AsType[*emulation.InputError](err); refused {
 		err = badInput(err)
 	} else if err != nil {
@@ -136,7 +145,26 @@ func (f *sweepFlags) run(command *cobra.Command, arg string) error {
 	return errors.Join(err, f.output.write(command, s.Result, dir))
 }
 
+// jobCount is 1 on the real clock unless --jobs is given, since runs there slow each other.
+func (f *sweepFlags) jobCount(command *cobra.Command, o emulation.Options) (int, error) {
+	const mostJobs = 4096
+	switch {
+	case command.Flags().Changed("jobs") && (f.jobs < 1 || f.jobs > mostJobs):
+		return 0, fmt.Errorf("--jobs is %d, but must be from 1 to %d", f.jobs, mostJobs)
+	case o.Virtual:
+		return cmp.Or(f.jobs.int(), runtime.GOMAXPROCS(0)), nil
+	}
+	return cmp.Or(f.jobs.int(), 1), nil
+}
+
 func (f *sweepFlags) study(command *cobra.Command, arg string, o emulation.Options) (*sweep.Study, error) {
+	stored, err := sweep.Stored(f.output.dir)
+	if err == nil && stored != nil && len(f.schemes) > 0 {
+		err = f.keepSchemes(command, stored)
+	}
+	if err != nil {
+		return nil, err
+	}
 	grid, err := sweep.ParseGrid(f.varies, f.cases, f.schemes)
 	if err != nil {
 		return nil, err
@@ -161,19 +189,42 @@ func (f *sweepFlags) study(command *cobra.Command, arg string, o emulation.Optio
 	}
 	load := func(p sweep.Point) (*topology.Topology, error) { return source.load(p.Settings) }
 	warner := newSlowCodeWarner(command.ErrOrStderr())
-	if len(f.schemes) > 0 {
+	if len(f.schemes) > 0 && stored != nil && stored.IsReleased() {
+		load = releasedLoader(source, stored)
+	} else if len(f.schemes) > 0 {
 		if load, err = f.schemeLoader(command, source, grid, o, warner); err != nil {
 			return nil, err
 		}
 	}
 	loadAndWarn := func(p sweep.Point) (*topology.Topology, error) {
-		t, err := load(p)
+		t, err := loadUntilInterrupted(command.Context(), load, p)
 		if err == nil {
 			warner.check(t)
 		}
 		return t, err
 	}
 	return sweep.NewStudy(grid, loadAndWarn, workload, f.repeats.int(), part)
+}
+
+// loadUntilInterrupted does not wait for the planner, which cannot be cancelled. It gives
+// a trial run, which can, a moment to remove its files.
+func loadUntilInterrupted(ctx context.Context, load sweep.Loader, p sweep.Point) (*topology.Topology, error) {
+	const moment = 500 * time.Millisecond
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	waiting, giveUp := context.WithCancel(context.WithoutCancel(ctx))
+	defer giveUp()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(moment, giveUp) })()
+	var t *topology.Topology
+	err := untilInterrupted(waiting, func() (err error) {
+		t, err = load(p)
+		return err
+	})
+	if err != nil {
+		return nil, cmp.Or(ctx.Err(), err)
+	}
+	return t, nil
 }
 
 // A topologySource is a topology as the command found it, so that an edit of
@@ -245,20 +296,27 @@ func digestOfInput(path string) (string, error) {
 	return fmt.Sprintf("%x", digest.Sum(nil)), err
 }
 
-func runSweep(ctx context.Context, s *sweep.Sweep, options emulation.Options, progress io.Writer) error {
+func runSweep(ctx context.Context, s *sweep.Sweep, jobs int, options emulation.Options, progress io.Writer) error {
 	start := time.Now()
 	resumed, total := s.Progress()
 	if resumed > 0 {
 		fmt.Fprintf(progress, "Resuming after %d of %s.\n", resumed, human.Plural(total, "run"))
 	}
-	err := s.Run(ctx, func(ctx context.Context, job sweep.Job) (*report.Summary, error) {
-		done, _ := s.Progress()
-		line := fmt.Sprintf("[%d/%d] %s", done+1, total, job.Label)
-		if done > resumed {
-			left := time.Since(start) / time.Duration(done-resumed) * time.Duration(total-done)
+	var printing sync.Mutex
+	started := 0
+	announce := func(job sweep.Job) {
+		printing.Lock()
+		defer printing.Unlock()
+		started++
+		line := fmt.Sprintf("[%d/%d] %s", resumed+started, total, job.Label)
+		if done := started - jobs; done > 0 {
+			left := time.Since(start) / time.Duration(done) * time.Duration(total-resumed-done)
 			line += fmt.Sprintf(" (%v left)", max(left.Round(time.Second), time.Second))
 		}
 		fmt.Fprintln(progress, line)
+	}
+	err := s.Run(ctx, jobs, func(ctx context.Context, job sweep.Job) (*report.Summary, error) {
+		announce(job)
 		o := options
 		o.Dir = job.Dir
 		if s.IsComparison() {

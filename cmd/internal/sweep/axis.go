@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/multishot-net/multishot/internal/lazy"
 	"github.com/multishot-net/multishot/internal/plot"
@@ -89,7 +90,7 @@ func (g Grid) caption(point int) string {
 
 var quantity = lazy.Regexp(`^(\d*\.?\d+(?:[eE][-+]?\d+)?) *([%\pL/]*)$`)
 
-// A unit is a multiple of a base unit.
+// A unit is a multiple of a base unit, which is named as it ends a column's name. A count has no base.
 type unit struct {
 	name, base string
 	size       float64
@@ -101,38 +102,55 @@ func parseUnit(text string) unit {
 	lower := strings.ToLower(text)
 	if parts := rateUnit().FindStringSubmatch(lower); parts != nil {
 		power := slices.Index([]string{"", "k", "m", "g", "t"}, parts[1])
-		return unit{[]string{"", "k", "M", "G", "T"}[power] + "bit/s", "bit/s", math.Pow10(3 * power)}
+		return unit{[]string{"", "k", "M", "G", "T"}[power] + "bit/s", "bits_per_second", math.Pow10(3 * power)}
 	}
-	switch lower {
-	case "us", "µs":
-		return unit{"µs", "s", 1}
-	case "ms":
-		return unit{"ms", "s", 1e3}
-	case "s":
-		return unit{"s", "s", 1e6}
+	if lower == "%" {
+		return unit{"%", "fraction", 0.01}
 	}
-	return unit{text, text, 1}
+	if one, err := time.ParseDuration("1" + strings.Replace(lower, "min", "m", 1)); err == nil {
+		return unit{strings.Replace(lower, "us", "µs", 1), "seconds", one.Seconds()}
+	}
+	return unit{text, "", 1}
+}
+
+// quantity reads a value as a number of some unit.
+func (a Axis) quantity(value string) (number float64, own unit, ok bool) {
+	parts := quantity().FindStringSubmatch(value)
+	if parts == nil || a.hasNames() {
+		return 0, own, false
+	}
+	number, err := strconv.ParseFloat(parts[1], 64)
+	bare := a.name().unit
+	if parts[2] == "" && bare == "%" {
+		number *= 100
+	}
+	return number, parseUnit(cmp.Or(parts[2], bare)), err == nil
+}
+
+// bases returns the base units of the values.
+func (a Axis) bases() (bases []string) {
+	for _, value := range a.Values {
+		if _, own, ok := a.quantity(value); ok && own.base != "" && !slices.Contains(bases, own.base) {
+			bases = append(bases, own.base)
+		}
+	}
+	return bases
 }
 
 // numbers returns the values in the unit of the first, if all are quantities of one kind.
 func (a Axis) numbers() (numbers []float64, unitName string, ok bool) {
-	bare := a.name().unit
 	var common unit
 	for _, value := range a.Values {
-		parts := quantity().FindStringSubmatch(value)
-		if parts == nil {
+		number, own, ok := a.quantity(value)
+		if !ok {
 			return nil, "", false
 		}
-		number, err := strconv.ParseFloat(parts[1], 64)
-		if parts[2] == "" && bare == "%" {
-			number *= 100
-		}
-		// Zero is the same in every unit.
-		if own := parseUnit(cmp.Or(parts[2], bare)); number != 0 || parts[2] != "" {
-			if common = cmp.Or(common, own); own.base != common.base || err != nil {
+		if value != "0" { // which is the same in every unit
+			common = cmp.Or(common, own)
+			if cmp.Or(own.base, own.name) != cmp.Or(common.base, common.name) {
 				return nil, "", false
 			}
-			number = number * own.size / common.size
+			number *= own.size / common.size
 		}
 		numbers = append(numbers, number)
 	}
@@ -143,7 +161,7 @@ func (a Axis) numbers() (numbers []float64, unitName string, ok bool) {
 func (a Axis) horizontal() (axis plot.Axis, places []float64) {
 	axis.Label = a.name().name
 	places, unitName, ok := a.numbers()
-	if !ok || a.hasNames() {
+	if !ok {
 		places = make([]float64, len(a.Values))
 		for i := range places {
 			places[i] = float64(i)

@@ -50,3 +50,15 @@ func TestValuesThatMultiplyGetALogarithmicAxis(t *testing.T) {
 		assert.Equal(t, want, axis.Log, values)
 	}
 }
+
+func TestVariedQuantitiesGetColumnsOfNumbers(t *testing.T) {
+	grid, err := ParseGrid([]string{"load=50%,2.5Mbit,max", "links.*.delay=0,250us,1.5s", "code.k=1-3"}, nil, nil)
+	require.NoError(t, err)
+	table := grid.withNumbers([][]string{grid.paths(), grid.Values(0), grid.Values(4), grid.Values(8)})
+	assert.Equal(t, [][]string{
+		{"load", "links.*.delay", "code.k", "load_fraction", "load_bits_per_second", "links.*.delay_seconds"},
+		{"50%", "0", "1", "0.5", "", "0"},
+		{"2.5Mbit", "250us", "1", "", "2500000", "0.00025"},
+		{"max", "1.5s", "1", "", "", "1.5"},
+	}, table)
+}

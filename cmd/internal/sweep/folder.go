@@ -93,15 +93,17 @@ func readJSON[T Study | record](path string, value *T) error {
 func readStudy(dir string) (*Study, error) {
 	path, s := filepath.Join(dir, studyFile), new(Study)
 	err := readJSON(path, s)
-	if s.Format > format {
-		return nil, fmt.Errorf("%s has format %d, but this release reads format %d; use a newer release", path, s.Format, format)
+	if s.Format > studyFormat {
+		return nil, fmt.Errorf("%s has format %d, but this release reads format %d; use a newer release", path, s.Format, studyFormat)
 	}
 	if err != nil {
 		return nil, err
 	}
-	if !s.Shard.Valid() || s.Format != format || !s.hasSaneSize() || len(s.Topologies) != s.Grid.Points() {
+	hasItsPoints := s.hasSaneSize() && s.hasGrown() && len(s.Topologies) == s.Grid.Points()
+	if !s.Shard.Valid() || s.Format < releasedFormat || !hasItsPoints {
 		return nil, fmt.Errorf("%s is damaged: it does not describe a sweep", path)
 	}
+	s.number()
 	return s, nil
 }
 

@@ -181,6 +181,8 @@ func (g Grid) Values(point int) []string {
 
 // A Point is how one point of the grid differs from the topology.
 type Point struct {
+	// Index counts from 0.
+	Index int
 	// Settings apply in their order.
 	Settings []Setting
 	// Scheme is empty but in a comparison.
@@ -200,6 +202,7 @@ func (g Grid) Settings() (all []Setting) {
 
 // point puts the settings of a case first.
 func (g Grid) point(point int) (p Point) {
+	p.Index = point
 	for _, axis := range g {
 		place := point % len(axis.Values)
 		switch point /= len(axis.Values); axis.Path {

@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"maps"
 	"path/filepath"
+	"slices"
 
 	"github.com/multishot-net/multishot/cmd/internal/shard"
 	"github.com/multishot-net/multishot/internal/human"
@@ -21,6 +22,7 @@ func Merge(dirs []string) (*Result, error) {
 	merged.Shard = shard.Whole
 	for _, part := range parts[1:] {
 		maps.Copy(merged.records, part.records)
+		merged.Commands = joinCommands(merged.Commands, part.Commands)
 	}
 	return merged, nil
 }
@@ -42,8 +44,11 @@ func (r *Result) Place() shard.Shard { return r.Shard }
 
 // DiffersIn names a setting in which two shards' studies differ, if there is one.
 func (r *Result) DiffersIn(other *Result) string {
-	if r.Repeats != other.Repeats {
+	switch {
+	case r.Repeats != other.Repeats:
 		return "--repeats"
+	case !slices.Equal(r.Earlier, other.Earlier):
+		return "the steps in which --schemes were added"
 	}
 	return r.differsIn(other.Study)
 }

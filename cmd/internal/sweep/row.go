@@ -91,13 +91,12 @@ func (e Estimate) isCutOff() bool {
 
 // Rows are in the order of the points, and then of the sinks' names.
 func (r *Result) Rows() (rows []Row) {
-	for point := range r.Grid.Points() {
-		var repeats []record
-		for run := point + 1; run <= r.runs(); run += r.Grid.Points() {
-			if kept, done := r.records[run]; done {
-				repeats = append(repeats, kept)
-			}
-		}
+	byPoint := make([][]record, r.Grid.Points())
+	for _, run := range slices.Sorted(maps.Keys(r.records)) {
+		point, _ := r.place(run)
+		byPoint[point] = append(byPoint[point], r.records[run])
+	}
+	for point, repeats := range byPoint {
 		if len(repeats) == 0 {
 			continue
 		}

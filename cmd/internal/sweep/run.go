@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
+	"sync"
 
 	"github.com/gofrs/flock"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/multishot-net/multishot/report"
 	"github.com/multishot-net/multishot/topology"
@@ -19,12 +21,14 @@ type Sweep struct {
 	*Result
 	dir  string
 	lock *flock.Flock
+	// keeping guards the records while runs are under way.
+	keeping sync.Mutex
 }
 
 // Open starts a study in an empty folder, or resumes it in its own. A study
-// may be resumed with more repeats.
+// may be resumed with more repeats, and a comparison with further schemes after its own.
 func Open(dir string, study *Study) (*Sweep, error) {
-	s := &Sweep{&Result{study, map[int]record{}}, dir, flock.New(filepath.Join(dir, lockFile))}
+	s := &Sweep{Result: &Result{study, map[int]record{}}, dir: dir, lock: flock.New(filepath.Join(dir, lockFile))}
 	// Some cluster file systems have no locks, and the sweep then goes without.
 	if locked, err := s.lock.TryLock(); err == nil && !locked {
 		return nil, fmt.Errorf("another sweep is running in %s; give each sweep, and each shard, its own --out", dir)
@@ -33,25 +37,6 @@ func Open(dir string, study *Study) (*Sweep, error) {
 		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil
-}
-
-func (s *Sweep) resume() error {
-	earlier, err := readStudy(s.dir)
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
-	case err != nil:
-		return err
-	case s.differsIn(earlier) != "":
-		return fmt.Errorf("%s holds a sweep that differs in %s; resume it with the same flags, or name another --out", s.dir, s.differsIn(earlier))
-	case s.Shard != earlier.Shard:
-		return fmt.Errorf("%s holds shard %s, not %s; give each shard its own --out", s.dir, earlier.Shard, s.Shard)
-	case s.Repeats < earlier.Repeats:
-		return fmt.Errorf("%s holds a sweep of %d repeats; resume it with at least that --repeats, or name another --out", s.dir, earlier.Repeats)
-	}
-	if err := s.readRecords(s.dir); err != nil {
-		return err
-	}
-	return writeJSON(filepath.Join(s.dir, studyFile), s.Study)
 }
 
 // Close lets another process use the folder.
@@ -63,40 +48,56 @@ type Job struct {
 	// Dir is an empty folder for the run's results.
 	Dir   string
 	Label string
+	run   int
 }
 
-// Run does the runs that are not finished, one at a time so that they do not
-// slow each other. It stops at the first error, and records no run that had one.
-func (s *Sweep) Run(ctx context.Context, emulate func(context.Context, Job) (*report.Summary, error)) error {
-	for _, run := range s.share() {
-		if _, done := s.records[run]; done {
-			continue
+// Run does the runs that are not finished, that many at a time. It stops at the
+// first error, and records no run that had one.
+func (s *Sweep) Run(ctx context.Context, jobs int, emulate func(context.Context, Job) (*report.Summary, error)) error {
+	left := slices.DeleteFunc(s.share(), func(run int) bool { return s.records[run].Run == run })
+	group, working := errgroup.WithContext(ctx)
+	// Runs are prepared one at a time and in order, so the loader needs no lock.
+	var preparing sync.Mutex
+	next := func() (*Job, error) {
+		preparing.Lock()
+		defer preparing.Unlock()
+		if len(left) == 0 {
+			return nil, nil
 		}
-		if err := ctx.Err(); err != nil {
-			return err
+		if err := working.Err(); err != nil {
+			return nil, err
 		}
-		job, err := s.prepare(run)
-		if err != nil {
-			return err
-		}
-		summary, err := emulate(ctx, job)
-		if summary != nil && summary.Interrupted || err != nil && ctx.Err() != nil {
-			return context.Canceled
-		}
-		if err == nil {
-			err = s.keep(run, job, summary)
-		}
-		if err != nil {
-			return fmt.Errorf("at %s, in %s: %w", job.Label, job.Dir, err)
-		}
+		job, err := s.prepare(left[0])
+		left = left[1:]
+		return &job, err
 	}
-	return nil
+	for range min(jobs, len(left)) {
+		group.Go(func() error {
+			for {
+				job, err := next()
+				if job == nil || err != nil {
+					return err
+				}
+				summary, err := emulate(working, *job)
+				if summary != nil && summary.Interrupted || err != nil && working.Err() != nil {
+					return context.Canceled
+				}
+				if err == nil {
+					err = s.keep(*job, summary)
+				}
+				if err != nil {
+					return fmt.Errorf("at %s, in %s: %w", job.Label, job.Dir, err)
+				}
+			}
+		})
+	}
+	return group.Wait()
 }
 
 // prepare clears away what an unfinished try at the run left.
 func (s *Sweep) prepare(run int) (Job, error) {
 	point, repeat := s.place(run)
-	job := Job{s.points[point], runDir(s.dir, run), fmt.Sprintf("%s, repeat %d", s.Grid.Label(point), repeat+1)}
+	job := Job{s.points[point], runDir(s.dir, run), fmt.Sprintf("%s, repeat %d", s.Grid.Label(point), repeat+1), run}
 	if repeat > 0 {
 		// Loading draws the adversaries from the seed.
 		p := s.Grid.point(point)
@@ -112,10 +113,10 @@ func (s *Sweep) prepare(run int) (Job, error) {
 	return job, os.MkdirAll(job.Dir, 0o777)
 }
 
-func (s *Sweep) keep(run int, job Job, summary *report.Summary) error {
-	point, _ := s.place(run)
+func (s *Sweep) keep(job Job, summary *report.Summary) error {
+	point, _ := s.place(job.run)
 	kept := record{
-		Run: run, Topology: s.Topologies[point], Seed: job.Topology.Seed, Code: job.Topology.Code.String(), CodeRate: summary.Code.Rate,
+		Run: job.run, Topology: s.Topologies[point], Seed: job.Topology.Seed, Code: job.Topology.Code.String(), CodeRate: summary.Code.Rate,
 		Codewords: summary.Codewords, Seconds: summary.Seconds, Repeatable: summary.Repeatable, Sinks: map[string]report.Sink{},
 		MachineBound: &summary.MachineBound, Adversaries: summary.Adversaries, FillSeconds: summary.FillSeconds,
 		NetworkCost: summary.NetworkCost, Saturated: &summary.Saturated, MaxFlows: maxFlows(job.Topology),
@@ -127,6 +128,8 @@ func (s *Sweep) keep(run int, job Job, summary *report.Summary) error {
 	if err := writeJSON(job.Dir+".json", &kept); err != nil {
 		return err
 	}
-	s.records[run] = kept
+	s.keeping.Lock()
+	defer s.keeping.Unlock()
+	s.records[job.run] = kept
 	return nil
 }

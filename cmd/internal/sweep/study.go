@@ -13,8 +13,12 @@ import (
 	"github.com/multishot-net/multishot/topology"
 )
 
-// format is the version of a sweep's folder, and of its CSV and JSON.
-const format = 1
+const (
+	// format is the version of a sweep's tables and lines of JSON.
+	format = 1
+	// studyFormat is that of sweep.json, and releasedFormat the one that both releases wrote.
+	studyFormat, releasedFormat = 2, 1
+)
 
 // A Study is all that decides a sweep's results. It is the content of sweep.json.
 type Study struct {
@@ -26,10 +30,21 @@ type Study struct {
 	Workload   Workload    `json:"workload"`
 	Repeats    int         `json:"repeats"`
 	Shard      shard.Shard `json:"shard"`
+	// Earlier holds the sizes from which further schemes made the study grow.
+	Earlier []Extent `json:"earlier,omitempty"`
+	// Commands are those that began and resumed the study.
+	Commands []Command `json:"commands,omitempty"`
 
+	places []place
 	// points and load are nil in a study that was read from a folder.
 	load   Loader
 	points []*topology.Topology
+}
+
+// A Command is one that worked on a study, with the version of its program.
+type Command struct {
+	Version string `json:"version"`
+	Line    string `json:"command"`
 }
 
 // Workload is what every run sends, and how.
@@ -55,10 +70,11 @@ type Loader func(Point) (*topology.Topology, error)
 
 // NewStudy loads every point, so that a bad one is refused before any runs.
 func NewStudy(grid Grid, load Loader, workload Workload, repeats int, part shard.Shard) (*Study, error) {
-	s := &Study{Format: format, Grid: grid, Workload: workload, Repeats: repeats, Shard: part, load: load}
+	s := &Study{Format: studyFormat, Grid: grid, Workload: workload, Repeats: repeats, Shard: part, load: load}
 	if !s.hasSaneSize() {
 		return nil, fmt.Errorf("--repeats is %d, but must be from 1 to %d for %s", repeats, maxRuns/grid.Points(), human.Plural(grid.Points(), "point"))
 	}
+	s.number()
 	for point := range grid.Points() {
 		t, err := load(grid.point(point))
 		if err != nil {
@@ -67,16 +83,21 @@ func NewStudy(grid Grid, load Loader, workload Workload, repeats int, part shard
 			}
 			return nil, err
 		}
-		text, err := t.YAML()
+		hash, err := digest(t)
 		if err != nil {
 			return nil, err
 		}
-		s.Name, s.points, s.Topologies = t.Name, append(s.points, t), append(s.Topologies, fmt.Sprintf("%x", sha256.Sum256(text)))
+		s.Name, s.points, s.Topologies = t.Name, append(s.points, t), append(s.Topologies, hash)
 		if workload.InProcess && t.Transport != s.points[0].Transport {
 			return nil, errors.New("the points differ in their transport, but a run in process uses none; vary it without --in-process and --clock virtual")
 		}
 	}
 	return s, nil
+}
+
+func digest(t *topology.Topology) (string, error) {
+	text, err := t.YAML()
+	return fmt.Sprintf("%x", sha256.Sum256(text)), err
 }
 
 func (s *Study) hasSaneSize() bool {
@@ -114,23 +135,6 @@ func (s *Study) Notes() (notes []string) {
 		own = append(own[:mostOwn], fmt.Sprintf("and %d more; code_used in sweep.csv has each point's code", len(own)-mostOwn))
 	}
 	return append(notes, own...)
-}
-
-// Runs are numbered from 1, repeat by repeat. So a slow spell of the machine
-// spreads over the points, and more repeats leave the earlier numbers alone.
-func (s *Study) runs() int { return s.Grid.Points() * s.Repeats }
-
-// place returns a run's point and repeat, both counted from 0.
-func (s *Study) place(run int) (point, repeat int) {
-	return (run - 1) % s.Grid.Points(), (run - 1) / s.Grid.Points()
-}
-
-// share returns the runs of the study's shard.
-func (s *Study) share() (runs []int) {
-	for run := s.Shard.Index; run <= s.runs(); run += s.Shard.Count {
-		runs = append(runs, run)
-	}
-	return runs
 }
 
 // differsIn names something other than the shard and the repeats in which two studies differ.

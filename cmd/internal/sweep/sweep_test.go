@@ -49,7 +49,7 @@ func finish(t *testing.T, dir string, study *Study) (result *Result, runs int) {
 	s, err := Open(dir, study)
 	require.NoError(t, err)
 	defer s.Close()
-	require.NoError(t, s.Run(t.Context(), func(ctx context.Context, job Job) (*report.Summary, error) {
+	require.NoError(t, s.Run(t.Context(), 1, func(ctx context.Context, job Job) (*report.Summary, error) {
 		runs++
 		left, err := os.ReadDir(job.Dir)
 		require.NoError(t, err)
@@ -119,7 +119,7 @@ func TestResumingRunsOnlyWhatIsLeft(t *testing.T) {
 		s, err := Open(dir, newStudy(t, 2, shard.Whole))
 		require.NoError(t, err)
 		runs := 0
-		require.Error(t, s.Run(t.Context(), func(ctx context.Context, job Job) (*report.Summary, error) {
+		require.Error(t, s.Run(t.Context(), 1, func(ctx context.Context, job Job) (*report.Summary, error) {
 			summary, err := pretend(ctx, job)
 			if runs++; runs == 3 {
 				summary.Interrupted, err = failure == nil, failure
@@ -209,7 +209,8 @@ func TestOtherStudyFilesAreRefused(t *testing.T) {
 	sample, err := os.ReadFile("testdata/format1/sweep.json")
 	require.NoError(t, err)
 	for _, change := range [][3]string{
-		{`"format":1`, `"format":2,"grid":0`, "has format 2"},
+		{`"format":1`, `"format":3,"grid":0`, "has format 3"},
+		{`"repeats":2`, `"repeats":2,"earlier":[{"points":9,"repeats":1}]`, "damaged"},
 		{`"repeats":2`, `"repeats":-1`, "damaged"},
 		{`"index":1`, `"index":2`, "damaged"},
 		{`"values":[`, `"values":["9",`, "damaged"},
@@ -260,4 +261,15 @@ func TestATitleClaimsOnlyTheIntervalsThatItShows(t *testing.T) {
 	result, _ := finish(t, t.TempDir(), newStudy(t, 1, shard.Whole))
 	assert.NotContains(t, saved(t, result)[dir+"/goodput.svg"], "intervals")
 	assert.Contains(t, saved(t, result)[dir+"/failure-rate.svg"], "intervals")
+}
+
+func TestFormat2SampleKeepsTheNumbersOfItsRuns(t *testing.T) {
+	result, err := Merge([]string{"testdata/format2"})
+	require.NoError(t, err)
+	// It began with routing at two points and two repeats, and then took rlnc.
+	assert.Equal(t, []place{{0, 0}, {1, 0}, {0, 1}, {1, 1}, {2, 0}, {3, 0}, {2, 1}, {3, 1}}, result.places)
+	assert.Len(t, result.Commands, 2)
+	for _, row := range result.Rows() {
+		assert.Equal(t, 2, row.Runs)
+	}
 }

@@ -99,7 +99,7 @@ func (r *Result) writeRuns(w io.Writer) error {
 				realCells(kept.NetworkCost), []string{truthCell(kept.Saturated)}, realCells(kept.FillSeconds)))
 		}
 	}
-	return csv.NewWriter(w).WriteAll(table)
+	return csv.NewWriter(w).WriteAll(r.Grid.withNumbers(table))
 }
 
 // writePoints writes a row per point and sink.
@@ -116,7 +116,24 @@ func (r *Result) writePoints(w io.Writer, rows []Row) error {
 			row.estimateCells(first), []string{fmt.Sprint(format), row.Clock, truthCell(row.MachineBound)}, row.estimateCells(later),
 			[]string{truthCell(row.Saturated)}, realCells(row.Fill)))
 	}
-	return csv.NewWriter(w).WriteAll(table)
+	return csv.NewWriter(w).WriteAll(r.Grid.withNumbers(table))
+}
+
+// withNumbers adds a column of plain numbers for each base unit that a varied key's values have.
+func (g Grid) withNumbers(table [][]string) [][]string {
+	for column, axis := range g {
+		for _, base := range axis.bases() {
+			table[0] = append(table[0], csvtext.Cell(axis.Path+"_"+base))
+			for i, row := range table[1:] {
+				cell := ""
+				if number, own, ok := axis.quantity(row[column]); ok && (own.base == base || number == 0) {
+					cell = strconv.FormatFloat(number*own.size, 'g', 12, 64)
+				}
+				table[1+i] = append(row, cell)
+			}
+		}
+	}
+	return table
 }
 
 func estimateColumns(measures []measure) (columns []string) {
