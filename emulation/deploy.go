@@ -3,6 +3,7 @@ package emulation
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -35,6 +36,9 @@ func Prepare(ctx context.Context, t *topology.Topology, o Options, hosts map[str
 // folder that the image is built from.
 func ExportCompose(ctx context.Context, t *topology.Topology, o Options, image string) (file, build string, err error) {
 	stack := provision.Stack{Dir: o.Dir, Program: o.Program, Image: image, Traces: o.traces()}
+	if err := refusePlugins(t); err != nil {
+		return "", "", &InputError{Err: err}
+	}
 	if err := stack.Check(); err != nil {
 		return "", "", &InputError{Err: err}
 	}
@@ -45,6 +49,19 @@ func ExportCompose(ctx context.Context, t *topology.Topology, o Options, image s
 	stack.Command = o.command(network)
 	file, build = filepath.Join(o.Dir, provision.StackFile), filepath.Join(o.Dir, provision.StackImage)
 	return file, build, network.WriteStack(stack)
+}
+
+func refusePlugins(t *topology.Topology) error {
+	if t == nil {
+		return nil
+	}
+	for _, node := range t.Nodes {
+		if attack := node.Plugin(); attack != nil {
+			return fmt.Errorf("relay %q has the plugin %q, which a stack's image cannot hold; "+
+				"use multishot prepare, and give that relay --plugin", node.Name, attack.Name)
+		}
+	}
+	return nil
 }
 
 // settleApart is settle for nodes that no runner starts.
@@ -69,7 +86,8 @@ func RunNode(ctx context.Context, config *nodeconfig.Config, echo io.Writer) (ru
 }
 
 // ServeRunner is what Options.Program must do when [Run] starts it with the
-// arguments ROLE --supervised CONFIG. It ends the process if the runner has gone.
+// arguments ROLE --supervised CONFIG, and --plugin NAME=COMMAND for a relay with one. It
+// ends the process if the runner has gone.
 func ServeRunner(ctx context.Context, config *nodeconfig.Config, stdin io.Reader, stdout io.Writer) error {
 	if err := daemon.InheritConduit(config); err != nil {
 		return err

@@ -58,6 +58,9 @@ func Run(ctx context.Context, t *topology.Topology, o Options) (summary *report.
 	}
 
 	configs := network.Configs(dir, o.traces(), connectWait(network.Topology))
+	for _, c := range configs {
+		c.Plugins = o.Plugins
+	}
 	ends := conduits{}
 	defer ends.close(configs)
 	if err := ends.connect(configs, o.InProcess); err != nil {

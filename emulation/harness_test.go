@@ -10,21 +10,32 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 	"go.uber.org/goleak"
 
 	"github.com/multishot-net/multishot/emulation"
+	"github.com/multishot-net/multishot/internal/shell"
 	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/report"
 	"github.com/multishot-net/multishot/topology"
 )
 
-// TestMain lets the test program stand in for multishot as a node.
+// TestMain lets the test program stand in for multishot as a node, and for a plugin.
 func TestMain(m *testing.M) {
+	if slices.Contains(os.Args, asPlugin) {
+		servePlugin()
+		return
+	}
 	if slices.Contains(os.Args, "--supervised") {
-		config, err := nodeconfig.ReadConfig(os.Args[len(os.Args)-1])
+		config, err := nodeconfig.ReadConfig(os.Args[3])
+		if err == nil && len(os.Args) > 5 {
+			name, command, _ := strings.Cut(os.Args[5], "=")
+			config.Plugins = nodeconfig.Plugins{}
+			config.Plugins[name], err = shell.Split(command)
+		}
 		if err == nil {
 			err = emulation.ServeRunner(context.Background(), config, os.Stdin, os.Stdout)
 		}

@@ -1,6 +1,7 @@
 package emulation
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,6 +16,7 @@ import (
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/internal/shell"
 	"github.com/multishot-net/multishot/node"
+	"github.com/multishot-net/multishot/node/nodeconfig"
 	"github.com/multishot-net/multishot/topology"
 )
 
@@ -46,6 +48,8 @@ type Options struct {
 	// Attacks are run by the relays that they name, after the topology's own.
 	// They need InProcess, and each is called by its relay's goroutine.
 	Attacks map[string]node.Attack
+	// Plugins has the commands of the topology's plugins. Each relay runs a process of its own.
+	Plugins nodeconfig.Plugins
 
 	// Capture keeps every coded packet. Qlog and KeyLog keep QUIC's traces and
 	// TLS secrets, so they exclude InProcess.
@@ -83,7 +87,22 @@ func (o Options) checkRun(t *topology.Topology) error {
 			return fmt.Errorf("Options.Attacks names %q, which is not a relay of the topology", name)
 		}
 	}
-	return o.checkTunnel(t)
+	return cmp.Or(o.checkPlugins(t), o.checkTunnel(t))
+}
+
+func (o Options) checkPlugins(t *topology.Topology) error {
+	if t == nil {
+		return nil
+	}
+	for _, n := range t.Nodes {
+		if n.Plugin() != nil && o.Attacks[n.Name] != nil {
+			return fmt.Errorf("Options.Attacks names %q, which has a plugin; give it only one of the two", n.Name)
+		}
+		if err := o.Plugins.Check(n); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // settle checks the topology, makes the folder and chooses the payload.
@@ -124,6 +143,9 @@ func (o Options) command(network *provision.Network) string {
 	if o.Command != "" {
 		return o.Command
 	}
+	if len(o.Attacks) > 0 {
+		return "# This run had an attack written in Go, so it cannot be repeated by a command."
+	}
 	m := network.Manifest("")
 	words := []string{"multishot", "run", rundir.Dir(o.Dir).Path(results.TopologyFile), "--size", fmt.Sprint(m.PayloadBytes)}
 	if m.IsFile {
@@ -149,5 +171,5 @@ func (o Options) command(network *provision.Network) string {
 	if o.Virtual {
 		words = append(words, "--clock", "virtual")
 	}
-	return shell.Join(words)
+	return shell.Join(append(words, o.Plugins.Flags(network.Topology.Nodes...)...))
 }

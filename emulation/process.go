@@ -39,7 +39,8 @@ func startProcess(program string, c *nodeconfig.Config, configPath string, share
 	defer log.Close()
 	p := &process{config: c, listening: make(chan struct{}), done: make(chan struct{})}
 	p.latest.Store(&rundir.Report{Format: rundir.Format, Name: c.Node.Name, End: rundir.Running})
-	p.command = exec.Command(program, string(c.Node.Role), "--supervised", configPath)
+	arguments := append([]string{string(c.Node.Role), "--supervised", configPath}, c.Plugins.Flags(c.Node)...)
+	p.command = exec.Command(program, arguments...)
 	// A GOMAXPROCS that the user set comes later, and wins.
 	p.command.Env = append([]string{fmt.Sprint("GOMAXPROCS=", share.threads)}, os.Environ()...)
 	p.command.Stderr, p.command.SysProcAttr = log, apart()

@@ -54,7 +54,7 @@ func (o Options) watchStored(ctx context.Context, nodes fleet, network *provisio
 	return interrupted, journals.Close()
 }
 
-// watch returns once all nodes have ended, and says whether ctx cut the run short.
+// watch returns once all nodes have ended, and says whether ctx or a plugin's failure cut the run short.
 func watch(ctx context.Context, nodes fleet, network *provision.Network, show func(Progress)) (interrupted bool) {
 	start := time.Now()
 	ticker := time.NewTicker(progressInterval)
@@ -64,11 +64,25 @@ func watch(ctx context.Context, nodes fleet, network *provision.Network, show fu
 		case <-nodes.ended(i):
 			i++
 		case <-ticker.C:
+			if hasPluginFailed(nodes, network.Topology) {
+				stopAll(nodes, network.Topology)
+				return true
+			}
 			if show != nil {
 				show(progress(nodes, network, time.Since(start)))
 			}
 		case <-ctx.Done():
 			stopAll(nodes, network.Topology)
+			return true
+		}
+	}
+	return false
+}
+
+// hasPluginFailed finds a run that could go on, but would measure another attack than it says.
+func hasPluginFailed(nodes fleet, t *topology.Topology) bool {
+	for i, node := range t.Nodes {
+		if node.Plugin() != nil && nodes.report(i).End == rundir.Died {
 			return true
 		}
 	}

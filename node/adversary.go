@@ -16,9 +16,12 @@ import (
 
 // adversary runs a relay's attacks. With none it is honest.
 type adversary struct {
-	declared  []topology.Attack
-	steps     []step
+	declared []topology.Attack
+	steps    []step
+	// A relay has at most one of a Go attack and a plugin. It comes after the steps.
 	pluggedIn Attack
+	plugin    *plugged
+	at        wire.Shot
 	time      pacing.Policy
 	busy      *pacing.Busy
 	seed      uint64
@@ -69,6 +72,7 @@ func (a *adversary) isArmed() bool { return len(a.declared) > 0 || a.pluggedIn !
 
 // begin moves on to a shot, and returns how the relay breaks the protocol in it.
 func (a *adversary) begin(at wire.Shot) violation {
+	a.at = at
 	a.shot.Codeword, a.shot.Attempt, a.shot.Index = at.Codeword, at.Attempt, at.Index
 	v, isLagging := violation{floods: a.floods[:0]}, false
 	for i := range a.declared {
@@ -112,11 +116,11 @@ func (a *adversary) dropped() (dimensions int) {
 	return dimensions
 }
 
-// tamper returns what the attacks make of the shot's packets.
-func (a *adversary) tamper(honest [][]byte) ([][]byte, error) {
+// tamper returns what the attacks make of the shot's packets, without origins.
+func (a *adversary) tamper(honest wire.Bundle) (wire.Bundle, error) {
 	s := &a.shot
 	s.room.Reset()
-	s.Packets = append(s.Packets[:0], honest...)
+	s.Packets = append(s.Packets[:0], honest.Packets...)
 	for _, step := range a.steps {
 		if replayer, ok := step.Attack.(*replay); ok {
 			replayer.observe(s) // also in the shots that it does not strike
@@ -128,8 +132,13 @@ func (a *adversary) tamper(honest [][]byte) ([][]byte, error) {
 			step.Tamper(s)
 		}
 	}
+	for i, attack := range a.declared {
+		if attack.Kind == topology.Plugin && a.striking[i] {
+			return a.plugin.ask(a.at, honest, s.Packets)
+		}
+	}
 	err := a.runPluggedIn()
-	return s.Packets, err
+	return wire.Bundle{Packets: s.Packets}, err
 }
 
 func (a *adversary) runPluggedIn() error {

@@ -63,11 +63,11 @@ func (*forwarding) stages() []stage { return []stage{adding} }
 func (*forwarding) tamper(a *adversary, b wire.Bundle) (wire.Bundle, error) {
 	order, dropped := a.draw(chanceToDiscard, 0).Perm(len(b.Packets)), a.dropped()
 	b.KeepIf(func(i int) bool { return order[i] >= dropped })
-	tampered, err := a.tamper(b.Packets)
+	tampered, err := a.tamper(b)
 	if err != nil {
 		return b, err
 	}
-	return displace(b, tampered, a.draw(chanceToDisplace, 0)), nil
+	return displace(b, tampered.Packets, a.draw(chanceToDisplace, 0)), nil
 }
 
 // displace puts the packets that attacks have made on the honest ones' routes:

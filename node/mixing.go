@@ -48,17 +48,35 @@ func (*mixing) sieve(check *coding.Check, s wire.Shot, b wire.Bundle) wire.Bundl
 func (*mixing) stages() []stage { return []stage{dropping, makingRoom, adding} }
 
 func (m *mixing) tamper(a *adversary, b wire.Bundle) (wire.Bundle, error) {
-	packets, err := a.tamper(b.Packets)
-	m.origins = append(m.origins[:0], make([]wire.Origin, len(packets))...)
-	return wire.Bundle{Packets: packets, Origins: m.origins}, err
+	b, err := a.tamper(b)
+	m.origins = append(m.origins[:0], make([]wire.Origin, len(b.Packets))...)
+	b.Origins = m.origins
+	return b, err
 }
 
 func (m *mixing) fill(link *links.Output, s wire.Shot, b wire.Bundle, excess int) *transport.Frame {
+	if b.ByLink != nil {
+		return m.verbatim(s, b.ByLink[link.Index], m.layout.Packets(link.Capacity, s), excess)
+	}
 	count := m.layout.Packets(link.Capacity, s) + excess
 	if len(b.Packets) == 0 {
 		count = 0
 	}
 	return m.mix(s, m.draw(link, s, count*len(b.Packets)), b.Packets)
+}
+
+// verbatim returns a frame with as many of the packets as there is room for. A flood repeats those of a full one.
+func (m *mixing) verbatim(s wire.Shot, packets [][]byte, room, excess int) *transport.Frame {
+	count := len(packets)
+	if count >= max(room, 1) {
+		count = room + excess
+	}
+	f := transport.NewFrame(wire.KindShot, 0, count, count*m.layout.Bytes(s.Index))
+	m.rows = f.AppendPackets(m.rows[:0])
+	for i, place := range m.rows {
+		m.layout.Put(place, packets[i%len(packets)], 0)
+	}
+	return f
 }
 
 // draw returns uniformly random coefficients, which the link and the shot fix.

@@ -70,7 +70,7 @@ func New(config *nodeconfig.Config, code *lilrs.Code, attack Attack, log *zap.Lo
 	case topology.Sink:
 		n.role, err = newSink(n.stream, n.links.In, check)
 	default:
-		n.role = newRelay(n.stream, n.links, check, attack)
+		n.role, err = newRelay(n.stopped, n.stream, n.links, check, attack)
 	}
 	if err != nil {
 		return nil, err

@@ -1,6 +1,9 @@
 package node
 
 import (
+	"context"
+	"errors"
+
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/node/internal/links"
 	"github.com/multishot-net/multishot/node/internal/pacing"
@@ -21,19 +24,25 @@ type relay struct {
 	received  wire.Bundle
 }
 
-func newRelay(s *stream, ls *links.Links, check *coding.Check, pluggedIn Attack) *relay {
+func newRelay(stopped context.Context, s *stream, ls *links.Links, check *coding.Check, pluggedIn Attack) (*relay, error) {
+	if pluggedIn != nil && s.config.Node.Plugin() != nil {
+		return nil, errors.New("it has a plugin, and so cannot run a Go attack too")
+	}
 	strategy := newStrategy(s.config, s.code, s.layout)
 	kit := arsenal{
 		code: s.code, recoder: coding.NewRecoder(s.code.Field()), capacity: ls.Out.Capacity(), collusion: s.config.Collusion,
 	}
-	return &relay{
+	r := &relay{
 		stream: s, in: ls.In, out: ls.Out, check: check, strategy: strategy,
 		adversary: newAdversary(s.config, kit, strategy.stages(), pluggedIn, s.time, &ls.Busy),
 	}
+	var err error
+	r.adversary.plugin, err = newPlugged(stopped, s.config, s.layout)
+	return r, err
 }
 
-func (*relay) open() error  { return nil }
-func (*relay) close() error { return nil }
+func (r *relay) open() error  { return r.adversary.plugin.start() }
+func (r *relay) close() error { return r.adversary.plugin.close() }
 
 func (r *relay) work() error {
 	if nodeconfig.IsAlwaysMute(r.config.Node) {

@@ -260,7 +260,11 @@ func (p *play) basis(number uint64) (basis [][]byte) {
 		basis = append(basis, slices.Concat(packet, make([]byte, p.config.CheckSymbols)))
 	}
 	if p.config.CheckSymbols > 0 {
-		check, err := coding.NewCheck(p.code, p.config.CheckSymbols, keysOf("s").Check)
+		newCheck := coding.NewCheck
+		if p.config.SecretPerCodeword {
+			newCheck = coding.NewCodewordCheck
+		}
+		check, err := newCheck(p.code, p.config.CheckSymbols, keysOf("s").Check)
 		require.NoError(p.t, err)
 		check.Sign(codeword, 0, basis)
 	}

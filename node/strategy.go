@@ -6,7 +6,6 @@ import (
 	"github.com/multishot-net/multishot/node/internal/links"
 	"github.com/multishot-net/multishot/node/internal/wire"
 	"github.com/multishot-net/multishot/node/nodeconfig"
-	"github.com/multishot-net/multishot/topology"
 	"github.com/multishot-net/multishot/transport"
 )
 
@@ -27,13 +26,14 @@ func newStrategy(c *nodeconfig.Config, code *lilrs.Code, layout *wire.Layout) st
 	if c.Routes > 0 {
 		return newForwarding(c, code, layout)
 	}
-	if c.Hold != nil && c.Node.Role == topology.Relay {
+	if c.SendsOnTheFly() {
 		return newOnTheFly(c, code, layout)
 	}
 	return newMixing(c, code, layout)
 }
 
 // untouched returns, for each packet that attacks have left, which honest one it is, or wire.Made.
+// It knows a packet by its address, since an attack may change it in place, and else by its content.
 func untouched(honest, tampered [][]byte) []int {
 	places := make(map[*byte]int, len(honest))
 	for i, packet := range honest {
@@ -47,6 +47,20 @@ func untouched(honest, tampered [][]byte) []int {
 		}
 		found[j] = i
 		delete(places, &packet[0]) // a second copy is the adversary's
+	}
+	if len(places) == 0 {
+		return found
+	}
+	missing := make(map[string][]int, len(places))
+	for i, packet := range honest {
+		if _, isMissing := places[&packet[0]]; isMissing {
+			missing[string(packet)] = append(missing[string(packet)], i)
+		}
+	}
+	for j, packet := range tampered {
+		if equal := missing[string(packet)]; found[j] == wire.Made && len(equal) > 0 {
+			found[j], missing[string(packet)] = equal[0], equal[1:]
+		}
 	}
 	return found
 }

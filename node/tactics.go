@@ -44,6 +44,7 @@ var tactics = map[topology.AttackKind]tactic{
 	topology.Aligned: {steps: tamperings{adding: newAligned}},
 	topology.Forge:   {steps: tamperings{makingRoom: newRoomMaker, adding: newForge}},
 	topology.Replay:  {steps: tamperings{adding: newReplay}},
+	topology.Plugin:  {}, // it comes after all stages
 	topology.Flood: {violate: func(v violation, a *topology.Attack) violation {
 		v.floods = append(v.floods, *a)
 		return v

@@ -15,7 +15,7 @@ import (
 func attacksLabel(attacks []topology.Attack) string {
 	labels := make([]string, len(attacks))
 	for i, attack := range attacks {
-		labels[i] = string(attack.Kind)
+		labels[i] = joinGiven(" ", string(attack.Kind), attack.Name, attack.Options)
 		if attack.Dimensions > 0 {
 			labels[i] += fmt.Sprint(" ", attack.Dimensions)
 		}

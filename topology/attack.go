@@ -40,6 +40,7 @@ var attackRules = []attackRule{
 	{kind: Mute, effect: planner.Silence, isLate: true},
 	{kind: Lag, sizeKey: "delay", exampleSize: "300ms", effect: planner.Silence, isLate: true, format: 2},
 	{kind: Stall, effect: planner.Silence, isLate: true, format: 2},
+	{kind: Plugin, sizeKey: "dimensions", effect: planner.Align, format: 3},
 }
 
 var attackKinds = func() (kinds []AttackKind) {
@@ -101,6 +102,8 @@ func (a Attack) ExtraPackets(capacity int) int {
 
 var attackKeys = setting.Keys[Attack]{
 	setting.WordKey("kind", func(a *Attack) *AttackKind { return &a.Kind }, attackKinds),
+	setting.OptionalKey("name", func(a *Attack) *string { return &a.Name },
+		func(s setting.Value) string { return setting.Read(s, "", parsePluginName) }, setting.Text).Since(3),
 	{
 		Name: "dimensions",
 		Read: func(s setting.Value, a *Attack) { a.Dimensions = s.Whole(0, 0, maxPackets) },
@@ -125,6 +128,7 @@ var attackKeys = setting.Keys[Attack]{
 	},
 	momentKey("from", func(a *Attack) **Moment { return &a.From }).Since(2),
 	momentKey("until", func(a *Attack) **Moment { return &a.Until }).Since(2),
+	setting.OptionalKey("options", func(a *Attack) *string { return &a.Options }, decodeOptions, encodeOptions).Since(3),
 }
 
 func decodeAttack(s setting.Value) (attack Attack) {
@@ -140,6 +144,14 @@ func decodeAttack(s setting.Value) (attack Attack) {
 	}
 	if rule.exampleSize != "" {
 		s.Need(rule.sizeKey, rule.exampleSize)
+	}
+	for _, key := range []string{"name", "options"} {
+		if s.Key(key).Given() && attack.Kind != Plugin {
+			s.Key(key).Fail("means nothing to %s; remove it, or use the kind plugin", attack.Kind)
+		}
+	}
+	if attack.Kind == Plugin {
+		s.Need("name", "mine")
 	}
 	if attack.Until != nil && !attack.Until.mayFollow(*cmp.Or(attack.From, &Moment{})) {
 		s.Key("until").Fail("does not come after from, or the start; " +
@@ -171,7 +183,7 @@ type adversaries struct {
 
 var adversariesKeys = setting.Keys[adversaries]{
 	{Name: "count", Read: func(s setting.Value, a *adversaries) { a.count = s.Whole(0, 0, maxNodes) }},
-	{Name: "attack", Read: func(s setting.Value, a *adversaries) { a.attacks = setting.Each(decodeAttack)(s) }},
+	{Name: "attack", Read: func(s setting.Value, a *adversaries) { a.attacks = decodeAttacks(s) }},
 }
 
 func decodeAdversaries(s setting.Value) (a adversaries) {

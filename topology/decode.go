@@ -72,7 +72,7 @@ var topologyKeys = setting.Keys[draft]{
 		func(bool) *yaml.Node { return setting.Plain(false) }).Since(2),
 	setting.ChoiceKey("repair", func(d *draft) *bool { return &d.Incremental }, "repeat", "incremental").Since(2),
 	setting.ChoiceKey("radius", func(d *draft) *bool { return &d.HalfRadius }, "full", "half").Since(2),
-	setting.OptionalKey("check", func(d *draft) *Check { return &d.Check }, decodeCheck, checkKeys.Flow).Since(2),
+	setting.OptionalKey("check", func(d *draft) *Check { return &d.Check }, decodeCheck, checkKeys.Flow).Since(3),
 	{
 		Name:  "nodes",
 		Read:  func(s setting.Value, d *draft) { d.decodeNodes(s) },
@@ -188,6 +188,25 @@ func parseLoad(text string) (OfferedLoad, error) {
 var checkKeys = setting.Keys[Check]{
 	setting.WholeKey("symbols", func(c *Check) *int { return &c.Symbols }, defaultCheckSymbols, 1, maxCheckSymbols),
 	setting.ChoiceKey("at", func(c *Check) *bool { return &c.AtRelays }, "sinks", "relays"),
+	setting.Key[Check]{
+		Name: "secret",
+		Read: func(s setting.Value, c *Check) {
+			c.SecretPerRun = setting.Word(s, []string{"codeword", "run"}) == "run"
+		},
+		Write: func(c *Check) *yaml.Node {
+			if c.SecretPerRun {
+				return setting.Plain("run")
+			}
+			return setting.Plain("codeword")
+		},
+	},
+}
+
+// hasEarlierCheck says whether a file states a format in which its check had one secret for a run.
+func hasEarlierCheck(root *yamltree.Value) bool {
+	const firstWithSecret = 3
+	s := setting.New("", root, nil)
+	return s.Key("check").Given() && s.Key("format").Whole(firstWithSecret, firstFormat, newestFormat) < firstWithSecret
 }
 
 func decodeCheck(s setting.Value) (check Check) {
@@ -197,7 +216,7 @@ func decodeCheck(s setting.Value) (check Check) {
 
 var nodeKeys = setting.Keys[Node]{
 	setting.WordKey("role", func(n *Node) *Role { return &n.Role }, roles),
-	setting.ListKey("attack", func(n *Node) *[]Attack { return &n.Attacks }, setting.Each(decodeAttack),
+	setting.ListKey("attack", func(n *Node) *[]Attack { return &n.Attacks }, decodeAttacks,
 		func(attacks []Attack) *yaml.Node { return setting.OneOrList(attacks, attackKeys.Flow) }),
 	momentKey("dies", func(n *Node) **Moment { return &n.Dies }),
 	momentKey("returns", func(n *Node) **Moment { return &n.Returns }).Since(2),

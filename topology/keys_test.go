@@ -22,7 +22,7 @@ func TestFormat2StillLoads(t *testing.T) {
 		Name: "frozen2", Seed: 7, Code: Code{Q: 256, M: 5, S: 2, R: 1, Nt: []int{4, 4}, K: []int{2}},
 		Decoder: lilrs.LO, Transport: Stream, Retries: 3, Timeout: defaultTimeout, Deadline: defaultDeadline,
 		Load: OfferedLoad{Share: 0.8}, Poisson: true, Grace: 250 * time.Millisecond,
-		BelowQUIC: true, Routing: true, Incremental: true, HalfRadius: true, Check: Check{Symbols: 4, AtRelays: true},
+		BelowQUIC: true, Routing: true, Incremental: true, HalfRadius: true, Check: Check{Symbols: 4, AtRelays: true, SecretPerRun: true},
 		Nodes: []Node{
 			{Name: "s", Role: Source},
 			{Name: "a", Role: Relay, Attacks: []Attack{{Kind: Lag, Probability: 1, Delay: 300 * time.Millisecond, From: &Moment{Codeword: 5}, Until: &Moment{Codeword: 9}}}},
@@ -58,7 +58,7 @@ func TestFormat1IsSavedAsItWas(t *testing.T) {
 
 func TestEachNewKeyIsSavedUnderFormat2(t *testing.T) {
 	for _, set := range []string{
-		"load=max", "load=20Mbit", "grace=1s", "impairment=below-quic", "recoding=false", "repair=incremental", "radius=half", "check={}", "check.at=relays",
+		"load=max", "load=20Mbit", "grace=1s", "impairment=below-quic", "recoding=false", "repair=incremental", "radius=half",
 		"nodes.r={dies: {codeword: 1}, returns: {after: 1s}}", "nodes.r.attack={kind: stall}", "nodes.r.attack={kind: lag, delay: 1s}",
 		"nodes.r.attack={kind: mute, from: {codeword: 0}}", "nodes.r.attack={kind: mute, until: {codeword: 3}}",
 		"links.0.queue=5", "links.0.changes={at: {after: 1s}, rate: 0}",

@@ -136,12 +136,16 @@ func buildNetwork(name, text string, format graphfile.Format, o Options) (*draft
 	if err != nil {
 		return nil, err
 	}
+	isEarlierCheck := hasEarlierCheck(root)
 	if err := o.assignments().Apply(root); err != nil {
 		return nil, err
 	}
 	d, err := decodeDraft(root, safeName(stem(name)), &traceReader{traceCache: o.traces, file: name})
 	if err != nil {
 		return nil, err
+	}
+	if isEarlierCheck && d.Check.Symbols > 0 && !d.root.Key("check").Key("secret").Given() {
+		d.Check.SecretPerRun = true
 	}
 	d.Notes, d.flush = append(decided, d.Notes...), o.Flush
 	if err := d.checkNetwork(); err != nil {

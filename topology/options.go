@@ -28,7 +28,8 @@ type Options struct {
 	Prune bool
 	// Capacity, if positive, replaces that of every edge or link.
 	Capacity int
-	// Attacks holds NODE=KIND:DIMENSIONS, or NODE=lag:DELAY. They replace a node's attacks in the file.
+	// Attacks holds NODE=KIND:DIMENSIONS, NODE=lag:DELAY or NODE=plugin:NAME.
+	// They replace a node's attacks in the file.
 	Attacks []string
 
 	// Flush is set for a tunnel, whose repair is incremental. A code that the planner
@@ -131,6 +132,10 @@ func parseAttackFlag(flag string) (node string, attack *yamltree.Value, err erro
 	attack.Put("kind", yamltree.Text(place, kind))
 	s := setting.New("attack", attack, nestings)
 	switch rule := setting.Word(s.Key("kind"), attackKinds).rule(); {
+	case rule.kind == Plugin && sized:
+		attack.Put("name", yamltree.Text(place, size))
+	case rule.kind == Plugin:
+		s.Fail("has no name; write it like %s:mine", flag)
 	case sized:
 		attack.Put(cmp.Or(rule.sizeKey, "dimensions"), yamltree.Text(place, size))
 	case rule.exampleSize != "":

@@ -272,6 +272,7 @@ func (m *timeModel) trafficWith(counts func(Attack) bool) *timing.Traffic {
 	for i, node := range t.Nodes {
 		relay := &traffic.Relays[i]
 		relay.IsMute, relay.HasLeft, relay.IsEmpty = node.IsAlwaysMute(), node.Role != Source, node.Role != Source
+		relay.WaitsForWholeShots = node.Plugin() != nil
 		for _, a := range node.Attacks {
 			relay.Garbles = relay.Garbles || a.Kind == Garble && a.isConstant()
 			holdup := timing.Holdup{Delay: a.Delay, Probability: a.Probability, Shots: a.Shots}

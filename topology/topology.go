@@ -67,6 +67,8 @@ type Check struct {
 	Symbols int
 	// AtRelays gives the key to the honest relays too, and not just to the sinks.
 	AtRelays bool
+	// SecretPerRun keeps one secret for the whole run, which an adversary that adapts can defeat.
+	SecretPerRun bool
 }
 
 // Code holds the parameters of the code. It has len(Nt) shots.
@@ -116,12 +118,13 @@ const (
 	Mute    AttackKind = "mute"    // stays connected and sends nothing
 	Lag     AttackKind = "lag"     // waits before each shot that it sends
 	Stall   AttackKind = "stall"   // stays connected and stops reading
+	Plugin  AttackKind = "plugin"  // hands each shot to a program
 )
 
 // An Attack is one misbehaviour of a relay.
 type Attack struct {
 	Kind AttackKind
-	// Dimensions counts per shot. It is 0 for Mute, and may be for Flood and Garble.
+	// Dimensions counts per shot. It is 0 for Mute, and may be for Flood, Garble and Plugin.
 	Dimensions int
 	// Shots are the attacked shots, counted from 0; nil means all.
 	Shots []int
@@ -131,6 +134,8 @@ type Attack struct {
 	Delay time.Duration
 	// The attack is active from From, or the start, to before Until, or the end.
 	From, Until *Moment
+	// Name is that of a Plugin, and Options a JSON object for it, or empty.
+	Name, Options string
 }
 
 // A Link carries packets one way.

@@ -17,7 +17,7 @@ import (
 
 var (
 	fencedBlock   = regexp.MustCompile("(?ms)^```(\\w+)\n(.*?)^```$")
-	namedFile     = regexp.MustCompile(`^# (\S+\.(?:yaml|csv))\n`)
+	namedFile     = regexp.MustCompile(`^# (\S+\.(?:yaml|csv|py))\n`)
 	resultsFolder = regexp.MustCompile(`--out ([a-z][\w/-]*)[\s']`)
 	localLink     = regexp.MustCompile(`\]\(([^):#]+)(#[^)]*)?\)`)
 )
@@ -34,7 +34,7 @@ func pages(t *testing.T) map[string]string {
 	return texts
 }
 
-// Each page starts in an empty folder. A yaml or csv block that opens with a
+// Each page starts in an empty folder. A yaml, csv or python block that opens with a
 // file's name is saved, and the multishot commands of an sh block are run.
 func TestTheCommandsInTheDocsWork(t *testing.T) {
 	testtool.Find(t, "sh")
@@ -45,7 +45,12 @@ func TestTheCommandsInTheDocsWork(t *testing.T) {
 			t.Parallel()
 			f := newFolder(t)
 			for _, block := range fencedBlock.FindAllStringSubmatch(text, -1) {
-				if name := namedFile.FindStringSubmatch(block[2]); name != nil && strings.HasSuffix(name[1], "."+block[1]) {
+				ending := "." + block[1]
+				if block[1] == "python" {
+					ending = ".py"
+					testtool.Find(t, "python3")
+				}
+				if name := namedFile.FindStringSubmatch(block[2]); name != nil && strings.HasSuffix(name[1], ending) {
 					f.write(name[1], block[2])
 				}
 				for line := range strings.Lines(strings.ReplaceAll(block[2], "\\\n", " ")) {

@@ -24,6 +24,8 @@ const (
 	CaptureFile = ".pcapng"
 	SketchFile  = ".sketch"
 	KeyLogFile  = ".tlskeys"
+	// PluginLogFile is the standard error of a relay's plugin.
+	PluginLogFile = ".stderr"
 )
 
 // The files that a sink keeps in its own folder.

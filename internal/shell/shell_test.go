@@ -17,3 +17,17 @@ func TestAShellReadsTheWordsBack(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, strings.Join(words, "|")+"|", string(output))
 }
+
+func TestSplitAgreesWithAShell(t *testing.T) {
+	for _, command := range []string{
+		`a  'b c'd "e 'f' \" \\ \n" g\ h '' "" \'`, "a\\\nb \"c\\\nd\" 'e\\'", Join([]string{"it's", "", "$x", "Zürich"}),
+	} {
+		output, err := exec.Command(testtool.Find(t, "sh"), "-c", "printf '%s|' "+command).Output()
+		require.NoError(t, err)
+		words, err := Split(command)
+		require.NoError(t, err)
+		assert.Equal(t, string(output), strings.Join(words, "|")+"|")
+	}
+	_, err := Split(`a "b`)
+	assert.ErrorContains(t, err, "never closed")
+}

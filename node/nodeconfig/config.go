@@ -61,6 +61,8 @@ type Config struct {
 	SharedClock bool `yaml:"shared_clock,omitempty"`
 	// Virtual puts the node on the virtual clock. It needs links in memory.
 	Virtual bool `yaml:"-"`
+	// Plugins has the command of a relay's plugin. It comes from a flag, so that no file can run one.
+	Plugins Plugins `yaml:"-"`
 
 	// Payload is what a source sends. A sink has it only to measure the damage
 	// of the codewords that fail.
@@ -87,6 +89,8 @@ type Patience struct {
 	// RoomDeadline, in a paced run, is for a live neighbour to take the next frame.
 	// Below QUIC, a node with other links to serve counts it from the shot's close.
 	RoomDeadline time.Duration `yaml:"room_deadline,omitempty"`
+	// PluginDeadline is for a relay's plugin to answer a shot.
+	PluginDeadline time.Duration `yaml:"plugin_deadline,omitempty"`
 	// Quiet, if not 0, is the silence after which a neighbour is no longer waited
 	// for, while its link stays in use.
 	Quiet time.Duration `yaml:"quiet,omitempty"`
@@ -123,10 +127,16 @@ func IsAlwaysMute(node topology.Node) bool { return node.IsAlwaysMute() }
 func (c *Config) LeastFormat() int {
 	isOpenEnded := c.Live || c.Payload != nil && c.Payload.Duration != 0
 	hasTrace := slices.ContainsFunc(c.allLinks(), func(l *topology.Link) bool { return l.Trace != nil })
-	if c.Sinks > 0 || isOpenEnded || c.SecretPerCodeword || c.Hold != nil || hasTrace || c.Pace != nil && c.Pace.Paths != nil {
+	if c.Sinks > 0 || isOpenEnded || c.SecretPerCodeword || c.Node.Plugin() != nil ||
+		c.Hold != nil || hasTrace || c.Pace != nil && c.Pace.Paths != nil {
 		return 3
 	}
 	return 2
+}
+
+// SendsOnTheFly says whether the node is a relay that does not wait for whole shots, as a plugin's must.
+func (c *Config) SendsOnTheFly() bool {
+	return c.Hold != nil && c.Node.Role == topology.Relay && c.Node.Plugin() == nil
 }
 
 // IsUnused says whether the node is a relay that no route crosses.
@@ -207,7 +217,7 @@ func (c *Config) check() error {
 		{min(c.Wait, c.Timeout, c.ReceiveDeadline, c.SendDeadline) < time.Millisecond, "wait, timeout and both deadlines must be at least 1ms"},
 		{c.Queue < 1 || c.Queue > MaxQueue, fmt.Sprintf("queue must be from 1 to %d", MaxQueue)},
 		{c.QUICWindow < 1, "quic_window must be at least 1"},
-		{min(c.Quiet, c.Rejoin, c.RoomDeadline) < 0, "quiet, rejoin and room_deadline cannot be negative"},
+		{min(c.Quiet, c.Rejoin, c.RoomDeadline, c.PluginDeadline) < 0, "quiet, rejoin and the deadlines cannot be negative"},
 		{c.Format == 1 && (c.Scheme != Scheme{} || c.Quiet+c.Rejoin > 0), "format is 1, but the config has keys of format 2"},
 		{(role == topology.Source) != (len(c.Incoming) == 0) && !c.IsUnused(), "a source has no incoming links, and every other node has some"},
 		{role == topology.Sink && len(c.Outgoing) > 0, "a sink has no outgoing links"},

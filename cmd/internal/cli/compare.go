@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -65,7 +66,11 @@ func (f *sweepFlags) schemeLoader(
 	trial := scheme.Trial(command.Context(), o)
 	fitter := scheme.Fitter{Try: func(t *topology.Topology) (float64, error) {
 		warner.check(t)
-		return trial(t)
+		carried, err := trial(t)
+		if _, isRefused := errors.AsType[*emulation.InputError](err); err != nil && !isRefused {
+			err = statusError{err, exitBroken}
+		}
+		return carried, err
 	}}
 	settings := grid.Settings()
 	for _, set := range f.topology.given.Set {

@@ -19,10 +19,10 @@ type statusError struct {
 
 func (e statusError) Unwrap() error { return e.error }
 
-// badInput marks an error as the fault of a flag or a file that the user gave.
+// badInput marks an error as the fault of a flag or a file that the user gave, unless it has a status.
 func badInput(err error) error {
-	if err == nil {
-		return nil
+	if _, hasStatus := errors.AsType[statusError](err); hasStatus || err == nil {
+		return err
 	}
 	return statusError{err, exitBadInput}
 }

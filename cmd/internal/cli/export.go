@@ -48,6 +48,7 @@ compose.yaml deploys across hosts with "docker stack deploy".`,
 			if err != nil {
 				return err
 			}
+			noteUnusedPlugins(command, options.Plugins, t.Nodes)
 			options.Program = cmp.Or(program, options.Program)
 			// The image holds the input, so two stacks must not share a name.
 			image = cmp.Or(image, "multishot:"+strings.ToLower(rand.Text()[:12]))
@@ -65,6 +66,9 @@ compose.yaml deploys across hosts with "docker stack deploy".`,
 		},
 	}
 	p.add(command)
+	// A user who gives the flag is told why plugins are refused, and not that it is unknown.
+	p.workload.plugins.add(command)
+	command.Flag("plugin").Hidden = true
 	command.Flags().StringVar(&image, "image", "", "the image's `NAME`, such as one in a registry that every host reaches (default: a new local name)")
 	command.Flags().StringVar(&program, "program", "", "the multishot program for Linux to put in the image: a `FILE` (default: this one)")
 	return command

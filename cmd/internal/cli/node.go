@@ -35,6 +35,7 @@ func startWords(role topology.Role, prefix string) string {
 // newNodeCommand takes the words that come before the role on a command line.
 func newNodeCommand(role topology.Role, prefix string) *cobra.Command {
 	var supervised, asJSON bool
+	var plugins pluginFlag
 	command := &cobra.Command{
 		Use:   string(role) + " CONFIG",
 		Short: fmt.Sprintf("Be one %s, which %s", role, nodeJobs[role]),
@@ -54,6 +55,10 @@ neighbours, logs to standard error, and ends with the stream.`, role, nodeJobs[r
 				return badInput(fmt.Errorf("%s is the config of a %s; start it with %s",
 					args[0], other, startWords(other, prefix)))
 			}
+			if config.Plugins, err = plugins.parse(); err != nil {
+				return err
+			}
+			noteUnusedPlugins(command, config.Plugins, []topology.Node{config.Node})
 			var last rundir.Report
 			if supervised {
 				err = emulation.ServeRunner(command.Context(), config, command.InOrStdin(), command.OutOrStdout())
@@ -75,6 +80,9 @@ neighbours, logs to standard error, and ends with the stream.`, role, nodeJobs[r
 	command.Flags().BoolVar(&asJSON, "json", false, "print the node's counts as JSON")
 	command.Flags().BoolVar(&supervised, "supervised", false, "report to the runner on standard output")
 	_ = command.Flags().MarkHidden("supervised") // fails only for a flag that does not exist
+	if role == topology.Relay {
+		plugins.add(command)
+	}
 	if prefix == "" {
 		command.Version = programVersion()
 	}

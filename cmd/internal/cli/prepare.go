@@ -46,6 +46,9 @@ func (p *preparation) start(command *cobra.Command, arg string) (t *topology.Top
 		}
 	}
 	o.Dir, o.Command = p.out, repeatCommand(command, arg)
+	if flags := o.Plugins.Flags(t.Nodes...); flags != nil && len(o.Plugins) == 0 {
+		o.Command += " " + shell.Join(flags)
+	}
 	introduce(command, t)
 	return t, o, nil
 }
@@ -91,13 +94,16 @@ write their results to DIR. "multishot merge DIR" then gives the summary.`,
 			}
 			var commands [][]string
 			for i, node := range t.Nodes {
-				commands = append(commands, []string{"multishot", string(node.Role), configs[i]})
+				words := []string{"multishot", string(node.Role), configs[i]}
+				commands = append(commands, append(words, options.Plugins.Flags(node)...))
 			}
 			fmt.Fprintf(command.ErrOrStderr(), "Start each of these, and afterwards run: %s\n", shell.Join([]string{"multishot", "merge", filepath.Clean(p.out)}))
 			return p.printNext(command.OutOrStdout(), commands)
 		},
 	}
 	p.add(command)
+	p.workload.plugins.add(command)
+	command.Flag("plugin").Usage = "print this with the command of each relay that has the plugin: `NAME=COMMAND` (repeatable)"
 	command.Flags().StringArrayVar(&given, "host", nil, "put a node on another host than loopback: `NODE=HOST[:PORT]` (repeatable)")
 	return command
 }

@@ -82,6 +82,7 @@ func (r *singleRun) run(command *cobra.Command, arg string, tunnel *emulation.Tu
 		return err
 	}
 	introduce(command, t)
+	noteUnusedPlugins(command, options.Plugins, t.Nodes)
 	if options.Input == "-" {
 		fmt.Fprintln(command.ErrOrStderr(), "Waiting for the end of the input. To send it as it comes, use multishot tunnel.")
 	}

@@ -30,6 +30,7 @@ type runFlags struct {
 	inProcess bool
 	quiet     bool
 	clock     clockName
+	plugins   pluginFlag
 
 	capture, qlog, keyLog bool
 }
@@ -96,6 +97,7 @@ func (f *runFlags) addRunning(command *cobra.Command) {
 	f.clock = realClock
 	command.Flags().Var(&f.clock, "clock", "the clock, `real|virtual`; the virtual one gives the network's own times, in this process and without waiting")
 	completeFlag(command, "clock", realClock, virtualClock)
+	f.plugins.add(command)
 }
 
 func (f *runFlags) addTraces(command *cobra.Command) {
@@ -129,6 +131,9 @@ func (f *runFlags) options() (o emulation.Options, err error) {
 	}
 	if err != nil {
 		return o, badInput(err)
+	}
+	if o.Plugins, err = f.plugins.parse(); err != nil {
+		return o, err
 	}
 	o.Program, err = os.Executable()
 	return o, err

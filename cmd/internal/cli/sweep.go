@@ -178,6 +178,9 @@ func (f *sweepFlags) study(command *cobra.Command, arg string, o emulation.Optio
 	}
 	workload := sweep.Workload{Size: o.Size, Codewords: o.Codewords, InProcess: o.InProcess || o.Virtual, Virtual: o.Virtual}
 	workload.Duration = o.Duration
+	if len(o.Plugins) > 0 {
+		workload.PluginsSHA256 = fmt.Sprintf("%x", sha256.Sum256(fmt.Appendf(nil, "%q", o.Plugins)))
+	}
 	if o.Input != "" {
 		if workload.InputSHA256, err = digestOfInput(o.Input); err != nil {
 			return nil, fmt.Errorf("--input: %w", err)
@@ -198,10 +201,16 @@ func (f *sweepFlags) study(command *cobra.Command, arg string, o emulation.Optio
 	}
 	loadAndWarn := func(p sweep.Point) (*topology.Topology, error) {
 		t, err := loadUntilInterrupted(command.Context(), load, p)
-		if err == nil {
-			warner.check(t)
+		if err != nil {
+			return nil, err
 		}
-		return t, err
+		warner.check(t)
+		for _, node := range t.Nodes {
+			if err := o.Plugins.Check(node); err != nil {
+				return nil, err
+			}
+		}
+		return t, nil
 	}
 	return sweep.NewStudy(grid, loadAndWarn, workload, f.repeats.int(), part)
 }

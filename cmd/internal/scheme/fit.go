@@ -121,6 +121,9 @@ func (f *fitting) load(code string) (*topology.Topology, error) {
 		if check.AtRelays {
 			sets = append(sets, "check.at=relays")
 		}
+		if check.SecretPerRun {
+			sets = append(sets, "check.secret=run")
+		}
 	}
 	o := f.options
 	for _, set := range sets {

@@ -6,10 +6,12 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
 
 	"github.com/multishot-net/multishot/cmd/internal/sweep"
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/emulation"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/internal/seed"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/topology"
@@ -75,6 +77,7 @@ func Trial(ctx context.Context, runs emulation.Options) func(*topology.Topology)
 				o.Codewords, o.Duration = 0, runs.Duration
 			}
 		}
+		o.Plugins = runs.Plugins
 		if o.Dir, err = os.MkdirTemp("", "multishot-trial"); err != nil {
 			return 0, err
 		}
@@ -86,7 +89,10 @@ func Trial(ctx context.Context, runs emulation.Options) func(*topology.Topology)
 		if ctx.Err() != nil {
 			return 0, ctx.Err()
 		}
-		if summary == nil {
+		hasLostPlugin := func(n topology.Node) bool {
+			return n.Plugin() != nil && summary.Nodes[n.Name].End == string(rundir.Died)
+		}
+		if summary == nil || slices.ContainsFunc(t.Nodes, hasLostPlugin) {
 			return 0, fmt.Errorf("trying the code %v: %w", t.Code, err)
 		}
 		carried = math.Inf(1)

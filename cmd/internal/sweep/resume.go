@@ -55,6 +55,7 @@ func (r *Result) Codes(point int) (codes []string) {
 func (s *Sweep) resume() error {
 	earlier, err := readStudy(s.dir)
 	if err == nil {
+		s.adoptReleasedChecks(earlier)
 		err = s.follow(earlier)
 	}
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {

@@ -79,7 +79,7 @@ func (s *Sweep) Run(ctx context.Context, jobs int, emulate func(context.Context,
 					return err
 				}
 				summary, err := emulate(working, *job)
-				if summary != nil && summary.Interrupted || err != nil && working.Err() != nil {
+				if err == nil && summary.Interrupted || err != nil && working.Err() != nil {
 					return context.Canceled
 				}
 				if err == nil {
@@ -106,6 +106,7 @@ func (s *Sweep) prepare(run int) (Job, error) {
 		if job.Topology, err = s.load(p); err != nil {
 			return job, fmt.Errorf("at %s: %w", job.Label, err)
 		}
+		job.Topology.Check = s.points[point].Check // see adoptReleasedChecks
 	}
 	if err := os.RemoveAll(job.Dir); err != nil {
 		return job, err

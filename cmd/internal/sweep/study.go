@@ -56,6 +56,8 @@ type Workload struct {
 	InProcess   bool          `json:"in_process"`
 	Virtual     bool          `json:"virtual_clock,omitempty"`
 	Duration    time.Duration `json:"duration_nanoseconds,omitempty"`
+	// PluginsSHA256 is that of the commands of --plugin, if there are any.
+	PluginsSHA256 string `json:"plugins_sha256,omitempty"`
 }
 
 func (w Workload) clock() string {
@@ -137,6 +139,19 @@ func (s *Study) Notes() (notes []string) {
 	return append(notes, own...)
 }
 
+// adoptReleasedChecks resumes a study of the second release as it began. There a check had one
+// secret for a run, and its topology was written in format 2 without that key.
+func (s *Study) adoptReleasedChecks(earlier *Study) {
+	asReleased := strings.NewReplacer("format: 3\n", "format: 2\n", ", secret: codeword}", "}", ", secret: run}", "}")
+	for point, t := range s.points {
+		text, _ := t.YAML() // NewStudy has written it before
+		digest := fmt.Sprintf("%x", sha256.Sum256([]byte(asReleased.Replace(string(text)))))
+		if t.Check.Symbols > 0 && slices.Contains(earlier.Topologies, digest) {
+			t.Check.SecretPerRun, s.Topologies[point] = true, digest
+		}
+	}
+}
+
 // differsIn names something other than the shard and the repeats in which two studies differ.
 func (s *Study) differsIn(other *Study) string {
 	switch {
@@ -146,6 +161,8 @@ func (s *Study) differsIn(other *Study) string {
 		return "the topology or its settings"
 	case s.Workload.Virtual != other.Workload.Virtual:
 		return "--clock"
+	case s.Workload.PluginsSHA256 != other.Workload.PluginsSHA256:
+		return "--plugin"
 	case s.Workload != other.Workload:
 		return "--input, --size, --codewords, --duration or --in-process"
 	}

@@ -39,12 +39,13 @@ func (n *Network) chooseKeys() (err error) {
 }
 
 // tagsMayDecide says whether chance in a tag could change an outcome: with a
-// small code, or where packets are replayed.
+// small code, or where packets are replayed, or a plugin reads them.
 func (n *Network) tagsMayDecide() bool {
 	p := n.Code.Params()
 	bits := math.Log2(float64(p.Q))
 	replays := slices.ContainsFunc(n.Topology.Nodes, func(node topology.Node) bool {
-		return slices.ContainsFunc(node.Attacks, func(a topology.Attack) bool { return a.Kind == topology.Replay })
+		isReplay := func(a topology.Attack) bool { return a.Kind == topology.Replay }
+		return slices.ContainsFunc(node.Attacks, isReplay) || node.Plugin() != nil
 	})
 	return replays || float64(p.M)*bits < 40 || float64(p.S*p.M-slices.Max(p.Nt))*bits < 64
 }

@@ -162,6 +162,11 @@ func (n *Network) Configs(results rundir.Dir, traces Traces, wait time.Duration)
 	n.runID = configs[0].RunID()
 	n.setScheme(named)
 	n.sizeQueues(named, wait)
+	for _, c := range configs {
+		if c.Node.Plugin() != nil {
+			c.PluginDeadline = t.Deadline
+		}
+	}
 	n.numberSinks(configs)
 	n.setFormat(configs)
 	return configs

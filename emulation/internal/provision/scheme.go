@@ -27,6 +27,7 @@ func (n *Network) setScheme(configs map[string]*nodeconfig.Config) {
 			CheckSymbols: t.Check.Symbols, HalfRadius: t.HalfRadius, BelowQUIC: t.BelowQUIC, Routes: len(n.routes), Repair: repair,
 			Live: n.isLive,
 		}
+		c.SecretPerCodeword = t.Check.Symbols > 0 && !t.Check.SecretPerRun
 		if rules.HoldOf(t.Hold) < rules.WholeShot {
 			c.Hold = t.Hold
 		}

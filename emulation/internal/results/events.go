@@ -48,6 +48,8 @@ func verb(kind topology.AttackKind) string {
 	switch kind {
 	case topology.Aligned:
 		return "inject aligned errors"
+	case topology.Plugin:
+		return "use its plugin"
 	case topology.Mute:
 		return "be mute"
 	}

@@ -107,9 +107,9 @@ func (r *Run) secretKeyMayDecide() bool {
 				errors += attack.Dimensions
 			}
 		}
-	}
-	if len(r.PluggedIn) > 0 { // a program may inject any number
-		errors += t.Check.Symbols
+		if node.Plugin() != nil || slices.Contains(r.PluggedIn, node.Name) { // a program may inject any number
+			errors += t.Check.Symbols
+		}
 	}
 	return r.Manifest.IsFile && t.Check.Symbols > 0 && errors > 0 && float64(t.Check.Symbols-errors+1)*math.Log2(float64(t.Code.Q)) < 32
 }

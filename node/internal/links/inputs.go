@@ -9,7 +9,6 @@ import (
 	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/node/internal/pacing"
 	"github.com/multishot-net/multishot/node/internal/wire"
-	"github.com/multishot-net/multishot/topology"
 	"github.com/multishot-net/multishot/transport"
 )
 
@@ -43,7 +42,7 @@ func newInputs(s *site, downstream *Outputs) *Inputs {
 		ins.all = append(ins.all, in)
 	}
 	if s.config.Hold != nil {
-		ins.arrivals, ins.isOnTheFly = make([][]time.Duration, len(ins.all)), s.config.Node.Role == topology.Relay
+		ins.arrivals, ins.isOnTheFly = make([][]time.Duration, len(ins.all)), s.config.SendsOnTheFly()
 	}
 	if len(ins.all) > 1 {
 		ins.racer, _ = s.time.Regime.(pacing.Racer)

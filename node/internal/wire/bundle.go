@@ -13,6 +13,8 @@ type Bundle struct {
 	// Arrivals has, for each incoming link, when each of its turns arrives, counted
 	// from the node's time. It is nil where nodes wait for whole shots.
 	Arrivals [][]time.Duration
+	// ByLink, if not nil, is what a plugin wants each outgoing link to carry, in place of Packets.
+	ByLink [][][]byte
 }
 
 // An Origin says how a packet came.
@@ -27,7 +29,9 @@ type Origin struct {
 const Made = -1
 
 // Truncate keeps the first packets.
-func (b *Bundle) Truncate(count int) { b.Packets, b.Origins = b.Packets[:count], b.Origins[:count] }
+func (b *Bundle) Truncate(count int) {
+	b.Packets, b.Origins, b.ByLink = b.Packets[:count], b.Origins[:count], nil
+}
 
 // KeepIf removes the packets that do not pass.
 func (b *Bundle) KeepIf(passes func(i int) bool) {

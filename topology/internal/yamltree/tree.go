@@ -68,6 +68,8 @@ type Value struct {
 	Text    string
 	Items   []*Value
 	Entries []Entry
+	// IsQuoted marks a scalar that is text, even if it looks like a number.
+	IsQuoted bool
 	// Assumed marks a value that stands in for one which the file does not give.
 	Assumed bool
 	// removed marks the empty value that Set leaves.
@@ -205,7 +207,7 @@ func convert(origin string, node *yaml.Node) (*Value, error) {
 		}
 	case yaml.ScalarNode:
 		if node.ShortTag() != "!!null" {
-			v.Kind = Scalar
+			v.Kind, v.IsQuoted = Scalar, node.Style != 0 && node.ShortTag() == "!!str"
 		}
 	}
 	return v, nil
@@ -260,7 +262,7 @@ func (v *Value) merge(others []*Value) error {
 
 // copyAt returns a deep copy in which everything is placed at one place.
 func (v *Value) copyAt(at Place) *Value {
-	c := &Value{Place: at, Kind: v.Kind, Text: v.Text, removed: v.removed}
+	c := &Value{Place: at, Kind: v.Kind, Text: v.Text, IsQuoted: v.IsQuoted, removed: v.removed}
 	for _, item := range v.Items {
 		c.Items = append(c.Items, item.copyAt(at))
 	}
