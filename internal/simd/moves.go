@@ -26,3 +26,13 @@ func (k *Kernels) Gather(dst []byte, rows [][]byte, first, step, count int) (don
 	gather(&dst[:len(rows)*count][0], rows, first, step, count)
 	return true
 }
+
+// SkewSlack is how many more rows Skew reads and writes than it needs.
+const SkewSlack = 3
+
+// Skew takes a mask for each of n rows, whose length is a multiple of 64. Where
+// mask t is set, row i of dst becomes row i + t of src.
+func (k *Kernels) Skew(dst, src, masks []byte, n int) {
+	length := len(masks) / n
+	skew(k.set, &dst[:(n+SkewSlack)*length][0], &src[:(2*n+SkewSlack)*length][0], &masks[0], n, length)
+}

@@ -1,10 +1,13 @@
 package simd
 
 //go:noescape
-func strided6(s set, table *byte, p *strided)
+func prepared6(s set, table *byte, p *strided)
 
 //go:noescape
-func strided12(s set, table *byte, p *strided)
+func prepared12(s set, table *byte, p *strided)
+
+//go:noescape
+func unprepared12(s set, table *byte, p *strided)
 
 //go:noescape
 func turned6(s set, p *turnedGroup, dst [][]byte, src, copies *byte, add bool)
@@ -35,6 +38,9 @@ func inverse(s set, v *Inverter, dst, a *byte)
 
 //go:noescape
 func scale(s set, entry, dst, src *byte, length int)
+
+//go:noescape
+func skew(s set, dst, src, masks *byte, rows, length int)
 
 //go:noescape
 func gather(dst *byte, rows [][]byte, first, step, count int)

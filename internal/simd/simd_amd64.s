@@ -8,18 +8,18 @@ DATA lowNibbles<>+16(SB)/8, $0x0f0f0f0f0f0f0f0f
 DATA lowNibbles<>+24(SB)/8, $0x0f0f0f0f0f0f0f0f
 GLOBL lowNibbles<>(SB), RODATA|NOPTR, $32
 
-// func strided6(s uint8, table *byte, p *struct{dst struct{first *byte; row int; step int}; src struct{first *byte; row int; step int}; coef struct{first *byte; row int; step int}; outputs int; sources int; steps int})
+// func prepared6(s uint8, table *byte, p *struct{dst struct{first *byte; row int; step int}; src struct{first *byte; row int; step int}; coef struct{first *byte; row int; step int}; outputs int; sources int; steps int})
 // Requires: AVX, AVX2, AVX512F, GFNI
-TEXT ·strided6(SB), NOSPLIT, $0-24
+TEXT ·prepared6(SB), NOSPLIT, $0-24
 	CMPB s+0(FP), $0x02
 	JNE  gfni512_other
 	MOVQ p+16(FP), AX
 	MOVQ table+8(FP), CX
-	MOVQ (AX), DX
-	MOVQ 24(AX), BX
-	MOVQ 48(AX), SI
-	MOVQ 88(AX), DI
-	MOVQ 72(AX), R8
+	MOVQ (AX), CX
+	MOVQ 24(AX), DX
+	MOVQ 48(AX), BX
+	MOVQ 88(AX), SI
+	MOVQ 72(AX), DI
 
 gfni512_step:
 	VPXORQ              Z0, Z0, Z0
@@ -28,109 +28,91 @@ gfni512_step:
 	VPXORQ              Z3, Z3, Z3
 	VPXORQ              Z4, Z4, Z4
 	VPXORQ              Z5, Z5, Z5
+	MOVQ                DX, R8
 	MOVQ                BX, R9
-	MOVQ                SI, R10
-	MOVQ                80(AX), R11
-	TESTQ               $0x00000001, R11
+	MOVQ                80(AX), R10
+	TESTQ               $0x00000001, R10
 	JZ                  gfni512_source
-	VMOVDQU64           (R9), Z6
-	MOVQ                R10, R12
-	ADDQ                32(AX), R9
-	ADDQ                56(AX), R10
-	MOVBLZX             (R12), R13
-	VGF2P8AFFINEQB.BCST $0x00, (CX)(R13*8), Z6, Z7
+	VMOVDQU64           (R8), Z6
+	MOVQ                R9, R11
+	ADDQ                32(AX), R8
+	ADDQ                56(AX), R9
+	VGF2P8AFFINEQB.BCST $0x00, (R11), Z6, Z7
 	VPXORQ              Z7, Z0, Z0
-	MOVBLZX             1(R12), R13
-	VGF2P8AFFINEQB.BCST $0x00, (CX)(R13*8), Z6, Z7
+	VGF2P8AFFINEQB.BCST $0x00, 8(R11), Z6, Z7
 	VPXORQ              Z7, Z1, Z1
-	MOVBLZX             2(R12), R13
-	VGF2P8AFFINEQB.BCST $0x00, (CX)(R13*8), Z6, Z7
+	VGF2P8AFFINEQB.BCST $0x00, 16(R11), Z6, Z7
 	VPXORQ              Z7, Z2, Z2
-	MOVBLZX             3(R12), R13
-	VGF2P8AFFINEQB.BCST $0x00, (CX)(R13*8), Z6, Z7
+	VGF2P8AFFINEQB.BCST $0x00, 24(R11), Z6, Z7
 	VPXORQ              Z7, Z3, Z3
-	MOVBLZX             4(R12), R13
-	VGF2P8AFFINEQB.BCST $0x00, (CX)(R13*8), Z6, Z7
+	VGF2P8AFFINEQB.BCST $0x00, 32(R11), Z6, Z7
 	VPXORQ              Z7, Z4, Z4
-	MOVBLZX             5(R12), R12
-	VGF2P8AFFINEQB.BCST $0x00, (CX)(R12*8), Z6, Z6
+	VGF2P8AFFINEQB.BCST $0x00, 40(R11), Z6, Z6
 	VPXORQ              Z6, Z5, Z5
-	DECQ                R11
+	DECQ                R10
 	JZ                  gfni512_summed
 
 gfni512_source:
-	VMOVDQU64           (R9), Z6
-	MOVQ                R10, R12
-	ADDQ                32(AX), R9
-	ADDQ                56(AX), R10
-	VMOVDQU64           (R9), Z7
-	MOVQ                R10, R13
-	ADDQ                32(AX), R9
-	ADDQ                56(AX), R10
-	MOVBLZX             (R12), R14
-	VGF2P8AFFINEQB.BCST $0x00, (CX)(R14*8), Z6, Z8
-	MOVBLZX             (R13), R14
-	VGF2P8AFFINEQB.BCST $0x00, (CX)(R14*8), Z7, Z9
+	VMOVDQU64           (R8), Z6
+	MOVQ                R9, R11
+	ADDQ                32(AX), R8
+	ADDQ                56(AX), R9
+	VMOVDQU64           (R8), Z7
+	MOVQ                R9, R12
+	ADDQ                32(AX), R8
+	ADDQ                56(AX), R9
+	VGF2P8AFFINEQB.BCST $0x00, (R11), Z6, Z8
+	VGF2P8AFFINEQB.BCST $0x00, (R12), Z7, Z9
 	VPTERNLOGQ          $0x96, Z8, Z9, Z0
-	MOVBLZX             1(R12), R14
-	VGF2P8AFFINEQB.BCST $0x00, (CX)(R14*8), Z6, Z8
-	MOVBLZX             1(R13), R14
-	VGF2P8AFFINEQB.BCST $0x00, (CX)(R14*8), Z7, Z9
+	VGF2P8AFFINEQB.BCST $0x00, 8(R11), Z6, Z8
+	VGF2P8AFFINEQB.BCST $0x00, 8(R12), Z7, Z9
 	VPTERNLOGQ          $0x96, Z8, Z9, Z1
-	MOVBLZX             2(R12), R14
-	VGF2P8AFFINEQB.BCST $0x00, (CX)(R14*8), Z6, Z8
-	MOVBLZX             2(R13), R14
-	VGF2P8AFFINEQB.BCST $0x00, (CX)(R14*8), Z7, Z9
+	VGF2P8AFFINEQB.BCST $0x00, 16(R11), Z6, Z8
+	VGF2P8AFFINEQB.BCST $0x00, 16(R12), Z7, Z9
 	VPTERNLOGQ          $0x96, Z8, Z9, Z2
-	MOVBLZX             3(R12), R14
-	VGF2P8AFFINEQB.BCST $0x00, (CX)(R14*8), Z6, Z8
-	MOVBLZX             3(R13), R14
-	VGF2P8AFFINEQB.BCST $0x00, (CX)(R14*8), Z7, Z9
+	VGF2P8AFFINEQB.BCST $0x00, 24(R11), Z6, Z8
+	VGF2P8AFFINEQB.BCST $0x00, 24(R12), Z7, Z9
 	VPTERNLOGQ          $0x96, Z8, Z9, Z3
-	MOVBLZX             4(R12), R14
-	VGF2P8AFFINEQB.BCST $0x00, (CX)(R14*8), Z6, Z8
-	MOVBLZX             4(R13), R14
-	VGF2P8AFFINEQB.BCST $0x00, (CX)(R14*8), Z7, Z9
+	VGF2P8AFFINEQB.BCST $0x00, 32(R11), Z6, Z8
+	VGF2P8AFFINEQB.BCST $0x00, 32(R12), Z7, Z9
 	VPTERNLOGQ          $0x96, Z8, Z9, Z4
-	MOVBLZX             5(R12), R12
-	VGF2P8AFFINEQB.BCST $0x00, (CX)(R12*8), Z6, Z6
-	MOVBLZX             5(R13), R12
-	VGF2P8AFFINEQB.BCST $0x00, (CX)(R12*8), Z7, Z7
+	VGF2P8AFFINEQB.BCST $0x00, 40(R11), Z6, Z6
+	VGF2P8AFFINEQB.BCST $0x00, 40(R12), Z7, Z7
 	VPTERNLOGQ          $0x96, Z6, Z7, Z5
-	SUBQ                $0x02, R11
+	SUBQ                $0x02, R10
 	JNZ                 gfni512_source
 
 gfni512_summed:
-	MOVQ      DX, R9
-	MOVQ      8(AX), R10
-	VMOVDQU64 Z0, (R9)
-	ADDQ      R10, R9
-	CMPQ      R8, $0x01
+	MOVQ      CX, R8
+	MOVQ      8(AX), R9
+	VMOVDQU64 Z0, (R8)
+	ADDQ      R9, R8
+	CMPQ      DI, $0x01
 	JE        gfni512_stored
-	VMOVDQU64 Z1, (R9)
-	ADDQ      R10, R9
-	CMPQ      R8, $0x02
+	VMOVDQU64 Z1, (R8)
+	ADDQ      R9, R8
+	CMPQ      DI, $0x02
 	JE        gfni512_stored
-	VMOVDQU64 Z2, (R9)
-	ADDQ      R10, R9
-	CMPQ      R8, $0x03
+	VMOVDQU64 Z2, (R8)
+	ADDQ      R9, R8
+	CMPQ      DI, $0x03
 	JE        gfni512_stored
-	VMOVDQU64 Z3, (R9)
-	ADDQ      R10, R9
-	CMPQ      R8, $0x04
+	VMOVDQU64 Z3, (R8)
+	ADDQ      R9, R8
+	CMPQ      DI, $0x04
 	JE        gfni512_stored
-	VMOVDQU64 Z4, (R9)
-	ADDQ      R10, R9
-	CMPQ      R8, $0x05
+	VMOVDQU64 Z4, (R8)
+	ADDQ      R9, R8
+	CMPQ      DI, $0x05
 	JE        gfni512_stored
-	VMOVDQU64 Z5, (R9)
-	ADDQ      R10, R9
+	VMOVDQU64 Z5, (R8)
+	ADDQ      R9, R8
 
 gfni512_stored:
-	ADDQ 16(AX), DX
-	ADDQ 40(AX), BX
-	ADDQ 64(AX), SI
-	DECQ DI
+	ADDQ 16(AX), CX
+	ADDQ 40(AX), DX
+	ADDQ 64(AX), BX
+	DECQ SI
 	JNZ  gfni512_step
 	VZEROUPPER
 	RET
@@ -140,11 +122,11 @@ gfni512_other:
 	JNE  gfni256_other
 	MOVQ p+16(FP), AX
 	MOVQ table+8(FP), CX
-	MOVQ (AX), DX
-	MOVQ 24(AX), BX
-	MOVQ 48(AX), SI
-	MOVQ 88(AX), DI
-	MOVQ 72(AX), R8
+	MOVQ (AX), CX
+	MOVQ 24(AX), DX
+	MOVQ 48(AX), BX
+	MOVQ 88(AX), SI
+	MOVQ 72(AX), DI
 
 gfni256_step:
 	VPXOR Y0, Y0, Y0
@@ -153,71 +135,65 @@ gfni256_step:
 	VPXOR Y3, Y3, Y3
 	VPXOR Y4, Y4, Y4
 	VPXOR Y5, Y5, Y5
+	MOVQ  DX, R8
 	MOVQ  BX, R9
-	MOVQ  SI, R10
-	MOVQ  80(AX), R11
+	MOVQ  80(AX), R10
 
 gfni256_source:
-	VMOVDQU        (R9), Y6
-	MOVQ           R10, R12
-	ADDQ           32(AX), R9
-	ADDQ           56(AX), R10
-	MOVBLZX        (R12), R13
-	VPBROADCASTQ   (CX)(R13*8), Y7
+	VMOVDQU        (R8), Y6
+	MOVQ           R9, R11
+	ADDQ           32(AX), R8
+	ADDQ           56(AX), R9
+	VPBROADCASTQ   (R11), Y7
 	VGF2P8AFFINEQB $0x00, Y7, Y6, Y7
 	VPXOR          Y7, Y0, Y0
-	MOVBLZX        1(R12), R13
-	VPBROADCASTQ   (CX)(R13*8), Y7
+	VPBROADCASTQ   8(R11), Y7
 	VGF2P8AFFINEQB $0x00, Y7, Y6, Y7
 	VPXOR          Y7, Y1, Y1
-	MOVBLZX        2(R12), R13
-	VPBROADCASTQ   (CX)(R13*8), Y7
+	VPBROADCASTQ   16(R11), Y7
 	VGF2P8AFFINEQB $0x00, Y7, Y6, Y7
 	VPXOR          Y7, Y2, Y2
-	MOVBLZX        3(R12), R13
-	VPBROADCASTQ   (CX)(R13*8), Y7
+	VPBROADCASTQ   24(R11), Y7
 	VGF2P8AFFINEQB $0x00, Y7, Y6, Y7
 	VPXOR          Y7, Y3, Y3
-	MOVBLZX        4(R12), R13
-	VPBROADCASTQ   (CX)(R13*8), Y7
+	VPBROADCASTQ   32(R11), Y7
 	VGF2P8AFFINEQB $0x00, Y7, Y6, Y7
 	VPXOR          Y7, Y4, Y4
-	MOVBLZX        5(R12), R12
-	VPBROADCASTQ   (CX)(R12*8), Y7
+	VPBROADCASTQ   40(R11), Y7
 	VGF2P8AFFINEQB $0x00, Y7, Y6, Y7
 	VPXOR          Y7, Y5, Y5
-	SUBQ           $0x01, R11
+	SUBQ           $0x01, R10
 	JNZ            gfni256_source
-	MOVQ           DX, R9
-	MOVQ           8(AX), R10
-	VMOVDQU        Y0, (R9)
-	ADDQ           R10, R9
-	CMPQ           R8, $0x01
+	MOVQ           CX, R8
+	MOVQ           8(AX), R9
+	VMOVDQU        Y0, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x01
 	JE             gfni256_stored
-	VMOVDQU        Y1, (R9)
-	ADDQ           R10, R9
-	CMPQ           R8, $0x02
+	VMOVDQU        Y1, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x02
 	JE             gfni256_stored
-	VMOVDQU        Y2, (R9)
-	ADDQ           R10, R9
-	CMPQ           R8, $0x03
+	VMOVDQU        Y2, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x03
 	JE             gfni256_stored
-	VMOVDQU        Y3, (R9)
-	ADDQ           R10, R9
-	CMPQ           R8, $0x04
+	VMOVDQU        Y3, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x04
 	JE             gfni256_stored
-	VMOVDQU        Y4, (R9)
-	ADDQ           R10, R9
-	CMPQ           R8, $0x05
+	VMOVDQU        Y4, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x05
 	JE             gfni256_stored
-	VMOVDQU        Y5, (R9)
-	ADDQ           R10, R9
+	VMOVDQU        Y5, (R8)
+	ADDQ           R9, R8
 
 gfni256_stored:
-	ADDQ 16(AX), DX
-	ADDQ 40(AX), BX
-	ADDQ 64(AX), SI
-	DECQ DI
+	ADDQ 16(AX), CX
+	ADDQ 40(AX), DX
+	ADDQ 64(AX), BX
+	DECQ SI
 	JNZ  gfni256_step
 	VZEROUPPER
 	RET
@@ -225,11 +201,11 @@ gfni256_stored:
 gfni256_other:
 	MOVQ p+16(FP), AX
 	MOVQ table+8(FP), CX
-	MOVQ (AX), DX
-	MOVQ 24(AX), BX
-	MOVQ 48(AX), SI
-	MOVQ 88(AX), DI
-	MOVQ 72(AX), R8
+	MOVQ (AX), CX
+	MOVQ 24(AX), DX
+	MOVQ 48(AX), BX
+	MOVQ 88(AX), SI
+	MOVQ 72(AX), DI
 
 avx2_step:
 	VPXOR Y0, Y0, Y0
@@ -238,98 +214,86 @@ avx2_step:
 	VPXOR Y3, Y3, Y3
 	VPXOR Y4, Y4, Y4
 	VPXOR Y5, Y5, Y5
+	MOVQ  DX, R8
 	MOVQ  BX, R9
-	MOVQ  SI, R10
-	MOVQ  80(AX), R11
+	MOVQ  80(AX), R10
 
 avx2_source:
-	VMOVDQU        (R9), Y6
+	VMOVDQU        (R8), Y6
 	VPSRLQ         $0x04, Y6, Y7
 	VPAND          lowNibbles<>+0(SB), Y6, Y6
 	VPAND          lowNibbles<>+0(SB), Y7, Y7
-	MOVQ           R10, R12
-	ADDQ           32(AX), R9
-	ADDQ           56(AX), R10
-	MOVBLZX        (R12), R13
-	SHLL           $0x05, R13
-	VBROADCASTI128 (CX)(R13*1), Y8
+	MOVQ           R9, R11
+	ADDQ           32(AX), R8
+	ADDQ           56(AX), R9
+	VBROADCASTI128 (R11), Y8
 	VPSHUFB        Y6, Y8, Y8
 	VPXOR          Y8, Y0, Y0
-	VBROADCASTI128 16(CX)(R13*1), Y8
+	VBROADCASTI128 16(R11), Y8
 	VPSHUFB        Y7, Y8, Y8
 	VPXOR          Y8, Y0, Y0
-	MOVBLZX        1(R12), R13
-	SHLL           $0x05, R13
-	VBROADCASTI128 (CX)(R13*1), Y8
+	VBROADCASTI128 32(R11), Y8
 	VPSHUFB        Y6, Y8, Y8
 	VPXOR          Y8, Y1, Y1
-	VBROADCASTI128 16(CX)(R13*1), Y8
+	VBROADCASTI128 48(R11), Y8
 	VPSHUFB        Y7, Y8, Y8
 	VPXOR          Y8, Y1, Y1
-	MOVBLZX        2(R12), R13
-	SHLL           $0x05, R13
-	VBROADCASTI128 (CX)(R13*1), Y8
+	VBROADCASTI128 64(R11), Y8
 	VPSHUFB        Y6, Y8, Y8
 	VPXOR          Y8, Y2, Y2
-	VBROADCASTI128 16(CX)(R13*1), Y8
+	VBROADCASTI128 80(R11), Y8
 	VPSHUFB        Y7, Y8, Y8
 	VPXOR          Y8, Y2, Y2
-	MOVBLZX        3(R12), R13
-	SHLL           $0x05, R13
-	VBROADCASTI128 (CX)(R13*1), Y8
+	VBROADCASTI128 96(R11), Y8
 	VPSHUFB        Y6, Y8, Y8
 	VPXOR          Y8, Y3, Y3
-	VBROADCASTI128 16(CX)(R13*1), Y8
+	VBROADCASTI128 112(R11), Y8
 	VPSHUFB        Y7, Y8, Y8
 	VPXOR          Y8, Y3, Y3
-	MOVBLZX        4(R12), R13
-	SHLL           $0x05, R13
-	VBROADCASTI128 (CX)(R13*1), Y8
+	VBROADCASTI128 128(R11), Y8
 	VPSHUFB        Y6, Y8, Y8
 	VPXOR          Y8, Y4, Y4
-	VBROADCASTI128 16(CX)(R13*1), Y8
+	VBROADCASTI128 144(R11), Y8
 	VPSHUFB        Y7, Y8, Y8
 	VPXOR          Y8, Y4, Y4
-	MOVBLZX        5(R12), R12
-	SHLL           $0x05, R12
-	VBROADCASTI128 (CX)(R12*1), Y8
+	VBROADCASTI128 160(R11), Y8
 	VPSHUFB        Y6, Y8, Y8
 	VPXOR          Y8, Y5, Y5
-	VBROADCASTI128 16(CX)(R12*1), Y6
+	VBROADCASTI128 176(R11), Y6
 	VPSHUFB        Y7, Y6, Y6
 	VPXOR          Y6, Y5, Y5
-	SUBQ           $0x01, R11
+	SUBQ           $0x01, R10
 	JNZ            avx2_source
-	MOVQ           DX, R9
-	MOVQ           8(AX), R10
-	VMOVDQU        Y0, (R9)
-	ADDQ           R10, R9
-	CMPQ           R8, $0x01
+	MOVQ           CX, R8
+	MOVQ           8(AX), R9
+	VMOVDQU        Y0, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x01
 	JE             avx2_stored
-	VMOVDQU        Y1, (R9)
-	ADDQ           R10, R9
-	CMPQ           R8, $0x02
+	VMOVDQU        Y1, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x02
 	JE             avx2_stored
-	VMOVDQU        Y2, (R9)
-	ADDQ           R10, R9
-	CMPQ           R8, $0x03
+	VMOVDQU        Y2, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x03
 	JE             avx2_stored
-	VMOVDQU        Y3, (R9)
-	ADDQ           R10, R9
-	CMPQ           R8, $0x04
+	VMOVDQU        Y3, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x04
 	JE             avx2_stored
-	VMOVDQU        Y4, (R9)
-	ADDQ           R10, R9
-	CMPQ           R8, $0x05
+	VMOVDQU        Y4, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x05
 	JE             avx2_stored
-	VMOVDQU        Y5, (R9)
-	ADDQ           R10, R9
+	VMOVDQU        Y5, (R8)
+	ADDQ           R9, R8
 
 avx2_stored:
-	ADDQ 16(AX), DX
-	ADDQ 40(AX), BX
-	ADDQ 64(AX), SI
-	DECQ DI
+	ADDQ 16(AX), CX
+	ADDQ 40(AX), DX
+	ADDQ 64(AX), BX
+	DECQ SI
 	JNZ  avx2_step
 	VZEROUPPER
 	RET
@@ -357,13 +321,11 @@ gfni512_step:
 	TESTQ      $0x00000001, R8
 	JZ         gfni512_source
 	MOVQ       (DI), R9
+	MOVQ       $0x00000000, R10
 	ADDQ       CX, R9
-	MOVQ       R9, R12
-	LEAQ       16(DI), R10
-	LEAQ       24(DI), R11
-	SUBQ       DX, R12
-	CMOVQCC    R12, R9
-	CMOVQCC    R11, R10
+	LEAQ       (R9)(DX*1), R11
+	CMOVQCC    R11, R9
+	SETCS      R10
 	VMOVDQU64  (SI)(R9*1), Z6
 	PREFETCHT0 64(SI)(R9*1)
 	ADDQ       DX, SI
@@ -373,7 +335,7 @@ gfni512_step:
 	VMOVDQU64  Z6, (BX)(R9*1)
 
 gfni512_copied10:
-	VGF2P8AFFINEQB.BCST $0x00, (R10), Z6, Z6
+	VGF2P8AFFINEQB.BCST $0x00, 16(DI)(R10*8), Z6, Z6
 	VPXORQ              Z6, Z0, Z0
 	VGF2P8AFFINEQB.BCST $0x00, 32(DI), Z6, Z7
 	VPXORQ              Z7, Z1, Z1
@@ -391,13 +353,11 @@ gfni512_copied10:
 
 gfni512_source:
 	MOVQ       (DI), R9
+	MOVQ       $0x00000000, R10
 	ADDQ       CX, R9
-	MOVQ       R9, R12
-	LEAQ       16(DI), R10
-	LEAQ       24(DI), R11
-	SUBQ       DX, R12
-	CMOVQCC    R12, R9
-	CMOVQCC    R11, R10
+	LEAQ       (R9)(DX*1), R11
+	CMOVQCC    R11, R9
+	SETCS      R10
 	VMOVDQU64  (SI)(R9*1), Z6
 	PREFETCHT0 64(SI)(R9*1)
 	ADDQ       DX, SI
@@ -407,15 +367,13 @@ gfni512_source:
 	VMOVDQU64  Z6, (BX)(R9*1)
 
 gfni512_copied20:
-	VGF2P8AFFINEQB.BCST $0x00, (R10), Z6, Z6
+	VGF2P8AFFINEQB.BCST $0x00, 16(DI)(R10*8), Z6, Z6
 	MOVQ                72(DI), R9
+	MOVQ                $0x00000000, R10
 	ADDQ                CX, R9
-	MOVQ                R9, R12
-	LEAQ                88(DI), R10
-	LEAQ                96(DI), R11
-	SUBQ                DX, R12
-	CMOVQCC             R12, R9
-	CMOVQCC             R11, R10
+	LEAQ                (R9)(DX*1), R11
+	CMOVQCC             R11, R9
+	SETCS               R10
 	VMOVDQU64           (SI)(R9*1), Z7
 	PREFETCHT0          64(SI)(R9*1)
 	ADDQ                DX, SI
@@ -425,7 +383,7 @@ gfni512_copied20:
 	VMOVDQU64           Z7, (BX)(R9*1)
 
 gfni512_copied21:
-	VGF2P8AFFINEQB.BCST $0x00, (R10), Z7, Z7
+	VGF2P8AFFINEQB.BCST $0x00, 88(DI)(R10*8), Z7, Z7
 	VPTERNLOGQ          $0x96, Z6, Z7, Z0
 	VGF2P8AFFINEQB.BCST $0x00, 32(DI), Z6, Z8
 	VGF2P8AFFINEQB.BCST $0x00, 104(DI), Z7, Z9
@@ -524,13 +482,11 @@ gfni256_step:
 
 gfni256_source:
 	MOVQ       (DI), R9
+	MOVQ       $0x00000000, R10
 	ADDQ       CX, R9
-	MOVQ       R9, R12
-	LEAQ       16(DI), R10
-	LEAQ       24(DI), R11
-	SUBQ       DX, R12
-	CMOVQCC    R12, R9
-	CMOVQCC    R11, R10
+	LEAQ       (R9)(DX*1), R11
+	CMOVQCC    R11, R9
+	SETCS      R10
 	VMOVDQU    (SI)(R9*1), Y6
 	PREFETCHT0 64(SI)(R9*1)
 	ADDQ       DX, SI
@@ -540,7 +496,7 @@ gfni256_source:
 	VMOVDQU    Y6, (BX)(R9*1)
 
 gfni256_copied10:
-	VPBROADCASTQ   (R10), Y7
+	VPBROADCASTQ   16(DI)(R10*8), Y7
 	VGF2P8AFFINEQB $0x00, Y7, Y6, Y7
 	VPXOR          Y7, Y0, Y0
 	VPBROADCASTQ   32(DI), Y6
@@ -619,9 +575,906 @@ gfni256_stored:
 	VZEROUPPER
 	RET
 
-// func strided12(s uint8, table *byte, p *struct{dst struct{first *byte; row int; step int}; src struct{first *byte; row int; step int}; coef struct{first *byte; row int; step int}; outputs int; sources int; steps int})
+// func prepared12(s uint8, table *byte, p *struct{dst struct{first *byte; row int; step int}; src struct{first *byte; row int; step int}; coef struct{first *byte; row int; step int}; outputs int; sources int; steps int})
 // Requires: AVX, AVX2, AVX512F, GFNI
-TEXT ·strided12(SB), NOSPLIT, $0-24
+TEXT ·prepared12(SB), NOSPLIT, $0-24
+	CMPB s+0(FP), $0x02
+	JNE  gfni512_other
+	MOVQ p+16(FP), AX
+	MOVQ table+8(FP), CX
+	MOVQ (AX), CX
+	MOVQ 24(AX), DX
+	MOVQ 48(AX), BX
+	MOVQ 88(AX), SI
+	MOVQ 72(AX), DI
+
+gfni512_step:
+	VPXORQ              Z0, Z0, Z0
+	VPXORQ              Z1, Z1, Z1
+	VPXORQ              Z2, Z2, Z2
+	VPXORQ              Z3, Z3, Z3
+	VPXORQ              Z4, Z4, Z4
+	VPXORQ              Z5, Z5, Z5
+	VPXORQ              Z6, Z6, Z6
+	VPXORQ              Z7, Z7, Z7
+	VPXORQ              Z8, Z8, Z8
+	VPXORQ              Z9, Z9, Z9
+	VPXORQ              Z10, Z10, Z10
+	VPXORQ              Z11, Z11, Z11
+	MOVQ                DX, R8
+	MOVQ                BX, R9
+	MOVQ                80(AX), R10
+	TESTQ               $0x00000001, R10
+	JZ                  gfni512_source
+	VMOVDQU64           (R8), Z12
+	MOVQ                R9, R11
+	ADDQ                32(AX), R8
+	ADDQ                56(AX), R9
+	VGF2P8AFFINEQB.BCST $0x00, (R11), Z12, Z13
+	VPXORQ              Z13, Z0, Z0
+	VGF2P8AFFINEQB.BCST $0x00, 8(R11), Z12, Z13
+	VPXORQ              Z13, Z1, Z1
+	VGF2P8AFFINEQB.BCST $0x00, 16(R11), Z12, Z13
+	VPXORQ              Z13, Z2, Z2
+	VGF2P8AFFINEQB.BCST $0x00, 24(R11), Z12, Z13
+	VPXORQ              Z13, Z3, Z3
+	VGF2P8AFFINEQB.BCST $0x00, 32(R11), Z12, Z13
+	VPXORQ              Z13, Z4, Z4
+	VGF2P8AFFINEQB.BCST $0x00, 40(R11), Z12, Z13
+	VPXORQ              Z13, Z5, Z5
+	VGF2P8AFFINEQB.BCST $0x00, 48(R11), Z12, Z13
+	VPXORQ              Z13, Z6, Z6
+	VGF2P8AFFINEQB.BCST $0x00, 56(R11), Z12, Z13
+	VPXORQ              Z13, Z7, Z7
+	VGF2P8AFFINEQB.BCST $0x00, 64(R11), Z12, Z13
+	VPXORQ              Z13, Z8, Z8
+	VGF2P8AFFINEQB.BCST $0x00, 72(R11), Z12, Z13
+	VPXORQ              Z13, Z9, Z9
+	VGF2P8AFFINEQB.BCST $0x00, 80(R11), Z12, Z13
+	VPXORQ              Z13, Z10, Z10
+	VGF2P8AFFINEQB.BCST $0x00, 88(R11), Z12, Z12
+	VPXORQ              Z12, Z11, Z11
+	DECQ                R10
+	JZ                  gfni512_summed
+
+gfni512_source:
+	VMOVDQU64           (R8), Z12
+	MOVQ                R9, R11
+	ADDQ                32(AX), R8
+	ADDQ                56(AX), R9
+	VMOVDQU64           (R8), Z13
+	MOVQ                R9, R12
+	ADDQ                32(AX), R8
+	ADDQ                56(AX), R9
+	VGF2P8AFFINEQB.BCST $0x00, (R11), Z12, Z14
+	VGF2P8AFFINEQB.BCST $0x00, (R12), Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z0
+	VGF2P8AFFINEQB.BCST $0x00, 8(R11), Z12, Z14
+	VGF2P8AFFINEQB.BCST $0x00, 8(R12), Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z1
+	VGF2P8AFFINEQB.BCST $0x00, 16(R11), Z12, Z14
+	VGF2P8AFFINEQB.BCST $0x00, 16(R12), Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z2
+	VGF2P8AFFINEQB.BCST $0x00, 24(R11), Z12, Z14
+	VGF2P8AFFINEQB.BCST $0x00, 24(R12), Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z3
+	VGF2P8AFFINEQB.BCST $0x00, 32(R11), Z12, Z14
+	VGF2P8AFFINEQB.BCST $0x00, 32(R12), Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z4
+	VGF2P8AFFINEQB.BCST $0x00, 40(R11), Z12, Z14
+	VGF2P8AFFINEQB.BCST $0x00, 40(R12), Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z5
+	VGF2P8AFFINEQB.BCST $0x00, 48(R11), Z12, Z14
+	VGF2P8AFFINEQB.BCST $0x00, 48(R12), Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z6
+	VGF2P8AFFINEQB.BCST $0x00, 56(R11), Z12, Z14
+	VGF2P8AFFINEQB.BCST $0x00, 56(R12), Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z7
+	VGF2P8AFFINEQB.BCST $0x00, 64(R11), Z12, Z14
+	VGF2P8AFFINEQB.BCST $0x00, 64(R12), Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z8
+	VGF2P8AFFINEQB.BCST $0x00, 72(R11), Z12, Z14
+	VGF2P8AFFINEQB.BCST $0x00, 72(R12), Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z9
+	VGF2P8AFFINEQB.BCST $0x00, 80(R11), Z12, Z14
+	VGF2P8AFFINEQB.BCST $0x00, 80(R12), Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z10
+	VGF2P8AFFINEQB.BCST $0x00, 88(R11), Z12, Z12
+	VGF2P8AFFINEQB.BCST $0x00, 88(R12), Z13, Z13
+	VPTERNLOGQ          $0x96, Z12, Z13, Z11
+	SUBQ                $0x02, R10
+	JNZ                 gfni512_source
+
+gfni512_summed:
+	MOVQ      CX, R8
+	MOVQ      8(AX), R9
+	VMOVDQU64 Z0, (R8)
+	ADDQ      R9, R8
+	CMPQ      DI, $0x01
+	JE        gfni512_stored
+	VMOVDQU64 Z1, (R8)
+	ADDQ      R9, R8
+	CMPQ      DI, $0x02
+	JE        gfni512_stored
+	VMOVDQU64 Z2, (R8)
+	ADDQ      R9, R8
+	CMPQ      DI, $0x03
+	JE        gfni512_stored
+	VMOVDQU64 Z3, (R8)
+	ADDQ      R9, R8
+	CMPQ      DI, $0x04
+	JE        gfni512_stored
+	VMOVDQU64 Z4, (R8)
+	ADDQ      R9, R8
+	CMPQ      DI, $0x05
+	JE        gfni512_stored
+	VMOVDQU64 Z5, (R8)
+	ADDQ      R9, R8
+	CMPQ      DI, $0x06
+	JE        gfni512_stored
+	VMOVDQU64 Z6, (R8)
+	ADDQ      R9, R8
+	CMPQ      DI, $0x07
+	JE        gfni512_stored
+	VMOVDQU64 Z7, (R8)
+	ADDQ      R9, R8
+	CMPQ      DI, $0x08
+	JE        gfni512_stored
+	VMOVDQU64 Z8, (R8)
+	ADDQ      R9, R8
+	CMPQ      DI, $0x09
+	JE        gfni512_stored
+	VMOVDQU64 Z9, (R8)
+	ADDQ      R9, R8
+	CMPQ      DI, $0x0a
+	JE        gfni512_stored
+	VMOVDQU64 Z10, (R8)
+	ADDQ      R9, R8
+	CMPQ      DI, $0x0b
+	JE        gfni512_stored
+	VMOVDQU64 Z11, (R8)
+	ADDQ      R9, R8
+
+gfni512_stored:
+	ADDQ 16(AX), CX
+	ADDQ 40(AX), DX
+	ADDQ 64(AX), BX
+	DECQ SI
+	JNZ  gfni512_step
+	VZEROUPPER
+	RET
+
+gfni512_other:
+	CMPB s+0(FP), $0x01
+	JNE  gfni256_other
+	MOVQ p+16(FP), AX
+	MOVQ table+8(FP), CX
+	MOVQ (AX), CX
+	MOVQ 24(AX), DX
+	MOVQ 48(AX), BX
+	MOVQ 88(AX), SI
+	MOVQ 72(AX), DI
+
+gfni256_step:
+	VPXOR Y0, Y0, Y0
+	VPXOR Y1, Y1, Y1
+	VPXOR Y2, Y2, Y2
+	VPXOR Y3, Y3, Y3
+	VPXOR Y4, Y4, Y4
+	VPXOR Y5, Y5, Y5
+	VPXOR Y6, Y6, Y6
+	VPXOR Y7, Y7, Y7
+	VPXOR Y8, Y8, Y8
+	VPXOR Y9, Y9, Y9
+	VPXOR Y10, Y10, Y10
+	VPXOR Y11, Y11, Y11
+	MOVQ  DX, R8
+	MOVQ  BX, R9
+	MOVQ  80(AX), R10
+
+gfni256_source:
+	VMOVDQU        (R8), Y12
+	MOVQ           R9, R11
+	ADDQ           32(AX), R8
+	ADDQ           56(AX), R9
+	VPBROADCASTQ   (R11), Y13
+	VGF2P8AFFINEQB $0x00, Y13, Y12, Y13
+	VPXOR          Y13, Y0, Y0
+	VPBROADCASTQ   8(R11), Y13
+	VGF2P8AFFINEQB $0x00, Y13, Y12, Y13
+	VPXOR          Y13, Y1, Y1
+	VPBROADCASTQ   16(R11), Y13
+	VGF2P8AFFINEQB $0x00, Y13, Y12, Y13
+	VPXOR          Y13, Y2, Y2
+	VPBROADCASTQ   24(R11), Y13
+	VGF2P8AFFINEQB $0x00, Y13, Y12, Y13
+	VPXOR          Y13, Y3, Y3
+	VPBROADCASTQ   32(R11), Y13
+	VGF2P8AFFINEQB $0x00, Y13, Y12, Y13
+	VPXOR          Y13, Y4, Y4
+	VPBROADCASTQ   40(R11), Y13
+	VGF2P8AFFINEQB $0x00, Y13, Y12, Y13
+	VPXOR          Y13, Y5, Y5
+	VPBROADCASTQ   48(R11), Y13
+	VGF2P8AFFINEQB $0x00, Y13, Y12, Y13
+	VPXOR          Y13, Y6, Y6
+	VPBROADCASTQ   56(R11), Y13
+	VGF2P8AFFINEQB $0x00, Y13, Y12, Y13
+	VPXOR          Y13, Y7, Y7
+	VPBROADCASTQ   64(R11), Y13
+	VGF2P8AFFINEQB $0x00, Y13, Y12, Y13
+	VPXOR          Y13, Y8, Y8
+	VPBROADCASTQ   72(R11), Y13
+	VGF2P8AFFINEQB $0x00, Y13, Y12, Y13
+	VPXOR          Y13, Y9, Y9
+	VPBROADCASTQ   80(R11), Y13
+	VGF2P8AFFINEQB $0x00, Y13, Y12, Y13
+	VPXOR          Y13, Y10, Y10
+	VPBROADCASTQ   88(R11), Y13
+	VGF2P8AFFINEQB $0x00, Y13, Y12, Y13
+	VPXOR          Y13, Y11, Y11
+	SUBQ           $0x01, R10
+	JNZ            gfni256_source
+	MOVQ           CX, R8
+	MOVQ           8(AX), R9
+	VMOVDQU        Y0, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x01
+	JE             gfni256_stored
+	VMOVDQU        Y1, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x02
+	JE             gfni256_stored
+	VMOVDQU        Y2, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x03
+	JE             gfni256_stored
+	VMOVDQU        Y3, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x04
+	JE             gfni256_stored
+	VMOVDQU        Y4, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x05
+	JE             gfni256_stored
+	VMOVDQU        Y5, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x06
+	JE             gfni256_stored
+	VMOVDQU        Y6, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x07
+	JE             gfni256_stored
+	VMOVDQU        Y7, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x08
+	JE             gfni256_stored
+	VMOVDQU        Y8, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x09
+	JE             gfni256_stored
+	VMOVDQU        Y9, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x0a
+	JE             gfni256_stored
+	VMOVDQU        Y10, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x0b
+	JE             gfni256_stored
+	VMOVDQU        Y11, (R8)
+	ADDQ           R9, R8
+
+gfni256_stored:
+	ADDQ 16(AX), CX
+	ADDQ 40(AX), DX
+	ADDQ 64(AX), BX
+	DECQ SI
+	JNZ  gfni256_step
+	VZEROUPPER
+	RET
+
+gfni256_other:
+	MOVQ p+16(FP), AX
+	MOVQ table+8(FP), CX
+	MOVQ (AX), CX
+	MOVQ 24(AX), DX
+	MOVQ 48(AX), BX
+	MOVQ 88(AX), SI
+	MOVQ 72(AX), DI
+
+avx2_step:
+	VPXOR Y0, Y0, Y0
+	VPXOR Y1, Y1, Y1
+	VPXOR Y2, Y2, Y2
+	VPXOR Y3, Y3, Y3
+	VPXOR Y4, Y4, Y4
+	VPXOR Y5, Y5, Y5
+	VPXOR Y6, Y6, Y6
+	VPXOR Y7, Y7, Y7
+	VPXOR Y8, Y8, Y8
+	VPXOR Y9, Y9, Y9
+	VPXOR Y10, Y10, Y10
+	VPXOR Y11, Y11, Y11
+	MOVQ  DX, R8
+	MOVQ  BX, R9
+	MOVQ  80(AX), R10
+
+avx2_source:
+	VMOVDQU        (R8), Y12
+	VPSRLQ         $0x04, Y12, Y13
+	VPAND          lowNibbles<>+0(SB), Y12, Y12
+	VPAND          lowNibbles<>+0(SB), Y13, Y13
+	MOVQ           R9, R11
+	ADDQ           32(AX), R8
+	ADDQ           56(AX), R9
+	VBROADCASTI128 (R11), Y14
+	VPSHUFB        Y12, Y14, Y14
+	VPXOR          Y14, Y0, Y0
+	VBROADCASTI128 16(R11), Y14
+	VPSHUFB        Y13, Y14, Y14
+	VPXOR          Y14, Y0, Y0
+	VBROADCASTI128 32(R11), Y14
+	VPSHUFB        Y12, Y14, Y14
+	VPXOR          Y14, Y1, Y1
+	VBROADCASTI128 48(R11), Y14
+	VPSHUFB        Y13, Y14, Y14
+	VPXOR          Y14, Y1, Y1
+	VBROADCASTI128 64(R11), Y14
+	VPSHUFB        Y12, Y14, Y14
+	VPXOR          Y14, Y2, Y2
+	VBROADCASTI128 80(R11), Y14
+	VPSHUFB        Y13, Y14, Y14
+	VPXOR          Y14, Y2, Y2
+	VBROADCASTI128 96(R11), Y14
+	VPSHUFB        Y12, Y14, Y14
+	VPXOR          Y14, Y3, Y3
+	VBROADCASTI128 112(R11), Y14
+	VPSHUFB        Y13, Y14, Y14
+	VPXOR          Y14, Y3, Y3
+	VBROADCASTI128 128(R11), Y14
+	VPSHUFB        Y12, Y14, Y14
+	VPXOR          Y14, Y4, Y4
+	VBROADCASTI128 144(R11), Y14
+	VPSHUFB        Y13, Y14, Y14
+	VPXOR          Y14, Y4, Y4
+	VBROADCASTI128 160(R11), Y14
+	VPSHUFB        Y12, Y14, Y14
+	VPXOR          Y14, Y5, Y5
+	VBROADCASTI128 176(R11), Y14
+	VPSHUFB        Y13, Y14, Y14
+	VPXOR          Y14, Y5, Y5
+	VBROADCASTI128 192(R11), Y14
+	VPSHUFB        Y12, Y14, Y14
+	VPXOR          Y14, Y6, Y6
+	VBROADCASTI128 208(R11), Y14
+	VPSHUFB        Y13, Y14, Y14
+	VPXOR          Y14, Y6, Y6
+	VBROADCASTI128 224(R11), Y14
+	VPSHUFB        Y12, Y14, Y14
+	VPXOR          Y14, Y7, Y7
+	VBROADCASTI128 240(R11), Y14
+	VPSHUFB        Y13, Y14, Y14
+	VPXOR          Y14, Y7, Y7
+	VBROADCASTI128 256(R11), Y14
+	VPSHUFB        Y12, Y14, Y14
+	VPXOR          Y14, Y8, Y8
+	VBROADCASTI128 272(R11), Y14
+	VPSHUFB        Y13, Y14, Y14
+	VPXOR          Y14, Y8, Y8
+	VBROADCASTI128 288(R11), Y14
+	VPSHUFB        Y12, Y14, Y14
+	VPXOR          Y14, Y9, Y9
+	VBROADCASTI128 304(R11), Y14
+	VPSHUFB        Y13, Y14, Y14
+	VPXOR          Y14, Y9, Y9
+	VBROADCASTI128 320(R11), Y14
+	VPSHUFB        Y12, Y14, Y14
+	VPXOR          Y14, Y10, Y10
+	VBROADCASTI128 336(R11), Y14
+	VPSHUFB        Y13, Y14, Y14
+	VPXOR          Y14, Y10, Y10
+	VBROADCASTI128 352(R11), Y14
+	VPSHUFB        Y12, Y14, Y14
+	VPXOR          Y14, Y11, Y11
+	VBROADCASTI128 368(R11), Y12
+	VPSHUFB        Y13, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	SUBQ           $0x01, R10
+	JNZ            avx2_source
+	MOVQ           CX, R8
+	MOVQ           8(AX), R9
+	VMOVDQU        Y0, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x01
+	JE             avx2_stored
+	VMOVDQU        Y1, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x02
+	JE             avx2_stored
+	VMOVDQU        Y2, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x03
+	JE             avx2_stored
+	VMOVDQU        Y3, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x04
+	JE             avx2_stored
+	VMOVDQU        Y4, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x05
+	JE             avx2_stored
+	VMOVDQU        Y5, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x06
+	JE             avx2_stored
+	VMOVDQU        Y6, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x07
+	JE             avx2_stored
+	VMOVDQU        Y7, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x08
+	JE             avx2_stored
+	VMOVDQU        Y8, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x09
+	JE             avx2_stored
+	VMOVDQU        Y9, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x0a
+	JE             avx2_stored
+	VMOVDQU        Y10, (R8)
+	ADDQ           R9, R8
+	CMPQ           DI, $0x0b
+	JE             avx2_stored
+	VMOVDQU        Y11, (R8)
+	ADDQ           R9, R8
+
+avx2_stored:
+	ADDQ 16(AX), CX
+	ADDQ 40(AX), DX
+	ADDQ 64(AX), BX
+	DECQ SI
+	JNZ  avx2_step
+	VZEROUPPER
+	RET
+
+// func turned12(s uint8, p *struct{records []byte; sources int; length int}, dst [][]byte, src *byte, copies *byte, add bool)
+// Requires: AVX, AVX2, AVX512F, CMOV, GFNI, MMX+
+TEXT ·turned12(SB), NOSPLIT, $0-57
+	CMPB s+0(FP), $0x02
+	JNE  gfni512_other
+	MOVQ p+8(FP), AX
+	MOVQ 32(AX), DX
+	MOVQ copies+48(FP), BX
+	XORL CX, CX
+
+gfni512_step:
+	VPXORQ     Z0, Z0, Z0
+	VPXORQ     Z1, Z1, Z1
+	VPXORQ     Z2, Z2, Z2
+	VPXORQ     Z3, Z3, Z3
+	VPXORQ     Z4, Z4, Z4
+	VPXORQ     Z5, Z5, Z5
+	VPXORQ     Z6, Z6, Z6
+	VPXORQ     Z7, Z7, Z7
+	VPXORQ     Z8, Z8, Z8
+	VPXORQ     Z9, Z9, Z9
+	VPXORQ     Z10, Z10, Z10
+	VPXORQ     Z11, Z11, Z11
+	MOVQ       src+40(FP), SI
+	MOVQ       (AX), DI
+	MOVQ       24(AX), R8
+	TESTQ      $0x00000001, R8
+	JZ         gfni512_source
+	MOVQ       (DI), R9
+	MOVQ       $0x00000000, R10
+	ADDQ       CX, R9
+	LEAQ       (R9)(DX*1), R11
+	CMOVQCC    R11, R9
+	SETCS      R10
+	VMOVDQU64  (SI)(R9*1), Z12
+	PREFETCHT0 64(SI)(R9*1)
+	ADDQ       DX, SI
+	TESTQ      BX, BX
+	JZ         gfni512_copied10
+	ADDQ       8(DI), R9
+	VMOVDQU64  Z12, (BX)(R9*1)
+
+gfni512_copied10:
+	VGF2P8AFFINEQB.BCST $0x00, 16(DI)(R10*8), Z12, Z12
+	VPXORQ              Z12, Z0, Z0
+	VGF2P8AFFINEQB.BCST $0x00, 32(DI), Z12, Z13
+	VPXORQ              Z13, Z1, Z1
+	VGF2P8AFFINEQB.BCST $0x00, 40(DI), Z12, Z13
+	VPXORQ              Z13, Z2, Z2
+	VGF2P8AFFINEQB.BCST $0x00, 48(DI), Z12, Z13
+	VPXORQ              Z13, Z3, Z3
+	VGF2P8AFFINEQB.BCST $0x00, 56(DI), Z12, Z13
+	VPXORQ              Z13, Z4, Z4
+	VGF2P8AFFINEQB.BCST $0x00, 64(DI), Z12, Z13
+	VPXORQ              Z13, Z5, Z5
+	VGF2P8AFFINEQB.BCST $0x00, 72(DI), Z12, Z13
+	VPXORQ              Z13, Z6, Z6
+	VGF2P8AFFINEQB.BCST $0x00, 80(DI), Z12, Z13
+	VPXORQ              Z13, Z7, Z7
+	VGF2P8AFFINEQB.BCST $0x00, 88(DI), Z12, Z13
+	VPXORQ              Z13, Z8, Z8
+	VGF2P8AFFINEQB.BCST $0x00, 96(DI), Z12, Z13
+	VPXORQ              Z13, Z9, Z9
+	VGF2P8AFFINEQB.BCST $0x00, 104(DI), Z12, Z13
+	VPXORQ              Z13, Z10, Z10
+	VGF2P8AFFINEQB.BCST $0x00, 112(DI), Z12, Z12
+	VPXORQ              Z12, Z11, Z11
+	ADDQ                $0x00000078, DI
+	DECQ                R8
+	JZ                  gfni512_summed
+
+gfni512_source:
+	MOVQ       (DI), R9
+	MOVQ       $0x00000000, R10
+	ADDQ       CX, R9
+	LEAQ       (R9)(DX*1), R11
+	CMOVQCC    R11, R9
+	SETCS      R10
+	VMOVDQU64  (SI)(R9*1), Z12
+	PREFETCHT0 64(SI)(R9*1)
+	ADDQ       DX, SI
+	TESTQ      BX, BX
+	JZ         gfni512_copied20
+	ADDQ       8(DI), R9
+	VMOVDQU64  Z12, (BX)(R9*1)
+
+gfni512_copied20:
+	VGF2P8AFFINEQB.BCST $0x00, 16(DI)(R10*8), Z12, Z12
+	MOVQ                120(DI), R9
+	MOVQ                $0x00000000, R10
+	ADDQ                CX, R9
+	LEAQ                (R9)(DX*1), R11
+	CMOVQCC             R11, R9
+	SETCS               R10
+	VMOVDQU64           (SI)(R9*1), Z13
+	PREFETCHT0          64(SI)(R9*1)
+	ADDQ                DX, SI
+	TESTQ               BX, BX
+	JZ                  gfni512_copied21
+	ADDQ                128(DI), R9
+	VMOVDQU64           Z13, (BX)(R9*1)
+
+gfni512_copied21:
+	VGF2P8AFFINEQB.BCST $0x00, 136(DI)(R10*8), Z13, Z13
+	VPTERNLOGQ          $0x96, Z12, Z13, Z0
+	VGF2P8AFFINEQB.BCST $0x00, 32(DI), Z12, Z14
+	VGF2P8AFFINEQB.BCST $0x00, 152(DI), Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z1
+	VGF2P8AFFINEQB.BCST $0x00, 40(DI), Z12, Z14
+	VGF2P8AFFINEQB.BCST $0x00, 160(DI), Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z2
+	VGF2P8AFFINEQB.BCST $0x00, 48(DI), Z12, Z14
+	VGF2P8AFFINEQB.BCST $0x00, 168(DI), Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z3
+	VGF2P8AFFINEQB.BCST $0x00, 56(DI), Z12, Z14
+	VGF2P8AFFINEQB.BCST $0x00, 176(DI), Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z4
+	VGF2P8AFFINEQB.BCST $0x00, 64(DI), Z12, Z14
+	VGF2P8AFFINEQB.BCST $0x00, 184(DI), Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z5
+	VGF2P8AFFINEQB.BCST $0x00, 72(DI), Z12, Z14
+	VGF2P8AFFINEQB.BCST $0x00, 192(DI), Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z6
+	VGF2P8AFFINEQB.BCST $0x00, 80(DI), Z12, Z14
+	VGF2P8AFFINEQB.BCST $0x00, 200(DI), Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z7
+	VGF2P8AFFINEQB.BCST $0x00, 88(DI), Z12, Z14
+	VGF2P8AFFINEQB.BCST $0x00, 208(DI), Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z8
+	VGF2P8AFFINEQB.BCST $0x00, 96(DI), Z12, Z14
+	VGF2P8AFFINEQB.BCST $0x00, 216(DI), Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z9
+	VGF2P8AFFINEQB.BCST $0x00, 104(DI), Z12, Z14
+	VGF2P8AFFINEQB.BCST $0x00, 224(DI), Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z10
+	VGF2P8AFFINEQB.BCST $0x00, 112(DI), Z12, Z12
+	VGF2P8AFFINEQB.BCST $0x00, 232(DI), Z13, Z13
+	VPTERNLOGQ          $0x96, Z12, Z13, Z11
+	ADDQ                $0x000000f0, DI
+	SUBQ                $0x02, R8
+	JNZ                 gfni512_source
+
+gfni512_summed:
+	MOVQ   dst_base+16(FP), SI
+	MOVQ   dst_len+24(FP), DI
+	CMPB   add+56(FP), $0x00
+	JE     gfni512_added
+	MOVQ   (SI), R8
+	VPXORQ (R8)(CX*1), Z0, Z0
+	CMPQ   DI, $0x01
+	JE     gfni512_added
+	MOVQ   24(SI), R8
+	VPXORQ (R8)(CX*1), Z1, Z1
+	CMPQ   DI, $0x02
+	JE     gfni512_added
+	MOVQ   48(SI), R8
+	VPXORQ (R8)(CX*1), Z2, Z2
+	CMPQ   DI, $0x03
+	JE     gfni512_added
+	MOVQ   72(SI), R8
+	VPXORQ (R8)(CX*1), Z3, Z3
+	CMPQ   DI, $0x04
+	JE     gfni512_added
+	MOVQ   96(SI), R8
+	VPXORQ (R8)(CX*1), Z4, Z4
+	CMPQ   DI, $0x05
+	JE     gfni512_added
+	MOVQ   120(SI), R8
+	VPXORQ (R8)(CX*1), Z5, Z5
+	CMPQ   DI, $0x06
+	JE     gfni512_added
+	MOVQ   144(SI), R8
+	VPXORQ (R8)(CX*1), Z6, Z6
+	CMPQ   DI, $0x07
+	JE     gfni512_added
+	MOVQ   168(SI), R8
+	VPXORQ (R8)(CX*1), Z7, Z7
+	CMPQ   DI, $0x08
+	JE     gfni512_added
+	MOVQ   192(SI), R8
+	VPXORQ (R8)(CX*1), Z8, Z8
+	CMPQ   DI, $0x09
+	JE     gfni512_added
+	MOVQ   216(SI), R8
+	VPXORQ (R8)(CX*1), Z9, Z9
+	CMPQ   DI, $0x0a
+	JE     gfni512_added
+	MOVQ   240(SI), R8
+	VPXORQ (R8)(CX*1), Z10, Z10
+	CMPQ   DI, $0x0b
+	JE     gfni512_added
+	MOVQ   264(SI), R8
+	VPXORQ (R8)(CX*1), Z11, Z11
+
+gfni512_added:
+	MOVQ      (SI), R8
+	VMOVDQU64 Z0, (R8)(CX*1)
+	CMPQ      DI, $0x01
+	JE        gfni512_stored
+	MOVQ      24(SI), R8
+	VMOVDQU64 Z1, (R8)(CX*1)
+	CMPQ      DI, $0x02
+	JE        gfni512_stored
+	MOVQ      48(SI), R8
+	VMOVDQU64 Z2, (R8)(CX*1)
+	CMPQ      DI, $0x03
+	JE        gfni512_stored
+	MOVQ      72(SI), R8
+	VMOVDQU64 Z3, (R8)(CX*1)
+	CMPQ      DI, $0x04
+	JE        gfni512_stored
+	MOVQ      96(SI), R8
+	VMOVDQU64 Z4, (R8)(CX*1)
+	CMPQ      DI, $0x05
+	JE        gfni512_stored
+	MOVQ      120(SI), R8
+	VMOVDQU64 Z5, (R8)(CX*1)
+	CMPQ      DI, $0x06
+	JE        gfni512_stored
+	MOVQ      144(SI), R8
+	VMOVDQU64 Z6, (R8)(CX*1)
+	CMPQ      DI, $0x07
+	JE        gfni512_stored
+	MOVQ      168(SI), R8
+	VMOVDQU64 Z7, (R8)(CX*1)
+	CMPQ      DI, $0x08
+	JE        gfni512_stored
+	MOVQ      192(SI), R8
+	VMOVDQU64 Z8, (R8)(CX*1)
+	CMPQ      DI, $0x09
+	JE        gfni512_stored
+	MOVQ      216(SI), R8
+	VMOVDQU64 Z9, (R8)(CX*1)
+	CMPQ      DI, $0x0a
+	JE        gfni512_stored
+	MOVQ      240(SI), R8
+	VMOVDQU64 Z10, (R8)(CX*1)
+	CMPQ      DI, $0x0b
+	JE        gfni512_stored
+	MOVQ      264(SI), SI
+	VMOVDQU64 Z11, (SI)(CX*1)
+
+gfni512_stored:
+	ADDQ $0x40, CX
+	CMPQ CX, DX
+	JB   gfni512_step
+	VZEROUPPER
+	RET
+
+gfni512_other:
+	MOVQ p+8(FP), AX
+	MOVQ 32(AX), DX
+	MOVQ copies+48(FP), BX
+	XORL CX, CX
+
+gfni256_step:
+	VPXOR Y0, Y0, Y0
+	VPXOR Y1, Y1, Y1
+	VPXOR Y2, Y2, Y2
+	VPXOR Y3, Y3, Y3
+	VPXOR Y4, Y4, Y4
+	VPXOR Y5, Y5, Y5
+	VPXOR Y6, Y6, Y6
+	VPXOR Y7, Y7, Y7
+	VPXOR Y8, Y8, Y8
+	VPXOR Y9, Y9, Y9
+	VPXOR Y10, Y10, Y10
+	VPXOR Y11, Y11, Y11
+	MOVQ  src+40(FP), SI
+	MOVQ  (AX), DI
+	MOVQ  24(AX), R8
+
+gfni256_source:
+	MOVQ       (DI), R9
+	MOVQ       $0x00000000, R10
+	ADDQ       CX, R9
+	LEAQ       (R9)(DX*1), R11
+	CMOVQCC    R11, R9
+	SETCS      R10
+	VMOVDQU    (SI)(R9*1), Y12
+	PREFETCHT0 64(SI)(R9*1)
+	ADDQ       DX, SI
+	TESTQ      BX, BX
+	JZ         gfni256_copied10
+	ADDQ       8(DI), R9
+	VMOVDQU    Y12, (BX)(R9*1)
+
+gfni256_copied10:
+	VPBROADCASTQ   16(DI)(R10*8), Y13
+	VGF2P8AFFINEQB $0x00, Y13, Y12, Y13
+	VPXOR          Y13, Y0, Y0
+	VPBROADCASTQ   32(DI), Y12
+	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
+	VPXOR          Y12, Y1, Y1
+	VPBROADCASTQ   40(DI), Y12
+	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
+	VPXOR          Y12, Y2, Y2
+	VPBROADCASTQ   48(DI), Y12
+	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
+	VPXOR          Y12, Y3, Y3
+	VPBROADCASTQ   56(DI), Y12
+	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
+	VPXOR          Y12, Y4, Y4
+	VPBROADCASTQ   64(DI), Y12
+	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
+	VPXOR          Y12, Y5, Y5
+	VPBROADCASTQ   72(DI), Y12
+	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
+	VPXOR          Y12, Y6, Y6
+	VPBROADCASTQ   80(DI), Y12
+	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
+	VPXOR          Y12, Y7, Y7
+	VPBROADCASTQ   88(DI), Y12
+	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
+	VPXOR          Y12, Y8, Y8
+	VPBROADCASTQ   96(DI), Y12
+	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
+	VPXOR          Y12, Y9, Y9
+	VPBROADCASTQ   104(DI), Y12
+	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
+	VPXOR          Y12, Y10, Y10
+	VPBROADCASTQ   112(DI), Y12
+	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
+	VPXOR          Y12, Y11, Y11
+	ADDQ           $0x00000078, DI
+	SUBQ           $0x01, R8
+	JNZ            gfni256_source
+	MOVQ           dst_base+16(FP), SI
+	MOVQ           dst_len+24(FP), DI
+	CMPB           add+56(FP), $0x00
+	JE             gfni256_added
+	MOVQ           (SI), R8
+	VPXOR          (R8)(CX*1), Y0, Y0
+	CMPQ           DI, $0x01
+	JE             gfni256_added
+	MOVQ           24(SI), R8
+	VPXOR          (R8)(CX*1), Y1, Y1
+	CMPQ           DI, $0x02
+	JE             gfni256_added
+	MOVQ           48(SI), R8
+	VPXOR          (R8)(CX*1), Y2, Y2
+	CMPQ           DI, $0x03
+	JE             gfni256_added
+	MOVQ           72(SI), R8
+	VPXOR          (R8)(CX*1), Y3, Y3
+	CMPQ           DI, $0x04
+	JE             gfni256_added
+	MOVQ           96(SI), R8
+	VPXOR          (R8)(CX*1), Y4, Y4
+	CMPQ           DI, $0x05
+	JE             gfni256_added
+	MOVQ           120(SI), R8
+	VPXOR          (R8)(CX*1), Y5, Y5
+	CMPQ           DI, $0x06
+	JE             gfni256_added
+	MOVQ           144(SI), R8
+	VPXOR          (R8)(CX*1), Y6, Y6
+	CMPQ           DI, $0x07
+	JE             gfni256_added
+	MOVQ           168(SI), R8
+	VPXOR          (R8)(CX*1), Y7, Y7
+	CMPQ           DI, $0x08
+	JE             gfni256_added
+	MOVQ           192(SI), R8
+	VPXOR          (R8)(CX*1), Y8, Y8
+	CMPQ           DI, $0x09
+	JE             gfni256_added
+	MOVQ           216(SI), R8
+	VPXOR          (R8)(CX*1), Y9, Y9
+	CMPQ           DI, $0x0a
+	JE             gfni256_added
+	MOVQ           240(SI), R8
+	VPXOR          (R8)(CX*1), Y10, Y10
+	CMPQ           DI, $0x0b
+	JE             gfni256_added
+	MOVQ           264(SI), R8
+	VPXOR          (R8)(CX*1), Y11, Y11
+
+gfni256_added:
+	MOVQ    (SI), R8
+	VMOVDQU Y0, (R8)(CX*1)
+	CMPQ    DI, $0x01
+	JE      gfni256_stored
+	MOVQ    24(SI), R8
+	VMOVDQU Y1, (R8)(CX*1)
+	CMPQ    DI, $0x02
+	JE      gfni256_stored
+	MOVQ    48(SI), R8
+	VMOVDQU Y2, (R8)(CX*1)
+	CMPQ    DI, $0x03
+	JE      gfni256_stored
+	MOVQ    72(SI), R8
+	VMOVDQU Y3, (R8)(CX*1)
+	CMPQ    DI, $0x04
+	JE      gfni256_stored
+	MOVQ    96(SI), R8
+	VMOVDQU Y4, (R8)(CX*1)
+	CMPQ    DI, $0x05
+	JE      gfni256_stored
+	MOVQ    120(SI), R8
+	VMOVDQU Y5, (R8)(CX*1)
+	CMPQ    DI, $0x06
+	JE      gfni256_stored
+	MOVQ    144(SI), R8
+	VMOVDQU Y6, (R8)(CX*1)
+	CMPQ    DI, $0x07
+	JE      gfni256_stored
+	MOVQ    168(SI), R8
+	VMOVDQU Y7, (R8)(CX*1)
+	CMPQ    DI, $0x08
+	JE      gfni256_stored
+	MOVQ    192(SI), R8
+	VMOVDQU Y8, (R8)(CX*1)
+	CMPQ    DI, $0x09
+	JE      gfni256_stored
+	MOVQ    216(SI), R8
+	VMOVDQU Y9, (R8)(CX*1)
+	CMPQ    DI, $0x0a
+	JE      gfni256_stored
+	MOVQ    240(SI), R8
+	VMOVDQU Y10, (R8)(CX*1)
+	CMPQ    DI, $0x0b
+	JE      gfni256_stored
+	MOVQ    264(SI), SI
+	VMOVDQU Y11, (SI)(CX*1)
+
+gfni256_stored:
+	ADDQ $0x20, CX
+	CMPQ CX, DX
+	JB   gfni256_step
+	VZEROUPPER
+	RET
+
+// func unprepared12(s uint8, table *byte, p *struct{dst struct{first *byte; row int; step int}; src struct{first *byte; row int; step int}; coef struct{first *byte; row int; step int}; outputs int; sources int; steps int})
+// Requires: AVX, AVX2, AVX512F, GFNI
+TEXT ·unprepared12(SB), NOSPLIT, $0-24
 	CMPB s+0(FP), $0x02
 	JNE  gfni512_other
 	MOVQ p+16(FP), AX
@@ -1152,447 +2005,6 @@ avx2_stored:
 	ADDQ 64(AX), SI
 	DECQ DI
 	JNZ  avx2_step
-	VZEROUPPER
-	RET
-
-// func turned12(s uint8, p *struct{records []byte; sources int; length int}, dst [][]byte, src *byte, copies *byte, add bool)
-// Requires: AVX, AVX2, AVX512F, CMOV, GFNI, MMX+
-TEXT ·turned12(SB), NOSPLIT, $0-57
-	CMPB s+0(FP), $0x02
-	JNE  gfni512_other
-	MOVQ p+8(FP), AX
-	MOVQ 32(AX), DX
-	MOVQ copies+48(FP), BX
-	XORL CX, CX
-
-gfni512_step:
-	VPXORQ     Z0, Z0, Z0
-	VPXORQ     Z1, Z1, Z1
-	VPXORQ     Z2, Z2, Z2
-	VPXORQ     Z3, Z3, Z3
-	VPXORQ     Z4, Z4, Z4
-	VPXORQ     Z5, Z5, Z5
-	VPXORQ     Z6, Z6, Z6
-	VPXORQ     Z7, Z7, Z7
-	VPXORQ     Z8, Z8, Z8
-	VPXORQ     Z9, Z9, Z9
-	VPXORQ     Z10, Z10, Z10
-	VPXORQ     Z11, Z11, Z11
-	MOVQ       src+40(FP), SI
-	MOVQ       (AX), DI
-	MOVQ       24(AX), R8
-	TESTQ      $0x00000001, R8
-	JZ         gfni512_source
-	MOVQ       (DI), R9
-	ADDQ       CX, R9
-	MOVQ       R9, R12
-	LEAQ       16(DI), R10
-	LEAQ       24(DI), R11
-	SUBQ       DX, R12
-	CMOVQCC    R12, R9
-	CMOVQCC    R11, R10
-	VMOVDQU64  (SI)(R9*1), Z12
-	PREFETCHT0 64(SI)(R9*1)
-	ADDQ       DX, SI
-	TESTQ      BX, BX
-	JZ         gfni512_copied10
-	ADDQ       8(DI), R9
-	VMOVDQU64  Z12, (BX)(R9*1)
-
-gfni512_copied10:
-	VGF2P8AFFINEQB.BCST $0x00, (R10), Z12, Z12
-	VPXORQ              Z12, Z0, Z0
-	VGF2P8AFFINEQB.BCST $0x00, 32(DI), Z12, Z13
-	VPXORQ              Z13, Z1, Z1
-	VGF2P8AFFINEQB.BCST $0x00, 40(DI), Z12, Z13
-	VPXORQ              Z13, Z2, Z2
-	VGF2P8AFFINEQB.BCST $0x00, 48(DI), Z12, Z13
-	VPXORQ              Z13, Z3, Z3
-	VGF2P8AFFINEQB.BCST $0x00, 56(DI), Z12, Z13
-	VPXORQ              Z13, Z4, Z4
-	VGF2P8AFFINEQB.BCST $0x00, 64(DI), Z12, Z13
-	VPXORQ              Z13, Z5, Z5
-	VGF2P8AFFINEQB.BCST $0x00, 72(DI), Z12, Z13
-	VPXORQ              Z13, Z6, Z6
-	VGF2P8AFFINEQB.BCST $0x00, 80(DI), Z12, Z13
-	VPXORQ              Z13, Z7, Z7
-	VGF2P8AFFINEQB.BCST $0x00, 88(DI), Z12, Z13
-	VPXORQ              Z13, Z8, Z8
-	VGF2P8AFFINEQB.BCST $0x00, 96(DI), Z12, Z13
-	VPXORQ              Z13, Z9, Z9
-	VGF2P8AFFINEQB.BCST $0x00, 104(DI), Z12, Z13
-	VPXORQ              Z13, Z10, Z10
-	VGF2P8AFFINEQB.BCST $0x00, 112(DI), Z12, Z12
-	VPXORQ              Z12, Z11, Z11
-	ADDQ                $0x00000078, DI
-	DECQ                R8
-	JZ                  gfni512_summed
-
-gfni512_source:
-	MOVQ       (DI), R9
-	ADDQ       CX, R9
-	MOVQ       R9, R12
-	LEAQ       16(DI), R10
-	LEAQ       24(DI), R11
-	SUBQ       DX, R12
-	CMOVQCC    R12, R9
-	CMOVQCC    R11, R10
-	VMOVDQU64  (SI)(R9*1), Z12
-	PREFETCHT0 64(SI)(R9*1)
-	ADDQ       DX, SI
-	TESTQ      BX, BX
-	JZ         gfni512_copied20
-	ADDQ       8(DI), R9
-	VMOVDQU64  Z12, (BX)(R9*1)
-
-gfni512_copied20:
-	VGF2P8AFFINEQB.BCST $0x00, (R10), Z12, Z12
-	MOVQ                120(DI), R9
-	ADDQ                CX, R9
-	MOVQ                R9, R12
-	LEAQ                136(DI), R10
-	LEAQ                144(DI), R11
-	SUBQ                DX, R12
-	CMOVQCC             R12, R9
-	CMOVQCC             R11, R10
-	VMOVDQU64           (SI)(R9*1), Z13
-	PREFETCHT0          64(SI)(R9*1)
-	ADDQ                DX, SI
-	TESTQ               BX, BX
-	JZ                  gfni512_copied21
-	ADDQ                128(DI), R9
-	VMOVDQU64           Z13, (BX)(R9*1)
-
-gfni512_copied21:
-	VGF2P8AFFINEQB.BCST $0x00, (R10), Z13, Z13
-	VPTERNLOGQ          $0x96, Z12, Z13, Z0
-	VGF2P8AFFINEQB.BCST $0x00, 32(DI), Z12, Z14
-	VGF2P8AFFINEQB.BCST $0x00, 152(DI), Z13, Z15
-	VPTERNLOGQ          $0x96, Z14, Z15, Z1
-	VGF2P8AFFINEQB.BCST $0x00, 40(DI), Z12, Z14
-	VGF2P8AFFINEQB.BCST $0x00, 160(DI), Z13, Z15
-	VPTERNLOGQ          $0x96, Z14, Z15, Z2
-	VGF2P8AFFINEQB.BCST $0x00, 48(DI), Z12, Z14
-	VGF2P8AFFINEQB.BCST $0x00, 168(DI), Z13, Z15
-	VPTERNLOGQ          $0x96, Z14, Z15, Z3
-	VGF2P8AFFINEQB.BCST $0x00, 56(DI), Z12, Z14
-	VGF2P8AFFINEQB.BCST $0x00, 176(DI), Z13, Z15
-	VPTERNLOGQ          $0x96, Z14, Z15, Z4
-	VGF2P8AFFINEQB.BCST $0x00, 64(DI), Z12, Z14
-	VGF2P8AFFINEQB.BCST $0x00, 184(DI), Z13, Z15
-	VPTERNLOGQ          $0x96, Z14, Z15, Z5
-	VGF2P8AFFINEQB.BCST $0x00, 72(DI), Z12, Z14
-	VGF2P8AFFINEQB.BCST $0x00, 192(DI), Z13, Z15
-	VPTERNLOGQ          $0x96, Z14, Z15, Z6
-	VGF2P8AFFINEQB.BCST $0x00, 80(DI), Z12, Z14
-	VGF2P8AFFINEQB.BCST $0x00, 200(DI), Z13, Z15
-	VPTERNLOGQ          $0x96, Z14, Z15, Z7
-	VGF2P8AFFINEQB.BCST $0x00, 88(DI), Z12, Z14
-	VGF2P8AFFINEQB.BCST $0x00, 208(DI), Z13, Z15
-	VPTERNLOGQ          $0x96, Z14, Z15, Z8
-	VGF2P8AFFINEQB.BCST $0x00, 96(DI), Z12, Z14
-	VGF2P8AFFINEQB.BCST $0x00, 216(DI), Z13, Z15
-	VPTERNLOGQ          $0x96, Z14, Z15, Z9
-	VGF2P8AFFINEQB.BCST $0x00, 104(DI), Z12, Z14
-	VGF2P8AFFINEQB.BCST $0x00, 224(DI), Z13, Z15
-	VPTERNLOGQ          $0x96, Z14, Z15, Z10
-	VGF2P8AFFINEQB.BCST $0x00, 112(DI), Z12, Z12
-	VGF2P8AFFINEQB.BCST $0x00, 232(DI), Z13, Z13
-	VPTERNLOGQ          $0x96, Z12, Z13, Z11
-	ADDQ                $0x000000f0, DI
-	SUBQ                $0x02, R8
-	JNZ                 gfni512_source
-
-gfni512_summed:
-	MOVQ   dst_base+16(FP), SI
-	MOVQ   dst_len+24(FP), DI
-	CMPB   add+56(FP), $0x00
-	JE     gfni512_added
-	MOVQ   (SI), R8
-	VPXORQ (R8)(CX*1), Z0, Z0
-	CMPQ   DI, $0x01
-	JE     gfni512_added
-	MOVQ   24(SI), R8
-	VPXORQ (R8)(CX*1), Z1, Z1
-	CMPQ   DI, $0x02
-	JE     gfni512_added
-	MOVQ   48(SI), R8
-	VPXORQ (R8)(CX*1), Z2, Z2
-	CMPQ   DI, $0x03
-	JE     gfni512_added
-	MOVQ   72(SI), R8
-	VPXORQ (R8)(CX*1), Z3, Z3
-	CMPQ   DI, $0x04
-	JE     gfni512_added
-	MOVQ   96(SI), R8
-	VPXORQ (R8)(CX*1), Z4, Z4
-	CMPQ   DI, $0x05
-	JE     gfni512_added
-	MOVQ   120(SI), R8
-	VPXORQ (R8)(CX*1), Z5, Z5
-	CMPQ   DI, $0x06
-	JE     gfni512_added
-	MOVQ   144(SI), R8
-	VPXORQ (R8)(CX*1), Z6, Z6
-	CMPQ   DI, $0x07
-	JE     gfni512_added
-	MOVQ   168(SI), R8
-	VPXORQ (R8)(CX*1), Z7, Z7
-	CMPQ   DI, $0x08
-	JE     gfni512_added
-	MOVQ   192(SI), R8
-	VPXORQ (R8)(CX*1), Z8, Z8
-	CMPQ   DI, $0x09
-	JE     gfni512_added
-	MOVQ   216(SI), R8
-	VPXORQ (R8)(CX*1), Z9, Z9
-	CMPQ   DI, $0x0a
-	JE     gfni512_added
-	MOVQ   240(SI), R8
-	VPXORQ (R8)(CX*1), Z10, Z10
-	CMPQ   DI, $0x0b
-	JE     gfni512_added
-	MOVQ   264(SI), R8
-	VPXORQ (R8)(CX*1), Z11, Z11
-
-gfni512_added:
-	MOVQ      (SI), R8
-	VMOVDQU64 Z0, (R8)(CX*1)
-	CMPQ      DI, $0x01
-	JE        gfni512_stored
-	MOVQ      24(SI), R8
-	VMOVDQU64 Z1, (R8)(CX*1)
-	CMPQ      DI, $0x02
-	JE        gfni512_stored
-	MOVQ      48(SI), R8
-	VMOVDQU64 Z2, (R8)(CX*1)
-	CMPQ      DI, $0x03
-	JE        gfni512_stored
-	MOVQ      72(SI), R8
-	VMOVDQU64 Z3, (R8)(CX*1)
-	CMPQ      DI, $0x04
-	JE        gfni512_stored
-	MOVQ      96(SI), R8
-	VMOVDQU64 Z4, (R8)(CX*1)
-	CMPQ      DI, $0x05
-	JE        gfni512_stored
-	MOVQ      120(SI), R8
-	VMOVDQU64 Z5, (R8)(CX*1)
-	CMPQ      DI, $0x06
-	JE        gfni512_stored
-	MOVQ      144(SI), R8
-	VMOVDQU64 Z6, (R8)(CX*1)
-	CMPQ      DI, $0x07
-	JE        gfni512_stored
-	MOVQ      168(SI), R8
-	VMOVDQU64 Z7, (R8)(CX*1)
-	CMPQ      DI, $0x08
-	JE        gfni512_stored
-	MOVQ      192(SI), R8
-	VMOVDQU64 Z8, (R8)(CX*1)
-	CMPQ      DI, $0x09
-	JE        gfni512_stored
-	MOVQ      216(SI), R8
-	VMOVDQU64 Z9, (R8)(CX*1)
-	CMPQ      DI, $0x0a
-	JE        gfni512_stored
-	MOVQ      240(SI), R8
-	VMOVDQU64 Z10, (R8)(CX*1)
-	CMPQ      DI, $0x0b
-	JE        gfni512_stored
-	MOVQ      264(SI), SI
-	VMOVDQU64 Z11, (SI)(CX*1)
-
-gfni512_stored:
-	ADDQ $0x40, CX
-	CMPQ CX, DX
-	JB   gfni512_step
-	VZEROUPPER
-	RET
-
-gfni512_other:
-	MOVQ p+8(FP), AX
-	MOVQ 32(AX), DX
-	MOVQ copies+48(FP), BX
-	XORL CX, CX
-
-gfni256_step:
-	VPXOR Y0, Y0, Y0
-	VPXOR Y1, Y1, Y1
-	VPXOR Y2, Y2, Y2
-	VPXOR Y3, Y3, Y3
-	VPXOR Y4, Y4, Y4
-	VPXOR Y5, Y5, Y5
-	VPXOR Y6, Y6, Y6
-	VPXOR Y7, Y7, Y7
-	VPXOR Y8, Y8, Y8
-	VPXOR Y9, Y9, Y9
-	VPXOR Y10, Y10, Y10
-	VPXOR Y11, Y11, Y11
-	MOVQ  src+40(FP), SI
-	MOVQ  (AX), DI
-	MOVQ  24(AX), R8
-
-gfni256_source:
-	MOVQ       (DI), R9
-	ADDQ       CX, R9
-	MOVQ       R9, R12
-	LEAQ       16(DI), R10
-	LEAQ       24(DI), R11
-	SUBQ       DX, R12
-	CMOVQCC    R12, R9
-	CMOVQCC    R11, R10
-	VMOVDQU    (SI)(R9*1), Y12
-	PREFETCHT0 64(SI)(R9*1)
-	ADDQ       DX, SI
-	TESTQ      BX, BX
-	JZ         gfni256_copied10
-	ADDQ       8(DI), R9
-	VMOVDQU    Y12, (BX)(R9*1)
-
-gfni256_copied10:
-	VPBROADCASTQ   (R10), Y13
-	VGF2P8AFFINEQB $0x00, Y13, Y12, Y13
-	VPXOR          Y13, Y0, Y0
-	VPBROADCASTQ   32(DI), Y12
-	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
-	VPXOR          Y12, Y1, Y1
-	VPBROADCASTQ   40(DI), Y12
-	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
-	VPXOR          Y12, Y2, Y2
-	VPBROADCASTQ   48(DI), Y12
-	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
-	VPXOR          Y12, Y3, Y3
-	VPBROADCASTQ   56(DI), Y12
-	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
-	VPXOR          Y12, Y4, Y4
-	VPBROADCASTQ   64(DI), Y12
-	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
-	VPXOR          Y12, Y5, Y5
-	VPBROADCASTQ   72(DI), Y12
-	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
-	VPXOR          Y12, Y6, Y6
-	VPBROADCASTQ   80(DI), Y12
-	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
-	VPXOR          Y12, Y7, Y7
-	VPBROADCASTQ   88(DI), Y12
-	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
-	VPXOR          Y12, Y8, Y8
-	VPBROADCASTQ   96(DI), Y12
-	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
-	VPXOR          Y12, Y9, Y9
-	VPBROADCASTQ   104(DI), Y12
-	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
-	VPXOR          Y12, Y10, Y10
-	VPBROADCASTQ   112(DI), Y12
-	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
-	VPXOR          Y12, Y11, Y11
-	ADDQ           $0x00000078, DI
-	SUBQ           $0x01, R8
-	JNZ            gfni256_source
-	MOVQ           dst_base+16(FP), SI
-	MOVQ           dst_len+24(FP), DI
-	CMPB           add+56(FP), $0x00
-	JE             gfni256_added
-	MOVQ           (SI), R8
-	VPXOR          (R8)(CX*1), Y0, Y0
-	CMPQ           DI, $0x01
-	JE             gfni256_added
-	MOVQ           24(SI), R8
-	VPXOR          (R8)(CX*1), Y1, Y1
-	CMPQ           DI, $0x02
-	JE             gfni256_added
-	MOVQ           48(SI), R8
-	VPXOR          (R8)(CX*1), Y2, Y2
-	CMPQ           DI, $0x03
-	JE             gfni256_added
-	MOVQ           72(SI), R8
-	VPXOR          (R8)(CX*1), Y3, Y3
-	CMPQ           DI, $0x04
-	JE             gfni256_added
-	MOVQ           96(SI), R8
-	VPXOR          (R8)(CX*1), Y4, Y4
-	CMPQ           DI, $0x05
-	JE             gfni256_added
-	MOVQ           120(SI), R8
-	VPXOR          (R8)(CX*1), Y5, Y5
-	CMPQ           DI, $0x06
-	JE             gfni256_added
-	MOVQ           144(SI), R8
-	VPXOR          (R8)(CX*1), Y6, Y6
-	CMPQ           DI, $0x07
-	JE             gfni256_added
-	MOVQ           168(SI), R8
-	VPXOR          (R8)(CX*1), Y7, Y7
-	CMPQ           DI, $0x08
-	JE             gfni256_added
-	MOVQ           192(SI), R8
-	VPXOR          (R8)(CX*1), Y8, Y8
-	CMPQ           DI, $0x09
-	JE             gfni256_added
-	MOVQ           216(SI), R8
-	VPXOR          (R8)(CX*1), Y9, Y9
-	CMPQ           DI, $0x0a
-	JE             gfni256_added
-	MOVQ           240(SI), R8
-	VPXOR          (R8)(CX*1), Y10, Y10
-	CMPQ           DI, $0x0b
-	JE             gfni256_added
-	MOVQ           264(SI), R8
-	VPXOR          (R8)(CX*1), Y11, Y11
-
-gfni256_added:
-	MOVQ    (SI), R8
-	VMOVDQU Y0, (R8)(CX*1)
-	CMPQ    DI, $0x01
-	JE      gfni256_stored
-	MOVQ    24(SI), R8
-	VMOVDQU Y1, (R8)(CX*1)
-	CMPQ    DI, $0x02
-	JE      gfni256_stored
-	MOVQ    48(SI), R8
-	VMOVDQU Y2, (R8)(CX*1)
-	CMPQ    DI, $0x03
-	JE      gfni256_stored
-	MOVQ    72(SI), R8
-	VMOVDQU Y3, (R8)(CX*1)
-	CMPQ    DI, $0x04
-	JE      gfni256_stored
-	MOVQ    96(SI), R8
-	VMOVDQU Y4, (R8)(CX*1)
-	CMPQ    DI, $0x05
-	JE      gfni256_stored
-	MOVQ    120(SI), R8
-	VMOVDQU Y5, (R8)(CX*1)
-	CMPQ    DI, $0x06
-	JE      gfni256_stored
-	MOVQ    144(SI), R8
-	VMOVDQU Y6, (R8)(CX*1)
-	CMPQ    DI, $0x07
-	JE      gfni256_stored
-	MOVQ    168(SI), R8
-	VMOVDQU Y7, (R8)(CX*1)
-	CMPQ    DI, $0x08
-	JE      gfni256_stored
-	MOVQ    192(SI), R8
-	VMOVDQU Y8, (R8)(CX*1)
-	CMPQ    DI, $0x09
-	JE      gfni256_stored
-	MOVQ    216(SI), R8
-	VMOVDQU Y9, (R8)(CX*1)
-	CMPQ    DI, $0x0a
-	JE      gfni256_stored
-	MOVQ    240(SI), R8
-	VMOVDQU Y10, (R8)(CX*1)
-	CMPQ    DI, $0x0b
-	JE      gfni256_stored
-	MOVQ    264(SI), SI
-	VMOVDQU Y11, (SI)(CX*1)
-
-gfni256_stored:
-	ADDQ $0x20, CX
-	CMPQ CX, DX
-	JB   gfni256_step
 	VZEROUPPER
 	RET
 
@@ -2958,5 +3370,109 @@ row:
 	ADDQ      $0x18, CX
 	DECQ      DX
 	JNZ       row
+	VZEROUPPER
+	RET
+
+// func skew(s uint8, dst *byte, src *byte, masks *byte, rows int, length int)
+// Requires: AVX, AVX2, AVX512F
+TEXT ·skew(SB), NOSPLIT, $0-48
+	CMPB s+0(FP), $0x02
+	JNE  gfni512_other
+	MOVQ dst+8(FP), AX
+	MOVQ src+16(FP), CX
+	MOVQ masks+24(FP), DX
+	MOVQ length+40(FP), BX
+	MOVQ BX, SI
+	LEAQ (BX)(BX*2), DI
+
+gfni512_column:
+	MOVQ AX, R8
+	MOVQ CX, R9
+	MOVQ rows+32(FP), R10
+
+gfni512_output:
+	VPXORQ Z0, Z0, Z0
+	VPXORQ Z1, Z1, Z1
+	VPXORQ Z2, Z2, Z2
+	VPXORQ Z3, Z3, Z3
+	MOVQ   R9, R11
+	MOVQ   DX, R12
+	MOVQ   rows+32(FP), R13
+
+gfni512_row:
+	VMOVDQU64  (R12), Z4
+	VPTERNLOGQ $0xf8, (R11), Z4, Z0
+	VPTERNLOGQ $0xf8, (R11)(BX*1), Z4, Z1
+	VPTERNLOGQ $0xf8, (R11)(BX*2), Z4, Z2
+	VPTERNLOGQ $0xf8, (R11)(DI*1), Z4, Z3
+	ADDQ       BX, R11
+	ADDQ       BX, R12
+	DECQ       R13
+	JNZ        gfni512_row
+	VMOVDQU64  Z0, (R8)
+	VMOVDQU64  Z1, (R8)(BX*1)
+	VMOVDQU64  Z2, (R8)(BX*2)
+	VMOVDQU64  Z3, (R8)(DI*1)
+	LEAQ       (R8)(BX*4), R8
+	LEAQ       (R9)(BX*4), R9
+	SUBQ       $0x04, R10
+	JG         gfni512_output
+	ADDQ       $0x40, AX
+	ADDQ       $0x40, CX
+	ADDQ       $0x40, DX
+	SUBQ       $0x40, SI
+	JNZ        gfni512_column
+	VZEROUPPER
+	RET
+
+gfni512_other:
+	MOVQ dst+8(FP), AX
+	MOVQ src+16(FP), CX
+	MOVQ masks+24(FP), DX
+	MOVQ length+40(FP), BX
+	MOVQ BX, SI
+	LEAQ (BX)(BX*2), DI
+
+avx2_column:
+	MOVQ AX, R8
+	MOVQ CX, R9
+	MOVQ rows+32(FP), R10
+
+avx2_output:
+	VPXOR Y0, Y0, Y0
+	VPXOR Y1, Y1, Y1
+	VPXOR Y2, Y2, Y2
+	VPXOR Y3, Y3, Y3
+	MOVQ  R9, R11
+	MOVQ  DX, R12
+	MOVQ  rows+32(FP), R13
+
+avx2_row:
+	VMOVDQU (R12), Y4
+	VPAND   (R11), Y4, Y5
+	VPXOR   Y5, Y0, Y0
+	VPAND   (R11)(BX*1), Y4, Y5
+	VPXOR   Y5, Y1, Y1
+	VPAND   (R11)(BX*2), Y4, Y5
+	VPXOR   Y5, Y2, Y2
+	VPAND   (R11)(DI*1), Y4, Y4
+	VPXOR   Y4, Y3, Y3
+	ADDQ    BX, R11
+	ADDQ    BX, R12
+	DECQ    R13
+	JNZ     avx2_row
+	VMOVDQU Y0, (R8)
+	VMOVDQU Y1, (R8)(BX*1)
+	VMOVDQU Y2, (R8)(BX*2)
+	VMOVDQU Y3, (R8)(DI*1)
+	LEAQ    (R8)(BX*4), R8
+	LEAQ    (R9)(BX*4), R9
+	SUBQ    $0x04, R10
+	JG      avx2_output
+	ADDQ    $0x20, AX
+	ADDQ    $0x20, CX
+	ADDQ    $0x20, DX
+	SUBQ    $0x20, SI
+	JNZ     avx2_column
 	VZEROUPPER
 	RET

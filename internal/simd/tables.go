@@ -62,6 +62,13 @@ func (k *Kernels) entry(c byte) []byte {
 	return k.Affine[c][:]
 }
 
+func (k *Kernels) entries(symbols []byte) (all []byte) {
+	for _, c := range symbols {
+		all = append(all, k.entry(c)...)
+	}
+	return all
+}
+
 // table returns the entries of all symbols, in order.
 func (k *Kernels) table() *byte { return &k.entry(0)[0] }
 

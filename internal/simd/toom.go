@@ -20,7 +20,7 @@ import "unsafe"
 type Toom struct {
 	kernels   *Kernels
 	m, cosets int
-	// Each matrix has a row for each source.
+	// These matrices are prepared, and have a row for each source.
 	weigh          []byte    // from an element to its weights
 	spread, gather [3][]byte // between every third coordinate and the cosets
 	work           []byte
@@ -39,13 +39,14 @@ func (k *Kernels) NewToom(m int, g byte, width int) *Toom {
 	t := &Toom{kernels: k, m: m, cosets: (2*m + 1) / 3}
 	for class := range 3 {
 		// The kernel reads a whole group of coefficients, even in a shorter row.
-		t.spread[class], t.gather[class] = make([]byte, m*largeGroup), make([]byte, t.cosets*largeGroup)
+		t.spread[class], t.gather[class] = make([]byte, (m+2)/3*largeGroup), make([]byte, t.cosets*smallGroup)
 		for j := class; j < m; j += 3 {
 			for coset := range t.cosets {
 				t.spread[class][j/3*largeGroup+coset] = k.power(-coset * j)
-				t.gather[class][coset*largeGroup+j/3] = k.power(coset * j)
+				t.gather[class][coset*smallGroup+j/3] = k.power(coset * j)
 			}
 		}
+		t.spread[class], t.gather[class] = k.entries(t.spread[class]), k.entries(t.gather[class])
 	}
 	t.findWeights(g)
 	return t
@@ -73,6 +74,7 @@ func (t *Toom) findWeights(g byte) {
 			t.weigh[j*points+point] = weight
 		}
 	}
+	t.weigh = t.kernels.entries(t.weigh)
 }
 
 // Pays reports whether a product of that shape is faster this way.
@@ -85,14 +87,14 @@ func (t *Toom) Pays(outputs, sources int) bool {
 // after row. A vector is m planes of width symbols, and each starts stride after the last.
 func (t *Toom) Mul(dst, matrix, src []byte, outputs, sources, width, stride int) {
 	k, m, points := t.kernels, t.m, 3*t.cosets
-	size, plane := k.size, PlaneSize(outputs*sources)
+	size, entry, plane := k.size, len(k.entry(0)), PlaneSize(outputs*sources)
 	dst, matrix, src = dst[:(outputs-1)*stride+m*width], matrix[:m*plane], src[:(sources-1)*stride+m*width]
 	if need := points*(plane+(sources+outputs)*size) + planeUnit; need > len(t.work) {
 		t.work = Aligned(need)
 	}
 	weights, values := t.work, t.work[points*plane:]
 	products := values[points*sources*size:]
-	k.run(strided{rows{&weights[0], plane, size}, rows{&matrix[0], plane, size}, rows{&t.weigh[0], points, 0},
+	k.run(entry, strided{rows{&weights[0], plane, size}, rows{&matrix[0], plane, size}, rows{&t.weigh[0], points * entry, 0},
 		points, m, plane / size})
 
 	// Values and products have a vector of each source or output, for each point in turn.
@@ -100,21 +102,21 @@ func (t *Toom) Mul(dst, matrix, src []byte, outputs, sources, width, stride int)
 	for column := 0; column < width; column += size {
 		column := min(column, width-size)
 		for class := range 3 {
-			k.run(strided{
+			k.run(entry, strided{
 				rows{&values[class*t.cosets*valuesStep], valuesStep, size}, rows{&src[class*width+column], 3 * width, stride},
-				rows{&t.spread[class][0], largeGroup, 0}, t.cosets, (m + 2 - class) / 3, sources,
+				rows{&t.spread[class][0], largeGroup * entry, 0}, t.cosets, (m + 2 - class) / 3, sources,
 			})
 		}
 		fourier3(k.set, &k.entry(k.power(-cubeRoot))[0], &values[0], t.cosets*valuesStep)
-		k.run(strided{
+		k.run(1, strided{
 			rows{&products[0], size, productsStep}, rows{&values[0], size, valuesStep},
 			rows{&weights[0], outputs, plane}, outputs, sources, points,
 		})
 		fourier3(k.set, &k.entry(k.power(cubeRoot))[0], &products[0], t.cosets*productsStep)
 		for class := range 3 {
-			k.run(strided{
+			k.run(entry, strided{
 				rows{&dst[class*width+column], 3 * width, stride}, rows{&products[class*t.cosets*productsStep], productsStep, size},
-				rows{&t.gather[class][0], largeGroup, 0}, (m + 2 - class) / 3, t.cosets, outputs,
+				rows{&t.gather[class][0], smallGroup * entry, 0}, (m + 2 - class) / 3, t.cosets, outputs,
 			})
 		}
 	}
@@ -144,18 +146,22 @@ type rows struct {
 	row, step int
 }
 
-func (k *Kernels) run(p strided) {
+// run takes the length of a coefficient: 1 for a symbol, and more for its entry.
+func (k *Kernels) run(coefSize int, p strided) {
 	for left := p.outputs; ; left -= largeGroup {
 		p.outputs = left
-		if left > smallGroup {
-			strided12(k.set, k.table(), &p)
-		} else {
-			strided6(k.set, k.table(), &p)
+		switch {
+		case coefSize == 1:
+			unprepared12(k.set, k.table(), &p)
+		case left > smallGroup:
+			prepared12(k.set, nil, &p)
+		default:
+			prepared6(k.set, nil, &p)
 		}
 		if left <= largeGroup {
 			return
 		}
 		p.dst.first = (*byte)(unsafe.Add(unsafe.Pointer(p.dst.first), largeGroup*p.dst.row))
-		p.coef.first = (*byte)(unsafe.Add(unsafe.Pointer(p.coef.first), largeGroup))
+		p.coef.first = (*byte)(unsafe.Add(unsafe.Pointer(p.coef.first), largeGroup*coefSize))
 	}
 }

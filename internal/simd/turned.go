@@ -21,10 +21,10 @@ type Turned struct {
 	reach   int // of the copies
 }
 
-// turnedGroup has a record for each source: its turn and the place of its copy,
-// in 8 bytes each, and then entries. Either of the first two makes the source its
-// term of the first output: the second serves after the row's end. Each of the
-// others makes that a term of another output. So turning adds no product.
+// turnedGroup has a record for each source: its turn less the length and the place
+// of its copy, in 8 bytes each, and then entries. The first makes the source a term
+// of the first output, and the second does so after the row's end. Each of the others
+// makes that term one of another output. So turning adds no product.
 type turnedGroup struct {
 	records         []byte
 	sources, length int
@@ -50,7 +50,7 @@ func (k *Kernels) NewTurned(coef []byte, rows []TurnedRow, length int, wrap byte
 		padded := (outputs + smallGroup - 1) / smallGroup * smallGroup
 		for j, row := range rows {
 			t.reach = max(t.reach, row.CopyAt+length)
-			records = binary.LittleEndian.AppendUint64(records, uint64(row.Turn))
+			records = binary.LittleEndian.AppendUint64(records, uint64(row.Turn-length))
 			records = binary.LittleEndian.AppendUint64(records, uint64(row.CopyAt))
 			records = append(append(records, k.entry(matrix[j])...), k.entry(k.multiply(matrix[j], wrap))...)
 			for i := 1; i < padded; i++ {

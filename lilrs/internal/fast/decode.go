@@ -17,6 +17,8 @@ type Decoder struct {
 	fused          *simd.Turned // if not nil, it takes the place of the batches
 	checkRows      matrix       // the checks as vectors
 	checkMultiples [][]byte     // those expanded, unless they are too large to keep
+	checkSymbols   [][]byte     // instead, if there are turns: each element times its locator
+	turnMasks      []byte       // with those: for each turn, the positions that have it
 	checkColumns   matrix       // for each position, its element of each check
 	norms          [][][]byte   // D^i(1), by shot and i
 
@@ -55,7 +57,17 @@ func NewDecoder(p Params) *Decoder {
 			d.checkColumns.set(position, j, d.ext.At(check, position))
 		}
 	}
-	if len(checks)*d.expandedSize(d.n) <= maxKeptMultiples {
+	if d.turns != nil && d.kernels != nil {
+		stride := roundUp(d.n, d.unit)
+		d.checkSymbols = d.rows(len(checks), stride)
+		for j, row := range d.checkSymbols {
+			copy(row, d.prepare(checks[j:j+1]))
+		}
+		d.turnMasks = simd.Aligned(d.m * stride)
+		for position, turn := range d.turns {
+			d.turnMasks[turn*stride+position] = 0xff
+		}
+	} else if len(checks)*d.expandedSize(d.n) <= maxKeptMultiples {
 		d.checkMultiples = d.expandAll(d.checkRows)
 	}
 	for _, a := range p.A {

@@ -3,7 +3,7 @@ package fast
 import "slices"
 
 // imposeColumns imposes equation i of some columns, which are in ascending order.
-func (d *Decoder) imposeColumns(i int, columns []int) (useful uint64) {
+func (d *Decoder) imposeColumns(i int, columns []int, hasty bool) (useful uint64) {
 	mark, l, width := d.used, &d.locator, len(columns)
 	terms := d.matrix(l.free[len(l.free)-1]+1, width)
 	for unknown, term := range terms.rows {
@@ -21,7 +21,7 @@ func (d *Decoder) imposeColumns(i int, columns []int) (useful uint64) {
 			d.multiply(terms.rows[e], width, d.norms[deviation.shot][i])
 		}
 	}
-	useful = d.impose(terms)
+	useful = d.impose(terms, hasty)
 	d.release(mark)
 	return useful
 }
@@ -42,8 +42,9 @@ func (d *Decoder) gather(dst, payload []byte, columns []int) {
 
 // impose keeps the solutions that satisfy some more equations. Those are the
 // columns of terms, which has a row for each unknown up to the last free one.
-// The result has a bit for each equation that spent an unknown.
-func (d *Decoder) impose(terms matrix) (useful uint64) {
+// The result has a bit for each equation that spent an unknown. If hasty, and
+// a solution is found with equations to spare, it keeps only that one.
+func (d *Decoder) impose(terms matrix, hasty bool) (useful uint64) {
 	l, m, equations := &d.locator, d.m, terms.width
 	x := d.discrepancies(terms)
 	var pivots [blockWidth]uint8
@@ -53,6 +54,9 @@ func (d *Decoder) impose(terms matrix) (useful uint64) {
 		if column < 0 {
 			l.free[kept], x.rows[kept] = unknown, x.rows[row]
 			kept++
+			if hasty && len(l.bound)-before < equations {
+				break
+			}
 			continue
 		}
 		d.exchange(matrix{x.rows[row:], x.width}, 0, column)

@@ -69,7 +69,7 @@ func (d *Decoder) locate(hasty bool) verdict {
 				return certain
 			}
 			block := d.nextBlock(waiting, hasty)
-			useful := d.imposeColumns(level-1-d.K[block[0]], block)
+			useful := d.imposeColumns(level-1-d.K[block[0]], block, hasty)
 			if len(l.free) == 0 {
 				return hopeless
 			}
@@ -103,6 +103,9 @@ func (d *Decoder) nextBlock(columns []int, hasty bool) []int {
 	width := min(len(columns), blockWidth)
 	if hasty {
 		width = min(width, len(d.locator.free)-1)
+		if width > 1 && d.span(width-1) < d.span(width) && d.m < d.unit {
+			width-- // the last column alone would take another step of the kernel
+		}
 	}
 	for d.K[columns[width-1]] != d.K[columns[0]] {
 		width--
@@ -135,7 +138,7 @@ func (d *Decoder) startLocating() {
 				terms.set(len(l.deviations)+j, column, d.ext.At(entries, column))
 			}
 		}
-		d.impose(terms)
+		d.impose(terms, false)
 	}
 	d.release(mark)
 }

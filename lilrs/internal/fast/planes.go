@@ -1,8 +1,8 @@
 package fast
 
 import (
-	"encoding/binary"
 	"math/bits"
+	"unsafe"
 
 	"github.com/multishot-net/multishot/internal/simd"
 )
@@ -229,8 +229,12 @@ func (a *algebra) pivotOn(x matrix, pivot, column int, record byte) {
 	own := factors[pivot*m:][:m]
 	row[column] = a.base.Add(row[column], record)
 	a.multiply(row, x.width, a.minusInverse(own))
+	others := x.rows
+	if pivot == 0 {
+		others, factors = others[1:], factors[m:]
+	}
 	clear(own)
-	a.base.AddMulRows(x.rows, factors, a.multiplesOf(row, x.width))
+	a.base.AddMulRows(others, factors, a.multiplesOf(row, x.width))
 	row[column] = a.base.Add(row[column], record)
 	a.release(mark)
 }
@@ -238,13 +242,16 @@ func (a *algebra) pivotOn(x matrix, pivot, column int, record byte) {
 // copyColumns copies n columns of the vector src, starting at from, to the
 // first columns of dst.
 func (a *algebra) copyColumns(dst []byte, dstWidth int, src []byte, srcWidth, from, n int) {
-	for at, end := 0, a.m*dstWidth; at < end; at, from = at+dstWidth, from+srcWidth {
-		if 8 <= n && n <= 16 { // two moves that overlap cost less than a call
-			to, part := dst[at:at+n:at+n], src[from:from+n:from+n]
-			binary.LittleEndian.PutUint64(to, binary.LittleEndian.Uint64(part))
-			binary.LittleEndian.PutUint64(to[n-8:], binary.LittleEndian.Uint64(part[n-8:]))
-		} else {
-			copy(dst[at:][:n], src[from:])
+	if n < 8 || n > 16 {
+		for plane := range a.m {
+			copy(dst[plane*dstWidth:][:n], src[plane*srcWidth+from:])
 		}
+		return
+	}
+	// Two moves that overlap cost less than a call, and less than checking their bounds.
+	to, part := unsafe.Pointer(&dst[:(a.m-1)*dstWidth+n][0]), unsafe.Pointer(&src[from:][:(a.m-1)*srcWidth+n][0])
+	for at, end, from := 0, a.m*dstWidth, 0; at < end; at, from = at+dstWidth, from+srcWidth {
+		*(*[8]byte)(unsafe.Add(to, at)) = *(*[8]byte)(unsafe.Add(part, from))
+		*(*[8]byte)(unsafe.Add(to, at+n-8)) = *(*[8]byte)(unsafe.Add(part, from+n-8))
 	}
 }

@@ -46,23 +46,16 @@ func (d *Decoder) repair() bool {
 // those are n - δ packets with independent headers.
 func (d *Decoder) findSupport(delta int) bool {
 	m, h := d.m, d.solution()
-	onWord, lambda := d.zeroMatrix(1, d.n), h[len(h)-(delta+1)*m:]
-	if d.checkMultiples != nil {
-		d.base.MulRows(onWord.rows, lambda, d.checkMultiples[:len(lambda)])
-	} else {
-		d.addProduct(onWord.rows, lambda, matrix{d.checkRows.rows[:delta+1], d.n})
-	}
+	onWord := d.combineChecks(h[len(h)-(delta+1)*m:])
 	for i := range d.shots {
 		s, nt := &d.shots[i], len(d.Beta[i])
 		length := roundUp(nt+len(s.deviations), d.unit)
 		data := d.bytes(m * length)
 		clear(data)
 		support := d.cut(data, m, length, length)
-		for plane, row := range support {
-			copy(row, onWord.rows[0][plane*d.n:][d.starts[i]:d.starts[i+1]])
-			for e := range s.deviations {
-				row[nt+e] = h[e*m+plane]
-			}
+		d.copyColumns(data, length, onWord.rows[0], onWord.width, d.starts[i], nt)
+		for e := range s.deviations {
+			matrix{d.one(data), length}.set(0, nt+e, h[e*m:][:m])
 		}
 		h = h[len(s.deviations)*m:]
 		rank := d.base.Echelon(support)
@@ -73,6 +66,31 @@ func (d *Decoder) findSupport(delta int) bool {
 		s.support, s.unknown = support[:rank], d.orthogonal(support[:rank], nt)
 	}
 	return delta == 0
+}
+
+// combineChecks returns the vector λ_0·H_0 + λ_1·H_1 + ..., which may have more than n columns.
+func (d *Decoder) combineChecks(lambda []byte) matrix {
+	m, count := d.m, len(lambda)/d.m
+	if d.turnMasks == nil {
+		sum := d.zeroMatrix(1, d.n).rows
+		if d.checkMultiples != nil {
+			d.base.MulRows(sum, lambda, d.checkMultiples[:len(lambda)])
+		} else {
+			d.addProduct(sum, lambda, matrix{d.checkRows.rows[:count], d.n})
+		}
+		return matrix{sum, d.n}
+	}
+	// Each element of a check is a symbol over the position's locator. So combine
+	// the symbols, plane by plane, and then turn each position.
+	coef, stride := d.bytes(m*count), roundUp(d.n, d.unit)
+	for j := range count {
+		matrix{d.one(coef), count}.set(0, j, lambda[j*m:][:m])
+	}
+	planes, sum := d.bytes((2*m+simd.SkewSlack)*stride), d.bytes((m+simd.SkewSlack)*stride)
+	d.base.MulRows(d.cut(planes, m, stride, stride), coef, d.checkSymbols[:count])
+	d.unwrap(planes[m*stride:], planes[:m*stride])
+	d.kernels.Skew(sum, planes, d.turnMasks, m)
+	return matrix{d.one(sum), stride}
 }
 
 // addDeviations makes the word agree with the intact packets.

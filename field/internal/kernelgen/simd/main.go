@@ -2,6 +2,8 @@
 package main
 
 import (
+	"fmt"
+
 	. "github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/gotypes"
 	. "github.com/mmcloughlin/avo/operand"
@@ -20,9 +22,10 @@ const (
 func main() {
 	lowNibbles = constant("lowNibbles", 32, func(int) byte { return 0x0f })
 	for _, group := range groupSizes {
-		stridedProduct(group)
+		stridedProduct(fmt.Sprint("prepared", group), group, true)
 		turnedProduct(group)
 	}
+	stridedProduct("unprepared12", 12, false)
 	fourier3()
 	echelon()
 	echelon256()
@@ -32,6 +35,7 @@ func main() {
 	inverse()
 	scale()
 	gather()
+	skew()
 	Generate()
 }
 

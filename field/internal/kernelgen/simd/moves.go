@@ -76,3 +76,51 @@ func gather() {
 	VZEROUPPER()
 	RET()
 }
+
+// skew blends each output out of the rows from its own on, under their masks.
+func skew() {
+	TEXT("skew", NOSPLIT, "func(s uint8, dst, src, masks *byte, rows, length int)")
+	bodies([]set{gfni512, avx2}, func(s set) {
+		const batch = 4 // outputs that share a mask
+		dst, src := Load(Param("dst"), GP64()), Load(Param("src"), GP64())
+		masks, length := Load(Param("masks"), GP64()), Load(Param("length"), GP64())
+		columns, length3 := copyOf(length), GP64()
+		LEAQ(Mem{Base: length, Index: length, Scale: 2}, length3)
+		rowsFrom := func(base Register) [batch]Mem {
+			first := Mem{Base: base}
+			return [batch]Mem{first, first.Idx(length, 1), first.Idx(length, 2), first.Idx(length3, 1)}
+		}
+		s.label("column")
+		output, first, outputs := copyOf(dst), copyOf(src), Load(Param("rows"), GP64())
+		s.label("output")
+		sums, row, mask, left := s.zeros(batch), copyOf(first), copyOf(masks), Load(Param("rows"), GP64())
+		s.label("row")
+		chosen := s.load(Mem{Base: mask})
+		for i, at := range rowsFrom(row) {
+			if s == gfni512 {
+				const orAnd = 0xf8
+				VPTERNLOGQ(U8(orAnd), at, chosen, sums[i])
+			} else {
+				v := YMM()
+				VPAND(at, chosen, v)
+				s.add(sums[i], v)
+			}
+		}
+		ADDQ(length, row)
+		ADDQ(length, mask)
+		DECQ(left)
+		JNZ(s.ref("row"))
+		for i, at := range rowsFrom(output) {
+			s.move(sums[i], at)
+		}
+		LEAQ(Mem{Base: output, Index: length, Scale: batch}, output)
+		LEAQ(Mem{Base: first, Index: length, Scale: batch}, first)
+		SUBQ(U8(batch), outputs)
+		JG(s.ref("output"))
+		for _, pointer := range []Register{dst, src, masks} {
+			ADDQ(U8(s.size()), pointer)
+		}
+		SUBQ(U8(s.size()), columns)
+		JNZ(s.ref("column"))
+	})
+}

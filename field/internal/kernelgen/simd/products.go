@@ -47,8 +47,9 @@ func (s set) eachOutput(label string, sums []VecVirtual, outputs Op, visit func(
 	s.label(label)
 }
 
-func stridedProduct(group int) {
-	TEXT(fmt.Sprint("strided", group), NOSPLIT, "func(s uint8, table *byte, p *"+strided+")")
+// stridedProduct reads its coefficients as entries if they are prepared, and otherwise as symbols.
+func stridedProduct(name string, group int, prepared bool) {
+	TEXT(name, NOSPLIT, "func(s uint8, table *byte, p *"+strided+")")
 	bodies(everySet, func(s set) {
 		p, table := Dereference(Param("p")), Load(Param("table"), GP64())
 		of := func(rows, name string) Mem { return address(p.Field(rows).Field(name)) }
@@ -65,7 +66,12 @@ func stridedProduct(group int) {
 				ADDQ(of("coef", "row"), factors)
 			}
 			for i, sum := range sums {
-				s.addProducts(sum, operands, func(j int) Mem { return s.entryOf(table, Mem{Base: columns[j], Disp: i}) })
+				s.addProducts(sum, operands, func(j int) Mem {
+					if prepared {
+						return Mem{Base: columns[j], Disp: i * s.entrySize()}
+					}
+					return s.entryOf(table, Mem{Base: columns[j], Disp: i})
+				})
 			}
 		})
 		output, row := copyOf(dst), copyOf(of("dst", "row"))
@@ -96,14 +102,12 @@ func turnedProduct(group int) {
 			var scaled []Register
 			for j := range count {
 				own := Mem{Base: record, Disp: j * recordSize}
-				at, entry, other := copyOf(own.Offset(turnAt)), GP64(), GP64()
+				// The carry says whether the row's end is passed.
+				at, passed, before := copyOf(own.Offset(turnAt)), copyOf(U32(0)), GP64()
 				ADDQ(offset, at)
-				wrapped := copyOf(at)
-				LEAQ(own.Offset(entriesAt), entry)
-				LEAQ(own.Offset(entriesAt+s.entrySize()), other)
-				SUBQ(length, wrapped)
-				CMOVQCC(wrapped, at)
-				CMOVQCC(other, entry)
+				LEAQ(Mem{Base: at, Index: length, Scale: 1}, before)
+				CMOVQCC(before, at)
+				SETCS(passed.As8())
 				v := s.load(Mem{Base: source, Index: at, Scale: 1})
 				PREFETCHT0(Mem{Base: source, Index: at, Scale: 1, Disp: vectorSize})
 				ADDQ(length, source)
@@ -113,7 +117,7 @@ func turnedProduct(group int) {
 				ADDQ(own.Offset(copyAt), at)
 				s.move(v, Mem{Base: copies, Index: at, Scale: 1})
 				s.label(copied)
-				scaled = append(scaled, s.times(s.operand(v), Mem{Base: entry}))
+				scaled = append(scaled, s.times(s.operand(v), own.Offset(entriesAt).Idx(passed, uint8(s.entrySize()))))
 			}
 			s.add(sums[0], scaled...)
 			var operands []operand
