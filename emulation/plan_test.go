@@ -66,8 +66,8 @@ func (d dice) pacedNetwork() string {
 		fmt.Sprintf("{m: 15, s: 4, shots: 2, nt: 8, k: %d}", 10+d.IntN(7)),
 		fmt.Sprintf("{m: 5, s: 12, nt: [5, 3, 4], k: %d}", 8+d.IntN(5)),
 		fmt.Sprintf("{q: 16, m: 4, s: 4, shots: 2, nt: 4, k: %d}", 5+d.IntN(4)))
-	return fmt.Sprintf("%sseed: %d\ncode: %s\nnodes:\n  n0: {role: source}\n%slinks:\n%s",
-		scheme, d.Uint32(), code, &nodes, &links)
+	return fmt.Sprintf("%sseed: %d\n%scode: %s\nnodes:\n  n0: {role: source}\n%slinks:\n%s",
+		scheme, d.Uint32(), d.pick("", "", "hold: 0\n", "hold: 12.5%\n", "hold: 40%\n"), code, &nodes, &links)
 }
 
 // A score counts the sinks by how one of the plan's figures stood to their runs.

@@ -14,6 +14,9 @@ func (t *Topology) plannerNetwork() *planner.Network {
 		Network: t.graph(), Trees: t.trees(), Periods: t.periods(), Usual: t.usualPeriod(),
 		CheckSymbols: t.Check.Symbols, HalfRadius: t.HalfRadius,
 	}
+	if !t.Routing {
+		n.Hold = t.smallHold()
+	}
 	numbers, paced := t.numbers(), t.isPaced()
 	for _, name := range t.Order() {
 		n.Order = append(n.Order, numbers[name])
@@ -95,20 +98,20 @@ func (d *draft) chooseCode() (*lilrs.Code, error) {
 }
 
 func (t *Topology) orChanged() string {
-	if slices.ContainsFunc(t.Links, func(l Link) bool { return l.Changes != nil }) {
+	if slices.ContainsFunc(t.Links, func(l Link) bool { return l.Changes != nil || l.hasTracedLoss() }) {
 		return " or changed"
 	}
 	return ""
 }
 
-// withoutFaults returns a copy in which nothing dies, and no link has an outage or changes.
+// withoutFaults returns a copy in which nothing dies, and no link has an outage, changes or a trace.
 func (t *Topology) withoutFaults() *Topology {
 	calm := t.withNodesAndLinksCopied()
 	for i := range calm.Nodes {
 		calm.Nodes[i].Dies, calm.Nodes[i].Returns = nil, nil
 	}
 	for i := range calm.Links {
-		calm.Links[i].Outages, calm.Links[i].Changes = nil, nil
+		calm.Links[i].Outages, calm.Links[i].Changes, calm.Links[i].Trace = nil, nil, nil
 	}
 	return calm
 }

@@ -15,7 +15,7 @@ const maxPeriods = 32
 var linkDown = rules.Loss{Share: 1}
 
 // periods returns the states that the schedule leads through. How codewords and
-// time line up is not known, so each pairing counts.
+// time line up is not known, so each pairing counts. Traces count at their mean loss, and all at their worst.
 func (t *Topology) periods() (periods []planner.Period) {
 	points := newTurningPoints(t.damagingMoments())
 	if len(points.codewords)*len(points.times) > maxPeriods {
@@ -23,9 +23,12 @@ func (t *Topology) periods() (periods []planner.Period) {
 	}
 	seen := map[string]bool{}
 	for now := range points.instants {
-		period := t.periodAt(now)
-		if key := fmt.Sprint(period); !seen[key] {
-			seen[key], periods = true, append(periods, period)
+		atMean := func(l Link) rules.Loss { return t.lossAt(l, now) }
+		atWorst := func(l Link) rules.Loss { return t.lossAt(l.atWorstOfTrace(), now) }
+		for _, period := range []planner.Period{t.newPeriod(now.within, atMean), t.newPeriod(now.within, atWorst)} {
+			if key := fmt.Sprint(period); !seen[key] {
+				seen[key], periods = true, append(periods, period)
+			}
 		}
 	}
 	return periods
@@ -82,8 +85,13 @@ func (t *Topology) newPeriod(holds func(from, until *Moment) bool, loss func(Lin
 	return p
 }
 
-func (t *Topology) periodAt(now instant) planner.Period {
-	return t.newPeriod(now.within, func(l Link) rules.Loss { return t.lossAt(l, now) })
+func (l Link) hasTracedLoss() bool { return l.Trace != nil && l.Trace.extremes.Loss != nil }
+
+func (l Link) atWorstOfTrace() Link {
+	if l.hasTracedLoss() {
+		l.Loss = *l.Trace.extremes.Loss
+	}
+	return l
 }
 
 // usualPeriod leaves out whatever the schedule begins or ends during a run.
@@ -174,7 +182,7 @@ func (t *Topology) lossAt(l Link, now instant) rules.Loss {
 }
 
 func (t *Topology) worstLoss(l Link) rules.Loss {
-	worst := rules.Loss{Share: l.Loss, Burst: l.Burst}
+	worst := rules.Loss{Share: l.atWorstOfTrace().Loss, Burst: l.Burst}
 	for _, c := range l.Changes {
 		worst = rules.Loss{Share: max(worst.Share, valueOr(c.Loss, 0)), Burst: max(worst.Burst, valueOr(c.Burst, 0))}
 	}

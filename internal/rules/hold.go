@@ -30,8 +30,11 @@ func (h Hold) Mixed(i, count, turns int) int {
 
 // Awaited returns the turn whose arrival lets a relay forward the packet of
 // another turn on that link. Both count from 0.
-func (h Hold) Awaited(turn, turns int) int {
-	return min(turns-1, turn+int((int64(turns)*int64(h)+int64(WholeShot)-1)/int64(WholeShot)))
+func (h Hold) Awaited(turn, turns int) int { return min(turns-1, turn+h.Ahead(turns)) }
+
+// Ahead returns ⌈turns × hold⌉.
+func (h Hold) Ahead(turns int) int {
+	return int((int64(turns)*int64(h) + int64(WholeShot) - 1) / int64(WholeShot))
 }
 
 // CompareTurns orders two links' turns, from 0, as Mixed comes to include them.

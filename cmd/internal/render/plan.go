@@ -172,7 +172,7 @@ func (p *planText) typicalCase(f topology.Forecast) {
 	if p.hasSchedule() {
 		p.WriteString("(without what begins or ends during the run, which the worst case covers)\n")
 	}
-	if slices.ContainsFunc(p.Links, func(l topology.Link) bool { return l.Trace != nil }) {
+	if p.hasTrace() {
 		p.WriteString("(with each trace at its means)\n")
 	}
 	p.table(rows)
@@ -189,7 +189,7 @@ func (p *planText) worstCase(f topology.Forecast) {
 		})
 		unlucky = max(unlucky, s.Deletions+s.MixingMargin)
 	}
-	switch attacks, schedule := p.hasAttacks(), p.hasSchedule(); {
+	switch attacks, schedule := p.hasAttacks(), p.hasSchedule() || p.hasTrace(); {
 	case attacks && schedule:
 		p.WriteString("\nWorst case, as upper estimates: all attacks strike, at the schedule's worst moment\n")
 	case attacks:
@@ -214,10 +214,14 @@ func (p *planText) hasAttacks() bool {
 	return slices.ContainsFunc(p.Nodes, func(n topology.Node) bool { return n.Attacks != nil })
 }
 
+func (p *planText) hasTrace() bool {
+	return slices.ContainsFunc(p.Links, func(l topology.Link) bool { return l.Trace != nil })
+}
+
 func (p *planText) hasSchedule() bool {
 	timed := func(a topology.Attack) bool { return a.From != nil || a.Until != nil }
 	nodeChanges := func(n topology.Node) bool { return n.Dies != nil || slices.ContainsFunc(n.Attacks, timed) }
-	linkChanges := func(l topology.Link) bool { return l.Outages != nil || l.Changes != nil || l.Trace != nil }
+	linkChanges := func(l topology.Link) bool { return l.Outages != nil || l.Changes != nil }
 	return slices.ContainsFunc(p.Nodes, nodeChanges) || slices.ContainsFunc(p.Links, linkChanges)
 }
 

@@ -35,6 +35,16 @@ type Bursts struct {
 // beyond the Spare ones, and at most Width.
 type Exposure struct {
 	Spare, Width int
+	// Flow is 0, or else the dimensions that must be spread evenly over the link's
+	// packets. Only what the lost ones leave [Uncovered] then counts as lost.
+	Flow, Packets int
+}
+
+func (e Exposure) cost(lost int) int {
+	if e.Flow > 0 {
+		lost = Uncovered(lost, e.Flow, e.Packets)
+	}
+	return min(e.Width, max(0, lost-e.Spare))
 }
 
 // The states of the Gilbert model: the fate of the last packet.
@@ -53,7 +63,7 @@ func (b Bursts) Cost(shots []Exposure) Count {
 			var ways []Count
 			for before, soFar := range byState {
 				losses := tally{chances: transitions[before][after]}.count()
-				ways = append(ways, soFar.Plus(losses.Map(func(n int) int { return min(e.Width, max(0, n-e.Spare)) })))
+				ways = append(ways, soFar.Plus(losses.Map(e.cost)))
 			}
 			next[after] = either(ways[0], ways[1])
 		}

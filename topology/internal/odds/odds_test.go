@@ -31,7 +31,7 @@ func TestRankAgainstEveryMatrix(t *testing.T) {
 
 func TestBurstsAgainstEveryPatternOfLosses(t *testing.T) {
 	const packets = 4
-	link, shots := Bursts{packets, rules.Loss{Share: 0.2, Burst: 3}}, []Exposure{{0, 4}, {1, 2}, {0, 0}}
+	link, shots := Bursts{packets, rules.Loss{Share: 0.2, Burst: 3}}, []Exposure{{Width: 4}, {Spare: 1, Width: 2}, {}}
 	want := map[int]float64{}
 	for pattern := range uint(1 << (packets * len(shots))) {
 		chance, next, cost := 1.0, link.Share, 0

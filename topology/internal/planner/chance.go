@@ -20,6 +20,8 @@ type hop struct {
 	loss                  rules.Loss
 	// mixes is false at the source, whose mixing is counted once for all its links.
 	mixes bool
+	// These matter under a Hold. The flow's last hops end at a node that waits for the whole shot.
+	mayCancel, isLast bool
 }
 
 // A shotDamage is one way that a shot can go, and its chance.
@@ -38,14 +40,14 @@ type burstExposure struct {
 }
 
 // damage adds chance to a delivery: losses, and singular mixing unless q is 0.
-func (d delivery) damage(q, dimension int) shotDamage {
+func (d delivery) damage(q, dimension int, fly *onTheFly) shotDamage {
 	s := shotDamage{chance: 1, errorFlow: d.errorFlow, bursts: map[int]burstExposure{}}
 	taken := odds.Count{}
 	for _, dropper := range d.droppers {
-		left := s.survivors(q, dropper.segments, dropper.errors+dropper.clean, dropper.needs, odds.Count{})
+		left := s.survivors(q, fly, dropper.segments, dropper.errors+dropper.clean, dropper.needs, odds.Count{})
 		taken = taken.Plus(shortfall(q, left, dropper.needs))
 	}
-	left := s.survivors(q, d.segments, d.clean, dimension, taken)
+	left := s.survivors(q, fly, d.segments, d.clean, dimension, taken)
 	if d.throughOneDropper {
 		q = 0 // the source's mixing was counted at the dropper
 	}
@@ -61,8 +63,10 @@ func shortfall(q int, combinations odds.Count, needed int) odds.Count {
 
 // survivors returns what chance leaves of the dimensions that segments offer, less
 // those already taken. Along a segment the narrowest hop counts, and the segments'
-// losses add up.
-func (s shotDamage) survivors(q int, segments []segment, offered, needed int, taken odds.Count) odds.Count {
+// losses add up. Without a Hold, fly is nil.
+func (s shotDamage) survivors(
+	q int, fly *onTheFly, segments []segment, offered, needed int, taken odds.Count,
+) odds.Count {
 	surplus, width := max(0, offered-needed), 0
 	for _, segment := range segments {
 		width += segment.width
@@ -74,8 +78,16 @@ func (s shotDamage) survivors(q int, segments []segment, offered, needed int, ta
 		rank := odds.Exactly(segment.width)
 		for _, h := range segment.hops {
 			if h.loss.IsBursty() {
-				s.expose(h, odds.Exposure{Spare: h.packets - segment.width + share, Width: segment.width - share})
+				e := odds.Exposure{Spare: h.packets - segment.width + share, Width: segment.width - share}
+				if fly != nil && (h.mixes || !h.isLast) { // spare packets may come too early or too late to help
+					e.Spare, e.Flow, e.Packets = share, segment.width, h.packets
+				}
+				s.expose(h, e)
 				h.loss.Share, bursty = 0, true
+			}
+			if fly != nil {
+				rank = fly.cross(q, rank, h, segment.width)
+				continue
 			}
 			arrivals := odds.Arrivals(h.packets+h.sieved, h.loss.Share).Map(func(arrived int) int { return max(0, arrived-h.sieved) })
 			if h.mixes {
@@ -95,7 +107,8 @@ func (s shotDamage) survivors(q int, segments []segment, offered, needed int, ta
 // expose keeps the worse of a link's exposures, since its losses happen once.
 func (s shotDamage) expose(h hop, e odds.Exposure) {
 	if other, known := s.bursts[h.link]; known {
-		e = odds.Exposure{Spare: min(e.Spare, other.Spare), Width: max(e.Width, other.Width)}
+		e.Spare, e.Width, e.Flow = min(e.Spare, other.Spare), max(e.Width, other.Width), max(e.Flow, other.Flow)
+		e.Packets = h.packets
 	}
 	s.bursts[h.link] = burstExposure{odds.Bursts{Packets: h.sent, Loss: h.loss}, e}
 }

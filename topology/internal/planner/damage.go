@@ -26,6 +26,8 @@ type Planner struct {
 	forwardings map[shotShape][]forwarding
 	// bursts holds the last cost of each bursty link, which is slow to compute.
 	bursts map[odds.Bursts]burstCost
+	// fly is nil without a Hold.
+	fly *onTheFly
 }
 
 type burstCost struct {
@@ -38,6 +40,9 @@ func New(n *Network) *Planner {
 	p := &Planner{
 		Network: n, worst: n.worstScenarios(), typical: n.typicalScenarios(), firstPlainShot: n.firstPlainShot(),
 		deliveries: map[shotShape][]delivery{}, forwardings: map[shotShape][]forwarding{}, bursts: map[odds.Bursts]burstCost{},
+	}
+	if n.Hold != nil {
+		p.fly = &onTheFly{*n.Hold, map[odds.Backlog]odds.Count{}}
 	}
 	for _, attack := range n.Attacks {
 		if attack.inserts() {
@@ -96,7 +101,7 @@ func (p *Planner) shotDamages(ask question, s *scenario, shot int) []shotDamage 
 	if p.deliveries[shape] == nil {
 		p.deliveries[shape] = p.mix(*s, shape)
 	}
-	return []shotDamage{p.deliveries[shape][ask.sink].damage(ask.q, dimension(ask.code, shot))}
+	return []shotDamage{p.deliveries[shape][ask.sink].damage(ask.q, dimension(ask.code, shot), p.fly)}
 }
 
 // A damage is what a sink's shots or codewords suffer.

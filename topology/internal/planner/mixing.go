@@ -34,6 +34,12 @@ type shotFlow struct {
 	// how many each of them meets.
 	sieveArcs []sizedArc
 	sieved    []int
+	// lateness is by node: the part of the shot that passes before it has anything to mix.
+	// It is nil unless that is looked at.
+	lateness []float64
+	// Under a Hold, cancels is by link, and position is each node's in Order.
+	cancels  []bool
+	position []int
 }
 
 type sizedArc struct{ id, capacity int }
@@ -55,9 +61,18 @@ func (f *shotFlow) errorOrigin() int              { return f.origin() + 1 }
 func (f *shotFlow) kindOrigin(kind errorKind) int { return f.origin() + 2 + int(kind) }
 
 // newShotFlow takes a polluter's packets from each of its incoming links at
-// once if narrowed is set, and else from none.
-func newShotFlow(n *Network, s scenario, shape shotShape, narrowed bool) *shotFlow {
+// once if narrowed is set, and else from none. If delayed is set, sieves cost the links behind them their first turns.
+func newShotFlow(n *Network, s scenario, shape shotShape, narrowed, delayed bool) *shotFlow {
 	f := &shotFlow{Network: n, losses: s.losses, linkOf: map[int]int{}, tamperings: make([]tampering, n.Nodes)}
+	if n.Hold != nil {
+		f.cancels, f.position = n.mayCancel(), make([]int, n.Nodes)
+		for position, node := range n.Order {
+			f.position[node] = position
+		}
+	}
+	if delayed {
+		f.lateness = make([]float64, n.Nodes)
+	}
 	f.network = flow.New(f.kindOrigin(errorKinds))
 	f.network.Add(f.origin(), f.errorOrigin(), shape.room)
 	for kind := range errorKinds {
@@ -142,6 +157,11 @@ func (f *shotFlow) limitRelays(dimension int, sendsErrors []bool) {
 		hearsErrors := slices.ContainsFunc(inputs[node], func(from int) bool { return sendsErrors[from] })
 		if f.sieves(node) {
 			sendsErrors[node] = hearsErrors && f.sieve(node)
+		}
+		if f.lateness != nil {
+			f.delay(node)
+		}
+		if f.sieves(node) {
 			continue
 		}
 		sendsErrors[node] = sendsErrors[node] || hearsErrors
@@ -173,6 +193,9 @@ func (f *shotFlow) sieve(node int) (leaks bool) {
 	invalid := in.errors - in.byKind[validErrors]
 	f.sieveArcs, f.sieved = append(f.sieveArcs, sizedArc{f.passArcs[node], in.clean}), append(f.sieved, invalid)
 	passing := in.errors - min(invalid, f.CheckSymbols)
+	if removed := in.errors - passing; f.lateness != nil && removed > 0 {
+		f.lateness[node] += (1 - f.lateness[node]) * float64(removed) / float64(in.errors+in.clean)
+	}
 	if passing > 0 {
 		f.addErrors(node, validErrors, passing)
 	}
@@ -226,7 +249,7 @@ func (f *shotFlow) deliver(node int) delivery {
 	}
 	f.network.SetCapacity(f.sourceArc, unlimited)
 	d.clean = f.network.Augment(f.origin(), entry(node))
-	d.paths = f.describe(f.network.Paths(f.origin(), entry(node)))
+	d.paths = f.describe(f.network.Paths(f.origin(), entry(node)), node)
 	return d
 }
 
@@ -249,8 +272,8 @@ func (f *shotFlow) sendErrors(node int, wanted func(errorKind) bool) int {
 	return f.network.Augment(f.origin(), entry(node))
 }
 
-func (f *shotFlow) describe(all []flow.Path) paths {
-	p := paths{segments: f.segments(all), errorPackets: map[int]int{}}
+func (f *shotFlow) describe(all []flow.Path, end int) paths {
+	p := paths{segments: f.segments(all, end), errorPackets: map[int]int{}}
 	crossed, clean := map[int]bool{}, map[int]int{}
 	for _, path := range all {
 		for _, arc := range path.Arcs {
@@ -270,7 +293,7 @@ func (f *shotFlow) describe(all []flow.Path) paths {
 	return p
 }
 
-func (f *shotFlow) segments(paths []flow.Path) []segment {
+func (f *shotFlow) segments(paths []flow.Path, end int) []segment {
 	// Each path splits the groups that it crosses; group 0 has no path yet.
 	group, widths := map[int]int{}, []int{0}
 	for _, path := range paths {
@@ -286,22 +309,44 @@ func (f *shotFlow) segments(paths []flow.Path) []segment {
 	}
 	var segments []segment
 	index := map[int]int{}
-	for _, i := range slices.Sorted(maps.Keys(group)) {
+	links := slices.Sorted(maps.Keys(group))
+	if f.Hold != nil { // only then does the order of a segment's hops matter
+		slices.SortStableFunc(links, func(a, b int) int {
+			return f.position[f.Links[a].From] - f.position[f.Links[b].From]
+		})
+	}
+	for _, i := range links {
 		link := f.Links[i]
 		if _, known := index[group[i]]; !known {
 			index[group[i]], segments = len(segments), append(segments, segment{width: widths[group[i]]})
 		}
 		s := &segments[index[group[i]]]
-		s.hops = append(s.hops, hop{i, link.Capacity, f.packets[i], f.sievedOn[i], f.losses[i], link.From != f.Source})
+		s.hops = append(s.hops, hop{
+			link: i, sent: link.Capacity, packets: f.packets[i], sieved: f.sievedOn[i], loss: f.losses[i],
+			mixes: link.From != f.Source, mayCancel: f.Hold != nil && f.cancels[i], isLast: link.To == end,
+		})
 	}
 	return segments
 }
 
-// mix returns each sink's delivery. Which packets a polluter alters is not known,
-// so it keeps the better of two safe bounds: that each altered packet costs a
-// dimension, or that each incoming link loses them all.
+// mix returns each sink's delivery. Under a Hold, it keeps the better of two safe
+// bounds on what sieves cost: that each error that they meet costs a further
+// dimension, or that the links behind them lose their first turns.
 func (n *Network) mix(s scenario, shape shotShape) []delivery {
-	whole := newShotFlow(n, s, shape, false)
+	deliveries := n.mixPolluted(s, shape, false)
+	if n.Hold == nil || len(deliveries) == 0 || sum(deliveries[0].sieved) == 0 {
+		return deliveries
+	}
+	for i, delayed := range n.mixPolluted(s, shape, true) {
+		deliveries[i].lessOr(int(sum(deliveries[i].sieved)), delayed)
+	}
+	return deliveries
+}
+
+// mixPolluted does not know which packets a polluter alters, so it keeps the better of two
+// safe bounds: that each altered packet costs a dimension, or that each incoming link loses them all.
+func (n *Network) mixPolluted(s scenario, shape shotShape, delayed bool) []delivery {
+	whole := newShotFlow(n, s, shape, false, delayed)
 	deliveries, polluted := make([]delivery, len(n.Sinks)), 0
 	for i, sink := range n.Sinks {
 		deliveries[i] = whole.deliver(sink)
@@ -310,15 +355,19 @@ func (n *Network) mix(s scenario, shape shotShape) []delivery {
 		polluted += t.altered()
 	}
 	if polluted > 0 {
-		narrowed := newShotFlow(n, s, shape, true)
+		narrowed := newShotFlow(n, s, shape, true, delayed)
 		for i, sink := range n.Sinks {
-			d := &deliveries[i]
-			d.clean = max(0, d.clean-polluted)
-			// The altered packets may carry errors from further up, which still arrive.
-			if other := narrowed.deliver(sink); other.clean-(d.errors-other.errors) >= d.clean {
-				d.clean, d.paths = other.clean-(d.errors-other.errors), other.paths
-			}
+			deliveries[i].lessOr(polluted, narrowed.deliver(sink))
 		}
 	}
 	return deliveries
+}
+
+// lessOr takes some clean dimensions from a delivery, unless narrower links leave as many.
+func (d *delivery) lessOr(taken int, narrower delivery) {
+	d.clean = max(0, d.clean-taken)
+	// The packets that those links lack may carry errors, which still arrive.
+	if clean := narrower.clean - (d.errors - narrower.errors); clean >= d.clean {
+		d.clean, d.paths = clean, narrower.paths
+	}
 }

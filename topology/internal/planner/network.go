@@ -20,6 +20,8 @@ type Network struct {
 	Usual   Period
 	// Trees are the routes, if relays forward packets and do not mix them.
 	Trees []routing.Tree
+	// Hold is nil unless relays mix, and do not wait for whole shots.
+	Hold *rules.Hold
 	// CheckSymbols is the length of the keyed check. The sinks apply it, and so
 	// does each relay that Sieves marks.
 	CheckSymbols int

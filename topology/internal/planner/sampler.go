@@ -38,9 +38,9 @@ type sampler struct {
 	// treeOf is by route, and widths is by shot.
 	treeOf, widths []int
 	// The times of new codewords with their repairs, and those of whole repeats, are
-	// nil unless shots may be late. isLate is by link, for the current shot.
+	// nil unless shots may be late. inTime is by link: the turns of the current shot that are not.
 	stream, repeats *timing.Stream
-	isLate          []bool
+	inTime          []int
 
 	// latest is the last attempt, by sink and shot, and attempts counts them.
 	latest   [][]reception
@@ -49,12 +49,16 @@ type sampler struct {
 	// last until the next attempt.
 	length int
 	arena  []byte
+	// coefficients is scratch.
+	coefficients []byte
 }
 
 // A bundle is packets, with the tree that each follows under routing.
 type bundle struct {
 	packets [][]byte
 	trees   []int
+	// turns are those of the first packets, under a Hold. Any others are there from the shot's start.
+	turns []turn
 }
 
 // A sample is what a shot or a codeword suffered at one sink.
@@ -95,7 +99,7 @@ func newSampler(p *Planner, code *lilrs.Code, r Run) *sampler {
 		Planner: p, judge: p.judge(code, false), Run: r,
 		field: code.Field(), recoder: coding.NewRecoder(code.Field()), source: new(rand.PCG),
 		out: make([][]int, p.Nodes), attacks: make([][]int, p.Nodes), held: make([]bundle, p.Nodes),
-		lostLast: make([]bool, len(p.Links)), isLate: make([]bool, len(p.Links)),
+		lostLast: make([]bool, len(p.Links)), inTime: slices.Repeat([]int{unlimited}, len(p.Links)),
 	}
 	seed.Set(s.source, 1)
 	s.random = rand.New(s.source)
@@ -201,9 +205,11 @@ func (s *sampler) attempt(sizes []int, times *timing.Stream, codewordsLater floa
 	for shot, size := range sizes {
 		if times != nil {
 			times.Send(shot, size, s.widths[shot])
-			clear(s.isLate)
+			for link := range s.inTime {
+				s.inTime[link] = unlimited
+			}
 			for _, hop := range times.Late {
-				s.isLate[hop.Link] = true
+				s.inTime[hop.Link] = hop.InTime
 			}
 		}
 		s.send(shot, func(packets int) int { return rules.ShortShot(packets, size, s.widths[shot]) }, isRepair)

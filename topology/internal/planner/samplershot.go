@@ -11,7 +11,7 @@ func (s *sampler) send(shot int, part func(packets int) int, isRepair bool) {
 	dimension := s.code.Dimension(shot)
 	s.length = s.CheckSymbols + s.inserted + dimension
 	for node, b := range s.held {
-		s.held[node] = bundle{b.packets[:0], b.trees[:0]}
+		s.held[node] = bundle{b.packets[:0], b.trees[:0], b.turns[:0]}
 	}
 	source := &s.held[s.Source]
 	source.packets = s.appendZeros(source.packets, dimension)
@@ -22,23 +22,41 @@ func (s *sampler) send(shot int, part func(packets int) int, isRepair bool) {
 		*source = s.route(source.packets, part(len(s.treeOf)), isRepair)
 	}
 	for _, node := range s.Order {
+		if s.Hold != nil && s.out[node] != nil {
+			s.held[node].sortByTurn()
+		}
 		b := s.attack(node, shot, s.sieveAt(node))
+		if s.Traffic != nil && s.Traffic.Relays[node].WaitsForWholeShots {
+			b.turns = nil
+		}
 		for _, link := range s.out[node] {
-			if s.isLate[link] {
-				continue
-			}
-			to := &s.held[s.Links[link].To]
-			for i, tree := range b.trees {
-				if _, crosses := slices.BinarySearch(s.Trees[tree].Links, link); crosses && s.arrivals(link, 1) == 1 {
-					to.packets, to.trees = s.appendZeros(to.packets, 1), append(to.trees, tree)
-					copy(to.packets[len(to.packets)-1], b.packets[i])
-				}
-			}
-			if s.Trees == nil && len(b.packets) > 0 {
+			switch turns := part(s.Links[link].Capacity); {
+			case s.inTime[link] == 0 || len(b.packets) == 0:
+			case s.Trees != nil:
+				s.forwardOn(b, link)
+			case s.Hold != nil:
+				s.mixTurns(b, link, turns)
+			default:
+				to := &s.held[s.Links[link].To]
 				before := len(to.packets)
-				to.packets = s.appendZeros(to.packets, s.arrivals(link, part(s.Links[link].Capacity)))
+				to.packets = s.appendZeros(to.packets, s.arrivals(link, turns))
 				s.recoder.Recode(to.packets[before:], b.packets, s.source)
 			}
+		}
+	}
+}
+
+// forwardOn sends the packets whose trees cross a link.
+func (s *sampler) forwardOn(b bundle, link int) {
+	to, turns := &s.held[s.Links[link].To], 0
+	for i, tree := range b.trees {
+		if _, crosses := slices.BinarySearch(s.Trees[tree].Links, link); !crosses {
+			continue
+		}
+		turns++
+		if s.arrivals(link, 1) == 1 && turns <= s.inTime[link] {
+			to.packets, to.trees = s.appendZeros(to.packets, 1), append(to.trees, tree)
+			copy(to.packets[len(to.packets)-1], b.packets[i])
 		}
 	}
 }
@@ -92,6 +110,8 @@ func (s *sampler) sieveAt(node int) bundle {
 		return b
 	case s.Trees != nil:
 		return b.without(func(i int) bool { return !isZero(b.packets[i][:s.CheckSymbols]) })
+	case s.Hold != nil:
+		return s.sieveInOrder(b)
 	}
 	packets := b.packets[:s.field.Echelon(b.packets)]
 	return bundle{packets: packets[pivotsBefore(packets, s.CheckSymbols):]}
@@ -99,10 +119,10 @@ func (s *sampler) sieveAt(node int) bundle {
 
 // without removes forwarded packets in place.
 func (b bundle) without(unwanted func(i int) bool) bundle {
-	kept := bundle{b.packets[:0], b.trees[:0]}
+	kept := bundle{packets: b.packets[:0], trees: b.trees[:0]}
 	for i, tree := range b.trees {
 		if !unwanted(i) {
-			kept = bundle{append(kept.packets, b.packets[i]), append(kept.trees, tree)}
+			kept.packets, kept.trees = append(kept.packets, b.packets[i]), append(kept.trees, tree)
 		}
 	}
 	return kept
@@ -132,7 +152,7 @@ func (s *sampler) attack(node, shot int, b bundle) bundle {
 			sends += s.Links[link].Capacity
 		}
 		kept := max(0, min(min(s.recoder.Rank(b.packets), sends)-t.dropped, sends-t.forged))
-		b.packets = s.recoder.Subspace(s.appendZeros(nil, kept), b.packets, s.source)
+		b = bundle{packets: s.recoder.Subspace(s.appendZeros(nil, kept), b.packets, s.source)}
 	}
 	for _, i := range inserting {
 		a := s.Attacks[i]

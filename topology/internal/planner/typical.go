@@ -153,7 +153,8 @@ func lackingShares(failure float64, retries int, sampled []int) []float64 {
 // little room for the errors to be independent.
 func (p *Planner) wantedSamples(code *lilrs.Code, computed []TypicalCase, r Run) int {
 	isTree := len(p.Links) == p.Nodes-1
-	isExact := isTree && len(p.Attacks) == 0 && !slices.ContainsFunc(p.Usual.Losses, rules.Loss.IsBursty)
+	isExact := isTree && p.Hold == nil && len(p.Attacks) == 0 &&
+		!slices.ContainsFunc(p.Usual.Losses, rules.Loss.IsBursty)
 	fails := slices.ContainsFunc(computed, func(c TypicalCase) bool { return c.Failure >= rareFailure })
 	switch {
 	case p.inserted > code.PacketLength(0)-code.Dimension(0):
