@@ -285,7 +285,7 @@ func (r *Run) predict(s *report.Summary) {
 		sink := s.Sinks[expected.Name]
 		sink.PredictedGoodput, sink.PredictedLatency = expected.Goodput, expected.Latency
 		s.Sinks[expected.Name] = sink
-		if expected.Goodput == nil {
+		if expected.Goodput == nil && r.Tunnel == nil {
 			r.unplanned = append(r.unplanned,
 				fmt.Sprintf("The plan gives sink %q no goodput. %s", expected.Name, expected.WhyNoGoodput))
 		}

@@ -16,6 +16,7 @@ func (r *Run) addApplicationsView(s *report.Summary) {
 	if r.Tunnel == nil {
 		return
 	}
+	s.FillSeconds = nil // a tunnel pads a codeword, and does not wait for it to fill
 	s.Datagrams, s.Padding = r.Tunnel.Datagrams, &report.Padding{}
 	if room := int64(s.Codewords) * int64(coding.PayloadSize(r.Code)); room > 0 {
 		s.Padding = &report.Padding{Bytes: room - s.PayloadBytes, Share: 1 - float64(s.PayloadBytes)/float64(room)}
