@@ -20,8 +20,9 @@ type hop struct {
 	loss                  rules.Loss
 	// mixes is false at the source, whose mixing is counted once for all its links.
 	mixes bool
-	// These matter under a Hold. The flow's last hops end at a node that waits for the whole shot.
-	mayCancel, isLast bool
+	// These matter under a Hold. A hop is adjacent if it starts where the segment's
+	// previous one ends. The flow's last hops end at a node that waits for the whole shot.
+	mayCancel, isAdjacent, isLast bool
 }
 
 // A shotDamage is one way that a shot can go, and its chance.
@@ -76,6 +77,7 @@ func (s shotDamage) survivors(
 		// as spare packets, which the other segments then lack.
 		share, bursty := surplus*segment.width/width, false
 		rank := odds.Exactly(segment.width)
+		var hops []hop
 		for _, h := range segment.hops {
 			if h.loss.IsBursty() {
 				e := odds.Exposure{Spare: h.packets - segment.width + share, Width: segment.width - share}
@@ -86,8 +88,7 @@ func (s shotDamage) survivors(
 				h.loss.Share, bursty = 0, true
 			}
 			if fly != nil {
-				rank = fly.cross(q, rank, h, segment.width)
-				continue
+				hops = append(hops, h)
 			}
 			arrivals := odds.Arrivals(h.packets+h.sieved, h.loss.Share).Map(func(arrived int) int { return max(0, arrived-h.sieved) })
 			if h.mixes {
@@ -95,6 +96,9 @@ func (s shotDamage) survivors(
 			} else {
 				rank = odds.Rank(0, rank, arrivals)
 			}
+		}
+		if fly != nil {
+			rank = fly.rank(q, hops, segment.width, rank)
 		}
 		if bursty {
 			offered -= share

@@ -42,7 +42,7 @@ func New(n *Network) *Planner {
 		deliveries: map[shotShape][]delivery{}, forwardings: map[shotShape][]forwarding{}, bursts: map[odds.Bursts]burstCost{},
 	}
 	if n.Hold != nil {
-		p.fly = &onTheFly{*n.Hold, map[odds.Backlog]odds.Count{}}
+		p.fly = &onTheFly{*n.Hold, map[odds.Backlog]odds.Count{}, map[string]odds.Count{}}
 	}
 	for _, attack := range n.Attacks {
 		if attack.inserts() {

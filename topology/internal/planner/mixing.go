@@ -327,6 +327,7 @@ func (f *shotFlow) segments(paths []flow.Path, end int) []segment {
 		s.hops = append(s.hops, hop{
 			link: i, sent: link.Capacity, packets: f.packets[i], sieved: f.sievedOn[i], loss: f.losses[i],
 			mixes: link.From != f.Source, mayCancel: f.Hold != nil && f.cancels[i], isLast: link.To == end,
+			isAdjacent: len(s.hops) > 0 && f.Links[s.hops[len(s.hops)-1].link].To == link.From,
 		})
 	}
 	return segments

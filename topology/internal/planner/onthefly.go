@@ -1,6 +1,8 @@
 package planner
 
 import (
+	"fmt"
+
 	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/topology/internal/odds"
 )
@@ -8,22 +10,53 @@ import (
 // onTheFly bounds the rank that passes relays which do not wait for whole shots.
 type onTheFly struct {
 	hold rules.Hold
-	// backlogs holds the largest of each, which is slow to compute.
+	// These are slow to compute: the largest of each backlog, and the rank after each kind of segment.
 	backlogs map[odds.Backlog]odds.Count
+	ranks    map[string]odds.Count
+}
+
+// rank returns what passes a segment, given what would pass it in whole shots. Where
+// the formula leaves much less than that, a sample tells how much of the gap is real.
+func (o *onTheFly) rank(q int, hops []hop, width int, inWholeShots odds.Count) odds.Count {
+	const notableGap = 0.02
+	for i := range hops {
+		hops[i].link = 0 // so that segments of one kind share their result
+	}
+	kind := fmt.Sprint(q, width, hops)
+	if rank, isKnown := o.ranks[kind]; isKnown {
+		return rank
+	}
+	rank := odds.Exactly(width)
+	for _, h := range hops {
+		rank = o.cross(q, rank, h, width)
+	}
+	if inWholeShots.Mean()-rank.Mean() > notableGap*float64(width) {
+		if seen := o.sampleMissing(q, hops, width); seen != nil {
+			rest := func(part int) int { return width - part }
+			rank = rank.Map(rest).Tightened(seen).Map(rest)
+		}
+	}
+	for _, h := range hops {
+		if lead := o.hold.Ahead(width); h.mayCancel {
+			lost := odds.Cancellations(q, width-lead, lead).Map(func(lost int) int { return -lost })
+			rank = rank.Plus(lost).Map(func(rank int) int { return max(0, rank) })
+		}
+	}
+	o.ranks[kind] = rank
+	return rank
 }
 
 // cross returns the rank after a hop of a segment. It takes the dimensions that
 // are missing before the hop for the shot's first, which is worst: the turns that
 // would have carried them are then wasted, but for those that the hold saves.
 func (o *onTheFly) cross(q int, rank odds.Count, h hop, width int) odds.Count {
-	// The hold is so many of the segment's dimensions, or at least a part of the last of them.
-	begun := o.hold.Ahead(width)
+	// The lead is the hold in the segment's dimensions. It rounds up only if each of them has a turn to itself.
 	lead := width - (rules.WholeShot - o.hold).Ahead(width)
 	switch {
 	case !h.mixes:
 		q, lead = 0, width
 	case h.sent == width:
-		lead = begun
+		lead = o.hold.Ahead(width)
 	}
 	var after odds.Blend
 	for held, chance := range rank.All {
@@ -41,10 +74,6 @@ func (o *onTheFly) cross(q int, rank odds.Count, h hop, width int) odds.Count {
 		}
 		arrivals := o.backlogs[b].Map(func(backlog int) int { return max(0, usable-backlog) })
 		after.Add(odds.Rank(q, odds.Exactly(held), arrivals), chance)
-	}
-	if h.mayCancel {
-		lost := odds.Cancellations(q, width-begun, begun).Map(func(lost int) int { return -lost })
-		return after.Plus(lost).Map(func(rank int) int { return max(0, rank) })
 	}
 	return after.Count
 }

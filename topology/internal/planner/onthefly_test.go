@@ -41,6 +41,7 @@ func TestALittleHoldBuysBackWhatLossesCost(t *testing.T) {
 		assert.InDelta(t, rank, sampled, 0.15, "hold %v", hold)
 		bound := 32 - p.Worst(code, 0).MeanDeletions
 		assert.Less(t, bound, rank+0.05, "hold %v", hold)
+		assert.Greater(t, bound, rank-0.7, "hold %v", hold)
 		t.Logf("hold %v: sampled %.2f, bound %.2f", hold, sampled, bound)
 	}
 }
