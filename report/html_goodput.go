@@ -2,30 +2,22 @@ package report
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/internal/human"
 	"github.com/multishot-net/multishot/internal/plot"
+	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/topology"
 )
 
 // goodputFigure is nil if no sink has a step to draw.
 func (p page) goodputFigure() *pageFigure {
 	sinks, caveat := p.charted()
-	perStep := codewordsPerStep
-	hasTrace := slices.ContainsFunc(p.Topology.Links, func(l topology.Link) bool { return l.Trace != nil })
-	if p.Topology.Poisson {
-		perStep = poissonPerStep
-	} else if hasTrace {
-		perStep = tracePerStep
-	}
 	steps, fastest, maxFlows := make([][]goodputStep, len(sinks)), 0.0, p.maxFlows()
 	for i, sink := range sinks {
-		steps[i] = averaging{
-			codeword: float64(coding.PayloadSize(p.code)), codewords: float64(perStep),
-			limit: maxFlows[sink.Name] / 8, events: p.feltEvents(sink), isFine: hasTrace,
-		}.steps(sink.Timeline)
+		steps[i] = p.goodputSteps(sink, maxFlows[sink.Name])
 		for _, step := range steps[i] {
 			fastest = max(fastest, step.rate())
 		}
@@ -62,7 +54,7 @@ func (p page) goodputFigure() *pageFigure {
 	for _, event := range p.Events {
 		chart.Events = append(chart.Events, plot.Event{X: event.Seconds / time.Size, Text: event.Text})
 	}
-	caption := fmt.Sprintf("The payload that a sink decoded, from its first decoding on. Each step is a mean over %d codewords or more, where there are as many between two events.", perStep)
+	caption := fmt.Sprintf("The payload that a sink decoded, from its first decoding on. Each step is a mean over %d codewords or more, where there are as many between two events.", p.codewordsPerStep())
 	caption += " A backlog that is decoded at once is drawn earlier, within the links' speed."
 	if len(p.Events) > 0 {
 		caption += " An event is marked when the first codeword that met it left the source, so a sink feels it one latency later."
@@ -75,6 +67,48 @@ func (p page) goodputFigure() *pageFigure {
 		chart.X.Include = append(chart.X.Include, p.Seconds/time.Size)
 	}
 	return &pageFigure{"goodput", caption + caveat, chart.WriteSVG}
+}
+
+func (p page) hasTrace() bool {
+	return slices.ContainsFunc(p.Topology.Links, func(l topology.Link) bool { return l.Trace != nil })
+}
+
+func (p page) codewordsPerStep() int {
+	if p.Topology.Poisson {
+		return poissonPerStep
+	}
+	if p.hasTrace() {
+		return tracePerStep
+	}
+	return codewordsPerStep
+}
+
+func (p page) goodputSteps(sink pageSink, maxFlow float64) []goodputStep {
+	return averaging{
+		codeword: float64(coding.PayloadSize(p.code)), codewords: float64(p.codewordsPerStep()),
+		limit: maxFlow / 8, events: p.feltEvents(sink), isFine: p.hasTrace(),
+	}.steps(sink.Timeline)
+}
+
+// Delivery smooths a sink's Timeline as the report's figure of goodput does: the slope between
+// two samples is one step of that figure. It is empty if the run has too little to draw.
+func Delivery(s *Summary, t *topology.Topology, sink string) (curve []Sample, err error) {
+	p := page{Summary: s, Topology: t}
+	if p.code, err = lilrs.New(lilrs.Params(t.Code)); err != nil {
+		return nil, err
+	}
+	if !p.hasGoodput() {
+		return nil, nil
+	}
+	bytes := 0.0
+	for i, step := range p.goodputSteps(pageSink{sink, s.Sinks[sink]}, p.maxFlows()[sink]) {
+		if i == 0 {
+			curve = []Sample{{Seconds: step.from}}
+		}
+		bytes += step.bytes
+		curve = append(curve, Sample{step.to, int64(math.Round(bytes))})
+	}
+	return curve, nil
 }
 
 func (p page) feltEvents(sink pageSink) (spans [][2]float64) {

@@ -34,18 +34,20 @@ type scale struct {
 	Axis
 	low, high float64
 	from, to  float64
-	ticks     []tick
+	// length is the room for a vertical axis's name.
+	length float64
+	ticks  []tick
 }
 
-// shows tells whether a value has a place on the axis.
-func (a Axis) shows(v float64) bool {
+// Shows tells whether a value has a place on the axis.
+func (a Axis) Shows(v float64) bool {
 	return !math.IsNaN(v) && !math.IsInf(v, 0) && (!a.Log || v > 0)
 }
 
 func (a Axis) fit(values []float64) *scale {
-	s := &scale{Axis: a, low: math.Inf(1), high: math.Inf(-1)}
+	s := &scale{Axis: a, length: areaHeight, low: math.Inf(1), high: math.Inf(-1)}
 	for _, v := range slices.Concat(values, a.Include, a.Ticks) {
-		if a.shows(v) {
+		if a.Shows(v) {
 			s.low, s.high = min(s.low, v), max(s.high, v)
 		}
 	}
@@ -78,7 +80,7 @@ func (s *scale) fitTicks() {
 		s.low, s.high = s.low-reach, s.high+reach
 	}
 	for _, v := range slices.Sorted(slices.Values(s.Ticks)) {
-		if s.shows(v) {
+		if s.Shows(v) {
 			s.ticks = append(s.ticks, tick{v, number(v)})
 		}
 	}
@@ -139,9 +141,14 @@ func powerOfTen(power int) string {
 	if power >= 0 && power <= 3 {
 		return number(math.Pow10(power))
 	}
-	raise := strings.NewReplacer("-", "⁻", "0", "⁰", "1", "¹", "2", "²", "3", "³", "4", "⁴",
-		"5", "⁵", "6", "⁶", "7", "⁷", "8", "⁸", "9", "⁹")
-	return "10" + raise.Replace(strconv.Itoa(power))
+	return "10" + translate(number(float64(power)), exponents, superscripts)
+}
+
+const exponents, superscripts = "−0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
+
+// translate replaces each letter of one alphabet by that of another.
+func translate(text, from, to string) string {
+	return strings.Map(func(r rune) rune { return []rune(to)[slices.Index([]rune(from), r)] }, text)
 }
 
 // pixel places a value, and holds one outside the range at the nearer end.
@@ -217,7 +224,7 @@ func (s *scale) drawCategories(c *Canvas, top float64) (bottom float64) {
 }
 
 // nameBeside returns the lines of a vertical axis's name.
-func (s *scale) nameBeside() []string { return Font{}.wrap(s.Label, areaHeight, labelLines) }
+func (s *scale) nameBeside() []string { return Font{}.wrap(s.Label, s.length, labelLines) }
 
 // roomBeside is the width of a vertical axis's name and labels.
 func (s *scale) roomBeside() float64 {

@@ -1,16 +1,8 @@
-// Package plot draws charts as small SVG files that need no style sheet,
-// script or embedded font.
+// Package plot lays out charts and graphs. It writes them as small SVG files that
+// need no style sheet or script, and charts also as PDF.
 package plot
 
-import (
-	"bytes"
-	"encoding/xml"
-	"fmt"
-	"io"
-	"math"
-	"strconv"
-	"strings"
-)
+import "math"
 
 // Color is an SVG colour.
 type Color string
@@ -48,6 +40,9 @@ type Style struct {
 	Opacity float64
 	// Line is the stroke's pattern; zero is solid.
 	Line Line
+	// dashes, if any, replace those of Line, and start that far into their pattern.
+	dashes []float64
+	phase  float64
 	// Tip is shown when the pointer rests on the shape.
 	Tip string
 }
@@ -73,109 +68,52 @@ type Font struct {
 
 const fontSize = 12
 
+// A shape is a text, a circle, straight segments through places, or a curve.
+type shape struct {
+	places []XY
+	closed bool
+	radius float64
+	// path is SVG path data. Only graphs have it.
+	path  string
+	style Style
+	text  string
+	font  Font
+}
+
 // Canvas collects shapes. The zero value is empty.
-type Canvas struct{ body bytes.Buffer }
+type Canvas struct{ shapes []shape }
 
 // Text draws one line, centred vertically on its place.
 func (c *Canvas) Text(at XY, text string, font Font) {
-	if text == "" {
-		return
+	if text != "" {
+		c.shapes = append(c.shapes, shape{places: []XY{at}, text: text, font: font})
 	}
-	c.body.WriteString("<text")
-	if font.Size != 0 {
-		c.attribute("font-size", pixels(font.Size))
-	}
-	c.attribute("x", pixels(at.X))
-	c.attribute("y", pixels(at.Y+0.35*font.size()))
-	c.attribute("text-anchor", string(font.Anchor))
-	c.attribute("fill", string(font.Color))
-	if font.Bold {
-		c.attribute("font-weight", "bold")
-	}
-	if font.Upwards {
-		c.attribute("transform", "rotate(-90 "+at.String()+")")
-	}
-	c.body.WriteString(">" + escape(text) + "</text>\n")
 }
 
+// baseline is how far a text's baseline lies below its place.
+func (f Font) baseline() float64 { return 0.35 * f.size() }
+
 // Line draws straight segments through the places.
-func (c *Canvas) Line(style Style, places ...XY) { c.Path(segments(places), style) }
+func (c *Canvas) Line(style Style, places ...XY) {
+	c.shapes = append(c.shapes, shape{places: places, style: style})
+}
 
 // Polygon draws a closed outline through the places.
-func (c *Canvas) Polygon(style Style, places ...XY) { c.Path(segments(places)+"Z", style) }
+func (c *Canvas) Polygon(style Style, places ...XY) {
+	c.shapes = append(c.shapes, shape{places: places, closed: true, style: style})
+}
 
 // Box draws the rectangle between two opposite corners.
 func (c *Canvas) Box(a, b XY, style Style) { c.Polygon(style, a, XY{b.X, a.Y}, b, XY{a.X, b.Y}) }
 
 // Circle draws a circle.
 func (c *Canvas) Circle(centre XY, radius float64, style Style) {
-	fmt.Fprintf(&c.body, `<circle cx="%s" cy="%s" r="%s"`, pixels(centre.X), pixels(centre.Y), pixels(radius))
-	c.paint("circle", style)
+	c.shapes = append(c.shapes, shape{places: []XY{centre}, radius: radius, style: style})
 }
 
 // Path draws SVG path data.
 func (c *Canvas) Path(data string, style Style) {
-	c.body.WriteString("<path")
-	c.attribute("d", data)
-	c.paint("path", style)
+	c.shapes = append(c.shapes, shape{path: data, style: style})
 }
 
-func (c *Canvas) paint(element string, style Style) {
-	if style.Fill == "" {
-		style.Fill = "none"
-	}
-	c.attribute("fill", string(style.Fill))
-	c.attribute("stroke", string(style.Stroke))
-	if style.Width != 0 {
-		c.attribute("stroke-width", pixels(style.Width))
-	}
-	if style.Opacity != 0 {
-		c.attribute("opacity", pixels(style.Opacity))
-	}
-	c.attribute("stroke-dasharray", dashes[style.Line])
-	if style.Tip == "" {
-		c.body.WriteString("/>\n")
-		return
-	}
-	fmt.Fprintf(&c.body, "><title>%s</title></%s>\n", escape(style.Tip), element)
-}
-
-func (c *Canvas) attribute(name, value string) {
-	if value != "" {
-		c.body.WriteString(" " + name + `="` + escape(value) + `"`)
-	}
-}
-
-// WriteSVG writes the shapes on a white page. The result is a whole file, and
-// may also stand inside HTML. It turns hinting off, which would round each
-// glyph to whole pixels and make a text wider than Font.Width allows for.
-func (c *Canvas) WriteSVG(w io.Writer, size XY, title string) error {
-	_, err := fmt.Fprintf(w, `<svg xmlns="http://www.w3.org/2000/svg" width="%[1]s" height="%[2]s" viewBox="0 0 %[1]s %[2]s"`+
-		` role="img" aria-label="%[3]s" font-family="Helvetica, Arial, sans-serif" font-size="%[4]d" fill="%[5]s" stroke-linejoin="round"`+
-		` text-rendering="geometricPrecision">`+
-		"\n"+`<rect width="%[1]s" height="%[2]s" fill="%[6]s"/>`+"\n%[7]s</svg>\n",
-		pixels(math.Ceil(size.X)), pixels(math.Ceil(size.Y)), escape(title), fontSize, Ink, White, c.body.Bytes())
-	return err
-}
-
-// String gives the place as path data.
-func (p XY) String() string { return pixels(p.X) + " " + pixels(p.Y) }
-
-func segments(places []XY) string {
-	var data strings.Builder
-	command := "M"
-	for _, place := range places {
-		data.WriteString(command + place.String())
-		command = "L"
-	}
-	return data.String()
-}
-
-func pixels(v float64) string { return strconv.FormatFloat(math.Round(v*10)/10, 'f', -1, 64) }
-
-// escape also replaces what XML cannot hold, such as control characters.
-func escape(text string) string {
-	var escaped strings.Builder
-	_ = xml.EscapeText(&escaped, []byte(text)) // a Builder never fails
-	return escaped.String()
-}
+func (p XY) distance(to XY) float64 { return math.Hypot(to.X-p.X, to.Y-p.Y) }

@@ -19,6 +19,11 @@ type Chart struct {
 	Below *Chart
 	// Width is in pixels; zero suits a page's full width.
 	Width float64
+	// Ties says how series stay visible where they coincide.
+	Ties Ties
+
+	// height is that of the frame; zero is the usual one.
+	height float64
 }
 
 // Series is a set of points. With neither Line nor Marker it gets a solid line
@@ -37,9 +42,13 @@ type Point struct {
 	X, Y float64
 	// Low and High are the ends of an error bar, drawn if they differ.
 	Low, High float64
+	// Left and Right are those of a horizontal one.
+	Left, Right float64
 	// Limit says that Y is only an upper limit. Such a point gets an open
 	// triangle and no line.
 	Limit bool
+	// Bare leaves out the marker.
+	Bare bool
 	// Radius is that of the marker; zero is the usual one.
 	Radius float64
 	Tip    string
@@ -68,16 +77,23 @@ const (
 
 // WriteSVG draws the chart.
 func (ch Chart) WriteSVG(w io.Writer) error {
-	var c Canvas
+	c, size := ch.layOut()
+	return c.WriteSVG(w, size, cmp.Or(ch.Title, ch.description()))
+}
+
+func (ch Chart) description() string { return ch.Y.Label + " against " + ch.X.Label }
+
+func (ch Chart) layOut() (c *Canvas, size XY) {
+	c = new(Canvas)
 	width := cmp.Or(ch.Width, chartWidth)
-	below := ch.draw(&c, XY{0, c.heading(ch.Title, width)}, width)
+	below := ch.draw(c, XY{0, c.heading(ch.Title, width)}, width)
 	charts := []Chart{ch}
 	if ch.Below != nil {
 		charts = append(charts, *ch.Below)
 	}
-	below = legend(&c, charts, below, width)
-	below = nameEvents(&c, ch.Events, below, width)
-	return c.WriteSVG(w, XY{width, below + margin/2}, cmp.Or(ch.Title, ch.Y.Label+" against "+ch.X.Label))
+	below = legend(c, charts, below, width)
+	below = nameEvents(c, ch.Events, below, width)
+	return c, XY{width, below + margin/2}
 }
 
 // draw draws the axes and the data from a top left corner, and returns the bottom edge.
@@ -90,14 +106,16 @@ func (ch Chart) draw(c *Canvas, corner XY, width float64) float64 {
 	if len(ch.Regions) > 0 {
 		gap = 0
 	}
+	y.length = cmp.Or(ch.height, areaHeight)
 	room := y.roomBeside()
 	var lowerY *scale
 	if ch.Below != nil {
 		_, lowerY = ch.Below.scales()
 		room = max(room, lowerY.roomBeside())
 	}
-	left, right, bottom := corner.X+margin/2+room, corner.X+width-max(margin, x.overhang()), top+areaHeight
-	x.from, x.to, y.from, y.to = left+gap, right-gap, bottom-gap, top+gap
+	left, right, bottom := corner.X+margin/2+room, corner.X+width-max(margin, x.overhang()), top+y.length
+	side := max(gap, ch.roomForTies())
+	x.from, x.to, y.from, y.to = left+side, right-side, bottom-gap, top+gap
 	for i, region := range ch.Regions {
 		region.withDefaults(i).draw(c, x, y)
 	}
@@ -108,9 +126,7 @@ func (ch Chart) draw(c *Canvas, corner XY, width float64) float64 {
 	below := x.drawBelow(c, top, bottom)
 	c.Box(XY{left, top}, XY{right, bottom}, Style{Stroke: Grey})
 	markEvents(c, ch.Events, x, top, bottom)
-	for i, series := range ch.Series {
-		series.withDefaults(i).draw(c, x, y)
-	}
+	ch.drawSeries(c, x, y)
 	if lowerY == nil {
 		return below
 	}
@@ -119,9 +135,7 @@ func (ch Chart) draw(c *Canvas, corner XY, width float64) float64 {
 	lowerY.drawBeside(c, left, right)
 	below = x.drawBelow(c, top, bottom)
 	c.Box(XY{left, top}, XY{right, bottom}, Style{Stroke: Grey})
-	for i, series := range ch.Below.Series {
-		series.withDefaults(i).draw(c, x, lowerY)
-	}
+	ch.Below.drawSeries(c, x, lowerY)
 	return below
 }
 
@@ -138,7 +152,7 @@ func legend(c *Canvas, charts []Chart, top, width float64) float64 {
 		for i, s := range ch.Series {
 			s = s.withDefaults(i)
 			keys = add(keys, Key{Name: s.Name, Color: s.Color, Line: s.Line, Marker: s.Marker})
-			if slices.ContainsFunc(s.Points, func(p Point) bool { return p.Limit && ch.Y.shows(p.Y) }) {
+			if slices.ContainsFunc(s.Points, func(p Point) bool { return p.Limit && ch.Y.Shows(p.Y) }) {
 				limits = []Key{{Name: "upper limit", Color: Grey, Marker: limitMark}}
 			}
 		}
@@ -159,6 +173,9 @@ func (ch Chart) scales() (x, y *scale) {
 			xs, ys = append(xs, p.X), append(ys, p.Y)
 			if p.Low != p.High {
 				ys = append(ys, p.Low, p.High)
+			}
+			if p.Left != p.Right {
+				xs = append(xs, p.Left, p.Right)
 			}
 		}
 	}
@@ -202,52 +219,4 @@ func (r Region) draw(c *Canvas, x, y *scale) {
 	}
 	step(len(r.Tops), -1)
 	c.Polygon(Style{Fill: r.Color, Stroke: Silver, Tip: r.Name}, outline...)
-}
-
-func (s Series) withDefaults(position int) Series {
-	s.Color = cmp.Or(s.Color, Nth(position))
-	if s.Line == NoLine && s.Marker == NoMarker {
-		s.Line, s.Marker = Solid, NthMarker(position)
-	}
-	return s
-}
-
-func (s Series) draw(c *Canvas, x, y *scale) {
-	s.drawLine(c, x, y)
-	for _, p := range s.Points {
-		if !x.shows(p.X) || !y.shows(p.Y) {
-			continue
-		}
-		at, marker := XY{x.pixel(p.X), y.pixel(p.Y)}, s.Marker
-		if p.Limit {
-			marker = limitMark
-		} else if p.Low < p.High {
-			c.errorBar(at.X, y.pixel(p.Low), y.pixel(p.High), s.Color)
-		}
-		c.Mark(marker, at, cmp.Or(p.Radius, markerRadius), s.Color, p.Tip)
-	}
-}
-
-func (s Series) drawLine(c *Canvas, x, y *scale) {
-	var run []XY
-	flush := func() {
-		if len(run) > 1 && s.Line != NoLine {
-			c.Line(s.Line.style(s.Color), run...)
-		}
-		run = nil
-	}
-	for _, p := range s.Points {
-		if p.Limit || !x.shows(p.X) || !y.shows(p.Y) {
-			flush()
-			continue
-		}
-		run = append(run, XY{x.pixel(p.X), y.pixel(p.Y)})
-	}
-	flush()
-}
-
-func (c *Canvas) errorBar(x, low, high float64, color Color) {
-	const half = 3
-	c.Path(segments([]XY{{x, low}, {x, high}})+segments([]XY{{x - half, low}, {x + half, low}})+
-		segments([]XY{{x - half, high}, {x + half, high}}), Style{Stroke: color})
 }

@@ -13,7 +13,14 @@ const (
 	Dotted
 )
 
-var dashes = map[Line]string{Dashed: "6 4", DashDotted: "9 3 2 3", LongDashed: "15 3", Dotted: "2 3"}
+var dashes = [...][]float64{Dashed: {6, 4}, DashDotted: {9, 3, 2, 3}, LongDashed: {15, 3}, Dotted: {2, 3}}
+
+func (s Style) pattern() []float64 {
+	if s.dashes != nil {
+		return s.dashes
+	}
+	return dashes[s.Line]
+}
 
 // NthLine returns the pattern of the series at that position, which tells it
 // apart in black and white. It is never Dotted.

@@ -114,7 +114,7 @@ func TestRegionCoversItsCells(t *testing.T) {
 	var c Canvas
 	identity := &scale{low: -1, high: 9, from: -1, to: 9}
 	Region{Tops: []int{2, 2, 0}}.draw(&c, identity, identity)
-	assert.Contains(t, c.body.String(), "L-0.5 2.5L1.5 2.5L1.5 0.5L2.5 0.5L2.5 -0.5Z")
+	assert.Contains(t, c.shapes[0].pathData(), "L-0.5 2.5L1.5 2.5L1.5 0.5L2.5 0.5L2.5 -0.5Z")
 }
 
 func TestBarsAreStacked(t *testing.T) {

@@ -19,6 +19,7 @@ type keyName struct{ name, unit string }
 // keyNames are by a key's path, without the node or link that it belongs to.
 var keyNames = map[string]keyName{
 	"load":               {"offered load", "%"},
+	"max_latency":        {"latency budget", ""},
 	"window":             {"queue of each link", "shots"},
 	"code.q":             {"field size q", ""},
 	"code.m":             {"extension degree m", ""},
@@ -77,9 +78,9 @@ func (a Axis) name() keyName {
 	return named
 }
 
-// caption names a point for a legend.
-func (g Grid) caption(point int) string {
-	parts := g.Values(point)
+// caption names a value of each axis for a legend.
+func (g Grid) caption(values []string) string {
+	parts := slices.Clone(values)
 	for i, axis := range g {
 		if !axis.hasNames() {
 			parts[i] = axis.name().name + ": " + parts[i]
@@ -174,7 +175,8 @@ func (a Axis) horizontal() (axis plot.Axis, places []float64) {
 	}
 	axis.Include = places
 	axis.Integer = !slices.ContainsFunc(places, func(x float64) bool { return x != math.Trunc(x) })
-	if axis.Log = multiplies(places); axis.Log {
+	axis.Log = multiplies(places)
+	if axis.Log {
 		axis.Ticks = places
 	}
 	return axis, places

@@ -137,7 +137,7 @@ func (r *Result) comparisonFigures(rows []Row) map[string]func(io.Writer) error 
 	for other, own := range byOthers {
 		name, title := "compare.svg", r.Name
 		if len(others) > 0 {
-			name, title = fmt.Sprintf("compare-%d.svg", other+1), title+", "+others.caption(other)
+			name, title = fmt.Sprintf("compare-%d.svg", other+1), title+", "+others.caption(others.Values(other))
 		}
 		files[name] = slice.comparisonFigure(title, own).WriteSVG
 	}
@@ -164,7 +164,7 @@ func (r *Result) comparisonFigure(title string, rows []Row) plot.Panels {
 		figure.Note = "Each point is that of the sink that fares worst. " + figure.Note
 	}
 	if len(r.Grid) > 1 {
-		figure.Note += " Schemes stand a little apart, so that ties show."
+		figure.Note += " Markers that tie stand side by side."
 	}
 	if slices.ContainsFunc(rows, Row.isUnpaced) {
 		figure.Note += " " + unpacedNote
@@ -187,24 +187,7 @@ func spansDecades(chart plot.Chart) bool {
 	return high > 30*low
 }
 
-// worstSinks keeps one row of each point. A sink that lacks the measure is the worst.
-func worstSinks(rows []Row, m measure, moreIsBetter bool) (worst []Row) {
-	badness := func(row Row) float64 {
-		switch value := m.of(row).Value; {
-		case value == nil:
-			return math.Inf(1)
-		case moreIsBetter:
-			return -*value
-		default:
-			return *value
-		}
-	}
-	for _, row := range rows {
-		if last := len(worst) - 1; last < 0 || worst[last].Point != row.Point {
-			worst = append(worst, row)
-		} else if badness(row) > badness(worst[last]) {
-			worst[last] = row
-		}
-	}
-	return worst
+// worstSinks keeps one row of each point.
+func worstSinks(rows []Row, m measure, moreIsBetter bool) []Row {
+	return worstOf(rows, moreIsBetter, func(row Row) (int, float64) { return row.Point, m.of(row).point(1).Y })
 }

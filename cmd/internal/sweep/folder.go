@@ -75,7 +75,7 @@ func writeJSON[T Study | record](path string, value *T) error {
 }
 
 // readJSON fills in what it can, even if a field has the wrong type.
-func readJSON[T Study | record](path string, value *T) error {
+func readJSON[T Study | record | report.Summary](path string, value *T) error {
 	data, err := os.ReadFile(path)
 	if err != nil {
 		return err

@@ -1,7 +1,6 @@
 package sweep
 
 import (
-	"cmp"
 	"io"
 	"math"
 	"path/filepath"
@@ -60,12 +59,17 @@ func (r *Result) linearChart(rows []Row, m measure) plot.Chart {
 			largest = max(largest, *value)
 		}
 	}
-	unit := m.unit(largest)
-	y := plot.Axis{Label: m.label, Include: []float64{0}}
-	if unit.Name != "" {
-		y.Label += " (" + unit.Name + ")"
-	}
+	y, unit := m.axis(largest)
 	return r.chart(rows, y, func(row Row) plot.Point { return m.of(row).point(unit.Size) })
+}
+
+// axis starts at 0, in the unit that suits the largest value.
+func (m measure) axis(largest float64) (plot.Axis, human.Unit) {
+	axis, unit := plot.Axis{Label: m.label, Include: []float64{0}}, m.unit(largest)
+	if unit.Name != "" {
+		axis.Label += " (" + unit.Name + ")"
+	}
+	return axis, unit
 }
 
 // logChart shows a point without failures as its upper limit.
@@ -92,60 +96,11 @@ func (e Estimate) point(unit float64) plot.Point {
 // chart runs along the first axis, with a series for each point of the others.
 func (r *Result) chart(rows []Row, y plot.Axis, height func(Row) plot.Point) plot.Chart {
 	x, places := r.Grid[0].horizontal()
-	chart := plot.Chart{X: x, Y: y, Series: make([]plot.Series, r.Grid[1:].Points())}
-	for _, row := range rows {
-		point := row.Point - 1
-		p, series := height(row), &chart.Series[point/len(places)]
-		p.X, p.Tip = places[point%len(places)], r.Grid.Label(point)+": "+human.Number(p.Y)
-		series.Name, series.Points = r.Grid[1:].caption(point/len(places)), append(series.Points, p)
+	marks := make([]mark, len(rows))
+	for i, row := range rows {
+		p := height(row)
+		p.X = places[(row.Point-1)%len(places)]
+		marks[i] = mark{r.Grid.Values(row.Point - 1), p}
 	}
-	for i := range chart.Series {
-		series := &chart.Series[i]
-		slices.SortStableFunc(series.Points, func(a, b plot.Point) int { return cmp.Compare(a.X, b.X) })
-		if len(x.Categories) > 0 {
-			// No line joins values that have no order, so the series stand side by side.
-			series.Marker = plot.NthMarker(i)
-			for j := range series.Points {
-				series.Points[j].X += 0.5 * ((float64(i)+0.5)/float64(len(chart.Series)) - 0.5)
-			}
-		}
-	}
-	if r.IsComparison() && len(x.Categories) == 0 && len(places) <= mostSpread {
-		spread(&chart, places)
-	}
-	uncover(chart.Series)
-	return chart
-}
-
-// mostSpread is the most values of an axis that leave room to spread the series.
-const mostSpread = 12
-
-// spread moves the series a little apart, since schemes often tie.
-func spread(chart *plot.Chart, places []float64) {
-	const step = 0.011 // of the axis
-	low, high := slices.Min(places), slices.Max(places)
-	chart.X.Ticks = places
-	for i, series := range chart.Series {
-		shift := step * (float64(i) - float64(len(chart.Series)-1)/2)
-		for j := range series.Points {
-			if x := &series.Points[j].X; chart.X.Log {
-				*x *= math.Pow(high/low, shift)
-			} else {
-				*x += (high - low) * shift
-			}
-		}
-	}
-}
-
-// uncover enlarges the markers that a later series would hide.
-func uncover(all []plot.Series) {
-	const usual, step, largest = 3.5, 2, 9.5
-	above := map[plot.XY]float64{}
-	for _, series := range slices.Backward(all) {
-		for i, p := range series.Points {
-			at := plot.XY{X: p.X, Y: p.Y}
-			series.Points[i].Radius = min(usual+step*above[at], largest)
-			above[at]++
-		}
-	}
+	return r.Grid.chart(x, y, 0, plot.SideBySide, marks)
 }

@@ -1,0 +1,65 @@
+package plot
+
+import (
+	"bytes"
+	"io"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+func coinciding(ties Ties) Chart {
+	chart := Chart{Title: "a title", Ties: ties, X: Axis{Ticks: []float64{1, 2}}, Y: Axis{Log: true}}
+	for range 3 {
+		points := []Point{{X: 1, Y: 1e-9}, {X: 2, Y: 0.1}}
+		chart.Series = append(chart.Series, Series{Marker: Circle, Line: Solid, Points: points})
+	}
+	return chart
+}
+
+func TestTiedMarkersStandSideBySideAroundTheirValue(t *testing.T) {
+	p := drawn(t, coinciding(SideBySide).WriteSVG)
+	require.Len(t, p.Circles, 6)
+	for i, shift := range []float64{-tiePitch, 0, tiePitch} {
+		assert.InDelta(t, p.text(t, "1").X+shift, p.Circles[2*i].X, 0.11)
+		assert.InDelta(t, p.Circles[0].Y, p.Circles[2*i].Y, 0.01)
+	}
+}
+
+func TestNestedMarkersKeepTheirPlaceAndLinesTakeTurns(t *testing.T) {
+	c, _ := coinciding(Nested).layOut()
+	var radii, phases []float64
+	centres := map[XY]bool{}
+	for _, s := range c.shapes {
+		if s.radius > 0 {
+			radii, centres[s.places[0]] = append(radii, s.radius), true
+		} else if s.style.dashes != nil {
+			assert.Equal(t, []float64{6, 12}, s.style.dashes)
+			phases = append(phases, s.style.phase-s.places[0].X)
+		}
+	}
+	assert.Len(t, centres, 2)
+	assert.Equal(t, []float64{7.5, 7.5, 5.5, 5.5, 3.5, 3.5}, radii)
+	assert.InDeltaSlice(t, []float64{18, 12, 6}, phases, 1e-9)
+}
+
+func TestPrintHasAColumnsWidthAndNoTitle(t *testing.T) {
+	var svg strings.Builder
+	require.NoError(t, coinciding(Nested).PrintSVG(&svg))
+	assert.Contains(t, svg.String(), `width="252pt"`)
+	assert.NotContains(t, svg.String(), "a title")
+
+	var pdf, again bytes.Buffer
+	require.NoError(t, coinciding(Nested).PrintPDF(&pdf))
+	assert.Regexp(t, `/MediaBox \[ 0 0 252\.00 `, pdf.String())
+	assert.Contains(t, pdf.String(), "/FontFile2")
+	require.NoError(t, coinciding(Nested).PrintPDF(&again))
+	assert.True(t, bytes.Equal(pdf.Bytes(), again.Bytes()), "the same chart gives the same file")
+}
+
+func TestPDFRefusesALetterThatItWouldLose(t *testing.T) {
+	require.NoError(t, Chart{X: Axis{Label: "Zürich → Łódź, γ in µs"}}.PrintPDF(io.Discard))
+	assert.ErrorContains(t, Chart{X: Axis{Label: "東京"}}.PrintPDF(io.Discard), "has no '東'")
+}
