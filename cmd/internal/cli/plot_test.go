@@ -25,10 +25,11 @@ func TestPlotDrawsAnOutageOverTime(t *testing.T) {
 		points := chart.Series[0].Points
 		return points[slices.IndexFunc(points, func(p plot.Point) bool { return p.X >= seconds })].Y
 	}
-	// A link carries 100 kB/s. Of a codeword's 64 packets of 84 bytes, 32 × 68 are the payload and a trailer of 64.
-	assert.InEpsilon(t, 100*(32*68-64.0)/(64*84), at(1.5), 0.03)
+	// A link carries 100 kB/s. Of a codeword's 64 packets of 84 bytes, 32 × 68 are the payload and a trailer of 20.
+	const carried = 100 * (32*68 - 20.0) / (64 * 84)
+	assert.InEpsilon(t, carried, at(1.5), 0.03)
 	assert.Zero(t, at(4.5))
-	assert.InEpsilon(t, at(1.5), at(8), 0.03)
+	assert.InEpsilon(t, carried, at(8), 0.03)
 
 	for file, start := range map[string]string{"a.svg": "<svg ", "a.PDF": "%PDF-"} {
 		require.Zero(t, multishot(t, "", "plot", "out", "--x", "code.k", "--y", goodput, "--out", file).status)

@@ -36,10 +36,9 @@ func (s *Study) Schemes(more ...string) []string {
 	return schemes
 }
 
-// HasTopology says whether a point was stored with that topology.
+// HasTopology says whether a release stored a point with that topology.
 func (s *Study) HasTopology(point int, t *topology.Topology) bool {
-	hash, err := digest(t)
-	return err == nil && point < len(s.Topologies) && s.Topologies[point] == hash
+	return point < len(s.Topologies) && s.Topologies[point] == releasedDigest(t)
 }
 
 // Codes returns those of a point's finished runs.

@@ -139,13 +139,18 @@ func (s *Study) Notes() (notes []string) {
 	return append(notes, own...)
 }
 
+// releasedDigest is the one that the second release gave a topology.
+func releasedDigest(t *topology.Topology) string {
+	asReleased := strings.NewReplacer("format: 3\n", "format: 2\n", ", secret: codeword}", "}", ", secret: run}", "}")
+	text, _ := t.YAML() // one that cannot be written has no stored digest
+	return fmt.Sprintf("%x", sha256.Sum256([]byte(asReleased.Replace(string(text)))))
+}
+
 // adoptReleasedChecks resumes a study of the second release as it began. There a check had one
 // secret for a run, and its topology was written in format 2 without that key.
 func (s *Study) adoptReleasedChecks(earlier *Study) {
-	asReleased := strings.NewReplacer("format: 3\n", "format: 2\n", ", secret: codeword}", "}", ", secret: run}", "}")
 	for point, t := range s.points {
-		text, _ := t.YAML() // NewStudy has written it before
-		digest := fmt.Sprintf("%x", sha256.Sum256([]byte(asReleased.Replace(string(text)))))
+		digest := releasedDigest(t)
 		if t.Check.Symbols > 0 && slices.Contains(earlier.Topologies, digest) {
 			t.Check.SecretPerRun, s.Topologies[point] = true, digest
 		}
