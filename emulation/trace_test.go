@@ -83,6 +83,12 @@ func TestATraceGivesEachPacketItsDelayAndLoss(t *testing.T) {
 	assert.InDelta(t, codewordBits/1e6+0.01, r.Sinks["t"].Latency.P50, 1e-6)
 }
 
+func TestASpikeOfDelayDoesNotSlowLaterRepairs(t *testing.T) {
+	text := oneHop("rate: 500Mbit, delay: 10ms, changes: [{at: {after: 10ms}, delay: 5s}, {at: {after: 20ms}, delay: 10ms}]")
+	r := run(t, text+"retries: 8\nrepair: incremental\nload: 10%\n", virtual(3000), "code.s=4")
+	assert.Less(t, r.Seconds, 2.6+10.1, "the stream's own time, and one round trip at the spike's delay")
+}
+
 // The silence is longer than the timeout. How soon QUIC starts again after it is up to its timers.
 func TestATraceHoldsBelowQUIC(t *testing.T) {
 	text := oneHop(`trace: {rows: "time (s), rate (Mbit)\n0, 4\n0.2, 0\n1.2, 40\n60"}`) + "impairment: below-quic\ntimeout: 500ms\n"

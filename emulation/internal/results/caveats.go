@@ -63,7 +63,7 @@ func (r *Run) paceCaveats(s *report.Summary) (notes []string) {
 		notes = append(notes, fmt.Sprintf("The source spent %s of the stream waiting for the last requests, which lowers the goodput. Send more.", human.Percent(waiting)))
 	case r.hasTrace() && timing.Offered > 0 && !r.Topology.BelowQUIC:
 		notes = append(notes, "The plan's goodput and latency take a trace at its means. This run met its values of the moment.")
-	case len(s.Events) == 0 && len(r.latencyNotes(s)) == 0 && !s.MachineBound && !r.Interrupted && len(r.realLosses()) == 0 && isOffThePlan(s):
+	case len(s.Events) == 0 && len(r.latencyNotes(s)) == 0 && !s.MachineBound && !r.Interrupted && !r.wasDisrupted() && isOffThePlan(s):
 		notes = append(notes, "This run is over 10% off the plan, which is for a long one. Chance, a queue that has not settled or a lag that grows can do that. Send more.")
 	}
 	if len(s.Events) > 0 && timing.Offered > 0 && !r.Topology.BelowQUIC {

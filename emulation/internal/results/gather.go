@@ -72,7 +72,7 @@ func (r *Run) Gather() (*report.Summary, error) {
 		r.forgetUnheard()
 	}
 	if r.sourceRestarted() {
-		r.sent = nil // its journal is of the second stream, and the sinks' are of the first
+		r.sent, r.lastSent = nil, 0 // its journal is of the second stream, and the sinks' are of the first
 	}
 	r.settleLength()
 	r.excuseMuted()

@@ -36,7 +36,8 @@ func (r *Run) ledger(sink string, s *report.Sink, tried, triedBytes int64) (l re
 		sent.Wire += out.Wire
 		sent.Headers += out.Headers
 		end := r.Reports[link.From].End
-		isExact = isExact && end != rundir.Died && end != rundir.Unreported && out.GivenUp == "" && out.Dropped == 0
+		isExact = isExact && end != rundir.Died && end != rundir.Unreported && out.GivenUp == "" && out.Dropped == 0 &&
+			r.Reports[link.From].Restarts == 0
 	}
 	if r.InProcess {
 		sent.Wire = sent.FirstBytes + sent.RepeatBytes

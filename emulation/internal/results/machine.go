@@ -124,6 +124,9 @@ func (r *Run) machineNotes(s *report.Summary) (notes []string) {
 		notes = append(notes, bound+", since no link has a rate. For the network's own times, give it rates or a load, and try --clock virtual.")
 	case s.MachineBound && r.Topology.BelowQUIC:
 		notes = append(notes, bound+". Try lower rates or a lower load, or impair above QUIC with --clock virtual.")
+	case s.MachineBound && r.wasDisrupted():
+		notes = append(notes, "The nodes fell behind their network times, through a real interruption or a busy machine, "+
+			"so goodput and latency are not the network's.")
 	case s.MachineBound:
 		notes = append(notes, bound+", so goodput and latency are not the network's. Use --clock virtual, or a lower load.")
 	case r.Virtual && r.timing.Offered == 0:

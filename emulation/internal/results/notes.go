@@ -68,6 +68,9 @@ func (r *Run) isWaitedFor(name string) bool {
 	return slices.ContainsFunc(r.Topology.Links, func(l topology.Link) bool { return l.From == name && r.Reports[l.To].Rounds > 0 })
 }
 
+// wasDisrupted says whether a node or a link really failed or fell behind, which no plan knows of.
+func (r *Run) wasDisrupted() bool { return len(r.realLosses())+len(r.linksGivenUp()) > 0 }
+
 // realLosses describes the packets that were lost by other means than the seed's.
 func (r *Run) realLosses() (lines []string) {
 	for _, link := range r.Topology.Links {

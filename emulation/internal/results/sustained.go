@@ -78,7 +78,7 @@ func (r *Run) isSaturated(s *report.Summary) bool {
 		return false // its queue is bounded, and drops the rest
 	case !r.timing.Paced, load.Rate == 0 && (load.Share == 0 || load.Share == 1):
 		return false // a codeword falls due when the source is free
-	case r.changesRates() || r.Topology.BelowQUIC || r.Interrupted:
+	case r.changesRates() || r.Topology.BelowQUIC || r.Interrupted || r.wasDisrupted():
 		return !s.MachineBound && slices.ContainsFunc(r.sinks(), r.latencyKeptGrowing)
 	}
 	return r.busiestLinkSeconds(s) > (1+rounding)*float64(s.Codewords)*r.timing.Interval

@@ -23,8 +23,10 @@ type Inputs struct {
 	// racer is nil unless the links are waited for all at once.
 	racer pacing.Racer
 	// downstream gets word when no link has anything for the node, and when the source has started again.
-	downstream    *Outputs
-	hasBegun      bool
+	downstream *Outputs
+	hasBegun   bool
+	// isJoining is set while a node that came in mid-stream passes over the shots before its time.
+	isJoining     bool
 	hasJoinedLate atomic.Bool
 	// arrivals is nil unless packets have their own times. A relay then goes on once the first has come.
 	arrivals   [][]time.Duration
@@ -82,7 +84,8 @@ func (ins *Inputs) NextPass() (*wire.Pass, error) {
 	ins.time.Begin(p, epoch)
 	if isFirst {
 		hasMissedIt := func(in *input) bool { return in.frame == nil && in.isAhead(0) }
-		ins.hasJoinedLate.Store(slices.ContainsFunc(ins.all, hasMissedIt))
+		ins.isJoining = slices.ContainsFunc(ins.all, hasMissedIt)
+		ins.hasJoinedLate.Store(ins.isJoining)
 	}
 	// Without due times, a mute neighbour is waited for once.
 	if isFirst && !ins.time.HasDueTimes() && slices.ContainsFunc(ins.all, (*input).isMute) {
@@ -139,14 +142,14 @@ func (ins *Inputs) Gather(b *wire.Bundle, s pacing.Shot, isReading bool) (came b
 	if err := ins.collect(wire.KindShot, deadline); err != nil {
 		return false, err
 	}
-	first, last := nettime.Never, s.Left
+	first, last, before := nettime.Never, s.Left, len(ins.held)
 	for _, in := range ins.all {
 		in.arrivals = in.arrivals[:0]
 		switch {
 		case in.frame != nil:
 			in.cross(s)
 			ins.held, came = append(ins.held, in.frame), true
-		case in.isConnected():
+		case in.isConnected() && !ins.isJoining:
 			in.absences.Add(1)
 		case s.Closes != nettime.Never && in.isMute():
 			in.arrivals = append(in.arrivals, s.Closes)
@@ -155,6 +158,8 @@ func (ins *Inputs) Gather(b *wire.Bundle, s pacing.Shot, isReading bool) (came b
 			first, last = min(first, in.arrivals[0]), max(last, in.arrivals[len(in.arrivals)-1])
 		}
 	}
+	ins.isJoining = ins.isJoining && !came
+	ins.time.CheckClock(s, ins.held[before:])
 	if ins.isOnTheFly {
 		last = min(last, max(s.Left, first))
 	}

@@ -70,6 +70,7 @@ func newPaths(p *Place, layout *wire.Layout) *paths {
 }
 
 func (p *paths) follow(s wire.Shot, left time.Duration) (closes, heard time.Duration) {
+	clear(p.back)
 	for i := range p.hops {
 		h := &p.hops[i]
 		course, leave := p.CourseOf(&h.Link), max(left, p.ready[h.from])
@@ -79,10 +80,21 @@ func (p *paths) follow(s wire.Shot, left time.Duration) (closes, heard time.Dura
 			leave = nettime.Round(start)
 		}
 		sent := nettime.Add(leave, nettime.Round(course.Transmission(start, float64(h.Capacity*p.layout.LongestBytes()))))
-		h.worstTravel = max(h.worstTravel, course.WorstTravel(sent))
-		p.ready[h.to] = max(p.ready[h.to], nettime.Add(sent, h.worstTravel+h.grace))
-		p.back[h.to] = max(p.back[h.to], nettime.Add(p.back[h.from], h.worstTravel))
+		travel := p.travel(h, course, sent)
+		p.ready[h.to] = max(p.ready[h.to], nettime.Add(sent, travel+h.grace))
+		p.back[h.to] = max(p.back[h.to], nettime.Add(p.back[h.from], travel))
 		heard = max(heard, nettime.Add(p.ready[h.to], p.back[h.to]))
 	}
 	return max(left, p.ready[0]), heard
+}
+
+// travel is a link's delay and jitter. A due time must allow for the worst so far, or a packet that
+// met it would be late. A source takes those of the moment, or one spike would slow all later repairs.
+func (p *paths) travel(h *hop, course *nettime.Course, sent time.Duration) time.Duration {
+	if len(p.config.Incoming) == 0 {
+		now := course.At(float64(sent))
+		return now.Delay + now.Jitter
+	}
+	h.worstTravel = max(h.worstTravel, course.WorstTravel(sent))
+	return h.worstTravel
 }

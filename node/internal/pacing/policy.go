@@ -76,6 +76,7 @@ type Place struct {
 
 	config       *nodeconfig.Config
 	stopped      context.Context
+	wasBehind    bool
 	hasStarted   bool
 	roomDeadline time.Duration
 	// progress and elapsed are what moments are compared with: the codewords that
@@ -123,6 +124,28 @@ func (p *Place) Begin(pass *wire.Pass, seenEpoch time.Time) {
 	}
 	p.start(seenEpoch)
 	p.hasStarted = true
+}
+
+// CheckClock sets a clock of the node's own forward if it is behind, as when the node was frozen while
+// the first pass came. The proof is a shot whose frames all came before it left the source. From then
+// on the node also believes the earliest time at which its neighbours say that they sent theirs.
+func (p *Place) CheckClock(s Shot, frames []*transport.Frame) {
+	const tolerance = 2 * time.Millisecond
+	if p.config.SharedClock || s.Closes == nettime.Never || len(frames) == 0 {
+		return
+	}
+	beforeLeft, beforeSent := nettime.Never, nettime.Never
+	for _, f := range frames {
+		arrived, sent := p.TimeOf(f.Arrived()), max(s.Left, f.Sent)
+		if sent >= s.Closes {
+			sent = s.Left
+		}
+		beforeLeft, beforeSent = min(beforeLeft, s.Left-arrived), min(beforeSent, sent-arrived)
+	}
+	p.wasBehind = p.wasBehind || beforeLeft > tolerance
+	if p.wasBehind && beforeSent > 0 {
+		p.start(p.Date(-beforeSent))
+	}
 }
 
 // Read returns the clock's time. It is later than Now by the machine's lag.
