@@ -22,7 +22,7 @@ import (
 func tables(scratch lab) []table {
 	return []table{
 		codingTable(), isalTable(), avx2Table(), interpolationTable(), checkTable(), hostileTable(), growthTable(), fieldTable(),
-		scratch.networkTable(), scratch.sizeTable(),
+		scratch.networkTable(), scratch.tunnelTable(), scratch.sizeTable(),
 	}
 }
 

@@ -54,7 +54,7 @@ func fixtureConfig(t *testing.T, keys string) *nodeconfig.Config {
 	if len(c.Node.Attacks) > 0 {
 		c.Keys.Check = nil
 	}
-	if c.Payload == nil && c.Node.Role != topology.Relay {
+	if c.Payload == nil && !c.Live && c.Node.Role != topology.Relay {
 		c.Payload = &nodeconfig.Payload{Size: 2 * fixturePayload}
 	}
 	for i, in := range c.Incoming {

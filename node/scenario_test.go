@@ -7,6 +7,7 @@ import (
 	"io"
 	"maps"
 	"math/rand/v2"
+	"net"
 	"os"
 	"path/filepath"
 	"slices"
@@ -21,11 +22,13 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/multishot-net/multishot/coding"
+	"github.com/multishot-net/multishot/internal/conduit"
 	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/node/internal/wire"
 	"github.com/multishot-net/multishot/node/nodeconfig"
+	"github.com/multishot-net/multishot/topology"
 	"github.com/multishot-net/multishot/transport"
 )
 
@@ -70,6 +73,9 @@ type play struct {
 	epoch  time.Time
 	random *rand.PCG
 	conns  map[string]*transport.Link
+	// runner is a tunnel's end of its conduit, on which it has offered so many blocks.
+	runner  net.Conn
+	offered int
 
 	listeners sync.WaitGroup
 	mutex     sync.Mutex
@@ -97,6 +103,10 @@ func (p *play) perform(script []string) (transcript []string) {
 		limits := transport.Limits{Packets: 99, Bytes: 1 << 20}
 		peer := transport.Peer{Key: []byte(publicKeyOf(p.config.Node.Name)), Inbound: transport.Inbound{Limits: limits}}
 		receivers[out.Link.To] = p.board.bind(transport.Config{Address: out.Link.To, Upstream: []transport.Peer{peer}, Queue: 16})
+	}
+	if p.config.Live && p.config.Node.Role != topology.Relay {
+		p.runner, p.config.Runner = net.Pipe()
+		p.listeners.Go(p.listenAsRunner)
 	}
 	kill, wait := p.board.start(p.t, p.config)
 	defer kill()
@@ -126,6 +136,8 @@ func (p *play) perform(script []string) (transcript []string) {
 			switch words[2] {
 			case "connects":
 				connect(name)
+			case "offers":
+				p.offer(p.numbers(words[3])[0], p.duration(words[4]))
 			case "breaks":
 				p.conns[name].Close()
 			case "leaves":
@@ -211,7 +223,7 @@ func (p *play) frame(kind string, words []string) *transport.Frame {
 		Selection: wire.All(whole("count", "2")), Epoch: p.epoch.Add(p.duration(keys["epoch"])).UnixNano(),
 		Position: nettime.Position{Free: float64(p.duration(keys["free"])), Due: float64(p.duration(keys["free"]))},
 	}
-	pass.Progress = pass.First
+	pass.Progress, pass.Settled = pass.First, whole("settled", "0")
 	if kind == "end" {
 		pass.Attempt, pass.Count = 0, 0
 	} else if pass.Attempt > 1 {
@@ -243,6 +255,52 @@ func (p *play) passBefore(number uint64) (latest *wire.Pass) {
 	return latest
 }
 
+func (p *play) payload() *payload {
+	spec := *cmp.Or(p.config.Payload, &nodeconfig.Payload{Size: 2 * fixturePayload})
+	if p.config.Live {
+		spec.Size = 1 << 40 // no block is the last
+	}
+	payload, err := openPayload(spec, p.code, keysOf("s").Tag)
+	require.NoError(p.t, err)
+	return payload
+}
+
+func (p *play) offer(count int, ready time.Duration) {
+	offer := conduit.Offer{Ready: p.epoch.Add(ready)}
+	for range count {
+		block, err := p.payload().block(p.offered)
+		require.NoError(p.t, err)
+		offer.Blocks, p.offered = append(offer.Blocks, block.Payload), p.offered+1
+	}
+	require.NoError(p.t, offer.Write(p.runner))
+}
+
+func (p *play) listenAsRunner() {
+	for p.config.Node.Role == topology.Source && conduit.AwaitAsking(p.runner) == nil {
+		p.hear("runner", "asked")
+	}
+	for p.config.Node.Role == topology.Sink {
+		outcome, err := conduit.ReadOutcome(p.runner)
+		if err != nil {
+			return
+		}
+		what := "lost"
+		if outcome.Payload != nil {
+			sent, err := p.payload().block(outcome.Codeword)
+			assert.NoError(p.t, err)
+			assert.Equal(p.t, sent.Payload, outcome.Payload)
+			what = "payload"
+		}
+		p.hear("runner", fmt.Sprint(what, " ", outcome.Codeword))
+	}
+}
+
+func (p *play) hear(neighbour, what string) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	p.heard = append(p.heard, heard{time.Since(p.epoch), neighbour, what})
+}
+
 // basis returns the source's packets in the shot with that number.
 func (p *play) basis(number uint64) (basis [][]byte) {
 	codeword := 0
@@ -251,10 +309,7 @@ func (p *play) basis(number uint64) (basis [][]byte) {
 			codeword = rounds[number-pass.Number-1].Codeword
 		}
 	}
-	spec := cmp.Or(p.config.Payload, &nodeconfig.Payload{Size: 2 * fixturePayload})
-	payload, err := openPayload(*spec, p.code, keysOf("s").Tag)
-	require.NoError(p.t, err)
-	word, err := payload.codeword(codeword)
+	word, err := p.payload().codeword(codeword)
 	require.NoError(p.t, err)
 	for _, packet := range word[0] {
 		basis = append(basis, slices.Concat(packet, make([]byte, p.config.CheckSymbols)))
@@ -296,9 +351,7 @@ func (p *play) listen(neighbour string, conn *transport.Link) {
 		} else if !errors.Is(err, io.EOF) {
 			return
 		}
-		p.mutex.Lock()
-		p.heard = append(p.heard, heard{time.Since(p.epoch), neighbour, what})
-		p.mutex.Unlock()
+		p.hear(neighbour, what)
 		if err != nil {
 			return
 		}
@@ -337,16 +390,23 @@ func (p *play) describe(f *transport.Frame) string {
 		return "junk"
 	}
 	p.remember(pass)
+	if pass.Settled > 0 {
+		return fmt.Sprint(describePass(pass), " settled=", pass.Settled)
+	}
+	return describePass(pass)
+}
+
+func describePass(pass *wire.Pass) string {
 	switch pass.Attempt {
 	case 0:
-		return fmt.Sprint("end ", f.Number)
+		return fmt.Sprint("end ", pass.Number)
 	case 1:
-		return fmt.Sprint("pass ", f.Number, " first=", pass.First, " count=", pass.Count)
+		return fmt.Sprint("pass ", pass.Number, " first=", pass.First, " count=", pass.Count)
 	}
 	if pass.IsPoll() {
-		return fmt.Sprint("poll ", f.Number, " first=", pass.First, " count=", pass.Count)
+		return fmt.Sprint("poll ", pass.Number, " first=", pass.First, " count=", pass.Count)
 	}
-	return fmt.Sprint("pass ", f.Number, " first=", pass.First, " attempt=", pass.Attempt, " sends=", describeSelection(pass.Selection))
+	return fmt.Sprint("pass ", pass.Number, " first=", pass.First, " attempt=", pass.Attempt, " sends=", describeSelection(pass.Selection))
 }
 
 func describeSelection(s wire.Selection) string {

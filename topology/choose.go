@@ -84,10 +84,12 @@ func (d *draft) chooseCode() (*lilrs.Code, error) {
 			"no code is safe; the planner chose %v, which is safe only without the attacks, faults and losses"},
 	} {
 		attempt.relax()
-		found = planner.New(n).Search(d.request(d.given))
+		p := planner.New(n)
+		found = p.Search(d.request(d.given))
 		if found.Best != nil {
-			d.note(attempt.note, d.given.completedBy(found.Best))
-			return found.Best, nil
+			best := d.fitFlush(p, found.Best)
+			d.note(attempt.note, d.given.completedBy(best))
+			return best, nil
 		}
 	}
 	if found.Likeliest == nil {

@@ -58,6 +58,7 @@ func (d *draft) checkSizes() error {
 	d.checkDatagram()
 	d.checkShotBytes()
 	d.checkPace()
+	d.checkFlush()
 	return d.root.Err()
 }
 

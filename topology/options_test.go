@@ -81,3 +81,36 @@ func TestVastYAMLIsRefusedBeforeItIsParsed(t *testing.T) {
 	}
 	refuseCheaply(t, "net.yaml", strings.Repeat("- 1\n", 70_000), "this holds 70000 items")
 }
+
+func TestATunnelsCodeFitsItsFlush(t *testing.T) {
+	load := func(flush time.Duration, set ...string) *Topology {
+		got, err := Load("butterfly", Options{Flush: &flush, Set: append(set, "links.*.rate=10Mbit")})
+		require.NoError(t, err)
+		return got
+	}
+	const tooLong = "longer than the flush"
+	var carried float64
+	for _, flush := range []time.Duration{5 * time.Millisecond, 10 * time.Millisecond, 50 * time.Millisecond} {
+		got := load(flush, "code=")
+		assert.LessOrEqual(t, got.Timing().Period, flush.Seconds())
+		assert.NotContains(t, strings.Join(got.Notes, "\n"), tooLong)
+		assert.Greater(t, got.Timing().Offered, carried, "a longer codeword carries more")
+		carried = got.Timing().Offered
+	}
+	unbounded, err := Load("butterfly", Options{Set: []string{"code=", "links.*.rate=10Mbit"}})
+	require.NoError(t, err)
+	assert.Equal(t, unbounded.Code, load(time.Second, "code=").Code)
+
+	shortest := load(0, "code=")
+	assert.Less(t, shortest.Timing().Period, 0.005)
+	assert.Contains(t, strings.Join(shortest.Notes, "\n"), tooLong)
+	// 4 shots of 8 packets of 1,104 bytes.
+	assert.Contains(t, strings.Join(load(10*time.Millisecond).Notes, "\n"), "a codeword takes 28.3 ms")
+}
+
+func TestATunnelRepairsIncrementally(t *testing.T) {
+	tunnel := Options{Flush: new(time.Millisecond), Set: []string{"retries=2"}}
+	assert.True(t, mustParse(t, "net.yaml", unevenRates, tunnel).Incremental)
+	_, err := Parse("net.yaml", []byte(unevenRates+"repair: repeat"), tunnel)
+	assert.ErrorContains(t, err, "repair is repeat")
+}

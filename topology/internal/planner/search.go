@@ -21,6 +21,8 @@ const (
 	// Other fields and the interpolation decoders cost more, so their codes are smaller.
 	slowCodewordPackets = 64
 	slowInterleaving    = 16
+	// shortestPayload is the symbols down to which packets are shortened for Request.Allows.
+	shortestPayload = 64
 )
 
 // A Request says what a code must have. Its zero parameters are left to the
@@ -33,6 +35,8 @@ type Request struct {
 	LongestPacket int
 	// Interpolates means that the sinks use a decoder that costs more.
 	Interpolates bool
+	// Allows, if not nil, rules out long codewords. Fewer shots and shorter packets are then tried too.
+	Allows func(shape lilrs.Params) bool
 }
 
 // Found is the result of a search.
@@ -91,11 +95,33 @@ func (r Request) shapes(cut int) (shapes []lilrs.Params) {
 				if len(p.Nt) == 1 {
 					shape.Nt = slices.Repeat(p.Nt, shots)
 				}
-				shapes = append(shapes, shape)
+				shapes = append(shapes, r.shortened(shape)...)
 			}
 		}
 	}
 	return shapes
+}
+
+// shortened returns the shape, or if that is not allowed, the most shots that are for each of a few packet lengths.
+func (r Request) shortened(shape lilrs.Params) (allowed []lilrs.Params) {
+	if r.Allows == nil || r.Allows(shape) {
+		return []lilrs.Params{shape}
+	}
+	fewest := max(1, r.LeastShots)
+	if r.Shots > 0 || len(r.Nt) > 1 || r.K != nil { // with a given k, each number of shots is a shape already
+		fewest = len(shape.Nt)
+	}
+	for ; ; shape.S /= 2 {
+		for shorter := shape; len(shorter.Nt) >= fewest; shorter.Nt = shorter.Nt[1:] {
+			if r.Allows(shorter) {
+				allowed = append(allowed, shorter)
+				break
+			}
+		}
+		if r.S > 0 || r.Complementary || shape.S/2*shape.M < shortestPayload {
+			return allowed
+		}
+	}
 }
 
 // degree returns the least m for the shots, on the fast field where that has room.
