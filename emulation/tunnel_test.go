@@ -173,7 +173,7 @@ func TestAPipeArrivesInOrderOrEndsAtItsLoss(t *testing.T) {
 	assert.True(t, content == repaired.String())
 	assert.Nil(t, r.Datagrams)
 
-	r = throughPipe(t, parse(t, lossy, "links.1.loss=0", "links.1.outage={from: 7, until: 8}"), strings.NewReader(content), &cut)
+	r = throughPipe(t, parse(t, lossy, "links.1.loss=0", "links.1.outage={from: {codeword: 7}, until: {codeword: 8}}"), strings.NewReader(content), &cut)
 	assert.ErrorIs(t, r.err, emulation.ErrIncomplete)
 	assert.True(t, content[:7*smallPayload] == cut.String(), "%d bytes came", cut.Len())
 }
@@ -280,7 +280,7 @@ func TestADurationIsNetworkTime(t *testing.T) {
 func TestIntervalsOnTheVirtualClockAreTheNetworks(t *testing.T) {
 	var lines strings.Builder
 	o := emulation.Options{Virtual: true, Codewords: 50, Interval: 100 * time.Millisecond, IntervalLines: &lines}
-	run(t, smallCode+line("", "capacity: 8, rate: 8Mbit, outage: {from: 30, until: 32}"), o)
+	run(t, smallCode+line("", "capacity: 8, rate: 8Mbit, outage: {from: {codeword: 30}, until: {codeword: 32}}"), o)
 	assert.Equal(t, `0.000-0.100 s  t  567 kB/s, 21 codewords, 0 failed, latency 4.61 ms (99%: 4.61 ms)
 0.100-0.200 s  t  540 kB/s, 20 codewords, 2 failed, latency 4.61 ms (99%: 4.61 ms)
 0.200-0.230 s  t  622 kB/s, 7 codewords, 0 failed, latency 4.61 ms (99%: 4.61 ms)

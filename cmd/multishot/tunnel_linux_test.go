@@ -55,7 +55,7 @@ func TestIperfGetsItsServersReportAndAgreesWithTheSummary(t *testing.T) {
 	t.Parallel()
 	f := newFolder(t)
 	to := f.startServer("iperf -u -s -B 127.0.0.1 -p %d -w 2M")
-	tunnel, port := f.startTunnel("out", fmt.Sprint(to), "--set links.*.rate=50Mbit --set links.7.outage.from=10 --set links.7.outage.until=13")
+	tunnel, port := f.startTunnel("out", fmt.Sprint(to), "--set links.*.rate=50Mbit --set links.7.outage.from.codeword=10 --set links.7.outage.until.codeword=13")
 	printed := f.run("iperf -u -c 127.0.0.1 -b 5M -l 1200 -n 720000 -p "+port, 0).stdout.String()
 	tunnel.signal(syscall.SIGTERM).expect(0)
 
