@@ -150,14 +150,15 @@ func TestFastCodecAgreesWithThePlainOne(t *testing.T) {
 	})
 }
 
-// These codes have planes of whole vectors or more, which have kernels of their own.
-func TestFastCodecOnWidePlanes(t *testing.T) {
+// These codes have wide planes or shots of 16 packets, which have kernels of their own.
+func TestFastCodecOnSpecialShapes(t *testing.T) {
 	onEachKernel(t, func(t *testing.T) {
 		random, outcomes := rand.New(rand.NewPCG(18, 1)), map[bool]int{}
 		for _, p := range []Params{
 			{Q: 256, M: 17, S: 64, Nt: []int{16}, K: []int{3}},
 			{Q: 256, M: 15, S: 70, Nt: []int{7, 6}, K: []int{4}},
 			{Q: 256, M: 17, S: 64, Nt: []int{6, 6}, K: slices.Repeat([]int{2, 4}, 32)},
+			{Q: 256, M: 17, S: 3, Nt: slices.Repeat([]int{16}, 5), K: []int{70}},
 			{Q: 256, M: 3, S: 128, Nt: []int{3, 3, 2}, K: []int{5}},
 		} {
 			code, err := New(p)

@@ -15,7 +15,11 @@ type Inverter struct {
 	twice   [64]byte // the indices that repeat an element
 	factors [64]byte // those of coordinate 0 in the lower half, and 1 in the upper
 	windows [64]byte // those of b in the lower half, and z·b in the upper
-	m       int
+	wraps   [64]byte // what turns an element, twice, into g·b and b
+	// A run is as many elements as fit a vector, one after another.
+	starts [64]byte // for each symbol of a run, the index of its element
+	places [64]byte // and its index in b, which follows g·b
+	m, run int
 	// A step takes a conjugate of the product so far, and multiplies it by that
 	// product, or by the operand if the step's bit is set.
 	steps     [][64]byte // what turns an element, twice, into g·b and b for its conjugate b
@@ -28,13 +32,19 @@ func (k *Kernels) NewInverter(m int, g byte) *Inverter {
 	if k == nil || k.set == avx2 || m == 1 || m > maxDegree || 255%m != 0 {
 		return nil
 	}
-	v := &Inverter{m: m, set: k.set}
+	v := &Inverter{m: m, run: 64 / m * m, set: k.set}
 	for i := range maxDegree {
 		v.twice[i], v.twice[maxDegree+i] = byte(i%m), byte((maxDegree+i)%m)
 		v.factors[maxDegree+i] = 1
 		v.windows[i], v.windows[maxDegree+i] = byte(m+i), byte(m-1+i)
 	}
 	g = toAES(g)
+	for i := range v.run {
+		v.starts[i], v.places[i] = byte(i/m*m), byte(m+i%m)
+	}
+	for j := range m {
+		v.wraps[j], v.wraps[m+j] = g, 1
+	}
 	root := aes.power(g, 255/m) // z^256 = root·z
 	addStep := func(conjugate int, byOperand uint64) {
 		var scales [64]byte
@@ -62,6 +72,21 @@ func (v *Inverter) Inv(dst, a []byte) {
 		a = dst[:copy(dst, a)]
 	}
 	inverse(v.set, v, &dst[0], &a[0])
+}
+
+// QuotientSlack is how much more room Quotients takes than its result.
+const QuotientSlack = 2 * 64
+
+// Divides reports whether Quotients takes rows of that length.
+func (v *Inverter) Divides(length int) bool {
+	return v != nil && v.set == gfni512 && length <= maxGathered
+}
+
+// Quotients takes a column of elements as Gather does, and divides it by the pivot:
+// the element of that row, less the symbol excess. The pivot's own quotient is 1 + 1/pivot.
+func (v *Inverter) Quotients(dst []byte, rows [][]byte, first, step, pivot int, excess byte) {
+	_ = rows[pivot] // the assembly checks no bounds
+	quotients(v, &dst[:len(rows)*v.m+QuotientSlack][0], rows, first, step, pivot, excess)
 }
 
 // toAES maps a symbol by the isomorphism of the kernels, which takes the root of

@@ -58,19 +58,11 @@ func (k *Kernels) Echelon(rows [][]byte) (rank int, done bool) {
 	return 0, false
 }
 
-// InvertHeaders takes n rows whose first n symbols are a square matrix, and
-// reports whether it has written its inverse to dst. It may give up on a matrix
-// that has one.
+// InvertHeaders takes n rows whose first n symbols are a square matrix, and reports
+// whether it has written its inverse to dst. It does if there is one, and a kernel for that size.
 func (k *Kernels) InvertHeaders(dst []byte, rows [][]byte) bool {
 	n := len(rows)
-	if k == nil || k.set == avx2 {
-		return false
-	}
-	// This exchanges no rows, so one dense matrix in 16 is left for the next.
-	if n == 16 && invert16((*[256]byte)(dst), rows) {
-		return true
-	}
-	return k.set == gfni512 && 2*n <= maxLength && invertHeaders(&dst[:n*n][0], rows) == n
+	return k != nil && k.set == gfni512 && 2*n <= maxLength && invertHeaders(&dst[:n*n][0], rows) == n
 }
 
 // tile is the number of rows on each side that innerProducts takes.

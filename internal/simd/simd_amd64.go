@@ -28,7 +28,10 @@ func echelon256(s set, table *byte, inverses *[256]byte, rows [][]byte) int
 func invertHeaders(dst *byte, rows [][]byte) (columns int)
 
 //go:noescape
-func invert16(dst *[256]byte, rows [][]byte) bool
+func exchange16(s set, dst, src *byte, rows, stride int)
+
+//go:noescape
+func quotients(v *Inverter, dst *byte, rows [][]byte, first, step, pivot int, excess byte)
 
 //go:noescape
 func innerProducts(s set, sums *[16]byte, a, b *[4]*byte, length int)

@@ -8,6 +8,1429 @@ DATA lowNibbles<>+16(SB)/8, $0x0f0f0f0f0f0f0f0f
 DATA lowNibbles<>+24(SB)/8, $0x0f0f0f0f0f0f0f0f
 GLOBL lowNibbles<>(SB), RODATA|NOPTR, $32
 
+DATA counting<>+0(SB)/8, $0x0003000200010000
+DATA counting<>+8(SB)/8, $0x0007000600050004
+DATA counting<>+16(SB)/8, $0x000b000a00090008
+DATA counting<>+24(SB)/8, $0x000f000e000d000c
+DATA counting<>+32(SB)/8, $0x0013001200110010
+DATA counting<>+40(SB)/8, $0x0017001600150014
+DATA counting<>+48(SB)/8, $0x001b001a00190018
+DATA counting<>+56(SB)/8, $0x001f001e001d001c
+GLOBL counting<>(SB), RODATA|NOPTR, $64
+
+// func turned6(s uint8, p *struct{records []byte; sources int; length int}, dst [][]byte, src *byte, copies *byte, add bool)
+// Requires: AVX, AVX2, AVX512F, CMOV, GFNI, MMX+
+TEXT ·turned6(SB), NOSPLIT, $0-57
+	CMPB s+0(FP), $0x02
+	JNE  gfni512_other
+	MOVQ p+8(FP), AX
+	MOVQ 32(AX), AX
+	MOVQ $0x00000000, CX
+	MOVQ copies+48(FP), DX
+
+gfni512_take2:
+	LEAQ       128(CX), BX
+	CMPQ       BX, AX
+	JA         gfni512_take2Done
+	MOVQ       p+8(FP), BX
+	VPXORQ     Z0, Z0, Z0
+	VPXORQ     Z1, Z1, Z1
+	VPXORQ     Z2, Z2, Z2
+	VPXORQ     Z3, Z3, Z3
+	VPXORQ     Z4, Z4, Z4
+	VPXORQ     Z5, Z5, Z5
+	VPXORQ     Z6, Z6, Z6
+	VPXORQ     Z7, Z7, Z7
+	VPXORQ     Z8, Z8, Z8
+	VPXORQ     Z9, Z9, Z9
+	VPXORQ     Z10, Z10, Z10
+	VPXORQ     Z11, Z11, Z11
+	MOVQ       src+40(FP), SI
+	MOVQ       (BX), DI
+	MOVQ       24(BX), BX
+	TESTQ      $0x00000001, BX
+	JZ         gfni512_take2Source
+	MOVQ       $0x00000000, R10
+	LEAQ       (CX), R8
+	ADDQ       (DI), R8
+	LEAQ       (R8)(AX*1), R9
+	CMOVQCC    R9, R8
+	SETCS      R10
+	VMOVDQU64  (SI)(R8*1), Z12
+	PREFETCHT0 128(SI)(R8*1)
+	TESTQ      DX, DX
+	JZ         gfni512_take2Copied100
+	ADDQ       8(DI), R8
+	VMOVDQU64  Z12, (DX)(R8*1)
+
+gfni512_take2Copied100:
+	VGF2P8AFFINEQB.BCST $0x00, 16(DI)(R10*8), Z12, Z12
+	MOVQ                $0x00000000, R10
+	LEAQ                64(CX), R8
+	ADDQ                (DI), R8
+	LEAQ                (R8)(AX*1), R9
+	CMOVQCC             R9, R8
+	SETCS               R10
+	VMOVDQU64           (SI)(R8*1), Z13
+	PREFETCHT0          128(SI)(R8*1)
+	TESTQ               DX, DX
+	JZ                  gfni512_take2Copied101
+	ADDQ                8(DI), R8
+	VMOVDQU64           Z13, (DX)(R8*1)
+
+gfni512_take2Copied101:
+	VGF2P8AFFINEQB.BCST $0x00, 16(DI)(R10*8), Z13, Z13
+	ADDQ                AX, SI
+	VPXORQ              Z12, Z0, Z0
+	VPXORQ              Z13, Z1, Z1
+	VPBROADCASTQ        32(DI), Z14
+	VGF2P8AFFINEQB      $0x00, Z14, Z12, Z15
+	VPXORQ              Z15, Z2, Z2
+	VGF2P8AFFINEQB      $0x00, Z14, Z13, Z14
+	VPXORQ              Z14, Z3, Z3
+	VPBROADCASTQ        40(DI), Z14
+	VGF2P8AFFINEQB      $0x00, Z14, Z12, Z15
+	VPXORQ              Z15, Z4, Z4
+	VGF2P8AFFINEQB      $0x00, Z14, Z13, Z14
+	VPXORQ              Z14, Z5, Z5
+	VPBROADCASTQ        48(DI), Z14
+	VGF2P8AFFINEQB      $0x00, Z14, Z12, Z15
+	VPXORQ              Z15, Z6, Z6
+	VGF2P8AFFINEQB      $0x00, Z14, Z13, Z14
+	VPXORQ              Z14, Z7, Z7
+	VPBROADCASTQ        56(DI), Z14
+	VGF2P8AFFINEQB      $0x00, Z14, Z12, Z15
+	VPXORQ              Z15, Z8, Z8
+	VGF2P8AFFINEQB      $0x00, Z14, Z13, Z14
+	VPXORQ              Z14, Z9, Z9
+	VPBROADCASTQ        64(DI), Z14
+	VGF2P8AFFINEQB      $0x00, Z14, Z12, Z12
+	VPXORQ              Z12, Z10, Z10
+	VGF2P8AFFINEQB      $0x00, Z14, Z13, Z12
+	VPXORQ              Z12, Z11, Z11
+	ADDQ                $0x00000048, DI
+	DECQ                BX
+	JZ                  gfni512_take2SourceDone
+
+gfni512_take2Source:
+	MOVQ       $0x00000000, R10
+	LEAQ       (CX), R8
+	ADDQ       (DI), R8
+	LEAQ       (R8)(AX*1), R9
+	CMOVQCC    R9, R8
+	SETCS      R10
+	VMOVDQU64  (SI)(R8*1), Z12
+	PREFETCHT0 128(SI)(R8*1)
+	TESTQ      DX, DX
+	JZ         gfni512_take2Copied200
+	ADDQ       8(DI), R8
+	VMOVDQU64  Z12, (DX)(R8*1)
+
+gfni512_take2Copied200:
+	VGF2P8AFFINEQB.BCST $0x00, 16(DI)(R10*8), Z12, Z12
+	MOVQ                $0x00000000, R10
+	LEAQ                64(CX), R8
+	ADDQ                (DI), R8
+	LEAQ                (R8)(AX*1), R9
+	CMOVQCC             R9, R8
+	SETCS               R10
+	VMOVDQU64           (SI)(R8*1), Z13
+	PREFETCHT0          128(SI)(R8*1)
+	TESTQ               DX, DX
+	JZ                  gfni512_take2Copied201
+	ADDQ                8(DI), R8
+	VMOVDQU64           Z13, (DX)(R8*1)
+
+gfni512_take2Copied201:
+	VGF2P8AFFINEQB.BCST $0x00, 16(DI)(R10*8), Z13, Z13
+	ADDQ                AX, SI
+	MOVQ                $0x00000000, R10
+	LEAQ                (CX), R8
+	ADDQ                72(DI), R8
+	LEAQ                (R8)(AX*1), R9
+	CMOVQCC             R9, R8
+	SETCS               R10
+	VMOVDQU64           (SI)(R8*1), Z14
+	PREFETCHT0          128(SI)(R8*1)
+	TESTQ               DX, DX
+	JZ                  gfni512_take2Copied210
+	ADDQ                80(DI), R8
+	VMOVDQU64           Z14, (DX)(R8*1)
+
+gfni512_take2Copied210:
+	VGF2P8AFFINEQB.BCST $0x00, 88(DI)(R10*8), Z14, Z14
+	MOVQ                $0x00000000, R10
+	LEAQ                64(CX), R8
+	ADDQ                72(DI), R8
+	LEAQ                (R8)(AX*1), R9
+	CMOVQCC             R9, R8
+	SETCS               R10
+	VMOVDQU64           (SI)(R8*1), Z15
+	PREFETCHT0          128(SI)(R8*1)
+	TESTQ               DX, DX
+	JZ                  gfni512_take2Copied211
+	ADDQ                80(DI), R8
+	VMOVDQU64           Z15, (DX)(R8*1)
+
+gfni512_take2Copied211:
+	VGF2P8AFFINEQB.BCST $0x00, 88(DI)(R10*8), Z15, Z15
+	ADDQ                AX, SI
+	VPTERNLOGQ          $0x96, Z12, Z14, Z0
+	VPTERNLOGQ          $0x96, Z13, Z15, Z1
+	VPBROADCASTQ        32(DI), Z16
+	VPBROADCASTQ        104(DI), Z17
+	VGF2P8AFFINEQB      $0x00, Z16, Z12, Z18
+	VGF2P8AFFINEQB      $0x00, Z17, Z14, Z19
+	VPTERNLOGQ          $0x96, Z18, Z19, Z2
+	VGF2P8AFFINEQB      $0x00, Z16, Z13, Z16
+	VGF2P8AFFINEQB      $0x00, Z17, Z15, Z17
+	VPTERNLOGQ          $0x96, Z16, Z17, Z3
+	VPBROADCASTQ        40(DI), Z16
+	VPBROADCASTQ        112(DI), Z17
+	VGF2P8AFFINEQB      $0x00, Z16, Z12, Z18
+	VGF2P8AFFINEQB      $0x00, Z17, Z14, Z19
+	VPTERNLOGQ          $0x96, Z18, Z19, Z4
+	VGF2P8AFFINEQB      $0x00, Z16, Z13, Z16
+	VGF2P8AFFINEQB      $0x00, Z17, Z15, Z17
+	VPTERNLOGQ          $0x96, Z16, Z17, Z5
+	VPBROADCASTQ        48(DI), Z16
+	VPBROADCASTQ        120(DI), Z17
+	VGF2P8AFFINEQB      $0x00, Z16, Z12, Z18
+	VGF2P8AFFINEQB      $0x00, Z17, Z14, Z19
+	VPTERNLOGQ          $0x96, Z18, Z19, Z6
+	VGF2P8AFFINEQB      $0x00, Z16, Z13, Z16
+	VGF2P8AFFINEQB      $0x00, Z17, Z15, Z17
+	VPTERNLOGQ          $0x96, Z16, Z17, Z7
+	VPBROADCASTQ        56(DI), Z16
+	VPBROADCASTQ        128(DI), Z17
+	VGF2P8AFFINEQB      $0x00, Z16, Z12, Z18
+	VGF2P8AFFINEQB      $0x00, Z17, Z14, Z19
+	VPTERNLOGQ          $0x96, Z18, Z19, Z8
+	VGF2P8AFFINEQB      $0x00, Z16, Z13, Z16
+	VGF2P8AFFINEQB      $0x00, Z17, Z15, Z17
+	VPTERNLOGQ          $0x96, Z16, Z17, Z9
+	VPBROADCASTQ        64(DI), Z16
+	VPBROADCASTQ        136(DI), Z17
+	VGF2P8AFFINEQB      $0x00, Z16, Z12, Z12
+	VGF2P8AFFINEQB      $0x00, Z17, Z14, Z14
+	VPTERNLOGQ          $0x96, Z12, Z14, Z10
+	VGF2P8AFFINEQB      $0x00, Z16, Z13, Z12
+	VGF2P8AFFINEQB      $0x00, Z17, Z15, Z13
+	VPTERNLOGQ          $0x96, Z12, Z13, Z11
+	ADDQ                $0x00000090, DI
+	SUBQ                $0x02, BX
+	JNZ                 gfni512_take2Source
+
+gfni512_take2SourceDone:
+	MOVQ   dst_base+16(FP), BX
+	MOVQ   dst_len+24(FP), SI
+	CMPB   add+56(FP), $0x00
+	JE     gfni512_take2Added
+	MOVQ   (BX), DI
+	VPXORQ (DI)(CX*1), Z0, Z0
+	VPXORQ 64(DI)(CX*1), Z1, Z1
+	CMPQ   SI, $0x01
+	JE     gfni512_take2Added
+	MOVQ   24(BX), DI
+	VPXORQ (DI)(CX*1), Z2, Z2
+	VPXORQ 64(DI)(CX*1), Z3, Z3
+	CMPQ   SI, $0x02
+	JE     gfni512_take2Added
+	MOVQ   48(BX), DI
+	VPXORQ (DI)(CX*1), Z4, Z4
+	VPXORQ 64(DI)(CX*1), Z5, Z5
+	CMPQ   SI, $0x03
+	JE     gfni512_take2Added
+	MOVQ   72(BX), DI
+	VPXORQ (DI)(CX*1), Z6, Z6
+	VPXORQ 64(DI)(CX*1), Z7, Z7
+	CMPQ   SI, $0x04
+	JE     gfni512_take2Added
+	MOVQ   96(BX), DI
+	VPXORQ (DI)(CX*1), Z8, Z8
+	VPXORQ 64(DI)(CX*1), Z9, Z9
+	CMPQ   SI, $0x05
+	JE     gfni512_take2Added
+	MOVQ   120(BX), DI
+	VPXORQ (DI)(CX*1), Z10, Z10
+	VPXORQ 64(DI)(CX*1), Z11, Z11
+
+gfni512_take2Added:
+	MOVQ      (BX), DI
+	VMOVDQU64 Z0, (DI)(CX*1)
+	VMOVDQU64 Z1, 64(DI)(CX*1)
+	CMPQ      SI, $0x01
+	JE        gfni512_take2Stored
+	MOVQ      24(BX), DI
+	VMOVDQU64 Z2, (DI)(CX*1)
+	VMOVDQU64 Z3, 64(DI)(CX*1)
+	CMPQ      SI, $0x02
+	JE        gfni512_take2Stored
+	MOVQ      48(BX), DI
+	VMOVDQU64 Z4, (DI)(CX*1)
+	VMOVDQU64 Z5, 64(DI)(CX*1)
+	CMPQ      SI, $0x03
+	JE        gfni512_take2Stored
+	MOVQ      72(BX), DI
+	VMOVDQU64 Z6, (DI)(CX*1)
+	VMOVDQU64 Z7, 64(DI)(CX*1)
+	CMPQ      SI, $0x04
+	JE        gfni512_take2Stored
+	MOVQ      96(BX), DI
+	VMOVDQU64 Z8, (DI)(CX*1)
+	VMOVDQU64 Z9, 64(DI)(CX*1)
+	CMPQ      SI, $0x05
+	JE        gfni512_take2Stored
+	MOVQ      120(BX), BX
+	VMOVDQU64 Z10, (BX)(CX*1)
+	VMOVDQU64 Z11, 64(BX)(CX*1)
+
+gfni512_take2Stored:
+	ADDQ $0x00000080, CX
+	JMP  gfni512_take2
+
+gfni512_take2Done:
+gfni512_take1:
+	LEAQ       64(CX), BX
+	CMPQ       BX, AX
+	JA         gfni512_take1Done
+	MOVQ       p+8(FP), BX
+	VPXORQ     Z0, Z0, Z0
+	VPXORQ     Z1, Z1, Z1
+	VPXORQ     Z2, Z2, Z2
+	VPXORQ     Z3, Z3, Z3
+	VPXORQ     Z4, Z4, Z4
+	VPXORQ     Z5, Z5, Z5
+	MOVQ       src+40(FP), SI
+	MOVQ       (BX), DI
+	MOVQ       24(BX), BX
+	TESTQ      $0x00000001, BX
+	JZ         gfni512_take1Source
+	MOVQ       $0x00000000, R10
+	LEAQ       (CX), R8
+	ADDQ       (DI), R8
+	LEAQ       (R8)(AX*1), R9
+	CMOVQCC    R9, R8
+	SETCS      R10
+	VMOVDQU64  (SI)(R8*1), Z6
+	PREFETCHT0 64(SI)(R8*1)
+	TESTQ      DX, DX
+	JZ         gfni512_take1Copied100
+	ADDQ       8(DI), R8
+	VMOVDQU64  Z6, (DX)(R8*1)
+
+gfni512_take1Copied100:
+	VGF2P8AFFINEQB.BCST $0x00, 16(DI)(R10*8), Z6, Z6
+	ADDQ                AX, SI
+	VPXORQ              Z6, Z0, Z0
+	VPBROADCASTQ        32(DI), Z7
+	VGF2P8AFFINEQB      $0x00, Z7, Z6, Z7
+	VPXORQ              Z7, Z1, Z1
+	VPBROADCASTQ        40(DI), Z7
+	VGF2P8AFFINEQB      $0x00, Z7, Z6, Z7
+	VPXORQ              Z7, Z2, Z2
+	VPBROADCASTQ        48(DI), Z7
+	VGF2P8AFFINEQB      $0x00, Z7, Z6, Z7
+	VPXORQ              Z7, Z3, Z3
+	VPBROADCASTQ        56(DI), Z7
+	VGF2P8AFFINEQB      $0x00, Z7, Z6, Z7
+	VPXORQ              Z7, Z4, Z4
+	VPBROADCASTQ        64(DI), Z7
+	VGF2P8AFFINEQB      $0x00, Z7, Z6, Z6
+	VPXORQ              Z6, Z5, Z5
+	ADDQ                $0x00000048, DI
+	DECQ                BX
+	JZ                  gfni512_take1SourceDone
+
+gfni512_take1Source:
+	MOVQ       $0x00000000, R10
+	LEAQ       (CX), R8
+	ADDQ       (DI), R8
+	LEAQ       (R8)(AX*1), R9
+	CMOVQCC    R9, R8
+	SETCS      R10
+	VMOVDQU64  (SI)(R8*1), Z6
+	PREFETCHT0 64(SI)(R8*1)
+	TESTQ      DX, DX
+	JZ         gfni512_take1Copied200
+	ADDQ       8(DI), R8
+	VMOVDQU64  Z6, (DX)(R8*1)
+
+gfni512_take1Copied200:
+	VGF2P8AFFINEQB.BCST $0x00, 16(DI)(R10*8), Z6, Z6
+	ADDQ                AX, SI
+	MOVQ                $0x00000000, R10
+	LEAQ                (CX), R8
+	ADDQ                72(DI), R8
+	LEAQ                (R8)(AX*1), R9
+	CMOVQCC             R9, R8
+	SETCS               R10
+	VMOVDQU64           (SI)(R8*1), Z7
+	PREFETCHT0          64(SI)(R8*1)
+	TESTQ               DX, DX
+	JZ                  gfni512_take1Copied210
+	ADDQ                80(DI), R8
+	VMOVDQU64           Z7, (DX)(R8*1)
+
+gfni512_take1Copied210:
+	VGF2P8AFFINEQB.BCST $0x00, 88(DI)(R10*8), Z7, Z7
+	ADDQ                AX, SI
+	VPTERNLOGQ          $0x96, Z6, Z7, Z0
+	VPBROADCASTQ        32(DI), Z8
+	VPBROADCASTQ        104(DI), Z9
+	VGF2P8AFFINEQB      $0x00, Z8, Z6, Z8
+	VGF2P8AFFINEQB      $0x00, Z9, Z7, Z9
+	VPTERNLOGQ          $0x96, Z8, Z9, Z1
+	VPBROADCASTQ        40(DI), Z8
+	VPBROADCASTQ        112(DI), Z9
+	VGF2P8AFFINEQB      $0x00, Z8, Z6, Z8
+	VGF2P8AFFINEQB      $0x00, Z9, Z7, Z9
+	VPTERNLOGQ          $0x96, Z8, Z9, Z2
+	VPBROADCASTQ        48(DI), Z8
+	VPBROADCASTQ        120(DI), Z9
+	VGF2P8AFFINEQB      $0x00, Z8, Z6, Z8
+	VGF2P8AFFINEQB      $0x00, Z9, Z7, Z9
+	VPTERNLOGQ          $0x96, Z8, Z9, Z3
+	VPBROADCASTQ        56(DI), Z8
+	VPBROADCASTQ        128(DI), Z9
+	VGF2P8AFFINEQB      $0x00, Z8, Z6, Z8
+	VGF2P8AFFINEQB      $0x00, Z9, Z7, Z9
+	VPTERNLOGQ          $0x96, Z8, Z9, Z4
+	VPBROADCASTQ        64(DI), Z8
+	VPBROADCASTQ        136(DI), Z9
+	VGF2P8AFFINEQB      $0x00, Z8, Z6, Z6
+	VGF2P8AFFINEQB      $0x00, Z9, Z7, Z7
+	VPTERNLOGQ          $0x96, Z6, Z7, Z5
+	ADDQ                $0x00000090, DI
+	SUBQ                $0x02, BX
+	JNZ                 gfni512_take1Source
+
+gfni512_take1SourceDone:
+	MOVQ   dst_base+16(FP), BX
+	MOVQ   dst_len+24(FP), SI
+	CMPB   add+56(FP), $0x00
+	JE     gfni512_take1Added
+	MOVQ   (BX), DI
+	VPXORQ (DI)(CX*1), Z0, Z0
+	CMPQ   SI, $0x01
+	JE     gfni512_take1Added
+	MOVQ   24(BX), DI
+	VPXORQ (DI)(CX*1), Z1, Z1
+	CMPQ   SI, $0x02
+	JE     gfni512_take1Added
+	MOVQ   48(BX), DI
+	VPXORQ (DI)(CX*1), Z2, Z2
+	CMPQ   SI, $0x03
+	JE     gfni512_take1Added
+	MOVQ   72(BX), DI
+	VPXORQ (DI)(CX*1), Z3, Z3
+	CMPQ   SI, $0x04
+	JE     gfni512_take1Added
+	MOVQ   96(BX), DI
+	VPXORQ (DI)(CX*1), Z4, Z4
+	CMPQ   SI, $0x05
+	JE     gfni512_take1Added
+	MOVQ   120(BX), DI
+	VPXORQ (DI)(CX*1), Z5, Z5
+
+gfni512_take1Added:
+	MOVQ      (BX), DI
+	VMOVDQU64 Z0, (DI)(CX*1)
+	CMPQ      SI, $0x01
+	JE        gfni512_take1Stored
+	MOVQ      24(BX), DI
+	VMOVDQU64 Z1, (DI)(CX*1)
+	CMPQ      SI, $0x02
+	JE        gfni512_take1Stored
+	MOVQ      48(BX), DI
+	VMOVDQU64 Z2, (DI)(CX*1)
+	CMPQ      SI, $0x03
+	JE        gfni512_take1Stored
+	MOVQ      72(BX), DI
+	VMOVDQU64 Z3, (DI)(CX*1)
+	CMPQ      SI, $0x04
+	JE        gfni512_take1Stored
+	MOVQ      96(BX), DI
+	VMOVDQU64 Z4, (DI)(CX*1)
+	CMPQ      SI, $0x05
+	JE        gfni512_take1Stored
+	MOVQ      120(BX), BX
+	VMOVDQU64 Z5, (BX)(CX*1)
+
+gfni512_take1Stored:
+	ADDQ $0x00000040, CX
+	JMP  gfni512_take1
+
+gfni512_take1Done:
+	VZEROUPPER
+	RET
+
+gfni512_other:
+	MOVQ p+8(FP), AX
+	MOVQ 32(AX), AX
+	MOVQ $0x00000000, CX
+	MOVQ copies+48(FP), DX
+
+gfni256_take2:
+	LEAQ  64(CX), BX
+	CMPQ  BX, AX
+	JA    gfni256_take2Done
+	MOVQ  p+8(FP), BX
+	VPXOR Y0, Y0, Y0
+	VPXOR Y1, Y1, Y1
+	VPXOR Y2, Y2, Y2
+	VPXOR Y3, Y3, Y3
+	VPXOR Y4, Y4, Y4
+	VPXOR Y5, Y5, Y5
+	VPXOR Y6, Y6, Y6
+	VPXOR Y7, Y7, Y7
+	VPXOR Y8, Y8, Y8
+	VPXOR Y9, Y9, Y9
+	VPXOR Y10, Y10, Y10
+	VPXOR Y11, Y11, Y11
+	MOVQ  src+40(FP), SI
+	MOVQ  (BX), DI
+	MOVQ  24(BX), BX
+
+gfni256_take2Source:
+	MOVQ       $0x00000000, R10
+	LEAQ       (CX), R8
+	ADDQ       (DI), R8
+	LEAQ       (R8)(AX*1), R9
+	CMOVQCC    R9, R8
+	SETCS      R10
+	VMOVDQU    (SI)(R8*1), Y12
+	PREFETCHT0 64(SI)(R8*1)
+	TESTQ      DX, DX
+	JZ         gfni256_take2Copied100
+	ADDQ       8(DI), R8
+	VMOVDQU    Y12, (DX)(R8*1)
+
+gfni256_take2Copied100:
+	VPBROADCASTQ   16(DI)(R10*8), Y13
+	VGF2P8AFFINEQB $0x00, Y13, Y12, Y13
+	MOVQ           $0x00000000, R10
+	LEAQ           32(CX), R8
+	ADDQ           (DI), R8
+	LEAQ           (R8)(AX*1), R9
+	CMOVQCC        R9, R8
+	SETCS          R10
+	VMOVDQU        (SI)(R8*1), Y12
+	TESTQ          DX, DX
+	JZ             gfni256_take2Copied101
+	ADDQ           8(DI), R8
+	VMOVDQU        Y12, (DX)(R8*1)
+
+gfni256_take2Copied101:
+	VPBROADCASTQ   16(DI)(R10*8), Y14
+	VGF2P8AFFINEQB $0x00, Y14, Y12, Y14
+	ADDQ           AX, SI
+	VPXOR          Y13, Y0, Y0
+	VPXOR          Y14, Y1, Y1
+	VPBROADCASTQ   32(DI), Y12
+	VGF2P8AFFINEQB $0x00, Y12, Y13, Y15
+	VPXOR          Y15, Y2, Y2
+	VGF2P8AFFINEQB $0x00, Y12, Y14, Y12
+	VPXOR          Y12, Y3, Y3
+	VPBROADCASTQ   40(DI), Y12
+	VGF2P8AFFINEQB $0x00, Y12, Y13, Y15
+	VPXOR          Y15, Y4, Y4
+	VGF2P8AFFINEQB $0x00, Y12, Y14, Y12
+	VPXOR          Y12, Y5, Y5
+	VPBROADCASTQ   48(DI), Y12
+	VGF2P8AFFINEQB $0x00, Y12, Y13, Y15
+	VPXOR          Y15, Y6, Y6
+	VGF2P8AFFINEQB $0x00, Y12, Y14, Y12
+	VPXOR          Y12, Y7, Y7
+	VPBROADCASTQ   56(DI), Y12
+	VGF2P8AFFINEQB $0x00, Y12, Y13, Y15
+	VPXOR          Y15, Y8, Y8
+	VGF2P8AFFINEQB $0x00, Y12, Y14, Y12
+	VPXOR          Y12, Y9, Y9
+	VPBROADCASTQ   64(DI), Y12
+	VGF2P8AFFINEQB $0x00, Y12, Y13, Y13
+	VPXOR          Y13, Y10, Y10
+	VGF2P8AFFINEQB $0x00, Y12, Y14, Y12
+	VPXOR          Y12, Y11, Y11
+	ADDQ           $0x00000048, DI
+	SUBQ           $0x01, BX
+	JNZ            gfni256_take2Source
+	MOVQ           dst_base+16(FP), BX
+	MOVQ           dst_len+24(FP), SI
+	CMPB           add+56(FP), $0x00
+	JE             gfni256_take2Added
+	MOVQ           (BX), DI
+	VPXOR          (DI)(CX*1), Y0, Y0
+	VPXOR          32(DI)(CX*1), Y1, Y1
+	CMPQ           SI, $0x01
+	JE             gfni256_take2Added
+	MOVQ           24(BX), DI
+	VPXOR          (DI)(CX*1), Y2, Y2
+	VPXOR          32(DI)(CX*1), Y3, Y3
+	CMPQ           SI, $0x02
+	JE             gfni256_take2Added
+	MOVQ           48(BX), DI
+	VPXOR          (DI)(CX*1), Y4, Y4
+	VPXOR          32(DI)(CX*1), Y5, Y5
+	CMPQ           SI, $0x03
+	JE             gfni256_take2Added
+	MOVQ           72(BX), DI
+	VPXOR          (DI)(CX*1), Y6, Y6
+	VPXOR          32(DI)(CX*1), Y7, Y7
+	CMPQ           SI, $0x04
+	JE             gfni256_take2Added
+	MOVQ           96(BX), DI
+	VPXOR          (DI)(CX*1), Y8, Y8
+	VPXOR          32(DI)(CX*1), Y9, Y9
+	CMPQ           SI, $0x05
+	JE             gfni256_take2Added
+	MOVQ           120(BX), DI
+	VPXOR          (DI)(CX*1), Y10, Y10
+	VPXOR          32(DI)(CX*1), Y11, Y11
+
+gfni256_take2Added:
+	MOVQ    (BX), DI
+	VMOVDQU Y0, (DI)(CX*1)
+	VMOVDQU Y1, 32(DI)(CX*1)
+	CMPQ    SI, $0x01
+	JE      gfni256_take2Stored
+	MOVQ    24(BX), DI
+	VMOVDQU Y2, (DI)(CX*1)
+	VMOVDQU Y3, 32(DI)(CX*1)
+	CMPQ    SI, $0x02
+	JE      gfni256_take2Stored
+	MOVQ    48(BX), DI
+	VMOVDQU Y4, (DI)(CX*1)
+	VMOVDQU Y5, 32(DI)(CX*1)
+	CMPQ    SI, $0x03
+	JE      gfni256_take2Stored
+	MOVQ    72(BX), DI
+	VMOVDQU Y6, (DI)(CX*1)
+	VMOVDQU Y7, 32(DI)(CX*1)
+	CMPQ    SI, $0x04
+	JE      gfni256_take2Stored
+	MOVQ    96(BX), DI
+	VMOVDQU Y8, (DI)(CX*1)
+	VMOVDQU Y9, 32(DI)(CX*1)
+	CMPQ    SI, $0x05
+	JE      gfni256_take2Stored
+	MOVQ    120(BX), BX
+	VMOVDQU Y10, (BX)(CX*1)
+	VMOVDQU Y11, 32(BX)(CX*1)
+
+gfni256_take2Stored:
+	ADDQ $0x00000040, CX
+	JMP  gfni256_take2
+
+gfni256_take2Done:
+gfni256_take1:
+	LEAQ  32(CX), BX
+	CMPQ  BX, AX
+	JA    gfni256_take1Done
+	MOVQ  p+8(FP), BX
+	VPXOR Y0, Y0, Y0
+	VPXOR Y1, Y1, Y1
+	VPXOR Y2, Y2, Y2
+	VPXOR Y3, Y3, Y3
+	VPXOR Y4, Y4, Y4
+	VPXOR Y5, Y5, Y5
+	MOVQ  src+40(FP), SI
+	MOVQ  (BX), DI
+	MOVQ  24(BX), BX
+
+gfni256_take1Source:
+	MOVQ       $0x00000000, R10
+	LEAQ       (CX), R8
+	ADDQ       (DI), R8
+	LEAQ       (R8)(AX*1), R9
+	CMOVQCC    R9, R8
+	SETCS      R10
+	VMOVDQU    (SI)(R8*1), Y6
+	PREFETCHT0 32(SI)(R8*1)
+	TESTQ      DX, DX
+	JZ         gfni256_take1Copied100
+	ADDQ       8(DI), R8
+	VMOVDQU    Y6, (DX)(R8*1)
+
+gfni256_take1Copied100:
+	VPBROADCASTQ   16(DI)(R10*8), Y7
+	VGF2P8AFFINEQB $0x00, Y7, Y6, Y7
+	ADDQ           AX, SI
+	VPXOR          Y7, Y0, Y0
+	VPBROADCASTQ   32(DI), Y6
+	VGF2P8AFFINEQB $0x00, Y6, Y7, Y6
+	VPXOR          Y6, Y1, Y1
+	VPBROADCASTQ   40(DI), Y6
+	VGF2P8AFFINEQB $0x00, Y6, Y7, Y6
+	VPXOR          Y6, Y2, Y2
+	VPBROADCASTQ   48(DI), Y6
+	VGF2P8AFFINEQB $0x00, Y6, Y7, Y6
+	VPXOR          Y6, Y3, Y3
+	VPBROADCASTQ   56(DI), Y6
+	VGF2P8AFFINEQB $0x00, Y6, Y7, Y6
+	VPXOR          Y6, Y4, Y4
+	VPBROADCASTQ   64(DI), Y6
+	VGF2P8AFFINEQB $0x00, Y6, Y7, Y6
+	VPXOR          Y6, Y5, Y5
+	ADDQ           $0x00000048, DI
+	SUBQ           $0x01, BX
+	JNZ            gfni256_take1Source
+	MOVQ           dst_base+16(FP), BX
+	MOVQ           dst_len+24(FP), SI
+	CMPB           add+56(FP), $0x00
+	JE             gfni256_take1Added
+	MOVQ           (BX), DI
+	VPXOR          (DI)(CX*1), Y0, Y0
+	CMPQ           SI, $0x01
+	JE             gfni256_take1Added
+	MOVQ           24(BX), DI
+	VPXOR          (DI)(CX*1), Y1, Y1
+	CMPQ           SI, $0x02
+	JE             gfni256_take1Added
+	MOVQ           48(BX), DI
+	VPXOR          (DI)(CX*1), Y2, Y2
+	CMPQ           SI, $0x03
+	JE             gfni256_take1Added
+	MOVQ           72(BX), DI
+	VPXOR          (DI)(CX*1), Y3, Y3
+	CMPQ           SI, $0x04
+	JE             gfni256_take1Added
+	MOVQ           96(BX), DI
+	VPXOR          (DI)(CX*1), Y4, Y4
+	CMPQ           SI, $0x05
+	JE             gfni256_take1Added
+	MOVQ           120(BX), DI
+	VPXOR          (DI)(CX*1), Y5, Y5
+
+gfni256_take1Added:
+	MOVQ    (BX), DI
+	VMOVDQU Y0, (DI)(CX*1)
+	CMPQ    SI, $0x01
+	JE      gfni256_take1Stored
+	MOVQ    24(BX), DI
+	VMOVDQU Y1, (DI)(CX*1)
+	CMPQ    SI, $0x02
+	JE      gfni256_take1Stored
+	MOVQ    48(BX), DI
+	VMOVDQU Y2, (DI)(CX*1)
+	CMPQ    SI, $0x03
+	JE      gfni256_take1Stored
+	MOVQ    72(BX), DI
+	VMOVDQU Y3, (DI)(CX*1)
+	CMPQ    SI, $0x04
+	JE      gfni256_take1Stored
+	MOVQ    96(BX), DI
+	VMOVDQU Y4, (DI)(CX*1)
+	CMPQ    SI, $0x05
+	JE      gfni256_take1Stored
+	MOVQ    120(BX), BX
+	VMOVDQU Y5, (BX)(CX*1)
+
+gfni256_take1Stored:
+	ADDQ $0x00000020, CX
+	JMP  gfni256_take1
+
+gfni256_take1Done:
+	VZEROUPPER
+	RET
+
+// func turned12(s uint8, p *struct{records []byte; sources int; length int}, dst [][]byte, src *byte, copies *byte, add bool)
+// Requires: AVX, AVX512F, CMOV, GFNI, MMX+
+TEXT ·turned12(SB), NOSPLIT, $0-57
+	MOVQ p+8(FP), AX
+	MOVQ 32(AX), AX
+	MOVQ $0x00000000, CX
+	MOVQ copies+48(FP), DX
+
+gfni512_take2:
+	LEAQ       128(CX), BX
+	CMPQ       BX, AX
+	JA         gfni512_take2Done
+	MOVQ       p+8(FP), BX
+	VPXORQ     Z0, Z0, Z0
+	VPXORQ     Z1, Z1, Z1
+	VPXORQ     Z2, Z2, Z2
+	VPXORQ     Z3, Z3, Z3
+	VPXORQ     Z4, Z4, Z4
+	VPXORQ     Z5, Z5, Z5
+	VPXORQ     Z6, Z6, Z6
+	VPXORQ     Z7, Z7, Z7
+	VPXORQ     Z8, Z8, Z8
+	VPXORQ     Z9, Z9, Z9
+	VPXORQ     Z10, Z10, Z10
+	VPXORQ     Z11, Z11, Z11
+	VPXORQ     Z12, Z12, Z12
+	VPXORQ     Z13, Z13, Z13
+	VPXORQ     Z14, Z14, Z14
+	VPXORQ     Z15, Z15, Z15
+	VPXORQ     Z16, Z16, Z16
+	VPXORQ     Z17, Z17, Z17
+	VPXORQ     Z18, Z18, Z18
+	VPXORQ     Z19, Z19, Z19
+	VPXORQ     Z20, Z20, Z20
+	VPXORQ     Z21, Z21, Z21
+	VPXORQ     Z22, Z22, Z22
+	VPXORQ     Z23, Z23, Z23
+	MOVQ       src+40(FP), SI
+	MOVQ       (BX), DI
+	MOVQ       24(BX), BX
+	TESTQ      $0x00000001, BX
+	JZ         gfni512_take2Source
+	MOVQ       $0x00000000, R10
+	LEAQ       (CX), R8
+	ADDQ       (DI), R8
+	LEAQ       (R8)(AX*1), R9
+	CMOVQCC    R9, R8
+	SETCS      R10
+	VMOVDQU64  (SI)(R8*1), Z24
+	PREFETCHT0 128(SI)(R8*1)
+	TESTQ      DX, DX
+	JZ         gfni512_take2Copied100
+	ADDQ       8(DI), R8
+	VMOVDQU64  Z24, (DX)(R8*1)
+
+gfni512_take2Copied100:
+	VGF2P8AFFINEQB.BCST $0x00, 16(DI)(R10*8), Z24, Z24
+	MOVQ                $0x00000000, R10
+	LEAQ                64(CX), R8
+	ADDQ                (DI), R8
+	LEAQ                (R8)(AX*1), R9
+	CMOVQCC             R9, R8
+	SETCS               R10
+	VMOVDQU64           (SI)(R8*1), Z25
+	PREFETCHT0          128(SI)(R8*1)
+	TESTQ               DX, DX
+	JZ                  gfni512_take2Copied101
+	ADDQ                8(DI), R8
+	VMOVDQU64           Z25, (DX)(R8*1)
+
+gfni512_take2Copied101:
+	VGF2P8AFFINEQB.BCST $0x00, 16(DI)(R10*8), Z25, Z25
+	ADDQ                AX, SI
+	VPXORQ              Z24, Z0, Z0
+	VPXORQ              Z25, Z1, Z1
+	VPBROADCASTQ        32(DI), Z26
+	VGF2P8AFFINEQB      $0x00, Z26, Z24, Z27
+	VPXORQ              Z27, Z2, Z2
+	VGF2P8AFFINEQB      $0x00, Z26, Z25, Z26
+	VPXORQ              Z26, Z3, Z3
+	VPBROADCASTQ        40(DI), Z26
+	VGF2P8AFFINEQB      $0x00, Z26, Z24, Z27
+	VPXORQ              Z27, Z4, Z4
+	VGF2P8AFFINEQB      $0x00, Z26, Z25, Z26
+	VPXORQ              Z26, Z5, Z5
+	VPBROADCASTQ        48(DI), Z26
+	VGF2P8AFFINEQB      $0x00, Z26, Z24, Z27
+	VPXORQ              Z27, Z6, Z6
+	VGF2P8AFFINEQB      $0x00, Z26, Z25, Z26
+	VPXORQ              Z26, Z7, Z7
+	VPBROADCASTQ        56(DI), Z26
+	VGF2P8AFFINEQB      $0x00, Z26, Z24, Z27
+	VPXORQ              Z27, Z8, Z8
+	VGF2P8AFFINEQB      $0x00, Z26, Z25, Z26
+	VPXORQ              Z26, Z9, Z9
+	VPBROADCASTQ        64(DI), Z26
+	VGF2P8AFFINEQB      $0x00, Z26, Z24, Z27
+	VPXORQ              Z27, Z10, Z10
+	VGF2P8AFFINEQB      $0x00, Z26, Z25, Z26
+	VPXORQ              Z26, Z11, Z11
+	VPBROADCASTQ        72(DI), Z26
+	VGF2P8AFFINEQB      $0x00, Z26, Z24, Z27
+	VPXORQ              Z27, Z12, Z12
+	VGF2P8AFFINEQB      $0x00, Z26, Z25, Z26
+	VPXORQ              Z26, Z13, Z13
+	VPBROADCASTQ        80(DI), Z26
+	VGF2P8AFFINEQB      $0x00, Z26, Z24, Z27
+	VPXORQ              Z27, Z14, Z14
+	VGF2P8AFFINEQB      $0x00, Z26, Z25, Z26
+	VPXORQ              Z26, Z15, Z15
+	VPBROADCASTQ        88(DI), Z26
+	VGF2P8AFFINEQB      $0x00, Z26, Z24, Z27
+	VPXORQ              Z27, Z16, Z16
+	VGF2P8AFFINEQB      $0x00, Z26, Z25, Z26
+	VPXORQ              Z26, Z17, Z17
+	VPBROADCASTQ        96(DI), Z26
+	VGF2P8AFFINEQB      $0x00, Z26, Z24, Z27
+	VPXORQ              Z27, Z18, Z18
+	VGF2P8AFFINEQB      $0x00, Z26, Z25, Z26
+	VPXORQ              Z26, Z19, Z19
+	VPBROADCASTQ        104(DI), Z26
+	VGF2P8AFFINEQB      $0x00, Z26, Z24, Z27
+	VPXORQ              Z27, Z20, Z20
+	VGF2P8AFFINEQB      $0x00, Z26, Z25, Z26
+	VPXORQ              Z26, Z21, Z21
+	VPBROADCASTQ        112(DI), Z26
+	VGF2P8AFFINEQB      $0x00, Z26, Z24, Z24
+	VPXORQ              Z24, Z22, Z22
+	VGF2P8AFFINEQB      $0x00, Z26, Z25, Z24
+	VPXORQ              Z24, Z23, Z23
+	ADDQ                $0x00000078, DI
+	DECQ                BX
+	JZ                  gfni512_take2SourceDone
+
+gfni512_take2Source:
+	MOVQ       $0x00000000, R10
+	LEAQ       (CX), R8
+	ADDQ       (DI), R8
+	LEAQ       (R8)(AX*1), R9
+	CMOVQCC    R9, R8
+	SETCS      R10
+	VMOVDQU64  (SI)(R8*1), Z24
+	PREFETCHT0 128(SI)(R8*1)
+	TESTQ      DX, DX
+	JZ         gfni512_take2Copied200
+	ADDQ       8(DI), R8
+	VMOVDQU64  Z24, (DX)(R8*1)
+
+gfni512_take2Copied200:
+	VGF2P8AFFINEQB.BCST $0x00, 16(DI)(R10*8), Z24, Z24
+	MOVQ                $0x00000000, R10
+	LEAQ                64(CX), R8
+	ADDQ                (DI), R8
+	LEAQ                (R8)(AX*1), R9
+	CMOVQCC             R9, R8
+	SETCS               R10
+	VMOVDQU64           (SI)(R8*1), Z25
+	PREFETCHT0          128(SI)(R8*1)
+	TESTQ               DX, DX
+	JZ                  gfni512_take2Copied201
+	ADDQ                8(DI), R8
+	VMOVDQU64           Z25, (DX)(R8*1)
+
+gfni512_take2Copied201:
+	VGF2P8AFFINEQB.BCST $0x00, 16(DI)(R10*8), Z25, Z25
+	ADDQ                AX, SI
+	MOVQ                $0x00000000, R10
+	LEAQ                (CX), R8
+	ADDQ                120(DI), R8
+	LEAQ                (R8)(AX*1), R9
+	CMOVQCC             R9, R8
+	SETCS               R10
+	VMOVDQU64           (SI)(R8*1), Z26
+	PREFETCHT0          128(SI)(R8*1)
+	TESTQ               DX, DX
+	JZ                  gfni512_take2Copied210
+	ADDQ                128(DI), R8
+	VMOVDQU64           Z26, (DX)(R8*1)
+
+gfni512_take2Copied210:
+	VGF2P8AFFINEQB.BCST $0x00, 136(DI)(R10*8), Z26, Z26
+	MOVQ                $0x00000000, R10
+	LEAQ                64(CX), R8
+	ADDQ                120(DI), R8
+	LEAQ                (R8)(AX*1), R9
+	CMOVQCC             R9, R8
+	SETCS               R10
+	VMOVDQU64           (SI)(R8*1), Z27
+	PREFETCHT0          128(SI)(R8*1)
+	TESTQ               DX, DX
+	JZ                  gfni512_take2Copied211
+	ADDQ                128(DI), R8
+	VMOVDQU64           Z27, (DX)(R8*1)
+
+gfni512_take2Copied211:
+	VGF2P8AFFINEQB.BCST $0x00, 136(DI)(R10*8), Z27, Z27
+	ADDQ                AX, SI
+	VPTERNLOGQ          $0x96, Z24, Z26, Z0
+	VPTERNLOGQ          $0x96, Z25, Z27, Z1
+	VPBROADCASTQ        32(DI), Z28
+	VPBROADCASTQ        152(DI), Z29
+	VGF2P8AFFINEQB      $0x00, Z28, Z24, Z30
+	VGF2P8AFFINEQB      $0x00, Z29, Z26, Z31
+	VPTERNLOGQ          $0x96, Z30, Z31, Z2
+	VGF2P8AFFINEQB      $0x00, Z28, Z25, Z28
+	VGF2P8AFFINEQB      $0x00, Z29, Z27, Z29
+	VPTERNLOGQ          $0x96, Z28, Z29, Z3
+	VPBROADCASTQ        40(DI), Z28
+	VPBROADCASTQ        160(DI), Z29
+	VGF2P8AFFINEQB      $0x00, Z28, Z24, Z30
+	VGF2P8AFFINEQB      $0x00, Z29, Z26, Z31
+	VPTERNLOGQ          $0x96, Z30, Z31, Z4
+	VGF2P8AFFINEQB      $0x00, Z28, Z25, Z28
+	VGF2P8AFFINEQB      $0x00, Z29, Z27, Z29
+	VPTERNLOGQ          $0x96, Z28, Z29, Z5
+	VPBROADCASTQ        48(DI), Z28
+	VPBROADCASTQ        168(DI), Z29
+	VGF2P8AFFINEQB      $0x00, Z28, Z24, Z30
+	VGF2P8AFFINEQB      $0x00, Z29, Z26, Z31
+	VPTERNLOGQ          $0x96, Z30, Z31, Z6
+	VGF2P8AFFINEQB      $0x00, Z28, Z25, Z28
+	VGF2P8AFFINEQB      $0x00, Z29, Z27, Z29
+	VPTERNLOGQ          $0x96, Z28, Z29, Z7
+	VPBROADCASTQ        56(DI), Z28
+	VPBROADCASTQ        176(DI), Z29
+	VGF2P8AFFINEQB      $0x00, Z28, Z24, Z30
+	VGF2P8AFFINEQB      $0x00, Z29, Z26, Z31
+	VPTERNLOGQ          $0x96, Z30, Z31, Z8
+	VGF2P8AFFINEQB      $0x00, Z28, Z25, Z28
+	VGF2P8AFFINEQB      $0x00, Z29, Z27, Z29
+	VPTERNLOGQ          $0x96, Z28, Z29, Z9
+	VPBROADCASTQ        64(DI), Z28
+	VPBROADCASTQ        184(DI), Z29
+	VGF2P8AFFINEQB      $0x00, Z28, Z24, Z30
+	VGF2P8AFFINEQB      $0x00, Z29, Z26, Z31
+	VPTERNLOGQ          $0x96, Z30, Z31, Z10
+	VGF2P8AFFINEQB      $0x00, Z28, Z25, Z28
+	VGF2P8AFFINEQB      $0x00, Z29, Z27, Z29
+	VPTERNLOGQ          $0x96, Z28, Z29, Z11
+	VPBROADCASTQ        72(DI), Z28
+	VPBROADCASTQ        192(DI), Z29
+	VGF2P8AFFINEQB      $0x00, Z28, Z24, Z30
+	VGF2P8AFFINEQB      $0x00, Z29, Z26, Z31
+	VPTERNLOGQ          $0x96, Z30, Z31, Z12
+	VGF2P8AFFINEQB      $0x00, Z28, Z25, Z28
+	VGF2P8AFFINEQB      $0x00, Z29, Z27, Z29
+	VPTERNLOGQ          $0x96, Z28, Z29, Z13
+	VPBROADCASTQ        80(DI), Z28
+	VPBROADCASTQ        200(DI), Z29
+	VGF2P8AFFINEQB      $0x00, Z28, Z24, Z30
+	VGF2P8AFFINEQB      $0x00, Z29, Z26, Z31
+	VPTERNLOGQ          $0x96, Z30, Z31, Z14
+	VGF2P8AFFINEQB      $0x00, Z28, Z25, Z28
+	VGF2P8AFFINEQB      $0x00, Z29, Z27, Z29
+	VPTERNLOGQ          $0x96, Z28, Z29, Z15
+	VPBROADCASTQ        88(DI), Z28
+	VPBROADCASTQ        208(DI), Z29
+	VGF2P8AFFINEQB      $0x00, Z28, Z24, Z30
+	VGF2P8AFFINEQB      $0x00, Z29, Z26, Z31
+	VPTERNLOGQ          $0x96, Z30, Z31, Z16
+	VGF2P8AFFINEQB      $0x00, Z28, Z25, Z28
+	VGF2P8AFFINEQB      $0x00, Z29, Z27, Z29
+	VPTERNLOGQ          $0x96, Z28, Z29, Z17
+	VPBROADCASTQ        96(DI), Z28
+	VPBROADCASTQ        216(DI), Z29
+	VGF2P8AFFINEQB      $0x00, Z28, Z24, Z30
+	VGF2P8AFFINEQB      $0x00, Z29, Z26, Z31
+	VPTERNLOGQ          $0x96, Z30, Z31, Z18
+	VGF2P8AFFINEQB      $0x00, Z28, Z25, Z28
+	VGF2P8AFFINEQB      $0x00, Z29, Z27, Z29
+	VPTERNLOGQ          $0x96, Z28, Z29, Z19
+	VPBROADCASTQ        104(DI), Z28
+	VPBROADCASTQ        224(DI), Z29
+	VGF2P8AFFINEQB      $0x00, Z28, Z24, Z30
+	VGF2P8AFFINEQB      $0x00, Z29, Z26, Z31
+	VPTERNLOGQ          $0x96, Z30, Z31, Z20
+	VGF2P8AFFINEQB      $0x00, Z28, Z25, Z28
+	VGF2P8AFFINEQB      $0x00, Z29, Z27, Z29
+	VPTERNLOGQ          $0x96, Z28, Z29, Z21
+	VPBROADCASTQ        112(DI), Z28
+	VPBROADCASTQ        232(DI), Z29
+	VGF2P8AFFINEQB      $0x00, Z28, Z24, Z24
+	VGF2P8AFFINEQB      $0x00, Z29, Z26, Z26
+	VPTERNLOGQ          $0x96, Z24, Z26, Z22
+	VGF2P8AFFINEQB      $0x00, Z28, Z25, Z24
+	VGF2P8AFFINEQB      $0x00, Z29, Z27, Z25
+	VPTERNLOGQ          $0x96, Z24, Z25, Z23
+	ADDQ                $0x000000f0, DI
+	SUBQ                $0x02, BX
+	JNZ                 gfni512_take2Source
+
+gfni512_take2SourceDone:
+	MOVQ   dst_base+16(FP), BX
+	MOVQ   dst_len+24(FP), SI
+	CMPB   add+56(FP), $0x00
+	JE     gfni512_take2Added
+	MOVQ   (BX), DI
+	VPXORQ (DI)(CX*1), Z0, Z0
+	VPXORQ 64(DI)(CX*1), Z1, Z1
+	CMPQ   SI, $0x01
+	JE     gfni512_take2Added
+	MOVQ   24(BX), DI
+	VPXORQ (DI)(CX*1), Z2, Z2
+	VPXORQ 64(DI)(CX*1), Z3, Z3
+	CMPQ   SI, $0x02
+	JE     gfni512_take2Added
+	MOVQ   48(BX), DI
+	VPXORQ (DI)(CX*1), Z4, Z4
+	VPXORQ 64(DI)(CX*1), Z5, Z5
+	CMPQ   SI, $0x03
+	JE     gfni512_take2Added
+	MOVQ   72(BX), DI
+	VPXORQ (DI)(CX*1), Z6, Z6
+	VPXORQ 64(DI)(CX*1), Z7, Z7
+	CMPQ   SI, $0x04
+	JE     gfni512_take2Added
+	MOVQ   96(BX), DI
+	VPXORQ (DI)(CX*1), Z8, Z8
+	VPXORQ 64(DI)(CX*1), Z9, Z9
+	CMPQ   SI, $0x05
+	JE     gfni512_take2Added
+	MOVQ   120(BX), DI
+	VPXORQ (DI)(CX*1), Z10, Z10
+	VPXORQ 64(DI)(CX*1), Z11, Z11
+	CMPQ   SI, $0x06
+	JE     gfni512_take2Added
+	MOVQ   144(BX), DI
+	VPXORQ (DI)(CX*1), Z12, Z12
+	VPXORQ 64(DI)(CX*1), Z13, Z13
+	CMPQ   SI, $0x07
+	JE     gfni512_take2Added
+	MOVQ   168(BX), DI
+	VPXORQ (DI)(CX*1), Z14, Z14
+	VPXORQ 64(DI)(CX*1), Z15, Z15
+	CMPQ   SI, $0x08
+	JE     gfni512_take2Added
+	MOVQ   192(BX), DI
+	VPXORQ (DI)(CX*1), Z16, Z16
+	VPXORQ 64(DI)(CX*1), Z17, Z17
+	CMPQ   SI, $0x09
+	JE     gfni512_take2Added
+	MOVQ   216(BX), DI
+	VPXORQ (DI)(CX*1), Z18, Z18
+	VPXORQ 64(DI)(CX*1), Z19, Z19
+	CMPQ   SI, $0x0a
+	JE     gfni512_take2Added
+	MOVQ   240(BX), DI
+	VPXORQ (DI)(CX*1), Z20, Z20
+	VPXORQ 64(DI)(CX*1), Z21, Z21
+	CMPQ   SI, $0x0b
+	JE     gfni512_take2Added
+	MOVQ   264(BX), DI
+	VPXORQ (DI)(CX*1), Z22, Z22
+	VPXORQ 64(DI)(CX*1), Z23, Z23
+
+gfni512_take2Added:
+	MOVQ      (BX), DI
+	VMOVDQU64 Z0, (DI)(CX*1)
+	VMOVDQU64 Z1, 64(DI)(CX*1)
+	CMPQ      SI, $0x01
+	JE        gfni512_take2Stored
+	MOVQ      24(BX), DI
+	VMOVDQU64 Z2, (DI)(CX*1)
+	VMOVDQU64 Z3, 64(DI)(CX*1)
+	CMPQ      SI, $0x02
+	JE        gfni512_take2Stored
+	MOVQ      48(BX), DI
+	VMOVDQU64 Z4, (DI)(CX*1)
+	VMOVDQU64 Z5, 64(DI)(CX*1)
+	CMPQ      SI, $0x03
+	JE        gfni512_take2Stored
+	MOVQ      72(BX), DI
+	VMOVDQU64 Z6, (DI)(CX*1)
+	VMOVDQU64 Z7, 64(DI)(CX*1)
+	CMPQ      SI, $0x04
+	JE        gfni512_take2Stored
+	MOVQ      96(BX), DI
+	VMOVDQU64 Z8, (DI)(CX*1)
+	VMOVDQU64 Z9, 64(DI)(CX*1)
+	CMPQ      SI, $0x05
+	JE        gfni512_take2Stored
+	MOVQ      120(BX), DI
+	VMOVDQU64 Z10, (DI)(CX*1)
+	VMOVDQU64 Z11, 64(DI)(CX*1)
+	CMPQ      SI, $0x06
+	JE        gfni512_take2Stored
+	MOVQ      144(BX), DI
+	VMOVDQU64 Z12, (DI)(CX*1)
+	VMOVDQU64 Z13, 64(DI)(CX*1)
+	CMPQ      SI, $0x07
+	JE        gfni512_take2Stored
+	MOVQ      168(BX), DI
+	VMOVDQU64 Z14, (DI)(CX*1)
+	VMOVDQU64 Z15, 64(DI)(CX*1)
+	CMPQ      SI, $0x08
+	JE        gfni512_take2Stored
+	MOVQ      192(BX), DI
+	VMOVDQU64 Z16, (DI)(CX*1)
+	VMOVDQU64 Z17, 64(DI)(CX*1)
+	CMPQ      SI, $0x09
+	JE        gfni512_take2Stored
+	MOVQ      216(BX), DI
+	VMOVDQU64 Z18, (DI)(CX*1)
+	VMOVDQU64 Z19, 64(DI)(CX*1)
+	CMPQ      SI, $0x0a
+	JE        gfni512_take2Stored
+	MOVQ      240(BX), DI
+	VMOVDQU64 Z20, (DI)(CX*1)
+	VMOVDQU64 Z21, 64(DI)(CX*1)
+	CMPQ      SI, $0x0b
+	JE        gfni512_take2Stored
+	MOVQ      264(BX), BX
+	VMOVDQU64 Z22, (BX)(CX*1)
+	VMOVDQU64 Z23, 64(BX)(CX*1)
+
+gfni512_take2Stored:
+	ADDQ $0x00000080, CX
+	JMP  gfni512_take2
+
+gfni512_take2Done:
+gfni512_take1:
+	LEAQ       64(CX), BX
+	CMPQ       BX, AX
+	JA         gfni512_take1Done
+	MOVQ       p+8(FP), BX
+	VPXORQ     Z0, Z0, Z0
+	VPXORQ     Z1, Z1, Z1
+	VPXORQ     Z2, Z2, Z2
+	VPXORQ     Z3, Z3, Z3
+	VPXORQ     Z4, Z4, Z4
+	VPXORQ     Z5, Z5, Z5
+	VPXORQ     Z6, Z6, Z6
+	VPXORQ     Z7, Z7, Z7
+	VPXORQ     Z8, Z8, Z8
+	VPXORQ     Z9, Z9, Z9
+	VPXORQ     Z10, Z10, Z10
+	VPXORQ     Z11, Z11, Z11
+	MOVQ       src+40(FP), SI
+	MOVQ       (BX), DI
+	MOVQ       24(BX), BX
+	TESTQ      $0x00000001, BX
+	JZ         gfni512_take1Source
+	MOVQ       $0x00000000, R10
+	LEAQ       (CX), R8
+	ADDQ       (DI), R8
+	LEAQ       (R8)(AX*1), R9
+	CMOVQCC    R9, R8
+	SETCS      R10
+	VMOVDQU64  (SI)(R8*1), Z12
+	PREFETCHT0 64(SI)(R8*1)
+	TESTQ      DX, DX
+	JZ         gfni512_take1Copied100
+	ADDQ       8(DI), R8
+	VMOVDQU64  Z12, (DX)(R8*1)
+
+gfni512_take1Copied100:
+	VGF2P8AFFINEQB.BCST $0x00, 16(DI)(R10*8), Z12, Z12
+	ADDQ                AX, SI
+	VPXORQ              Z12, Z0, Z0
+	VPBROADCASTQ        32(DI), Z13
+	VGF2P8AFFINEQB      $0x00, Z13, Z12, Z13
+	VPXORQ              Z13, Z1, Z1
+	VPBROADCASTQ        40(DI), Z13
+	VGF2P8AFFINEQB      $0x00, Z13, Z12, Z13
+	VPXORQ              Z13, Z2, Z2
+	VPBROADCASTQ        48(DI), Z13
+	VGF2P8AFFINEQB      $0x00, Z13, Z12, Z13
+	VPXORQ              Z13, Z3, Z3
+	VPBROADCASTQ        56(DI), Z13
+	VGF2P8AFFINEQB      $0x00, Z13, Z12, Z13
+	VPXORQ              Z13, Z4, Z4
+	VPBROADCASTQ        64(DI), Z13
+	VGF2P8AFFINEQB      $0x00, Z13, Z12, Z13
+	VPXORQ              Z13, Z5, Z5
+	VPBROADCASTQ        72(DI), Z13
+	VGF2P8AFFINEQB      $0x00, Z13, Z12, Z13
+	VPXORQ              Z13, Z6, Z6
+	VPBROADCASTQ        80(DI), Z13
+	VGF2P8AFFINEQB      $0x00, Z13, Z12, Z13
+	VPXORQ              Z13, Z7, Z7
+	VPBROADCASTQ        88(DI), Z13
+	VGF2P8AFFINEQB      $0x00, Z13, Z12, Z13
+	VPXORQ              Z13, Z8, Z8
+	VPBROADCASTQ        96(DI), Z13
+	VGF2P8AFFINEQB      $0x00, Z13, Z12, Z13
+	VPXORQ              Z13, Z9, Z9
+	VPBROADCASTQ        104(DI), Z13
+	VGF2P8AFFINEQB      $0x00, Z13, Z12, Z13
+	VPXORQ              Z13, Z10, Z10
+	VPBROADCASTQ        112(DI), Z13
+	VGF2P8AFFINEQB      $0x00, Z13, Z12, Z12
+	VPXORQ              Z12, Z11, Z11
+	ADDQ                $0x00000078, DI
+	DECQ                BX
+	JZ                  gfni512_take1SourceDone
+
+gfni512_take1Source:
+	MOVQ       $0x00000000, R10
+	LEAQ       (CX), R8
+	ADDQ       (DI), R8
+	LEAQ       (R8)(AX*1), R9
+	CMOVQCC    R9, R8
+	SETCS      R10
+	VMOVDQU64  (SI)(R8*1), Z12
+	PREFETCHT0 64(SI)(R8*1)
+	TESTQ      DX, DX
+	JZ         gfni512_take1Copied200
+	ADDQ       8(DI), R8
+	VMOVDQU64  Z12, (DX)(R8*1)
+
+gfni512_take1Copied200:
+	VGF2P8AFFINEQB.BCST $0x00, 16(DI)(R10*8), Z12, Z12
+	ADDQ                AX, SI
+	MOVQ                $0x00000000, R10
+	LEAQ                (CX), R8
+	ADDQ                120(DI), R8
+	LEAQ                (R8)(AX*1), R9
+	CMOVQCC             R9, R8
+	SETCS               R10
+	VMOVDQU64           (SI)(R8*1), Z13
+	PREFETCHT0          64(SI)(R8*1)
+	TESTQ               DX, DX
+	JZ                  gfni512_take1Copied210
+	ADDQ                128(DI), R8
+	VMOVDQU64           Z13, (DX)(R8*1)
+
+gfni512_take1Copied210:
+	VGF2P8AFFINEQB.BCST $0x00, 136(DI)(R10*8), Z13, Z13
+	ADDQ                AX, SI
+	VPTERNLOGQ          $0x96, Z12, Z13, Z0
+	VPBROADCASTQ        32(DI), Z14
+	VPBROADCASTQ        152(DI), Z15
+	VGF2P8AFFINEQB      $0x00, Z14, Z12, Z14
+	VGF2P8AFFINEQB      $0x00, Z15, Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z1
+	VPBROADCASTQ        40(DI), Z14
+	VPBROADCASTQ        160(DI), Z15
+	VGF2P8AFFINEQB      $0x00, Z14, Z12, Z14
+	VGF2P8AFFINEQB      $0x00, Z15, Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z2
+	VPBROADCASTQ        48(DI), Z14
+	VPBROADCASTQ        168(DI), Z15
+	VGF2P8AFFINEQB      $0x00, Z14, Z12, Z14
+	VGF2P8AFFINEQB      $0x00, Z15, Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z3
+	VPBROADCASTQ        56(DI), Z14
+	VPBROADCASTQ        176(DI), Z15
+	VGF2P8AFFINEQB      $0x00, Z14, Z12, Z14
+	VGF2P8AFFINEQB      $0x00, Z15, Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z4
+	VPBROADCASTQ        64(DI), Z14
+	VPBROADCASTQ        184(DI), Z15
+	VGF2P8AFFINEQB      $0x00, Z14, Z12, Z14
+	VGF2P8AFFINEQB      $0x00, Z15, Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z5
+	VPBROADCASTQ        72(DI), Z14
+	VPBROADCASTQ        192(DI), Z15
+	VGF2P8AFFINEQB      $0x00, Z14, Z12, Z14
+	VGF2P8AFFINEQB      $0x00, Z15, Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z6
+	VPBROADCASTQ        80(DI), Z14
+	VPBROADCASTQ        200(DI), Z15
+	VGF2P8AFFINEQB      $0x00, Z14, Z12, Z14
+	VGF2P8AFFINEQB      $0x00, Z15, Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z7
+	VPBROADCASTQ        88(DI), Z14
+	VPBROADCASTQ        208(DI), Z15
+	VGF2P8AFFINEQB      $0x00, Z14, Z12, Z14
+	VGF2P8AFFINEQB      $0x00, Z15, Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z8
+	VPBROADCASTQ        96(DI), Z14
+	VPBROADCASTQ        216(DI), Z15
+	VGF2P8AFFINEQB      $0x00, Z14, Z12, Z14
+	VGF2P8AFFINEQB      $0x00, Z15, Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z9
+	VPBROADCASTQ        104(DI), Z14
+	VPBROADCASTQ        224(DI), Z15
+	VGF2P8AFFINEQB      $0x00, Z14, Z12, Z14
+	VGF2P8AFFINEQB      $0x00, Z15, Z13, Z15
+	VPTERNLOGQ          $0x96, Z14, Z15, Z10
+	VPBROADCASTQ        112(DI), Z14
+	VPBROADCASTQ        232(DI), Z15
+	VGF2P8AFFINEQB      $0x00, Z14, Z12, Z12
+	VGF2P8AFFINEQB      $0x00, Z15, Z13, Z13
+	VPTERNLOGQ          $0x96, Z12, Z13, Z11
+	ADDQ                $0x000000f0, DI
+	SUBQ                $0x02, BX
+	JNZ                 gfni512_take1Source
+
+gfni512_take1SourceDone:
+	MOVQ   dst_base+16(FP), BX
+	MOVQ   dst_len+24(FP), SI
+	CMPB   add+56(FP), $0x00
+	JE     gfni512_take1Added
+	MOVQ   (BX), DI
+	VPXORQ (DI)(CX*1), Z0, Z0
+	CMPQ   SI, $0x01
+	JE     gfni512_take1Added
+	MOVQ   24(BX), DI
+	VPXORQ (DI)(CX*1), Z1, Z1
+	CMPQ   SI, $0x02
+	JE     gfni512_take1Added
+	MOVQ   48(BX), DI
+	VPXORQ (DI)(CX*1), Z2, Z2
+	CMPQ   SI, $0x03
+	JE     gfni512_take1Added
+	MOVQ   72(BX), DI
+	VPXORQ (DI)(CX*1), Z3, Z3
+	CMPQ   SI, $0x04
+	JE     gfni512_take1Added
+	MOVQ   96(BX), DI
+	VPXORQ (DI)(CX*1), Z4, Z4
+	CMPQ   SI, $0x05
+	JE     gfni512_take1Added
+	MOVQ   120(BX), DI
+	VPXORQ (DI)(CX*1), Z5, Z5
+	CMPQ   SI, $0x06
+	JE     gfni512_take1Added
+	MOVQ   144(BX), DI
+	VPXORQ (DI)(CX*1), Z6, Z6
+	CMPQ   SI, $0x07
+	JE     gfni512_take1Added
+	MOVQ   168(BX), DI
+	VPXORQ (DI)(CX*1), Z7, Z7
+	CMPQ   SI, $0x08
+	JE     gfni512_take1Added
+	MOVQ   192(BX), DI
+	VPXORQ (DI)(CX*1), Z8, Z8
+	CMPQ   SI, $0x09
+	JE     gfni512_take1Added
+	MOVQ   216(BX), DI
+	VPXORQ (DI)(CX*1), Z9, Z9
+	CMPQ   SI, $0x0a
+	JE     gfni512_take1Added
+	MOVQ   240(BX), DI
+	VPXORQ (DI)(CX*1), Z10, Z10
+	CMPQ   SI, $0x0b
+	JE     gfni512_take1Added
+	MOVQ   264(BX), DI
+	VPXORQ (DI)(CX*1), Z11, Z11
+
+gfni512_take1Added:
+	MOVQ      (BX), DI
+	VMOVDQU64 Z0, (DI)(CX*1)
+	CMPQ      SI, $0x01
+	JE        gfni512_take1Stored
+	MOVQ      24(BX), DI
+	VMOVDQU64 Z1, (DI)(CX*1)
+	CMPQ      SI, $0x02
+	JE        gfni512_take1Stored
+	MOVQ      48(BX), DI
+	VMOVDQU64 Z2, (DI)(CX*1)
+	CMPQ      SI, $0x03
+	JE        gfni512_take1Stored
+	MOVQ      72(BX), DI
+	VMOVDQU64 Z3, (DI)(CX*1)
+	CMPQ      SI, $0x04
+	JE        gfni512_take1Stored
+	MOVQ      96(BX), DI
+	VMOVDQU64 Z4, (DI)(CX*1)
+	CMPQ      SI, $0x05
+	JE        gfni512_take1Stored
+	MOVQ      120(BX), DI
+	VMOVDQU64 Z5, (DI)(CX*1)
+	CMPQ      SI, $0x06
+	JE        gfni512_take1Stored
+	MOVQ      144(BX), DI
+	VMOVDQU64 Z6, (DI)(CX*1)
+	CMPQ      SI, $0x07
+	JE        gfni512_take1Stored
+	MOVQ      168(BX), DI
+	VMOVDQU64 Z7, (DI)(CX*1)
+	CMPQ      SI, $0x08
+	JE        gfni512_take1Stored
+	MOVQ      192(BX), DI
+	VMOVDQU64 Z8, (DI)(CX*1)
+	CMPQ      SI, $0x09
+	JE        gfni512_take1Stored
+	MOVQ      216(BX), DI
+	VMOVDQU64 Z9, (DI)(CX*1)
+	CMPQ      SI, $0x0a
+	JE        gfni512_take1Stored
+	MOVQ      240(BX), DI
+	VMOVDQU64 Z10, (DI)(CX*1)
+	CMPQ      SI, $0x0b
+	JE        gfni512_take1Stored
+	MOVQ      264(BX), BX
+	VMOVDQU64 Z11, (BX)(CX*1)
+
+gfni512_take1Stored:
+	ADDQ $0x00000040, CX
+	JMP  gfni512_take1
+
+gfni512_take1Done:
+	VZEROUPPER
+	RET
+
 // func prepared6(s uint8, table *byte, p *struct{dst struct{first *byte; row int; step int}; src struct{first *byte; row int; step int}; coef struct{first *byte; row int; step int}; outputs int; sources int; steps int})
 // Requires: AVX, AVX2, AVX512F, GFNI
 TEXT ·prepared6(SB), NOSPLIT, $0-24
@@ -50,7 +1473,7 @@ gfni512_step:
 	VGF2P8AFFINEQB.BCST $0x00, 40(R11), Z6, Z6
 	VPXORQ              Z6, Z5, Z5
 	DECQ                R10
-	JZ                  gfni512_summed
+	JZ                  gfni512_sourceDone
 
 gfni512_source:
 	VMOVDQU64           (R8), Z6
@@ -82,7 +1505,7 @@ gfni512_source:
 	SUBQ                $0x02, R10
 	JNZ                 gfni512_source
 
-gfni512_summed:
+gfni512_sourceDone:
 	MOVQ      CX, R8
 	MOVQ      8(AX), R9
 	VMOVDQU64 Z0, (R8)
@@ -298,283 +1721,6 @@ avx2_stored:
 	VZEROUPPER
 	RET
 
-// func turned6(s uint8, p *struct{records []byte; sources int; length int}, dst [][]byte, src *byte, copies *byte, add bool)
-// Requires: AVX, AVX2, AVX512F, CMOV, GFNI, MMX+
-TEXT ·turned6(SB), NOSPLIT, $0-57
-	CMPB s+0(FP), $0x02
-	JNE  gfni512_other
-	MOVQ p+8(FP), AX
-	MOVQ 32(AX), DX
-	MOVQ copies+48(FP), BX
-	XORL CX, CX
-
-gfni512_step:
-	VPXORQ     Z0, Z0, Z0
-	VPXORQ     Z1, Z1, Z1
-	VPXORQ     Z2, Z2, Z2
-	VPXORQ     Z3, Z3, Z3
-	VPXORQ     Z4, Z4, Z4
-	VPXORQ     Z5, Z5, Z5
-	MOVQ       src+40(FP), SI
-	MOVQ       (AX), DI
-	MOVQ       24(AX), R8
-	TESTQ      $0x00000001, R8
-	JZ         gfni512_source
-	MOVQ       (DI), R9
-	MOVQ       $0x00000000, R10
-	ADDQ       CX, R9
-	LEAQ       (R9)(DX*1), R11
-	CMOVQCC    R11, R9
-	SETCS      R10
-	VMOVDQU64  (SI)(R9*1), Z6
-	PREFETCHT0 64(SI)(R9*1)
-	ADDQ       DX, SI
-	TESTQ      BX, BX
-	JZ         gfni512_copied10
-	ADDQ       8(DI), R9
-	VMOVDQU64  Z6, (BX)(R9*1)
-
-gfni512_copied10:
-	VGF2P8AFFINEQB.BCST $0x00, 16(DI)(R10*8), Z6, Z6
-	VPXORQ              Z6, Z0, Z0
-	VGF2P8AFFINEQB.BCST $0x00, 32(DI), Z6, Z7
-	VPXORQ              Z7, Z1, Z1
-	VGF2P8AFFINEQB.BCST $0x00, 40(DI), Z6, Z7
-	VPXORQ              Z7, Z2, Z2
-	VGF2P8AFFINEQB.BCST $0x00, 48(DI), Z6, Z7
-	VPXORQ              Z7, Z3, Z3
-	VGF2P8AFFINEQB.BCST $0x00, 56(DI), Z6, Z7
-	VPXORQ              Z7, Z4, Z4
-	VGF2P8AFFINEQB.BCST $0x00, 64(DI), Z6, Z6
-	VPXORQ              Z6, Z5, Z5
-	ADDQ                $0x00000048, DI
-	DECQ                R8
-	JZ                  gfni512_summed
-
-gfni512_source:
-	MOVQ       (DI), R9
-	MOVQ       $0x00000000, R10
-	ADDQ       CX, R9
-	LEAQ       (R9)(DX*1), R11
-	CMOVQCC    R11, R9
-	SETCS      R10
-	VMOVDQU64  (SI)(R9*1), Z6
-	PREFETCHT0 64(SI)(R9*1)
-	ADDQ       DX, SI
-	TESTQ      BX, BX
-	JZ         gfni512_copied20
-	ADDQ       8(DI), R9
-	VMOVDQU64  Z6, (BX)(R9*1)
-
-gfni512_copied20:
-	VGF2P8AFFINEQB.BCST $0x00, 16(DI)(R10*8), Z6, Z6
-	MOVQ                72(DI), R9
-	MOVQ                $0x00000000, R10
-	ADDQ                CX, R9
-	LEAQ                (R9)(DX*1), R11
-	CMOVQCC             R11, R9
-	SETCS               R10
-	VMOVDQU64           (SI)(R9*1), Z7
-	PREFETCHT0          64(SI)(R9*1)
-	ADDQ                DX, SI
-	TESTQ               BX, BX
-	JZ                  gfni512_copied21
-	ADDQ                80(DI), R9
-	VMOVDQU64           Z7, (BX)(R9*1)
-
-gfni512_copied21:
-	VGF2P8AFFINEQB.BCST $0x00, 88(DI)(R10*8), Z7, Z7
-	VPTERNLOGQ          $0x96, Z6, Z7, Z0
-	VGF2P8AFFINEQB.BCST $0x00, 32(DI), Z6, Z8
-	VGF2P8AFFINEQB.BCST $0x00, 104(DI), Z7, Z9
-	VPTERNLOGQ          $0x96, Z8, Z9, Z1
-	VGF2P8AFFINEQB.BCST $0x00, 40(DI), Z6, Z8
-	VGF2P8AFFINEQB.BCST $0x00, 112(DI), Z7, Z9
-	VPTERNLOGQ          $0x96, Z8, Z9, Z2
-	VGF2P8AFFINEQB.BCST $0x00, 48(DI), Z6, Z8
-	VGF2P8AFFINEQB.BCST $0x00, 120(DI), Z7, Z9
-	VPTERNLOGQ          $0x96, Z8, Z9, Z3
-	VGF2P8AFFINEQB.BCST $0x00, 56(DI), Z6, Z8
-	VGF2P8AFFINEQB.BCST $0x00, 128(DI), Z7, Z9
-	VPTERNLOGQ          $0x96, Z8, Z9, Z4
-	VGF2P8AFFINEQB.BCST $0x00, 64(DI), Z6, Z6
-	VGF2P8AFFINEQB.BCST $0x00, 136(DI), Z7, Z7
-	VPTERNLOGQ          $0x96, Z6, Z7, Z5
-	ADDQ                $0x00000090, DI
-	SUBQ                $0x02, R8
-	JNZ                 gfni512_source
-
-gfni512_summed:
-	MOVQ   dst_base+16(FP), SI
-	MOVQ   dst_len+24(FP), DI
-	CMPB   add+56(FP), $0x00
-	JE     gfni512_added
-	MOVQ   (SI), R8
-	VPXORQ (R8)(CX*1), Z0, Z0
-	CMPQ   DI, $0x01
-	JE     gfni512_added
-	MOVQ   24(SI), R8
-	VPXORQ (R8)(CX*1), Z1, Z1
-	CMPQ   DI, $0x02
-	JE     gfni512_added
-	MOVQ   48(SI), R8
-	VPXORQ (R8)(CX*1), Z2, Z2
-	CMPQ   DI, $0x03
-	JE     gfni512_added
-	MOVQ   72(SI), R8
-	VPXORQ (R8)(CX*1), Z3, Z3
-	CMPQ   DI, $0x04
-	JE     gfni512_added
-	MOVQ   96(SI), R8
-	VPXORQ (R8)(CX*1), Z4, Z4
-	CMPQ   DI, $0x05
-	JE     gfni512_added
-	MOVQ   120(SI), R8
-	VPXORQ (R8)(CX*1), Z5, Z5
-
-gfni512_added:
-	MOVQ      (SI), R8
-	VMOVDQU64 Z0, (R8)(CX*1)
-	CMPQ      DI, $0x01
-	JE        gfni512_stored
-	MOVQ      24(SI), R8
-	VMOVDQU64 Z1, (R8)(CX*1)
-	CMPQ      DI, $0x02
-	JE        gfni512_stored
-	MOVQ      48(SI), R8
-	VMOVDQU64 Z2, (R8)(CX*1)
-	CMPQ      DI, $0x03
-	JE        gfni512_stored
-	MOVQ      72(SI), R8
-	VMOVDQU64 Z3, (R8)(CX*1)
-	CMPQ      DI, $0x04
-	JE        gfni512_stored
-	MOVQ      96(SI), R8
-	VMOVDQU64 Z4, (R8)(CX*1)
-	CMPQ      DI, $0x05
-	JE        gfni512_stored
-	MOVQ      120(SI), SI
-	VMOVDQU64 Z5, (SI)(CX*1)
-
-gfni512_stored:
-	ADDQ $0x40, CX
-	CMPQ CX, DX
-	JB   gfni512_step
-	VZEROUPPER
-	RET
-
-gfni512_other:
-	MOVQ p+8(FP), AX
-	MOVQ 32(AX), DX
-	MOVQ copies+48(FP), BX
-	XORL CX, CX
-
-gfni256_step:
-	VPXOR Y0, Y0, Y0
-	VPXOR Y1, Y1, Y1
-	VPXOR Y2, Y2, Y2
-	VPXOR Y3, Y3, Y3
-	VPXOR Y4, Y4, Y4
-	VPXOR Y5, Y5, Y5
-	MOVQ  src+40(FP), SI
-	MOVQ  (AX), DI
-	MOVQ  24(AX), R8
-
-gfni256_source:
-	MOVQ       (DI), R9
-	MOVQ       $0x00000000, R10
-	ADDQ       CX, R9
-	LEAQ       (R9)(DX*1), R11
-	CMOVQCC    R11, R9
-	SETCS      R10
-	VMOVDQU    (SI)(R9*1), Y6
-	PREFETCHT0 64(SI)(R9*1)
-	ADDQ       DX, SI
-	TESTQ      BX, BX
-	JZ         gfni256_copied10
-	ADDQ       8(DI), R9
-	VMOVDQU    Y6, (BX)(R9*1)
-
-gfni256_copied10:
-	VPBROADCASTQ   16(DI)(R10*8), Y7
-	VGF2P8AFFINEQB $0x00, Y7, Y6, Y7
-	VPXOR          Y7, Y0, Y0
-	VPBROADCASTQ   32(DI), Y6
-	VGF2P8AFFINEQB $0x00, Y6, Y7, Y6
-	VPXOR          Y6, Y1, Y1
-	VPBROADCASTQ   40(DI), Y6
-	VGF2P8AFFINEQB $0x00, Y6, Y7, Y6
-	VPXOR          Y6, Y2, Y2
-	VPBROADCASTQ   48(DI), Y6
-	VGF2P8AFFINEQB $0x00, Y6, Y7, Y6
-	VPXOR          Y6, Y3, Y3
-	VPBROADCASTQ   56(DI), Y6
-	VGF2P8AFFINEQB $0x00, Y6, Y7, Y6
-	VPXOR          Y6, Y4, Y4
-	VPBROADCASTQ   64(DI), Y6
-	VGF2P8AFFINEQB $0x00, Y6, Y7, Y6
-	VPXOR          Y6, Y5, Y5
-	ADDQ           $0x00000048, DI
-	SUBQ           $0x01, R8
-	JNZ            gfni256_source
-	MOVQ           dst_base+16(FP), SI
-	MOVQ           dst_len+24(FP), DI
-	CMPB           add+56(FP), $0x00
-	JE             gfni256_added
-	MOVQ           (SI), R8
-	VPXOR          (R8)(CX*1), Y0, Y0
-	CMPQ           DI, $0x01
-	JE             gfni256_added
-	MOVQ           24(SI), R8
-	VPXOR          (R8)(CX*1), Y1, Y1
-	CMPQ           DI, $0x02
-	JE             gfni256_added
-	MOVQ           48(SI), R8
-	VPXOR          (R8)(CX*1), Y2, Y2
-	CMPQ           DI, $0x03
-	JE             gfni256_added
-	MOVQ           72(SI), R8
-	VPXOR          (R8)(CX*1), Y3, Y3
-	CMPQ           DI, $0x04
-	JE             gfni256_added
-	MOVQ           96(SI), R8
-	VPXOR          (R8)(CX*1), Y4, Y4
-	CMPQ           DI, $0x05
-	JE             gfni256_added
-	MOVQ           120(SI), R8
-	VPXOR          (R8)(CX*1), Y5, Y5
-
-gfni256_added:
-	MOVQ    (SI), R8
-	VMOVDQU Y0, (R8)(CX*1)
-	CMPQ    DI, $0x01
-	JE      gfni256_stored
-	MOVQ    24(SI), R8
-	VMOVDQU Y1, (R8)(CX*1)
-	CMPQ    DI, $0x02
-	JE      gfni256_stored
-	MOVQ    48(SI), R8
-	VMOVDQU Y2, (R8)(CX*1)
-	CMPQ    DI, $0x03
-	JE      gfni256_stored
-	MOVQ    72(SI), R8
-	VMOVDQU Y3, (R8)(CX*1)
-	CMPQ    DI, $0x04
-	JE      gfni256_stored
-	MOVQ    96(SI), R8
-	VMOVDQU Y4, (R8)(CX*1)
-	CMPQ    DI, $0x05
-	JE      gfni256_stored
-	MOVQ    120(SI), SI
-	VMOVDQU Y5, (SI)(CX*1)
-
-gfni256_stored:
-	ADDQ $0x20, CX
-	CMPQ CX, DX
-	JB   gfni256_step
-	VZEROUPPER
-	RET
-
 // func prepared12(s uint8, table *byte, p *struct{dst struct{first *byte; row int; step int}; src struct{first *byte; row int; step int}; coef struct{first *byte; row int; step int}; outputs int; sources int; steps int})
 // Requires: AVX, AVX2, AVX512F, GFNI
 TEXT ·prepared12(SB), NOSPLIT, $0-24
@@ -635,7 +1781,7 @@ gfni512_step:
 	VGF2P8AFFINEQB.BCST $0x00, 88(R11), Z12, Z12
 	VPXORQ              Z12, Z11, Z11
 	DECQ                R10
-	JZ                  gfni512_summed
+	JZ                  gfni512_sourceDone
 
 gfni512_source:
 	VMOVDQU64           (R8), Z12
@@ -685,7 +1831,7 @@ gfni512_source:
 	SUBQ                $0x02, R10
 	JNZ                 gfni512_source
 
-gfni512_summed:
+gfni512_sourceDone:
 	MOVQ      CX, R8
 	MOVQ      8(AX), R9
 	VMOVDQU64 Z0, (R8)
@@ -1039,439 +2185,6 @@ avx2_stored:
 	VZEROUPPER
 	RET
 
-// func turned12(s uint8, p *struct{records []byte; sources int; length int}, dst [][]byte, src *byte, copies *byte, add bool)
-// Requires: AVX, AVX2, AVX512F, CMOV, GFNI, MMX+
-TEXT ·turned12(SB), NOSPLIT, $0-57
-	CMPB s+0(FP), $0x02
-	JNE  gfni512_other
-	MOVQ p+8(FP), AX
-	MOVQ 32(AX), DX
-	MOVQ copies+48(FP), BX
-	XORL CX, CX
-
-gfni512_step:
-	VPXORQ     Z0, Z0, Z0
-	VPXORQ     Z1, Z1, Z1
-	VPXORQ     Z2, Z2, Z2
-	VPXORQ     Z3, Z3, Z3
-	VPXORQ     Z4, Z4, Z4
-	VPXORQ     Z5, Z5, Z5
-	VPXORQ     Z6, Z6, Z6
-	VPXORQ     Z7, Z7, Z7
-	VPXORQ     Z8, Z8, Z8
-	VPXORQ     Z9, Z9, Z9
-	VPXORQ     Z10, Z10, Z10
-	VPXORQ     Z11, Z11, Z11
-	MOVQ       src+40(FP), SI
-	MOVQ       (AX), DI
-	MOVQ       24(AX), R8
-	TESTQ      $0x00000001, R8
-	JZ         gfni512_source
-	MOVQ       (DI), R9
-	MOVQ       $0x00000000, R10
-	ADDQ       CX, R9
-	LEAQ       (R9)(DX*1), R11
-	CMOVQCC    R11, R9
-	SETCS      R10
-	VMOVDQU64  (SI)(R9*1), Z12
-	PREFETCHT0 64(SI)(R9*1)
-	ADDQ       DX, SI
-	TESTQ      BX, BX
-	JZ         gfni512_copied10
-	ADDQ       8(DI), R9
-	VMOVDQU64  Z12, (BX)(R9*1)
-
-gfni512_copied10:
-	VGF2P8AFFINEQB.BCST $0x00, 16(DI)(R10*8), Z12, Z12
-	VPXORQ              Z12, Z0, Z0
-	VGF2P8AFFINEQB.BCST $0x00, 32(DI), Z12, Z13
-	VPXORQ              Z13, Z1, Z1
-	VGF2P8AFFINEQB.BCST $0x00, 40(DI), Z12, Z13
-	VPXORQ              Z13, Z2, Z2
-	VGF2P8AFFINEQB.BCST $0x00, 48(DI), Z12, Z13
-	VPXORQ              Z13, Z3, Z3
-	VGF2P8AFFINEQB.BCST $0x00, 56(DI), Z12, Z13
-	VPXORQ              Z13, Z4, Z4
-	VGF2P8AFFINEQB.BCST $0x00, 64(DI), Z12, Z13
-	VPXORQ              Z13, Z5, Z5
-	VGF2P8AFFINEQB.BCST $0x00, 72(DI), Z12, Z13
-	VPXORQ              Z13, Z6, Z6
-	VGF2P8AFFINEQB.BCST $0x00, 80(DI), Z12, Z13
-	VPXORQ              Z13, Z7, Z7
-	VGF2P8AFFINEQB.BCST $0x00, 88(DI), Z12, Z13
-	VPXORQ              Z13, Z8, Z8
-	VGF2P8AFFINEQB.BCST $0x00, 96(DI), Z12, Z13
-	VPXORQ              Z13, Z9, Z9
-	VGF2P8AFFINEQB.BCST $0x00, 104(DI), Z12, Z13
-	VPXORQ              Z13, Z10, Z10
-	VGF2P8AFFINEQB.BCST $0x00, 112(DI), Z12, Z12
-	VPXORQ              Z12, Z11, Z11
-	ADDQ                $0x00000078, DI
-	DECQ                R8
-	JZ                  gfni512_summed
-
-gfni512_source:
-	MOVQ       (DI), R9
-	MOVQ       $0x00000000, R10
-	ADDQ       CX, R9
-	LEAQ       (R9)(DX*1), R11
-	CMOVQCC    R11, R9
-	SETCS      R10
-	VMOVDQU64  (SI)(R9*1), Z12
-	PREFETCHT0 64(SI)(R9*1)
-	ADDQ       DX, SI
-	TESTQ      BX, BX
-	JZ         gfni512_copied20
-	ADDQ       8(DI), R9
-	VMOVDQU64  Z12, (BX)(R9*1)
-
-gfni512_copied20:
-	VGF2P8AFFINEQB.BCST $0x00, 16(DI)(R10*8), Z12, Z12
-	MOVQ                120(DI), R9
-	MOVQ                $0x00000000, R10
-	ADDQ                CX, R9
-	LEAQ                (R9)(DX*1), R11
-	CMOVQCC             R11, R9
-	SETCS               R10
-	VMOVDQU64           (SI)(R9*1), Z13
-	PREFETCHT0          64(SI)(R9*1)
-	ADDQ                DX, SI
-	TESTQ               BX, BX
-	JZ                  gfni512_copied21
-	ADDQ                128(DI), R9
-	VMOVDQU64           Z13, (BX)(R9*1)
-
-gfni512_copied21:
-	VGF2P8AFFINEQB.BCST $0x00, 136(DI)(R10*8), Z13, Z13
-	VPTERNLOGQ          $0x96, Z12, Z13, Z0
-	VGF2P8AFFINEQB.BCST $0x00, 32(DI), Z12, Z14
-	VGF2P8AFFINEQB.BCST $0x00, 152(DI), Z13, Z15
-	VPTERNLOGQ          $0x96, Z14, Z15, Z1
-	VGF2P8AFFINEQB.BCST $0x00, 40(DI), Z12, Z14
-	VGF2P8AFFINEQB.BCST $0x00, 160(DI), Z13, Z15
-	VPTERNLOGQ          $0x96, Z14, Z15, Z2
-	VGF2P8AFFINEQB.BCST $0x00, 48(DI), Z12, Z14
-	VGF2P8AFFINEQB.BCST $0x00, 168(DI), Z13, Z15
-	VPTERNLOGQ          $0x96, Z14, Z15, Z3
-	VGF2P8AFFINEQB.BCST $0x00, 56(DI), Z12, Z14
-	VGF2P8AFFINEQB.BCST $0x00, 176(DI), Z13, Z15
-	VPTERNLOGQ          $0x96, Z14, Z15, Z4
-	VGF2P8AFFINEQB.BCST $0x00, 64(DI), Z12, Z14
-	VGF2P8AFFINEQB.BCST $0x00, 184(DI), Z13, Z15
-	VPTERNLOGQ          $0x96, Z14, Z15, Z5
-	VGF2P8AFFINEQB.BCST $0x00, 72(DI), Z12, Z14
-	VGF2P8AFFINEQB.BCST $0x00, 192(DI), Z13, Z15
-	VPTERNLOGQ          $0x96, Z14, Z15, Z6
-	VGF2P8AFFINEQB.BCST $0x00, 80(DI), Z12, Z14
-	VGF2P8AFFINEQB.BCST $0x00, 200(DI), Z13, Z15
-	VPTERNLOGQ          $0x96, Z14, Z15, Z7
-	VGF2P8AFFINEQB.BCST $0x00, 88(DI), Z12, Z14
-	VGF2P8AFFINEQB.BCST $0x00, 208(DI), Z13, Z15
-	VPTERNLOGQ          $0x96, Z14, Z15, Z8
-	VGF2P8AFFINEQB.BCST $0x00, 96(DI), Z12, Z14
-	VGF2P8AFFINEQB.BCST $0x00, 216(DI), Z13, Z15
-	VPTERNLOGQ          $0x96, Z14, Z15, Z9
-	VGF2P8AFFINEQB.BCST $0x00, 104(DI), Z12, Z14
-	VGF2P8AFFINEQB.BCST $0x00, 224(DI), Z13, Z15
-	VPTERNLOGQ          $0x96, Z14, Z15, Z10
-	VGF2P8AFFINEQB.BCST $0x00, 112(DI), Z12, Z12
-	VGF2P8AFFINEQB.BCST $0x00, 232(DI), Z13, Z13
-	VPTERNLOGQ          $0x96, Z12, Z13, Z11
-	ADDQ                $0x000000f0, DI
-	SUBQ                $0x02, R8
-	JNZ                 gfni512_source
-
-gfni512_summed:
-	MOVQ   dst_base+16(FP), SI
-	MOVQ   dst_len+24(FP), DI
-	CMPB   add+56(FP), $0x00
-	JE     gfni512_added
-	MOVQ   (SI), R8
-	VPXORQ (R8)(CX*1), Z0, Z0
-	CMPQ   DI, $0x01
-	JE     gfni512_added
-	MOVQ   24(SI), R8
-	VPXORQ (R8)(CX*1), Z1, Z1
-	CMPQ   DI, $0x02
-	JE     gfni512_added
-	MOVQ   48(SI), R8
-	VPXORQ (R8)(CX*1), Z2, Z2
-	CMPQ   DI, $0x03
-	JE     gfni512_added
-	MOVQ   72(SI), R8
-	VPXORQ (R8)(CX*1), Z3, Z3
-	CMPQ   DI, $0x04
-	JE     gfni512_added
-	MOVQ   96(SI), R8
-	VPXORQ (R8)(CX*1), Z4, Z4
-	CMPQ   DI, $0x05
-	JE     gfni512_added
-	MOVQ   120(SI), R8
-	VPXORQ (R8)(CX*1), Z5, Z5
-	CMPQ   DI, $0x06
-	JE     gfni512_added
-	MOVQ   144(SI), R8
-	VPXORQ (R8)(CX*1), Z6, Z6
-	CMPQ   DI, $0x07
-	JE     gfni512_added
-	MOVQ   168(SI), R8
-	VPXORQ (R8)(CX*1), Z7, Z7
-	CMPQ   DI, $0x08
-	JE     gfni512_added
-	MOVQ   192(SI), R8
-	VPXORQ (R8)(CX*1), Z8, Z8
-	CMPQ   DI, $0x09
-	JE     gfni512_added
-	MOVQ   216(SI), R8
-	VPXORQ (R8)(CX*1), Z9, Z9
-	CMPQ   DI, $0x0a
-	JE     gfni512_added
-	MOVQ   240(SI), R8
-	VPXORQ (R8)(CX*1), Z10, Z10
-	CMPQ   DI, $0x0b
-	JE     gfni512_added
-	MOVQ   264(SI), R8
-	VPXORQ (R8)(CX*1), Z11, Z11
-
-gfni512_added:
-	MOVQ      (SI), R8
-	VMOVDQU64 Z0, (R8)(CX*1)
-	CMPQ      DI, $0x01
-	JE        gfni512_stored
-	MOVQ      24(SI), R8
-	VMOVDQU64 Z1, (R8)(CX*1)
-	CMPQ      DI, $0x02
-	JE        gfni512_stored
-	MOVQ      48(SI), R8
-	VMOVDQU64 Z2, (R8)(CX*1)
-	CMPQ      DI, $0x03
-	JE        gfni512_stored
-	MOVQ      72(SI), R8
-	VMOVDQU64 Z3, (R8)(CX*1)
-	CMPQ      DI, $0x04
-	JE        gfni512_stored
-	MOVQ      96(SI), R8
-	VMOVDQU64 Z4, (R8)(CX*1)
-	CMPQ      DI, $0x05
-	JE        gfni512_stored
-	MOVQ      120(SI), R8
-	VMOVDQU64 Z5, (R8)(CX*1)
-	CMPQ      DI, $0x06
-	JE        gfni512_stored
-	MOVQ      144(SI), R8
-	VMOVDQU64 Z6, (R8)(CX*1)
-	CMPQ      DI, $0x07
-	JE        gfni512_stored
-	MOVQ      168(SI), R8
-	VMOVDQU64 Z7, (R8)(CX*1)
-	CMPQ      DI, $0x08
-	JE        gfni512_stored
-	MOVQ      192(SI), R8
-	VMOVDQU64 Z8, (R8)(CX*1)
-	CMPQ      DI, $0x09
-	JE        gfni512_stored
-	MOVQ      216(SI), R8
-	VMOVDQU64 Z9, (R8)(CX*1)
-	CMPQ      DI, $0x0a
-	JE        gfni512_stored
-	MOVQ      240(SI), R8
-	VMOVDQU64 Z10, (R8)(CX*1)
-	CMPQ      DI, $0x0b
-	JE        gfni512_stored
-	MOVQ      264(SI), SI
-	VMOVDQU64 Z11, (SI)(CX*1)
-
-gfni512_stored:
-	ADDQ $0x40, CX
-	CMPQ CX, DX
-	JB   gfni512_step
-	VZEROUPPER
-	RET
-
-gfni512_other:
-	MOVQ p+8(FP), AX
-	MOVQ 32(AX), DX
-	MOVQ copies+48(FP), BX
-	XORL CX, CX
-
-gfni256_step:
-	VPXOR Y0, Y0, Y0
-	VPXOR Y1, Y1, Y1
-	VPXOR Y2, Y2, Y2
-	VPXOR Y3, Y3, Y3
-	VPXOR Y4, Y4, Y4
-	VPXOR Y5, Y5, Y5
-	VPXOR Y6, Y6, Y6
-	VPXOR Y7, Y7, Y7
-	VPXOR Y8, Y8, Y8
-	VPXOR Y9, Y9, Y9
-	VPXOR Y10, Y10, Y10
-	VPXOR Y11, Y11, Y11
-	MOVQ  src+40(FP), SI
-	MOVQ  (AX), DI
-	MOVQ  24(AX), R8
-
-gfni256_source:
-	MOVQ       (DI), R9
-	MOVQ       $0x00000000, R10
-	ADDQ       CX, R9
-	LEAQ       (R9)(DX*1), R11
-	CMOVQCC    R11, R9
-	SETCS      R10
-	VMOVDQU    (SI)(R9*1), Y12
-	PREFETCHT0 64(SI)(R9*1)
-	ADDQ       DX, SI
-	TESTQ      BX, BX
-	JZ         gfni256_copied10
-	ADDQ       8(DI), R9
-	VMOVDQU    Y12, (BX)(R9*1)
-
-gfni256_copied10:
-	VPBROADCASTQ   16(DI)(R10*8), Y13
-	VGF2P8AFFINEQB $0x00, Y13, Y12, Y13
-	VPXOR          Y13, Y0, Y0
-	VPBROADCASTQ   32(DI), Y12
-	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
-	VPXOR          Y12, Y1, Y1
-	VPBROADCASTQ   40(DI), Y12
-	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
-	VPXOR          Y12, Y2, Y2
-	VPBROADCASTQ   48(DI), Y12
-	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
-	VPXOR          Y12, Y3, Y3
-	VPBROADCASTQ   56(DI), Y12
-	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
-	VPXOR          Y12, Y4, Y4
-	VPBROADCASTQ   64(DI), Y12
-	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
-	VPXOR          Y12, Y5, Y5
-	VPBROADCASTQ   72(DI), Y12
-	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
-	VPXOR          Y12, Y6, Y6
-	VPBROADCASTQ   80(DI), Y12
-	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
-	VPXOR          Y12, Y7, Y7
-	VPBROADCASTQ   88(DI), Y12
-	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
-	VPXOR          Y12, Y8, Y8
-	VPBROADCASTQ   96(DI), Y12
-	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
-	VPXOR          Y12, Y9, Y9
-	VPBROADCASTQ   104(DI), Y12
-	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
-	VPXOR          Y12, Y10, Y10
-	VPBROADCASTQ   112(DI), Y12
-	VGF2P8AFFINEQB $0x00, Y12, Y13, Y12
-	VPXOR          Y12, Y11, Y11
-	ADDQ           $0x00000078, DI
-	SUBQ           $0x01, R8
-	JNZ            gfni256_source
-	MOVQ           dst_base+16(FP), SI
-	MOVQ           dst_len+24(FP), DI
-	CMPB           add+56(FP), $0x00
-	JE             gfni256_added
-	MOVQ           (SI), R8
-	VPXOR          (R8)(CX*1), Y0, Y0
-	CMPQ           DI, $0x01
-	JE             gfni256_added
-	MOVQ           24(SI), R8
-	VPXOR          (R8)(CX*1), Y1, Y1
-	CMPQ           DI, $0x02
-	JE             gfni256_added
-	MOVQ           48(SI), R8
-	VPXOR          (R8)(CX*1), Y2, Y2
-	CMPQ           DI, $0x03
-	JE             gfni256_added
-	MOVQ           72(SI), R8
-	VPXOR          (R8)(CX*1), Y3, Y3
-	CMPQ           DI, $0x04
-	JE             gfni256_added
-	MOVQ           96(SI), R8
-	VPXOR          (R8)(CX*1), Y4, Y4
-	CMPQ           DI, $0x05
-	JE             gfni256_added
-	MOVQ           120(SI), R8
-	VPXOR          (R8)(CX*1), Y5, Y5
-	CMPQ           DI, $0x06
-	JE             gfni256_added
-	MOVQ           144(SI), R8
-	VPXOR          (R8)(CX*1), Y6, Y6
-	CMPQ           DI, $0x07
-	JE             gfni256_added
-	MOVQ           168(SI), R8
-	VPXOR          (R8)(CX*1), Y7, Y7
-	CMPQ           DI, $0x08
-	JE             gfni256_added
-	MOVQ           192(SI), R8
-	VPXOR          (R8)(CX*1), Y8, Y8
-	CMPQ           DI, $0x09
-	JE             gfni256_added
-	MOVQ           216(SI), R8
-	VPXOR          (R8)(CX*1), Y9, Y9
-	CMPQ           DI, $0x0a
-	JE             gfni256_added
-	MOVQ           240(SI), R8
-	VPXOR          (R8)(CX*1), Y10, Y10
-	CMPQ           DI, $0x0b
-	JE             gfni256_added
-	MOVQ           264(SI), R8
-	VPXOR          (R8)(CX*1), Y11, Y11
-
-gfni256_added:
-	MOVQ    (SI), R8
-	VMOVDQU Y0, (R8)(CX*1)
-	CMPQ    DI, $0x01
-	JE      gfni256_stored
-	MOVQ    24(SI), R8
-	VMOVDQU Y1, (R8)(CX*1)
-	CMPQ    DI, $0x02
-	JE      gfni256_stored
-	MOVQ    48(SI), R8
-	VMOVDQU Y2, (R8)(CX*1)
-	CMPQ    DI, $0x03
-	JE      gfni256_stored
-	MOVQ    72(SI), R8
-	VMOVDQU Y3, (R8)(CX*1)
-	CMPQ    DI, $0x04
-	JE      gfni256_stored
-	MOVQ    96(SI), R8
-	VMOVDQU Y4, (R8)(CX*1)
-	CMPQ    DI, $0x05
-	JE      gfni256_stored
-	MOVQ    120(SI), R8
-	VMOVDQU Y5, (R8)(CX*1)
-	CMPQ    DI, $0x06
-	JE      gfni256_stored
-	MOVQ    144(SI), R8
-	VMOVDQU Y6, (R8)(CX*1)
-	CMPQ    DI, $0x07
-	JE      gfni256_stored
-	MOVQ    168(SI), R8
-	VMOVDQU Y7, (R8)(CX*1)
-	CMPQ    DI, $0x08
-	JE      gfni256_stored
-	MOVQ    192(SI), R8
-	VMOVDQU Y8, (R8)(CX*1)
-	CMPQ    DI, $0x09
-	JE      gfni256_stored
-	MOVQ    216(SI), R8
-	VMOVDQU Y9, (R8)(CX*1)
-	CMPQ    DI, $0x0a
-	JE      gfni256_stored
-	MOVQ    240(SI), R8
-	VMOVDQU Y10, (R8)(CX*1)
-	CMPQ    DI, $0x0b
-	JE      gfni256_stored
-	MOVQ    264(SI), SI
-	VMOVDQU Y11, (SI)(CX*1)
-
-gfni256_stored:
-	ADDQ $0x20, CX
-	CMPQ CX, DX
-	JB   gfni256_step
-	VZEROUPPER
-	RET
-
 // func unprepared12(s uint8, table *byte, p *struct{dst struct{first *byte; row int; step int}; src struct{first *byte; row int; step int}; coef struct{first *byte; row int; step int}; outputs int; sources int; steps int})
 // Requires: AVX, AVX2, AVX512F, GFNI
 TEXT ·unprepared12(SB), NOSPLIT, $0-24
@@ -1544,7 +2257,7 @@ gfni512_step:
 	VGF2P8AFFINEQB.BCST $0x00, (CX)(R12*8), Z12, Z12
 	VPXORQ              Z12, Z11, Z11
 	DECQ                R11
-	JZ                  gfni512_summed
+	JZ                  gfni512_sourceDone
 
 gfni512_source:
 	VMOVDQU64           (R9), Z12
@@ -1618,7 +2331,7 @@ gfni512_source:
 	SUBQ                $0x02, R11
 	JNZ                 gfni512_source
 
-gfni512_summed:
+gfni512_sourceDone:
 	MOVQ      DX, R9
 	MOVQ      8(AX), R10
 	VMOVDQU64 Z0, (R9)
@@ -2559,160 +3272,169 @@ DATA diagonal<>+240(SB)/8, $0x0000000000000000
 DATA diagonal<>+248(SB)/8, $0x0100000000000000
 GLOBL diagonal<>(SB), RODATA|NOPTR, $256
 
-// func invert16(dst *[256]byte, rows [][]byte) bool
-// Requires: AVX, AVX2, GFNI
-TEXT ·invert16(SB), NOSPLIT, $0-33
-	MOVQ           dst+0(FP), AX
-	MOVQ           rows_base+8(FP), CX
-	MOVQ           $0xffaacc88f0a0c080, DX
-	VMOVQ          DX, X0
-	VPBROADCASTQ   X0, Y0
-	VPXOR          Y1, Y1, Y1
-	VPXOR          Y2, Y2, Y2
+// func exchange16(s uint8, dst *byte, src *byte, rows int, stride int)
+// Requires: AVX, AVX2, AVX512BW, AVX512F, GFNI
+TEXT ·exchange16(SB), NOSPLIT, $0-40
+	CMPB         s+0(FP), $0x02
+	JNE          gfni512_other
+	MOVQ         dst+8(FP), AX
+	MOVQ         src+16(FP), CX
+	MOVQ         rows+24(FP), DX
+	SHLQ         $0x06, DX
+	ADDQ         AX, DX
+	MOVQ         $0xffaacc88f0a0c080, BX
+	VMOVQ        BX, X0
+	VPBROADCASTQ X0, Z0
+	MOVQ         $0x0102040810204080, BX
+	VMOVQ        BX, X1
+	VPBROADCASTQ X1, Z1
+	MOVQ         $0x0101010101010101, BX
+	VMOVQ        BX, X2
+	VPBROADCASTQ X2, Z2
+	MOVQ         AX, BX
+
+gfni512_load:
+	VMOVDQU64      (CX), Z3
+	VGF2P8AFFINEQB $0x00, Z0, Z3, Z3
+	VMOVDQU64      Z3, (BX)
+	ADDQ           stride+32(FP), CX
+	ADDQ           $0x40, BX
+	CMPQ           BX, DX
+	JB             gfni512_load
+	VPXORQ         Z4, Z4, Z4
+	VPXORQ         Z5, Z5, Z5
+	MOVQ           AX, CX
+	MOVQ           $0x00000010, SI
+	LEAQ           diagonal<>+0(SB), BX
+
+gfni512_pivot:
+	VBROADCASTI32X4   (BX), Z3
+	VMOVDQU64         (CX), Z6
+	VPSHUFB           Z4, Z6, Z7
+	VGF2P8MULB        Z3, Z7, Z8
+	VPXORQ            Z8, Z5, Z5
+	VPXORQ            Z3, Z6, Z6
+	VGF2P8AFFINEINVQB $0x00, Z1, Z7, Z7
+	VGF2P8MULB        Z7, Z6, Z3
+	MOVQ              AX, DI
+
+gfni512_eliminate:
+	VMOVDQU64  (DI), Z6
+	VPSHUFB    Z4, Z6, Z7
+	VGF2P8MULB Z7, Z3, Z7
+	VPXORQ     Z7, Z6, Z6
+	VMOVDQU64  Z6, (DI)
+	ADDQ       $0x40, DI
+	CMPQ       DI, DX
+	JB         gfni512_eliminate
+	VPXORQ     (CX), Z3, Z3
+	VMOVDQU64  Z3, (CX)
+	VPADDB     Z2, Z4, Z4
+	ADDQ       $0x10, BX
+	ADDQ       $0x40, CX
+	DECQ       SI
+	JNZ        gfni512_pivot
+
+gfni512_store:
+	VMOVDQU64      (AX), Z1
+	VGF2P8AFFINEQB $0x00, Z0, Z1, Z1
+	VMOVDQU64      Z1, (AX)
+	ADDQ           $0x40, AX
+	CMPQ           AX, DX
+	JB             gfni512_store
+	VMOVDQU64      Z5, (DX)
+	VZEROUPPER
+	RET
+
+gfni512_other:
+	MOVQ         dst+8(FP), AX
+	MOVQ         src+16(FP), CX
+	MOVQ         rows+24(FP), DX
+	SHLQ         $0x06, DX
+	ADDQ         AX, DX
+	MOVQ         $0xffaacc88f0a0c080, BX
+	VMOVQ        BX, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         $0x0102040810204080, BX
+	VMOVQ        BX, X1
+	VPBROADCASTQ X1, Y1
+	MOVQ         $0x0101010101010101, BX
+	VMOVQ        BX, X2
+	VPBROADCASTQ X2, Y2
+	MOVQ         AX, BX
+
+gfni256_load:
+	VMOVDQU        (CX), Y3
+	VGF2P8AFFINEQB $0x00, Y0, Y3, Y3
+	VMOVDQU        Y3, (BX)
+	VMOVDQU        32(CX), Y3
+	VGF2P8AFFINEQB $0x00, Y0, Y3, Y3
+	VMOVDQU        Y3, 32(BX)
+	ADDQ           stride+32(FP), CX
+	ADDQ           $0x40, BX
+	CMPQ           BX, DX
+	JB             gfni256_load
 	VPXOR          Y3, Y3, Y3
 	VPXOR          Y4, Y4, Y4
 	VPXOR          Y5, Y5, Y5
-	VPXOR          Y6, Y6, Y6
-	VPXOR          Y7, Y7, Y7
-	VPXOR          Y8, Y8, Y8
-	MOVQ           (CX), DX
-	VBROADCASTI128 (DX), Y1
-	MOVQ           24(CX), DX
-	VINSERTI128    $0x01, (DX), Y1, Y1
-	VGF2P8AFFINEQB $0x00, Y0, Y1, Y1
-	VPXOR          diagonal<>+0(SB), Y1, Y1
-	VMOVDQU        Y1, (AX)
-	MOVQ           48(CX), DX
-	VBROADCASTI128 (DX), Y2
-	MOVQ           72(CX), DX
-	VINSERTI128    $0x01, (DX), Y2, Y2
-	VGF2P8AFFINEQB $0x00, Y0, Y2, Y2
-	VPXOR          diagonal<>+32(SB), Y2, Y2
-	VMOVDQU        Y2, 32(AX)
-	MOVQ           96(CX), DX
-	VBROADCASTI128 (DX), Y3
-	MOVQ           120(CX), DX
-	VINSERTI128    $0x01, (DX), Y3, Y3
-	VGF2P8AFFINEQB $0x00, Y0, Y3, Y3
-	VPXOR          diagonal<>+64(SB), Y3, Y3
-	VMOVDQU        Y3, 64(AX)
-	MOVQ           144(CX), DX
-	VBROADCASTI128 (DX), Y4
-	MOVQ           168(CX), DX
-	VINSERTI128    $0x01, (DX), Y4, Y4
-	VGF2P8AFFINEQB $0x00, Y0, Y4, Y4
-	VPXOR          diagonal<>+96(SB), Y4, Y4
-	VMOVDQU        Y4, 96(AX)
-	MOVQ           192(CX), DX
-	VBROADCASTI128 (DX), Y5
-	MOVQ           216(CX), DX
-	VINSERTI128    $0x01, (DX), Y5, Y5
-	VGF2P8AFFINEQB $0x00, Y0, Y5, Y5
-	VPXOR          diagonal<>+128(SB), Y5, Y5
-	VMOVDQU        Y5, 128(AX)
-	MOVQ           240(CX), DX
-	VBROADCASTI128 (DX), Y6
-	MOVQ           264(CX), DX
-	VINSERTI128    $0x01, (DX), Y6, Y6
-	VGF2P8AFFINEQB $0x00, Y0, Y6, Y6
-	VPXOR          diagonal<>+160(SB), Y6, Y6
-	VMOVDQU        Y6, 160(AX)
-	MOVQ           288(CX), DX
-	VBROADCASTI128 (DX), Y7
-	MOVQ           312(CX), DX
-	VINSERTI128    $0x01, (DX), Y7, Y7
-	VGF2P8AFFINEQB $0x00, Y0, Y7, Y7
-	VPXOR          diagonal<>+192(SB), Y7, Y7
-	VMOVDQU        Y7, 192(AX)
-	MOVQ           336(CX), DX
-	VBROADCASTI128 (DX), Y8
-	MOVQ           360(CX), CX
-	VINSERTI128    $0x01, (CX), Y8, Y8
-	VGF2P8AFFINEQB $0x00, Y0, Y8, Y8
-	VPXOR          diagonal<>+224(SB), Y8, Y8
-	VMOVDQU        Y8, 224(AX)
-	MOVQ           $0x0102040810204080, CX
-	VMOVQ          CX, X0
-	VPBROADCASTQ   X0, Y0
-	MOVQ           $0x0101010101010101, CX
-	VMOVQ          CX, X9
-	VPBROADCASTQ   X9, Y9
-	VPXOR          Y10, Y10, Y10
-	MOVQ           $0x00000000, CX
-	VMOVDQA        Y9, Y11
+	MOVQ           AX, CX
+	MOVQ           $0x00000010, SI
+	LEAQ           diagonal<>+0(SB), BX
 
-pivot:
-	VBROADCASTI128    (AX)(CX*1), Y12
-	VPSHUFB           Y10, Y12, Y13
-	VPXOR             Y9, Y13, Y13
-	VPMINUB           Y13, Y11, Y11
-	VGF2P8AFFINEINVQB $0x00, Y0, Y13, Y13
-	VGF2P8MULB        Y13, Y12, Y12
-	VPSHUFB           Y10, Y1, Y13
-	VGF2P8MULB        Y13, Y12, Y13
-	VPXOR             Y13, Y1, Y1
-	VMOVDQU           Y1, (AX)
-	VPSHUFB           Y10, Y2, Y13
-	VGF2P8MULB        Y13, Y12, Y13
-	VPXOR             Y13, Y2, Y2
-	VMOVDQU           Y2, 32(AX)
-	VPSHUFB           Y10, Y3, Y13
-	VGF2P8MULB        Y13, Y12, Y13
-	VPXOR             Y13, Y3, Y3
-	VMOVDQU           Y3, 64(AX)
-	VPSHUFB           Y10, Y4, Y13
-	VGF2P8MULB        Y13, Y12, Y13
-	VPXOR             Y13, Y4, Y4
-	VMOVDQU           Y4, 96(AX)
-	VPSHUFB           Y10, Y5, Y13
-	VGF2P8MULB        Y13, Y12, Y13
-	VPXOR             Y13, Y5, Y5
-	VMOVDQU           Y5, 128(AX)
-	VPSHUFB           Y10, Y6, Y13
-	VGF2P8MULB        Y13, Y12, Y13
-	VPXOR             Y13, Y6, Y6
-	VMOVDQU           Y6, 160(AX)
-	VPSHUFB           Y10, Y7, Y13
-	VGF2P8MULB        Y13, Y12, Y13
-	VPXOR             Y13, Y7, Y7
-	VMOVDQU           Y7, 192(AX)
-	VPSHUFB           Y10, Y8, Y13
-	VGF2P8MULB        Y13, Y12, Y13
-	VPXOR             Y13, Y8, Y8
-	VMOVDQU           Y8, 224(AX)
-	VPADDB            Y9, Y10, Y10
-	ADDQ              $0x10, CX
-	CMPQ              CX, $0x00000100
-	JB                pivot
-	MOVQ              $0xffaacc88f0a0c080, CX
-	VMOVQ             CX, X0
-	VPBROADCASTQ      X0, Y0
-	VPXOR             diagonal<>+0(SB), Y1, Y1
-	VGF2P8AFFINEQB    $0x00, Y0, Y1, Y1
-	VMOVDQU           Y1, (AX)
-	VPXOR             diagonal<>+32(SB), Y2, Y2
-	VGF2P8AFFINEQB    $0x00, Y0, Y2, Y2
-	VMOVDQU           Y2, 32(AX)
-	VPXOR             diagonal<>+64(SB), Y3, Y3
-	VGF2P8AFFINEQB    $0x00, Y0, Y3, Y3
-	VMOVDQU           Y3, 64(AX)
-	VPXOR             diagonal<>+96(SB), Y4, Y4
-	VGF2P8AFFINEQB    $0x00, Y0, Y4, Y4
-	VMOVDQU           Y4, 96(AX)
-	VPXOR             diagonal<>+128(SB), Y5, Y5
-	VGF2P8AFFINEQB    $0x00, Y0, Y5, Y5
-	VMOVDQU           Y5, 128(AX)
-	VPXOR             diagonal<>+160(SB), Y6, Y6
-	VGF2P8AFFINEQB    $0x00, Y0, Y6, Y6
-	VMOVDQU           Y6, 160(AX)
-	VPXOR             diagonal<>+192(SB), Y7, Y7
-	VGF2P8AFFINEQB    $0x00, Y0, Y7, Y7
-	VMOVDQU           Y7, 192(AX)
-	VPXOR             diagonal<>+224(SB), Y8, Y8
-	VGF2P8AFFINEQB    $0x00, Y0, Y8, Y8
-	VMOVDQU           Y8, 224(AX)
-	VPTEST            Y11, Y11
-	SETNE             ret+32(FP)
+gfni256_pivot:
+	VBROADCASTI128    (BX), Y6
+	VMOVDQU           (CX), Y7
+	VPSHUFB           Y3, Y7, Y8
+	VGF2P8MULB        Y6, Y8, Y9
+	VPXOR             Y9, Y4, Y4
+	VPXOR             Y6, Y7, Y7
+	VGF2P8AFFINEINVQB $0x00, Y1, Y8, Y8
+	VGF2P8MULB        Y8, Y7, Y7
+	VMOVDQU           32(CX), Y8
+	VPSHUFB           Y3, Y8, Y9
+	VGF2P8MULB        Y6, Y9, Y10
+	VPXOR             Y10, Y5, Y5
+	VPXOR             Y6, Y8, Y8
+	VGF2P8AFFINEINVQB $0x00, Y1, Y9, Y9
+	VGF2P8MULB        Y9, Y8, Y6
+	MOVQ              AX, DI
+
+gfni256_eliminate:
+	VMOVDQU    (DI), Y8
+	VPSHUFB    Y3, Y8, Y9
+	VGF2P8MULB Y9, Y7, Y9
+	VPXOR      Y9, Y8, Y8
+	VMOVDQU    Y8, (DI)
+	VMOVDQU    32(DI), Y8
+	VPSHUFB    Y3, Y8, Y9
+	VGF2P8MULB Y9, Y6, Y9
+	VPXOR      Y9, Y8, Y8
+	VMOVDQU    Y8, 32(DI)
+	ADDQ       $0x40, DI
+	CMPQ       DI, DX
+	JB         gfni256_eliminate
+	VPXOR      (CX), Y7, Y7
+	VMOVDQU    Y7, (CX)
+	VPXOR      32(CX), Y6, Y6
+	VMOVDQU    Y6, 32(CX)
+	VPADDB     Y2, Y3, Y3
+	ADDQ       $0x10, BX
+	ADDQ       $0x40, CX
+	DECQ       SI
+	JNZ        gfni256_pivot
+
+gfni256_store:
+	VMOVDQU        (AX), Y1
+	VGF2P8AFFINEQB $0x00, Y0, Y1, Y1
+	VMOVDQU        Y1, (AX)
+	VMOVDQU        32(AX), Y1
+	VGF2P8AFFINEQB $0x00, Y0, Y1, Y1
+	VMOVDQU        Y1, 32(AX)
+	ADDQ           $0x40, AX
+	CMPQ           AX, DX
+	JB             gfni256_store
+	VMOVDQU        Y4, (DX)
+	VMOVDQU        Y5, 32(DX)
 	VZEROUPPER
 	RET
 
@@ -3058,70 +3780,77 @@ gfni256_test:
 	VZEROUPPER
 	RET
 
-// func inverse(s uint8, v *struct{twice [64]byte; factors [64]byte; windows [64]byte; m int; steps [][64]byte; byOperand uint64}, dst *byte, a *byte)
+// func inverse(s uint8, v *struct{twice [64]byte; factors [64]byte; windows [64]byte; wraps [64]byte; starts [64]byte; places [64]byte; m int; run int; steps [][64]byte; byOperand uint64}, dst *byte, a *byte)
 // Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VBMI, BMI2, GFNI
 TEXT ·inverse(SB), NOSPLIT, $96-32
 	CMPB           s+0(FP), $0x02
 	JNE            gfni512_other
 	MOVQ           v+8(FP), AX
-	MOVQ           192(AX), AX
+	MOVQ           384(AX), AX
 	MOVQ           $-1, CX
 	BZHIQ          AX, CX, CX
 	KMOVQ          CX, K1
-	MOVQ           $0xffaacc88f0a0c080, CX
-	VMOVQ          CX, X0
+	MOVQ           $0xffaacc88f0a0c080, AX
+	VMOVQ          AX, X0
 	VPBROADCASTQ   X0, Z0
-	MOVL           $0x00000002, CX
-	VPBROADCASTB   CX, Z1
+	MOVQ           a+24(FP), AX
+	VMOVDQU8.Z     (AX), K1, Z1
+	VGF2P8AFFINEQB $0x00, Z0, Z1, Z1
+	MOVQ           v+8(FP), AX
+	VMOVDQU64      (AX), Z2
+	MOVQ           v+8(FP), AX
+	VMOVDQU64      64(AX), Z3
+	MOVQ           v+8(FP), AX
+	VMOVDQU64      128(AX), Z4
+	MOVQ           v+8(FP), AX
+	MOVQ           424(AX), AX
 	MOVQ           v+8(FP), CX
-	VMOVDQU64      (CX), Z2
-	MOVQ           v+8(FP), CX
-	VMOVDQU64      64(CX), Z3
-	MOVQ           v+8(FP), CX
-	VMOVDQU64      128(CX), Z4
-	MOVQ           v+8(FP), CX
-	MOVQ           200(CX), CX
+	MOVQ           400(CX), CX
 	MOVQ           v+8(FP), DX
-	MOVQ           208(DX), DX
-	MOVQ           v+8(FP), BX
-	MOVQ           224(BX), BX
-	MOVQ           a+24(FP), SI
-	VMOVDQU8.Z     (SI), K1, Z5
-	VGF2P8AFFINEQB $0x00, Z0, Z5, Z5
-	VMOVDQA64      Z5, Z6
+	MOVQ           408(DX), DX
+	VMOVDQA64      Z1, Z5
+	MOVQ           $0x0202020202020202, BX
+	VMOVQ          BX, X6
+	VPBROADCASTQ   X6, Z6
 
 step:
-	VPERMB     Z6, Z2, Z7
+	VPERMB     Z5, Z2, Z7
 	VGF2P8MULB (CX), Z7, Z7
-	SHRQ       $0x01, BX
+	SHRQ       $0x01, AX
 	JCC        multiply
-	VMOVDQA64  Z5, Z6
+	VMOVDQA64  Z1, Z5
 
 multiply:
 	VPXORQ    Z8, Z8, Z8
 	VMOVDQA64 Z3, Z10
 	VMOVDQA64 Z4, Z11
-	MOVQ      AX, SI
+	MOVQ      v+8(FP), BX
+	MOVQ      384(BX), BX
 
 terms:
-	VPERMB     Z6, Z10, Z12
+	VPERMB     Z5, Z10, Z12
 	VPERMB     Z7, Z11, Z13
 	VGF2P8MULB Z12, Z13, Z12
-	VPXORQ     Z12, Z8, Z8
-	VPADDB     Z1, Z10, Z10
-	VPSUBB     Z1, Z11, Z11
-	SUBQ       $0x02, SI
+	VPADDB     Z6, Z10, Z10
+	VPSUBB     Z6, Z11, Z11
+	VPERMB     Z5, Z10, Z13
+	VPERMB     Z7, Z11, Z14
+	VGF2P8MULB Z13, Z14, Z13
+	VPADDB     Z6, Z10, Z10
+	VPSUBB     Z6, Z11, Z11
+	VPTERNLOGQ $0x96, Z12, Z13, Z8
+	SUBQ       $0x04, BX
 	JG         terms
-	VSHUFI64X2 $0x4e, Z8, Z8, Z6
-	VPXORQ     Z8, Z6, Z6
-	VMOVDQU8.Z Z6, K1, Z6
+	VSHUFI64X2 $0x4e, Z8, Z8, Z5
+	VPXORQ     Z8, Z5, Z5
+	VMOVDQU8.Z Z5, K1, Z5
 	ADDQ       $0x40, CX
 	DECQ       DX
 	JNZ        step
 
 	// The product is the norm, and the last conjugate is the norm over the operand.
 	VPXORQ            Z9, Z9, Z9
-	VPERMB            Z6, Z9, Z1
+	VPERMB            Z5, Z9, Z1
 	MOVQ              $0x0102040810204080, AX
 	VMOVQ             AX, X2
 	VPBROADCASTQ      X2, Z2
@@ -3136,15 +3865,15 @@ terms:
 
 gfni512_other:
 	MOVQ           v+8(FP), AX
-	MOVQ           192(AX), DX
+	MOVQ           384(AX), DX
 	LEAQ           (SP), AX
 	LEAQ           64(SP), CX
 	MOVQ           v+8(FP), BX
-	MOVQ           200(BX), BX
+	MOVQ           400(BX), BX
 	MOVQ           v+8(FP), SI
-	MOVQ           208(SI), SI
+	MOVQ           408(SI), SI
 	MOVQ           v+8(FP), DI
-	MOVQ           224(DI), DI
+	MOVQ           424(DI), DI
 	MOVQ           $0xffaacc88f0a0c080, R8
 	VMOVQ          R8, X0
 	VPBROADCASTQ   X0, Y0
@@ -3189,6 +3918,182 @@ gfni256_terms:
 	VGF2P8AFFINEQB    $0x00, Y0, Y1, Y1
 	MOVQ              dst+16(FP), AX
 	VMOVDQU           Y1, (AX)
+	VZEROUPPER
+	RET
+
+// func quotients(v *struct{twice [64]byte; factors [64]byte; windows [64]byte; wraps [64]byte; starts [64]byte; places [64]byte; m int; run int; steps [][64]byte; byOperand uint64}, dst *byte, rows [][]byte, first int, step int, pivot int, excess byte)
+// Requires: AVX, AVX512BW, AVX512F, AVX512VBMI, BMI2, CMOV, GFNI
+TEXT ·quotients(SB), NOSPLIT, $0-65
+	MOVQ         v+0(FP), AX
+	MOVQ         384(AX), AX
+	MOVQ         dst+8(FP), CX
+	VPBROADCASTW step+48(FP), Z0
+	VPBROADCASTW first+40(FP), Z1
+	VPMULLW      counting<>+0(SB), Z0, Z0
+	VPADDW       Z1, Z0, Z0
+	VPMOVWB      Z0, Y0
+	VPMOVB2M     Z0, K1
+
+	// A vector beyond the row's end is replaced by its last.
+	MOVQ           rows_base+16(FP), DX
+	MOVQ           8(DX), DX
+	SUBQ           $0x40, DX
+	MOVQ           $0x00000040, BX
+	CMPQ           BX, DX
+	CMOVQHI        DX, BX
+	MOVQ           $0x00000080, SI
+	CMPQ           SI, DX
+	CMOVQHI        DX, SI
+	MOVQ           $0x000000c0, DI
+	CMPQ           DI, DX
+	CMOVQHI        DX, DI
+	MOVQ           rows_base+16(FP), DX
+	MOVQ           rows_len+24(FP), R8
+	MOVQ           CX, R9
+	MOVQ           pivot+56(FP), R10
+	MOVQ           $-1, R11
+	BZHIQ          AX, R11, R11
+	KMOVQ          R11, K2
+	MOVQ           $0xffaacc88f0a0c080, R11
+	VMOVQ          R11, X1
+	VPBROADCASTQ   X1, Z1
+	IMUL3Q         $0x18, R10, R12
+	MOVBLZX        excess+64(FP), R11
+	VMOVQ          R11, X2
+	MOVQ           (DX)(R12*1), R12
+	VMOVDQU64      (R12), Z5
+	VMOVDQU64      (R12)(SI*1), Z6
+	VPERMT2B       (R12)(BX*1), Z0, Z5
+	VPERMT2B       (R12)(DI*1), Z0, Z6
+	VPBLENDMB      Z6, Z5, K1, Z5
+	VPXORQ         Z5, Z2, Z2
+	VGF2P8AFFINEQB $0x00, Z1, Z2, Z2
+	VMOVDQU8.Z     Z2, K2, Z2
+
+row:
+	MOVQ         (DX), R12
+	VMOVDQU64    (R12), Z5
+	VMOVDQU64    (R12)(SI*1), Z6
+	VPERMT2B     (R12)(BX*1), Z0, Z5
+	VPERMT2B     (R12)(DI*1), Z0, Z6
+	VPBLENDMB    Z6, Z5, K1, Z5
+	VMOVDQU      Y5, (R9)
+	ADDQ         AX, R9
+	ADDQ         $0x18, DX
+	DECQ         R8
+	JNZ          row
+	IMULQ        AX, R10
+	XORL         $0x01, R11
+	XORB         R11, (CX)(R10*1)
+	MOVQ         v+0(FP), DX
+	VMOVDQU64    (DX), Z0
+	MOVQ         v+0(FP), DX
+	VMOVDQU64    64(DX), Z5
+	MOVQ         v+0(FP), DX
+	VMOVDQU64    128(DX), Z6
+	MOVQ         v+0(FP), DX
+	MOVQ         424(DX), DX
+	MOVQ         v+0(FP), BX
+	MOVQ         400(BX), BX
+	MOVQ         v+0(FP), SI
+	MOVQ         408(SI), SI
+	VMOVDQA64    Z2, Z7
+	MOVQ         $0x0202020202020202, DI
+	VMOVQ        DI, X8
+	VPBROADCASTQ X8, Z8
+
+step:
+	VPERMB     Z7, Z0, Z9
+	VGF2P8MULB (BX), Z9, Z9
+	SHRQ       $0x01, DX
+	JCC        multiply
+	VMOVDQA64  Z2, Z7
+
+multiply:
+	VPXORQ    Z3, Z3, Z3
+	VMOVDQA64 Z5, Z10
+	VMOVDQA64 Z6, Z11
+	MOVQ      v+0(FP), DI
+	MOVQ      384(DI), DI
+
+terms:
+	VPERMB     Z7, Z10, Z12
+	VPERMB     Z9, Z11, Z13
+	VGF2P8MULB Z12, Z13, Z12
+	VPADDB     Z8, Z10, Z10
+	VPSUBB     Z8, Z11, Z11
+	VPERMB     Z7, Z10, Z13
+	VPERMB     Z9, Z11, Z14
+	VGF2P8MULB Z13, Z14, Z13
+	VPADDB     Z8, Z10, Z10
+	VPSUBB     Z8, Z11, Z11
+	VPTERNLOGQ $0x96, Z12, Z13, Z3
+	SUBQ       $0x04, DI
+	JG         terms
+	VSHUFI64X2 $0x4e, Z3, Z3, Z7
+	VPXORQ     Z3, Z7, Z7
+	VMOVDQU8.Z Z7, K2, Z7
+	ADDQ       $0x40, BX
+	DECQ       SI
+	JNZ        step
+
+	// The product is the norm, and the last conjugate is the norm over the operand.
+	VPXORQ            Z4, Z4, Z4
+	VPERMB            Z7, Z4, Z0
+	MOVQ              $0x0102040810204080, DX
+	VMOVQ             DX, X2
+	VPBROADCASTQ      X2, Z2
+	VGF2P8AFFINEINVQB $0x00, Z2, Z0, Z0
+	VPERMB            Z9, Z6, Z2
+	VGF2P8MULB        Z0, Z2, Z0
+	MOVQ              v+0(FP), DX
+	VMOVDQU64         192(DX), Z2
+	MOVQ              v+0(FP), DX
+	VMOVDQU64         (DX), Z3
+	VPERMB            Z0, Z3, Z0
+	VGF2P8MULB        Z2, Z0, Z0
+	MOVQ              $0x0101010101010101, DX
+	VMOVQ             DX, X2
+	VPBROADCASTQ      X2, Z2
+	MOVQ              v+0(FP), DX
+	MOVQ              392(DX), DX
+	VMOVDQU64         (CX), Z3
+
+run:
+	VMOVDQA64      Z3, Z4
+	VGF2P8AFFINEQB $0x00, Z1, Z4, Z4
+	MOVQ           AX, BX
+	VMOVDQU64      (CX)(DX*1), Z3
+	MOVQ           v+0(FP), SI
+	VMOVDQU64      256(SI), Z5
+	MOVQ           v+0(FP), SI
+	VMOVDQU64      320(SI), Z6
+	VPERMB         Z4, Z5, Z7
+	VPERMB         Z0, Z6, Z8
+	VGF2P8MULB     Z7, Z8, Z7
+	VPADDB         Z2, Z5, Z5
+	VPSUBB         Z2, Z6, Z6
+	DECQ           BX
+
+coordinate:
+	VPERMB         Z4, Z5, Z8
+	VPERMB         Z0, Z6, Z9
+	VGF2P8MULB     Z8, Z9, Z8
+	VPADDB         Z2, Z5, Z5
+	VPSUBB         Z2, Z6, Z6
+	VPERMB         Z4, Z5, Z9
+	VPERMB         Z0, Z6, Z10
+	VGF2P8MULB     Z9, Z10, Z9
+	VPADDB         Z2, Z5, Z5
+	VPSUBB         Z2, Z6, Z6
+	VPTERNLOGQ     $0x96, Z8, Z9, Z7
+	SUBQ           $0x02, BX
+	JNZ            coordinate
+	VGF2P8AFFINEQB $0x00, Z1, Z7, Z7
+	VMOVDQU64      Z7, (CX)
+	ADDQ           DX, CX
+	CMPQ           CX, R9
+	JB             run
 	VZEROUPPER
 	RET
 
@@ -3289,81 +4194,43 @@ avx2_test:
 	VZEROUPPER
 	RET
 
-DATA counting<>+0(SB)/2, $0x0000
-DATA counting<>+2(SB)/2, $0x0001
-DATA counting<>+4(SB)/2, $0x0002
-DATA counting<>+6(SB)/2, $0x0003
-DATA counting<>+8(SB)/2, $0x0004
-DATA counting<>+10(SB)/2, $0x0005
-DATA counting<>+12(SB)/2, $0x0006
-DATA counting<>+14(SB)/2, $0x0007
-DATA counting<>+16(SB)/2, $0x0008
-DATA counting<>+18(SB)/2, $0x0009
-DATA counting<>+20(SB)/2, $0x000a
-DATA counting<>+22(SB)/2, $0x000b
-DATA counting<>+24(SB)/2, $0x000c
-DATA counting<>+26(SB)/2, $0x000d
-DATA counting<>+28(SB)/2, $0x000e
-DATA counting<>+30(SB)/2, $0x000f
-DATA counting<>+32(SB)/2, $0x0010
-DATA counting<>+34(SB)/2, $0x0011
-DATA counting<>+36(SB)/2, $0x0012
-DATA counting<>+38(SB)/2, $0x0013
-DATA counting<>+40(SB)/2, $0x0014
-DATA counting<>+42(SB)/2, $0x0015
-DATA counting<>+44(SB)/2, $0x0016
-DATA counting<>+46(SB)/2, $0x0017
-DATA counting<>+48(SB)/2, $0x0018
-DATA counting<>+50(SB)/2, $0x0019
-DATA counting<>+52(SB)/2, $0x001a
-DATA counting<>+54(SB)/2, $0x001b
-DATA counting<>+56(SB)/2, $0x001c
-DATA counting<>+58(SB)/2, $0x001d
-DATA counting<>+60(SB)/2, $0x001e
-DATA counting<>+62(SB)/2, $0x001f
-GLOBL counting<>(SB), RODATA|NOPTR, $64
-
 // func gather(dst *byte, rows [][]byte, first int, step int, count int)
 // Requires: AVX, AVX512BW, AVX512F, AVX512VBMI, AVX512VL, BMI2, CMOV
 TEXT ·gather(SB), NOSPLIT, $0-56
-	MOVQ         step+40(FP), AX
-	VPBROADCASTW AX, Z0
-	MOVQ         first+32(FP), AX
-	VPBROADCASTW AX, Z1
-	VPMULLW      counting<>+0(SB), Z0, Z0
-	VPADDW       Z1, Z0, Z0
-	VPMOVWB      Z0, Y0
-	VPMOVB2M     Z0, K1
 	MOVQ         dst+0(FP), AX
 	MOVQ         rows_base+8(FP), CX
 	MOVQ         rows_len+16(FP), DX
 	MOVQ         count+48(FP), BX
-	MOVQ         $-1, SI
-	BZHIQ        BX, SI, SI
-	KMOVQ        SI, K2
+	VPBROADCASTW step+40(FP), Z0
+	VPBROADCASTW first+32(FP), Z1
+	VPMULLW      counting<>+0(SB), Z0, Z0
+	VPADDW       Z1, Z0, Z0
+	VPMOVWB      Z0, Y0
+	VPMOVB2M     Z0, K1
 
 	// A vector beyond the row's end is replaced by its last.
-	MOVQ    8(CX), SI
+	MOVQ    rows_base+8(FP), SI
+	MOVQ    8(SI), SI
 	SUBQ    $0x40, SI
-	MOVQ    $0x00000000, DI
+	MOVQ    $0x00000040, DI
 	CMPQ    DI, SI
 	CMOVQHI SI, DI
-	MOVQ    $0x00000040, R8
+	MOVQ    $0x00000080, R8
 	CMPQ    R8, SI
 	CMOVQHI SI, R8
-	MOVQ    $0x00000080, R9
+	MOVQ    $0x000000c0, R9
 	CMPQ    R9, SI
 	CMOVQHI SI, R9
-	MOVQ    $0x000000c0, R10
-	CMPQ    R10, SI
-	CMOVQHI SI, R10
+	MOVQ    $-1, SI
+	BZHIQ   BX, SI, SI
+	KMOVQ   SI, K2
 
 row:
 	MOVQ      (CX), SI
-	VMOVDQU64 (SI)(DI*1), Z1
-	VMOVDQU64 (SI)(R9*1), Z2
-	VPERMT2B  (SI)(R8*1), Z0, Z1
-	VPERMT2B  (SI)(R10*1), Z0, Z2
+	VMOVDQU64 (SI), Z1
+	VMOVDQU64 (SI)(R8*1), Z2
+	VPERMT2B  (SI)(DI*1), Z0, Z1
+	VPERMT2B  (SI)(R9*1), Z0, Z2
 	VPBLENDMB Z2, Z1, K1, Z1
 	VMOVDQU8  Y1, K2, (AX)
 	ADDQ      BX, AX

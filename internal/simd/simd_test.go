@@ -9,6 +9,7 @@ import (
 
 	"github.com/multishot-net/multishot/field"
 	"github.com/multishot-net/multishot/internal/simd"
+	"github.com/multishot-net/multishot/internal/symbols"
 )
 
 // onKernels runs a test with each of those that this machine has. Their twin is
@@ -50,6 +51,15 @@ func binomialField(base *field.Field, m int, g byte) *field.Extension {
 	return ext
 }
 
+// element reads one whose coordinates lie step apart.
+func element(ext *field.Extension, planes []byte, step int) field.Element {
+	e := ext.Embed(0)
+	for i := range e {
+		e[i] = planes[i*step]
+	}
+	return e
+}
+
 func TestInverterAgreesWithPackageField(t *testing.T) {
 	onKernels(t, withGFNI, func(t *testing.T, k *simd.Kernels, base *field.Field) {
 		random, fields := rand.NewPCG(1, 1), 0
@@ -74,37 +84,134 @@ func TestInverterAgreesWithPackageField(t *testing.T) {
 	})
 }
 
-func TestInvertHeadersFindsTheInverseOrGivesUp(t *testing.T) {
-	onKernels(t, withGFNI, func(t *testing.T, k *simd.Kernels, base *field.Field) {
-		random, inverted, singular := rand.NewPCG(2, 2), 0, 0
-		for trial := range 1280 {
-			n := []int{16, 1 + trial/2%32}[trial%2]
-			rows := randomRows(base, random, n, 80)
-			var headers [][]byte
-			for _, row := range rows {
-				for j := range row { // small symbols give zero pivots and singular matrices
-					row[j] &= 0xff >> (trial % 3 * 7 % 14)
-				}
-				headers = append(headers, slices.Clone(row[:n]))
-			}
-			buffer, product := make([]byte, n*n+128), randomRows(base, random, n, n)
-			found := k.InvertHeaders(buffer[64:], rows)
+// smallRows draws a third of its matrices from 0 and 1, which gives zero pivots and singular ones.
+func smallRows(base *field.Field, random rand.Source, count, length, trial int) [][]byte {
+	rows := randomRows(base, random, count, length)
+	for _, row := range rows {
+		for j := 0; trial%3 == 0 && j < length; j++ {
+			row[j] &= 1
+		}
+	}
+	return rows
+}
+
+func requireInverse(t *testing.T, base *field.Field, inverse []byte, packets [][]byte) {
+	n, product := len(packets), symbols.ZeroRows(len(packets), len(packets[0]))
+	base.MulRows(product, inverse, packets)
+	for i, row := range product {
+		row[i] ^= 1
+		require.Equal(t, make([]byte, n), row[:n])
+	}
+}
+
+func TestInvertHeadersFindsTheInverseOrThatThereIsNone(t *testing.T) {
+	onKernels(t, []string{"gfni"}, func(t *testing.T, k *simd.Kernels, base *field.Field) {
+		random, outcomes := rand.NewPCG(2, 2), map[bool]int{}
+		for trial := range 640 {
+			n := 1 + trial%32
+			rows, buffer := smallRows(base, random, n, 80, trial), make([]byte, n*n+128)
+			regular := k.InvertHeaders(buffer[64:], rows)
 			require.Equal(t, make([]byte, 128), slices.Concat(buffer[:64], buffer[64+n*n:]))
-			if len(base.NullSpace(headers, n)) > 0 {
-				singular++
+			require.Equal(t, len(base.NullSpace(rows, n)) == 0, regular)
+			if regular {
+				requireInverse(t, base, buffer[64:], rows)
 			}
-			if !found {
-				continue
+			outcomes[regular]++
+		}
+		require.Greater(t, min(outcomes[true], outcomes[false]), 100)
+	})
+}
+
+func TestInvertLanesFindsMostInverses(t *testing.T) {
+	onKernels(t, withGFNI, func(t *testing.T, k *simd.Kernels, base *field.Field) {
+		random, inverted := rand.NewPCG(7, 7), 0
+		var inverses [simd.Lanes][simd.LaneSize * simd.LaneSize]byte
+		room := make([]byte, simd.ReducedSize(simd.LaneSize))
+		for trial := range 300 {
+			var shots [][][]byte
+			for shot := range 1 + trial%5 {
+				shots = append(shots, smallRows(base, random, 15+(trial+shot)%4, 20, trial+shot))
 			}
-			inverted++
-			base.MulRows(product, buffer[64:], headers)
-			for i, row := range product {
-				row[i] ^= 1
-				require.Equal(t, make([]byte, n), row)
+			for lane, found := range k.InvertLanes(&inverses, shots, room) {
+				if found {
+					requireInverse(t, base, inverses[lane][:], shots[lane][:simd.LaneSize])
+					inverted++
+				}
 			}
 		}
-		require.Greater(t, singular, 200)
-		require.Greater(t, inverted, 380, "of about 430 dense matrices of 16 rows")
+		require.Greater(t, inverted, 370, "of 420 dense matrices")
+	})
+}
+
+func TestLanesGiveTheNullSpaceOrGiveUp(t *testing.T) {
+	onKernels(t, withGFNI, func(t *testing.T, k *simd.Kernels, base *field.Field) {
+		const width = simd.LaneSize
+		random, outcomes := rand.NewPCG(8, 8), map[bool]int{}
+		for trial := range 600 {
+			height, rank, lane := width+trial%4, 1+trial%width, trial%7%simd.Lanes
+			rows := randomRows(base, random, height, 70)
+			var matrix [][]byte
+			for _, row := range rows {
+				matrix = append(matrix, row[lane*width:][:width])
+			}
+			coef := smallRows(base, random, 1, height*rank, trial)[0]
+			base.MulRows(matrix, coef, smallRows(base, random, rank, width, trial))
+			reduced := k.ReduceLanes(make([]byte, simd.ReducedSize(height)), slices.Concat(rows...), height, 70)
+			basis, found := reduced.NullSpace(nil, lane)
+			outcomes[found]++
+			if found {
+				want, got := base.NullSpace(matrix, width), slices.Collect(slices.Chunk(basis, width))
+				base.Echelon(want)
+				base.Echelon(got)
+				require.Equal(t, slices.Concat(want...), slices.Concat(got...))
+			}
+		}
+		require.Greater(t, outcomes[true], 350)
+		require.Greater(t, outcomes[false], 50)
+	})
+}
+
+func TestQuotientsDivideAColumnByItsPivot(t *testing.T) {
+	onKernels(t, []string{"gfni"}, func(t *testing.T, k *simd.Kernels, base *field.Field) {
+		random := rand.New(rand.NewPCG(9, 9))
+		for trial := range 200 {
+			m := []int{3, 5, 15, 17}[trial%4]
+			ext, width, excess := binomialField(base, m, 2), 1+random.IntN(256/m), byte(random.IntN(2))
+			rows := randomRows(base, random, 1+random.IntN(50), simd.PlaneSize(m*width))
+			pivot, column, inverse := random.IntN(len(rows)), random.IntN(width), ext.Embed(0)
+			var want []byte
+			for _, row := range rows {
+				want = append(want, element(ext, row[column:], width)...)
+			}
+			want[pivot*m] ^= excess
+			ext.Inv(inverse, ext.At(want, pivot))
+			ext.Scale(want, inverse, want)
+			ext.Add(ext.At(want, pivot), ext.At(want, pivot), inverse)
+			got := make([]byte, len(want)+simd.QuotientSlack+64)
+			k.NewInverter(m, 2).Quotients(got, rows, column, width, pivot, excess)
+			require.Equal(t, want, got[:len(want)])
+			require.Equal(t, make([]byte, 64), got[len(got)-64:])
+		}
+	})
+}
+
+func TestSkewTakesEachColumnFromItsOwnRowOn(t *testing.T) {
+	onKernels(t, everySet, func(t *testing.T, k *simd.Kernels, base *field.Field) {
+		random := rand.New(rand.NewPCG(10, 10))
+		for n := 1; n < 30; n++ {
+			length := 64 * (1 + n%3)
+			src := randomRows(base, random, 2*n+simd.SkewSlack, length)
+			want, masks, got := make([]byte, n*length), make([]byte, n*length), make([]byte, (n+simd.SkewSlack)*length)
+			for column := range length {
+				first := random.IntN(n)
+				masks[first*length+column] = 0xff
+				for i := range n {
+					want[i*length+column] = src[first+i][column]
+				}
+			}
+			k.Skew(got, slices.Concat(src...), masks, n)
+			require.Equal(t, want, got[:len(want)])
+		}
 	})
 }
 
@@ -186,18 +293,11 @@ func TestToomAgreesWithPackageField(t *testing.T) {
 				g = byte(random.Uint32())
 			}
 			ext, plane, stride := binomialField(base, m, g), simd.PlaneSize(outputs*sources), m*width+5
-			element := func(planes []byte, step int) field.Element {
-				e := ext.Embed(0)
-				for i := range e {
-					e[i] = planes[i*step]
-				}
-				return e
-			}
 			matrix, src := randomRows(base, random, 1, m*plane)[0], randomRows(base, random, 1, sources*stride)[0]
 			want, got, term := make([]byte, (outputs+1)*stride), make([]byte, (outputs+1)*stride), ext.Embed(0)
 			for n := range outputs * sources * width {
 				i, j, column := n%outputs, n/outputs%sources, n/outputs/sources
-				ext.Mul(term, element(matrix[j*outputs+i:], plane), element(src[j*stride+column:], width))
+				ext.Mul(term, element(ext, matrix[j*outputs+i:], plane), element(ext, src[j*stride+column:], width))
 				for at, symbol := range term {
 					want[i*stride+at*width+column] ^= symbol
 				}

@@ -15,10 +15,10 @@ const (
 // at some offset, and at its end goes on with its beginning times a symbol. The
 // kernel turns the rows as it reads them, and can copy them meanwhile.
 type Turned struct {
-	set     set
-	outputs int
-	groups  []turnedGroup
-	reach   int // of the copies
+	set                set
+	outputs, groupSize int
+	groups             []turnedGroup
+	reach              int // of the copies
 }
 
 // turnedGroup has a record for each source: its turn less the length and the place
@@ -44,8 +44,11 @@ func (k *Kernels) NewTurned(coef []byte, rows []TurnedRow, length int, wrap byte
 	if k == nil || k.set == avx2 || length%k.size != 0 || slices.ContainsFunc(rows, splitsVector) {
 		return nil
 	}
-	t := &Turned{set: k.set, outputs: len(coef) / len(rows)}
-	for matrix := range slices.Chunk(coef, largeGroup*len(rows)) {
+	t := &Turned{set: k.set, outputs: len(coef) / len(rows), groupSize: smallGroup}
+	if k.set == gfni512 { // it has twice the registers
+		t.groupSize = largeGroup
+	}
+	for matrix := range slices.Chunk(coef, t.groupSize*len(rows)) {
 		outputs, records := len(matrix)/len(rows), []byte(nil)
 		padded := (outputs + smallGroup - 1) / smallGroup * smallGroup
 		for j, row := range rows {
@@ -73,7 +76,7 @@ func (t *Turned) MulAndCopy(dst [][]byte, src, copies []byte) {
 
 func (t *Turned) run(dst [][]byte, src []byte, copies *byte, add bool) {
 	for i := range t.groups {
-		group, outputs := &t.groups[i], dst[i*largeGroup:min((i+1)*largeGroup, t.outputs)]
+		group, outputs := &t.groups[i], dst[i*t.groupSize:min((i+1)*t.groupSize, t.outputs)]
 		for _, row := range outputs {
 			_ = row[group.length-1] // the assembly checks no bounds
 		}

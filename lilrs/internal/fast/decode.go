@@ -41,7 +41,8 @@ type shot struct {
 	// unknown spans the vectors that are orthogonal to the intact packets' headers.
 	unknown [][]byte
 	// support spans the intact packets. Each row is a header, and then the
-	// multiple of each deviation that its payload has beyond the word's.
+	// multiple of each deviation that its payload has beyond the word's. It may
+	// be nil if there are no deviations.
 	support [][]byte
 }
 
@@ -97,8 +98,8 @@ func (d *Decoder) Decode(message []byte, received [][][]byte) bool {
 		d.payloads[position] = message[position*d.m*d.s:][:d.m*d.s]
 	}
 	erasures, deviations := 0, 0
-	for i, packets := range received {
-		d.unmix(i, packets)
+	for i := range received {
+		d.unmix(i, received)
 		d.shots[i] = shot{space: d.spaces[i], erasures: d.orthogonal(d.spaces[i].headers, len(d.Beta[i]))}
 		deviations += len(d.shots[i].deviations)
 		erasures += len(d.shots[i].erasures)

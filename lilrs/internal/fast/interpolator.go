@@ -95,8 +95,8 @@ func NewInterpolator(params Params) *Interpolator {
 // spaces, and that of their headers.
 func (p *Interpolator) Receive(received [][][]byte) (nr, headers int) {
 	p.release(scratchMark{})
-	for i, packets := range received {
-		p.unmix(i, packets)
+	for i := range received {
+		p.unmix(i, received)
 		headers += len(p.spaces[i].headers)
 		nr += len(p.spaces[i].headers) + len(p.spaces[i].deviations)
 	}

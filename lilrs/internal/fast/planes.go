@@ -224,17 +224,21 @@ func (a *algebra) exchange(x matrix, pivot, column int) { a.pivotOn(x, pivot, co
 func (a *algebra) pivotOn(x matrix, pivot, column int, record byte) {
 	mark := a.used
 	m, row := a.m, x.rows[pivot]
-	factors := a.bytes(len(x.rows) * m)
-	a.getColumn(factors, x, column)
-	own := factors[pivot*m:][:m]
-	row[column] = a.base.Add(row[column], record)
-	a.multiply(row, x.width, a.minusInverse(own))
-	others := x.rows
-	if pivot == 0 {
-		others, factors = others[1:], factors[m:]
+	factors := a.bytes(len(x.rows)*m + simd.QuotientSlack)
+	if a.inverter.Divides(len(row)) {
+		// Scaling the factors is quicker than scaling the row.
+		row[column] ^= record
+		multiples := a.multiplesOf(row, x.width)
+		a.inverter.Quotients(factors, x.rows, column, x.width, pivot, record)
+		a.base.AddMulRows(x.rows, factors, multiples)
+	} else {
+		a.getColumn(factors, x, column)
+		own := factors[pivot*m:][:m]
+		row[column] = a.base.Add(row[column], record)
+		a.multiply(row, x.width, a.minusInverse(own))
+		clear(own)
+		a.base.AddMulRows(x.rows, factors, a.multiplesOf(row, x.width))
 	}
-	clear(own)
-	a.base.AddMulRows(others, factors, a.multiplesOf(row, x.width))
 	row[column] = a.base.Add(row[column], record)
 	a.release(mark)
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/multishot-net/multishot/field"
+	"github.com/multishot-net/multishot/internal/simd"
 	"github.com/multishot-net/multishot/internal/symbols"
 )
 
@@ -17,6 +18,11 @@ type receiver struct {
 	payloads [][]byte // the word, by position; zero where no header leads
 	spaces   []space
 	units    [][]byte // the identity matrix of m rows
+
+	// If every shot fills a lane, the headers of several are inverted at once.
+	inLanes  bool
+	inverted [simd.Lanes]bool
+	inverses [simd.Lanes][simd.LaneSize * simd.LaneSize]byte
 }
 
 // space is one shot's received space, beside its rows in the word.
@@ -36,15 +42,22 @@ func newReceiver(p Params) receiver {
 	for j := range d.m {
 		d.units = append(d.units, d.monomial(j))
 	}
+	d.inLanes = d.kernels.HasLanes()
+	for _, beta := range p.Beta {
+		d.inLanes = d.inLanes && len(beta) == simd.LaneSize
+	}
 	return d
 }
 
-// unmix splits a shot's packets into the word's rows and its space.
+// unmix splits a shot's packets into the word's rows and its space, for each shot in order.
 // It eliminates on the headers alone, and then passes over the payloads once.
-func (d *receiver) unmix(i int, packets [][]byte) {
-	nt := len(d.Beta[i])
+func (d *receiver) unmix(i int, received [][][]byte) {
+	if d.inLanes && i%simd.Lanes == 0 {
+		d.inverted = d.kernels.InvertLanes(&d.inverses, received[i:], d.bytes(simd.ReducedSize(simd.LaneSize)))
+	}
+	nt, packets := len(d.Beta[i]), received[i]
 	rows := d.payloads[d.starts[i]:d.starts[i+1]]
-	if d.unmixRegular(packets, rows) {
+	if d.unmixRegular(i%simd.Lanes, packets, rows) {
 		d.spaces[i] = space{headers: d.units[:nt], deviations: d.deviationsOf(packets[nt:], rows)}
 		return
 	}
@@ -68,14 +81,17 @@ func (d *receiver) unmix(i int, packets [][]byte) {
 
 // unmixRegular fills the rows if the first packets have independent headers, as
 // they mostly do, and a kernel can invert those where they lie.
-func (d *receiver) unmixRegular(packets, rows [][]byte) bool {
+func (d *receiver) unmixRegular(lane int, packets, rows [][]byte) bool {
 	nt := len(rows)
 	if d.kernels == nil || len(packets) < nt {
 		return false
 	}
-	coef, src := d.bytes(nt*nt), d.list(nt)
-	if !d.kernels.InvertHeaders(coef, packets[:nt]) {
-		return false
+	coef, src := d.inverses[lane][:], d.list(nt)
+	if !d.inverted[lane] {
+		coef = d.bytes(nt * nt)
+		if !d.kernels.InvertHeaders(coef, packets[:nt]) {
+			return false
+		}
 	}
 	for j := range src {
 		src[j] = packets[j][nt:]

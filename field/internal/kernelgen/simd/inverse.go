@@ -8,7 +8,8 @@ import (
 )
 
 // inverter repeats the layout of simd.Inverter.
-const inverter = "struct{ twice, factors, windows [64]byte; m int; steps [][64]byte; byOperand uint64 }"
+const inverter = "struct{ twice, factors, windows, wraps, starts, places [64]byte; " +
+	"m, run int; steps [][64]byte; byOperand uint64 }"
 
 func member(name string) gotypes.Component { return Dereference(Param("v")).Field(name) }
 
@@ -18,11 +19,13 @@ func vectorOf(c gotypes.Component) Register { return gfni512.load(address(c.Inde
 func inverse() {
 	TEXT("inverse", NOSPLIT, "func(s uint8, v *"+inverter+", dst, a *byte)")
 	bodies(withGFNI, func(s set) {
-		if s == gfni512 {
-			inverseByPermuting()
-		} else {
+		if s != gfni512 {
 			inverseInMemory()
+			return
 		}
+		mask, convert := firstBytes(Load(member("m"), GP64())), s.repeated(isomorphism)
+		result := inverseByPermuting(loadMapped(Mem{Base: Load(Param("a"), GP64())}, mask, convert), mask)
+		VMOVDQU8(mapped(result, convert), mask, Mem{Base: Load(Param("dst"), GP64())})
 	})
 }
 
@@ -67,31 +70,31 @@ func inverseInMemory() {
 }
 
 // inverseByPermuting has each half of a vector sum every other term of a product.
-func inverseByPermuting() {
-	m := Load(member("m"), GP64())
-	mask, convert, two, small := firstBytes(m), gfni512.repeated(isomorphism), ZMM(), GP32()
-	MOVL(U32(2), small)
-	VPBROADCASTB(small, two)
-	twice, firstFactors, firstWindows := vectorOf(member("twice")), vectorOf(member("factors")), vectorOf(member("windows"))
-	step, left, byOperand := Load(member("steps").Base(), GP64()), Load(member("steps").Len(), GP64()), Load(member("byOperand"), GP64())
-	operand, product := loadMapped(Mem{Base: Load(Param("a"), GP64())}, mask, convert), ZMM()
-	VMOVDQA64(operand, product)
+// The mask is that of an element, beyond which the operand is zero.
+func inverseByPermuting(operand, mask Register) Register {
+	const s = gfni512
+	twice, firstFactors := vectorOf(member("twice")), vectorOf(member("factors"))
+	firstWindows, byOperand := vectorOf(member("windows")), Load(member("byOperand"), GP64())
+	step, left := Load(member("steps").Base(), GP64()), Load(member("steps").Len(), GP64())
+	product, two := copyOfVector(operand), s.repeated(0x0202020202020202)
 
 	Label("step")
-	conjugate := gfni512.multiply(Mem{Base: step}, permute(product, twice))
+	conjugate := s.multiply(Mem{Base: step}, permute(product, twice))
 	SHRQ(U8(1), byOperand)
 	JCC(LabelRef("multiply"))
 	VMOVDQA64(operand, product)
 	Label("multiply")
-	sum, factors, windows, terms := gfni512.zeros(1)[0], ZMM(), ZMM(), GP64()
-	VMOVDQA64(firstFactors, factors)
-	VMOVDQA64(firstWindows, windows)
-	MOVQ(m, terms)
+	sum, factors, windows := s.zeros(1)[0], copyOfVector(firstFactors), copyOfVector(firstWindows)
+	term := func() Register {
+		v := s.multiply(permute(product, factors), permute(conjugate, windows))
+		VPADDB(two, factors, factors)
+		VPSUBB(two, windows, windows)
+		return v
+	}
+	terms := Load(member("m"), GP64())
 	Label("terms")
-	VPXORQ(gfni512.multiply(permute(product, factors), permute(conjugate, windows)), sum, sum)
-	VPADDB(two, factors, factors)
-	VPSUBB(two, windows, windows)
-	SUBQ(U8(2), terms)
+	s.add(sum, term(), term())
+	SUBQ(U8(4), terms)
 	JG(LabelRef("terms"))
 	VSHUFI64X2(U8(0b01_00_11_10), sum, sum, product)
 	VPXORQ(sum, product, product)
@@ -101,9 +104,63 @@ func inverseByPermuting() {
 	JNZ(LabelRef("step"))
 
 	Comment("The product is the norm, and the last conjugate is the norm over the operand.")
-	scale := permute(product, gfni512.zeros(1)[0])
-	VGF2P8AFFINEINVQB(U8(0), gfni512.repeated(identity), scale, scale)
-	result := gfni512.multiply(scale, permute(conjugate, firstWindows))
-	VGF2P8AFFINEQB(U8(0), convert, result, result)
-	VMOVDQU8(result, mask, Mem{Base: Load(Param("dst"), GP64())})
+	scale := permute(product, s.zeros(1)[0])
+	VGF2P8AFFINEINVQB(U8(0), s.repeated(identity), scale, scale)
+	return s.multiply(scale, permute(conjugate, firstWindows))
+}
+
+func copyOfVector(v Register) Register {
+	result := ZMM()
+	VMOVDQA64(v, result)
+	return result
+}
+
+// quotients gathers a column, inverts its pivot, and multiplies a run of elements at a time by that.
+func quotients() {
+	const s = gfni512
+	TEXT("quotients", NOSPLIT, "func(v *"+inverter+", dst *byte, rows [][]byte, first, step, pivot int, excess byte)")
+	m, dst, pick := Load(member("m"), GP64()), Load(Param("dst"), GP64()), newPicker()
+	header, left, end := Load(Param("rows").Base(), GP64()), Load(Param("rows").Len(), GP64()), copyOf(dst)
+	own, excess, mask, convert := Load(Param("pivot"), GP64()), GP64(), firstBytes(m), s.repeated(isomorphism)
+	pivotHeader, pivot := GP64(), ZMM()
+	IMUL3Q(U8(sliceSize), own, pivotHeader)
+	MOVBLZX(address(Param("excess")), excess.As32())
+	VMOVQ(excess, pivot.AsX())
+	s.add(pivot, pick(Mem{Base: header, Index: pivotHeader, Scale: 1}))
+	VMOVDQU8_Z(mapped(pivot, convert), mask, pivot)
+	Label("row")
+	VMOVDQU(pick(Mem{Base: header}).AsY(), Mem{Base: end})
+	ADDQ(m, end)
+	ADDQ(U8(sliceSize), header)
+	DECQ(left)
+	JNZ(LabelRef("row"))
+	IMULQ(m, own)
+	XORL(U8(1), excess.As32())
+	XORB(excess.As8(), Mem{Base: dst, Index: own, Scale: 1})
+
+	inverse := inverseByPermuting(pivot, mask)
+	doubled := s.multiply(vectorOf(member("wraps")), permute(inverse, vectorOf(member("twice"))))
+	ones, run, next := s.repeated(0x0101010101010101), Load(member("run"), GP64()), s.load(Mem{Base: dst})
+	Label("run")
+	elements, terms := mapped(copyOfVector(next), convert), copyOf(m)
+	s.move(Mem{Base: dst, Index: run, Scale: 1}, next)
+	factors, windows := vectorOf(member("starts")), vectorOf(member("places"))
+	term := func() Register {
+		v := s.multiply(permute(elements, factors), permute(doubled, windows))
+		VPADDB(ones, factors, factors)
+		VPSUBB(ones, windows, windows)
+		return v
+	}
+	sum := term() // m is odd
+	DECQ(terms)
+	Label("coordinate")
+	s.add(sum, term(), term())
+	SUBQ(U8(2), terms)
+	JNZ(LabelRef("coordinate"))
+	s.move(mapped(sum, convert), Mem{Base: dst})
+	ADDQ(run, dst)
+	CMPQ(dst, end)
+	JB(LabelRef("run"))
+	VZEROUPPER()
+	RET()
 }

@@ -2,8 +2,6 @@
 package main
 
 import (
-	"fmt"
-
 	. "github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/gotypes"
 	. "github.com/mmcloughlin/avo/operand"
@@ -21,18 +19,20 @@ const (
 
 func main() {
 	lowNibbles = constant("lowNibbles", 32, func(int) byte { return 0x0f })
-	for _, group := range groupSizes {
-		stridedProduct(fmt.Sprint("prepared", group), group, true)
-		turnedProduct(group)
-	}
+	counting = constant("counting", vectorSize, func(i int) byte { return byte(i / 2 * (1 - i%2)) })
+	turnedProduct(6, withGFNI...)
+	turnedProduct(12, gfni512)
+	stridedProduct("prepared6", 6, true)
+	stridedProduct("prepared12", 12, true)
 	stridedProduct("unprepared12", 12, false)
 	fourier3()
 	echelon()
 	echelon256()
 	invertHeaders()
-	invert16()
+	exchange16()
 	innerProducts()
 	inverse()
+	quotients()
 	scale()
 	gather()
 	skew()

@@ -34,41 +34,46 @@ func scale() {
 	})
 }
 
-// gather picks symbols from up to four vectors of each row. One permutation
-// reaches two vectors, and an index's top bit says which two.
-func gather() {
-	counting := GLOBL("counting", RODATA|NOPTR)
-	for i := range vectorSize / 2 {
-		DATA(2*i, U16(i))
-	}
-	TEXT("gather", NOSPLIT, "func(dst *byte, rows [][]byte, first, step, count int)")
+// counting holds the words 0, 1, 2, ...
+var counting Mem
+
+// newPicker returns a function that picks symbols from up to four vectors of a row,
+// by the parameters first and step. One permutation reaches two vectors, and an
+// index's top bit says which two.
+func newPicker() func(header Mem) VecVirtual {
 	indices, first, upper := ZMM(), ZMM(), K()
-	VPBROADCASTW(Load(Param("step"), GP64()).(GPVirtual).As32(), indices)
-	VPBROADCASTW(Load(Param("first"), GP64()).(GPVirtual).As32(), first)
+	VPBROADCASTW(address(Param("step")), indices)
+	VPBROADCASTW(address(Param("first")), first)
 	VPMULLW(counting, indices, indices)
 	VPADDW(first, indices, indices)
 	VPMOVWB(indices, indices.AsY())
 	VPMOVB2M(indices, upper)
-	dst, header, left := Load(Param("dst"), GP64()), Load(Param("rows").Base(), GP64()), Load(Param("rows").Len(), GP64())
-	count := Load(Param("count"), GP64())
-	mask := firstBytes(count)
 
 	Comment("A vector beyond the row's end is replaced by its last.")
-	last, offsets := copyOf(Mem{Base: header, Disp: 8}), [4]Register{}
+	last, offsets := copyOf(Mem{Base: Load(Param("rows").Base(), GP64()), Disp: 8}), [3]Register{}
 	SUBQ(U8(vectorSize), last)
 	for n := range offsets {
-		offsets[n] = GP64()
-		MOVQ(U32(n*vectorSize), offsets[n])
+		offsets[n] = copyOf(U32((n + 1) * vectorSize))
 		CMPQ(offsets[n], last)
 		CMOVQHI(last, offsets[n])
 	}
+	return func(header Mem) VecVirtual {
+		row := Mem{Base: copyOf(header)}
+		low, high := gfni512.load(row), gfni512.load(row.Idx(offsets[1], 1))
+		VPERMT2B(row.Idx(offsets[0], 1), indices, low)
+		VPERMT2B(row.Idx(offsets[2], 1), indices, high)
+		VPBLENDMB(high, low, upper, low)
+		return low
+	}
+}
+
+func gather() {
+	TEXT("gather", NOSPLIT, "func(dst *byte, rows [][]byte, first, step, count int)")
+	dst, header := Load(Param("dst"), GP64()), Load(Param("rows").Base(), GP64())
+	left, count := Load(Param("rows").Len(), GP64()), Load(Param("count"), GP64())
+	pick, mask := newPicker(), firstBytes(count)
 	Label("row")
-	row := Mem{Base: copyOf(Mem{Base: header})}
-	low, high := gfni512.load(row.Idx(offsets[0], 1)), gfni512.load(row.Idx(offsets[2], 1))
-	VPERMT2B(row.Idx(offsets[1], 1), indices, low)
-	VPERMT2B(row.Idx(offsets[3], 1), indices, high)
-	VPBLENDMB(high, low, upper, low)
-	VMOVDQU8(low.AsY(), mask, Mem{Base: dst})
+	VMOVDQU8(pick(Mem{Base: header}).AsY(), mask, Mem{Base: dst})
 	ADDQ(count, dst)
 	ADDQ(U8(sliceSize), header)
 	DECQ(left)

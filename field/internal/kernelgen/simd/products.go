@@ -1,48 +1,40 @@
 package main
 
 import (
-	"fmt"
-
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
 )
 
-// groupSizes are the numbers of outputs that a product keeps in registers.
-var groupSizes = []int{6, 12}
-
-// These repeat the layouts of simd.strided and simd.turnedGroup.
-const (
-	strided = "struct{ dst, src, coef struct{ first *byte; row, step int }; outputs, sources, steps int }"
-	turned  = "struct{ records []byte; sources, length int }"
-)
+// strided repeats the layout of simd.strided.
+const strided = "struct{ dst, src, coef struct{ first *byte; row, step int }; outputs, sources, steps int }"
 
 // eachSource has take consume the sources: in pairs if one instruction can add both.
-func (s set) eachSource(left Register, take func(count int)) {
+func (s set) eachSource(label string, left Register, take func(count int)) {
 	count := 1
 	if s == gfni512 {
 		count = 2
 		TESTQ(U32(1), left)
-		JZ(s.ref("source"))
+		JZ(s.ref(label))
 		take(1)
 		DECQ(left)
-		JZ(s.ref("summed"))
+		JZ(s.ref(label + "Done"))
 	}
-	s.label("source")
+	s.label(label)
 	take(count)
 	SUBQ(U8(count), left)
-	JNZ(s.ref("source"))
-	s.label("summed")
+	JNZ(s.ref(label))
+	s.label(label + "Done")
 }
 
-// eachOutput visits the sums, or as many as there are outputs.
-func (s set) eachOutput(label string, sums []VecVirtual, outputs Op, visit func(i int, sum Register)) {
-	for i, sum := range sums {
+// eachOutput visits a group's outputs, or as many as there are.
+func (s set) eachOutput(label string, group int, outputs Op, visit func(i int)) {
+	for i := range group {
 		if i > 0 {
 			CMPQ(outputs, U8(i))
 			JE(s.ref(label))
 		}
-		visit(i, sum)
+		visit(i)
 	}
 	s.label(label)
 }
@@ -57,7 +49,7 @@ func stridedProduct(name string, group int, prepared bool) {
 		steps, outputs := Load(p.Field("steps"), GP64()), Load(p.Field("outputs"), GP64())
 		s.label("step")
 		sums, source, factors := s.zeros(group), copyOf(src), copyOf(coef)
-		s.eachSource(Load(p.Field("sources"), GP64()), func(count int) {
+		s.eachSource("source", Load(p.Field("sources"), GP64()), func(count int) {
 			var operands []operand
 			var columns []Register
 			for range count {
@@ -75,8 +67,8 @@ func stridedProduct(name string, group int, prepared bool) {
 			}
 		})
 		output, row := copyOf(dst), copyOf(of("dst", "row"))
-		s.eachOutput("stored", sums, outputs, func(_ int, sum Register) {
-			s.move(sum, Mem{Base: output})
+		s.eachOutput("stored", group, outputs, func(i int) {
+			s.move(sums[i], Mem{Base: output})
 			ADDQ(row, output)
 		})
 		ADDQ(of("dst", "step"), dst)
@@ -84,64 +76,6 @@ func stridedProduct(name string, group int, prepared bool) {
 		ADDQ(of("coef", "step"), coef)
 		DECQ(steps)
 		JNZ(s.ref("step"))
-	})
-}
-
-// turnedProduct follows the records of a simd.Turned.
-func turnedProduct(group int) {
-	TEXT(fmt.Sprint("turned", group), NOSPLIT, "func(s uint8, p *"+turned+", dst [][]byte, src, copies *byte, add bool)")
-	bodies(withGFNI, func(s set) {
-		p, offset := Dereference(Param("p")), GP64()
-		length, copies := Load(p.Field("length"), GP64()), Load(Param("copies"), GP64())
-		const turnAt, copyAt, entriesAt = 0, 8, 16
-		recordSize := entriesAt + (group+1)*s.entrySize()
-		XORL(offset.As32(), offset.As32())
-		s.label("step")
-		sums, source, record := s.zeros(group), Load(Param("src"), GP64()), Load(p.Field("records").Base(), GP64())
-		s.eachSource(Load(p.Field("sources"), GP64()), func(count int) {
-			var scaled []Register
-			for j := range count {
-				own := Mem{Base: record, Disp: j * recordSize}
-				// The carry says whether the row's end is passed.
-				at, passed, before := copyOf(own.Offset(turnAt)), copyOf(U32(0)), GP64()
-				ADDQ(offset, at)
-				LEAQ(Mem{Base: at, Index: length, Scale: 1}, before)
-				CMOVQCC(before, at)
-				SETCS(passed.As8())
-				v := s.load(Mem{Base: source, Index: at, Scale: 1})
-				PREFETCHT0(Mem{Base: source, Index: at, Scale: 1, Disp: vectorSize})
-				ADDQ(length, source)
-				copied := fmt.Sprintf("copied%d%d", count, j)
-				TESTQ(copies, copies)
-				JZ(s.ref(copied))
-				ADDQ(own.Offset(copyAt), at)
-				s.move(v, Mem{Base: copies, Index: at, Scale: 1})
-				s.label(copied)
-				scaled = append(scaled, s.times(s.operand(v), own.Offset(entriesAt).Idx(passed, uint8(s.entrySize()))))
-			}
-			s.add(sums[0], scaled...)
-			var operands []operand
-			for _, v := range scaled {
-				operands = append(operands, s.operand(v))
-			}
-			for i := 1; i < group; i++ {
-				s.addProducts(sums[i], operands, func(j int) Mem {
-					return Mem{Base: record, Disp: j*recordSize + entriesAt + (i+1)*s.entrySize()}
-				})
-			}
-			ADDQ(U32(count*recordSize), record)
-		})
-		dst, outputs := Load(Param("dst").Base(), GP64()), Load(Param("dst").Len(), GP64())
-		output := func(i int) Mem {
-			return Mem{Base: copyOf(Mem{Base: dst, Disp: i * sliceSize}), Index: offset, Scale: 1}
-		}
-		CMPB(address(Param("add")), U8(0))
-		JE(s.ref("added"))
-		s.eachOutput("added", sums, outputs, func(i int, sum Register) { s.xor(output(i), sum, sum) })
-		s.eachOutput("stored", sums, outputs, func(i int, sum Register) { s.move(sum, output(i)) })
-		ADDQ(U8(s.size()), offset)
-		CMPQ(offset, length)
-		JB(s.ref("step"))
 	})
 }
 
