@@ -3927,8 +3927,10 @@ TEXT ·quotients(SB), NOSPLIT, $0-65
 	MOVQ         v+0(FP), AX
 	MOVQ         384(AX), AX
 	MOVQ         dst+8(FP), CX
-	VPBROADCASTW step+48(FP), Z0
-	VPBROADCASTW first+40(FP), Z1
+	MOVQ         step+48(FP), DX
+	VPBROADCASTW DX, Z0
+	MOVQ         first+40(FP), DX
+	VPBROADCASTW DX, Z1
 	VPMULLW      counting<>+0(SB), Z0, Z0
 	VPADDW       Z1, Z0, Z0
 	VPMOVWB      Z0, Y0
@@ -4201,8 +4203,10 @@ TEXT ·gather(SB), NOSPLIT, $0-56
 	MOVQ         rows_base+8(FP), CX
 	MOVQ         rows_len+16(FP), DX
 	MOVQ         count+48(FP), BX
-	VPBROADCASTW step+40(FP), Z0
-	VPBROADCASTW first+32(FP), Z1
+	MOVQ         step+40(FP), SI
+	VPBROADCASTW SI, Z0
+	MOVQ         first+32(FP), SI
+	VPBROADCASTW SI, Z1
 	VPMULLW      counting<>+0(SB), Z0, Z0
 	VPADDW       Z1, Z0, Z0
 	VPMOVWB      Z0, Y0

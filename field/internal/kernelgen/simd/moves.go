@@ -42,8 +42,8 @@ var counting Mem
 // index's top bit says which two.
 func newPicker() func(header Mem) VecVirtual {
 	indices, first, upper := ZMM(), ZMM(), K()
-	VPBROADCASTW(address(Param("step")), indices)
-	VPBROADCASTW(address(Param("first")), first)
+	VPBROADCASTW(copyOf(address(Param("step"))).As32(), indices)
+	VPBROADCASTW(copyOf(address(Param("first"))).As32(), first)
 	VPMULLW(counting, indices, indices)
 	VPADDW(first, indices, indices)
 	VPMOVWB(indices, indices.AsY())
