@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -23,6 +24,15 @@ type simFlags struct {
 	failures, trials, save, workers wholeNumber
 	seed, shard, out                string
 	asJSON                          bool
+	orders                          orderList
+}
+
+// An orderList is the --s of sim. Given again, it is replaced, as a single number is.
+type orderList struct{ numberList }
+
+func (l *orderList) Set(text string) error {
+	l.given = false
+	return l.numberList.Set(text)
 }
 
 func newSimCommand() *cobra.Command {
@@ -39,12 +49,16 @@ Without --trials, a point that is not expected to fail runs 10,000 trials.
 
 The folder gets sim.csv, sim.svg and sim.json. Ctrl-C keeps the counts so far.`,
 		Example: `  multishot sim --q 3 --m 3 --s 3 --nt 3,3 --k 3 --deletions 1 --insertions 4,5,6 --failures 100
+  multishot sim --q 3 --m 3 --s 1,2,3 --nt 3,3 --k 3 --deletions 1 --insertions 2-6
   multishot sim --insertions 255-257 --deletions 8 --trials 20 --save 1
   multishot sim --insertions 8 --deletions 8 --trials 1e7 --shard 2/8 --out shards/2`,
 		Args: cobra.NoArgs,
 	}
 	f := &simFlags{code: addCodeFlags(command), damage: addDamageFlags(command), decoder: addCodecDecoderFlag(command)}
 	flags := command.Flags()
+	f.orders.values = []int{f.code.s.int()}
+	flags.Lookup("s").Value = &f.orders
+	flags.Lookup("s").Usage += ". A list, such as 1,2,4, runs the study for each"
 	flags.Var(&f.failures, "failures", "stop a point at this many failures")
 	flags.Var(&f.trials, "trials", "stop a point at this many trials")
 	flags.StringVar(&f.seed, "seed", "1", "the number `N` that every random choice derives from")
@@ -60,6 +74,27 @@ The folder gets sim.csv, sim.svg and sim.json. Ctrl-C keeps the counts so far.`,
 func (f *simFlags) addOutput(command *cobra.Command) {
 	command.Flags().StringVar(&f.out, "out", "", "an empty or new `DIR` for the results (default results/sim-N)")
 	command.Flags().BoolVar(&f.asJSON, "json", false, "print one line of JSON per point")
+}
+
+// studies returns one for each value of --s, in rising order.
+func (f *simFlags) studies(command *cobra.Command) (studies []sim.Study, err error) {
+	const mostOrders = 64
+	orders := slices.Compact(slices.Sorted(slices.Values(f.orders.values)))
+	if len(orders) < len(f.orders.values) || len(orders) > mostOrders {
+		return nil, badInput(fmt.Errorf("--s must list each number once, and at most %d", mostOrders))
+	}
+	for _, s := range orders {
+		f.code.s = wholeNumber(s)
+		study, err := f.study(command)
+		if err != nil && len(orders) > 1 {
+			err = fmt.Errorf("at s = %d: %w", s, err)
+		}
+		if err != nil {
+			return nil, err
+		}
+		studies = append(studies, study)
+	}
+	return studies, nil
 }
 
 func (f *simFlags) study(command *cobra.Command) (study sim.Study, err error) {
@@ -100,7 +135,7 @@ func (f *simFlags) options() (o sim.Options, err error) {
 }
 
 func (f *simFlags) run(command *cobra.Command) error {
-	study, err := f.study(command)
+	studies, err := f.studies(command)
 	if err != nil {
 		return err
 	}
@@ -112,31 +147,43 @@ func (f *simFlags) run(command *cobra.Command) error {
 	if err != nil {
 		return err
 	}
+	var results sim.Results
+	for _, study := range studies {
+		// A study that is not run is saved all the same, so that merge misses it.
+		result := sim.NewResult(study, options.Shard)
+		if err == nil && command.Context().Err() == nil {
+			result, err = f.runStudy(command, study, options)
+		}
+		results = append(results, result)
+	}
+	if err := errors.Join(err, saveSim(command, results, dir)); err != nil {
+		return err
+	}
+	if slices.ContainsFunc(results, func(r *sim.Result) bool { return !r.Complete() }) {
+		return errors.New("interrupted; the results hold the counts so far")
+	}
+	return nil
+}
+
+func (f *simFlags) runStudy(command *cobra.Command, study sim.Study, options sim.Options) (*sim.Result, error) {
 	if advice := study.Code.Advice(study.Decoder); advice != "" {
 		fmt.Fprintln(command.ErrOrStderr(), advice)
 	}
 	view := f.view(command)
 	options.Progress, options.Finished = view.Progress, view.Row
 	if err := view.Header(study, options.Shard); err != nil {
-		return err
+		return sim.NewResult(study, options.Shard), err
 	}
-	result, err := sim.Run(command.Context(), study, options)
-	view.EndProgress()
-	if err := errors.Join(err, saveSim(command, result, dir)); err != nil {
-		return err
-	}
-	if !result.Complete() {
-		return errors.New("interrupted; the results hold the counts so far")
-	}
-	return nil
+	defer view.EndProgress()
+	return sim.Run(command.Context(), study, options)
 }
 
 func (f *simFlags) view(command *cobra.Command) *render.Sim {
 	return render.NewSim(command.OutOrStdout(), command.ErrOrStderr(), f.asJSON)
 }
 
-func saveSim(command *cobra.Command, result *sim.Result, dir string) error {
-	if err := result.Save(dir); err != nil {
+func saveSim(command *cobra.Command, results sim.Results, dir string) error {
+	if err := results.Save(dir); err != nil {
 		return fmt.Errorf("saving the results: %w", err)
 	}
 	fmt.Fprintln(command.ErrOrStderr(), "Results are in", dir)
@@ -155,7 +202,7 @@ writes exactly what one run without --shard would have.`,
 	var f simFlags
 	f.addOutput(command)
 	command.RunE = func(_ *cobra.Command, dirs []string) error {
-		result, err := sim.Merge(dirs)
+		results, err := sim.MergeAll(dirs)
 		if err != nil {
 			return badInput(err)
 		}
@@ -163,7 +210,10 @@ writes exactly what one run without --shard would have.`,
 		if err != nil {
 			return err
 		}
-		return errors.Join(f.view(command).Table(result), saveSim(command, result, dir))
+		for _, result := range results {
+			err = cmp.Or(err, f.view(command).Table(result))
+		}
+		return errors.Join(err, saveSim(command, results, dir))
 	}
 	return command
 }

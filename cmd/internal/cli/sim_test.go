@@ -126,3 +126,24 @@ func TestCodeCommandsRefuseBadInput(t *testing.T) {
 	}
 	assert.NoDirExists(t, "results")
 }
+
+func TestSimRunsAStudyForEachS(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const study = "sim --q 3 --m 3 --nt 3,3 --k 3 --deletions 1 --insertions 3,4 --trials 300 --json "
+	alone := codesOutput(t, study+"--s 1") + codesOutput(t, study+"--s 7 --s 2") + codesOutput(t, study+"--s 10")
+	assert.Equal(t, alone, codesOutput(t, study+"--s 10,1-2 --out whole"))
+	assert.Len(t, savedTable(t, "whole", "sim.csv"), 1+3*2)
+	codesOutput(t, study+"--s 1,2,10 --shard 1/2 --out 1")
+	codesOutput(t, study+"--s 1,2,10 --shard 2/2 --out 2")
+	assert.Equal(t, alone, codesOutput(t, "sim merge 1 2 --json --out merged"))
+	assert.Equal(t, savedTable(t, "whole", "sim.csv"), savedTable(t, "merged", "sim.csv"))
+
+	codesOutput(t, study+"--s 1,2 --shard 1/2 --out fewer")
+	for line, want := range map[string]string{
+		"sim merge fewer 2": "s-10 holds no sim.json", study + "--s 2,2": "each number once", study + "--s 0,1": "at s = 0",
+	} {
+		got := multishot(t, "", strings.Fields(line)...)
+		assert.Equal(t, exitBadInput, got.status, line)
+		assert.Contains(t, got.stderr, want)
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/multishot-net/multishot/internal/human"
 	"github.com/multishot-net/multishot/internal/plot"
@@ -14,9 +15,14 @@ import (
 const boundReach = 1e-6
 
 // chart plots the rates beside the bounds: against insertions, with a curve for
-// each number of deletions, or against deletions if only they vary.
-func (r *Result) chart() plot.Chart {
-	rows := r.Rows()
+// each s and number of deletions, or against deletions if only they vary.
+func (all Results) chart() plot.Chart {
+	var rows []Row
+	var orders []int
+	for _, r := range all {
+		rows, orders = append(rows, r.Rows()...), append(orders, r.Study.Code.Params().S)
+	}
+	r := all[0]
 	along, across := "insertions", "deletions"
 	place := func(row Row) (x, curve int) { return row.Insertions, row.Deletions }
 	if len(r.Study.Insertions) == 1 && len(r.Study.Deletions) > 1 {
@@ -24,23 +30,28 @@ func (r *Result) chart() plot.Chart {
 		place = func(row Row) (x, curve int) { return row.Deletions, row.Insertions }
 	}
 	floor := 1.0
-	curves := map[int][]Row{}
-	var order []int
+	curves := map[string][]Row{}
+	var order []string
 	for _, row := range rows {
-		_, curve := place(row)
+		_, count := place(row)
+		curve := fmt.Sprintf("%s: %d", across, count)
+		if len(all) > 1 {
+			curve = fmt.Sprintf("s = %d, %s", row.S, curve)
+		}
 		if curves[curve] == nil {
 			order = append(order, curve)
 		}
 		curves[curve], floor = append(curves[curve], row), min(floor, row.High*boundReach)
 	}
+	code := strings.Replace(Describe(r.Study.Code.Params()), fmt.Sprint("s=", orders[0]), "s="+JoinNumbers(orders, ","), 1)
 	chart := plot.Chart{
-		Title: fmt.Sprintf("%s, decoder %s", Describe(r.Study.Code.Params()), r.Study.Decoder),
+		Title: fmt.Sprintf("%s, decoder %s", code, r.Study.Decoder),
 		X:     plot.Axis{Label: along, Integer: true},
 		Y:     plot.Axis{Label: "failure rate, with 95% interval", Log: true, Include: []float64{1}},
 	}
 	markers := []plot.Marker{plot.Circle, plot.Square, plot.Diamond, plot.Triangle}
 	for i, curve := range order {
-		measured := plot.Series{Name: fmt.Sprintf("%s: %d", across, curve), Color: plot.Nth(i), Marker: markers[i%len(markers)]}
+		measured := plot.Series{Name: curve, Color: plot.Nth(i), Marker: markers[i%len(markers)]}
 		strict, heuristic := boundSeries(plot.Nth(i))
 		for _, row := range slices.SortedFunc(slices.Values(curves[curve]), func(a, b Row) int {
 			return a.Insertions + a.Deletions - b.Insertions - b.Deletions

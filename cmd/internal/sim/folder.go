@@ -32,7 +32,7 @@ func (r *Result) Save(dir string) error {
 	err := errors.Join(
 		writeFile(dir, resultFile, func(w io.Writer) error { return json.NewEncoder(w).Encode(r) }),
 		writeFile(dir, tableFile, r.WriteCSV),
-		writeFile(dir, plotFile, r.chart().WriteSVG))
+		writeFile(dir, plotFile, Results{r}.chart().WriteSVG))
 	if err != nil || r.Study.Save == 0 || !slices.ContainsFunc(r.Outcomes, func(o Outcome) bool { return o.sum().Failures > 0 }) {
 		return err
 	}
@@ -44,7 +44,9 @@ func writeFile(dir, name string, write func(io.Writer) error) error {
 }
 
 // WriteCSV repeats the code in each row, so that tables of several studies can be joined.
-func (r *Result) WriteCSV(w io.Writer) error {
+func (r *Result) WriteCSV(w io.Writer) error { return csv.NewWriter(w).WriteAll(r.table()) }
+
+func (r *Result) table() [][]string {
 	table := [][]string{strings.Split("insertions,deletions,trials,failures,wrong,failure_rate,failure_rate_low,"+
 		"failure_rate_high,bound,heuristic_bound,region,stop,decoder,seed,shard,shards,q,m,s,shots,nt,k,r,complementary,format", ",")}
 	p := r.Study.Code.Params()
@@ -58,7 +60,7 @@ func (r *Result) WriteCSV(w io.Writer) error {
 			fmt.Sprint(row.Format),
 		})
 	}
-	return csv.NewWriter(w).WriteAll(table)
+	return table
 }
 
 // writeFailures draws the first failing trials of each point again.

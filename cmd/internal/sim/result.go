@@ -20,6 +20,11 @@ type Result struct {
 	Outcomes []Outcome   `json:"points"`
 }
 
+// NewResult returns a result without any point.
+func NewResult(study Study, part shard.Shard) *Result {
+	return &Result{Format: format, Study: study, Shard: part}
+}
+
 // An Outcome holds a shard's lanes of a point, in order.
 type Outcome struct {
 	Point
@@ -69,6 +74,7 @@ type Row struct {
 	Decoder        lilrs.Decoder `json:"decoder"`
 	Seed           uint64        `json:"seed"`
 	Shard          string        `json:"shard"`
+	S              int           `json:"s"`
 }
 
 // Rows returns a row for each point that has started.
@@ -87,7 +93,7 @@ func (r *Result) row(o Outcome) Row {
 		Trials: sum.Trials, Failures: sum.Failures, Wrong: sum.Wrong,
 		Rate:   float64(sum.Failures) / float64(max(sum.Trials, 1)),
 		Region: Region(r.Study.Code.Code, o.Insertions, o.Deletions), Stop: AtTrials,
-		Decoder: r.Study.Decoder, Seed: r.Study.Seed, Shard: r.Shard.String(),
+		Decoder: r.Study.Decoder, Seed: r.Study.Seed, Shard: r.Shard.String(), S: r.Study.Code.Params().S,
 	}
 	row.Low, row.High = stats.Proportion(sum.Failures, sum.Trials)
 	row.Bound, row.HeuristicBound = r.Study.bounds(o.Point)

@@ -45,7 +45,7 @@ func Run(ctx context.Context, study Study, o Options) (*Result, error) {
 	ballast := make([]byte, min(o.Workers, runtime.GOMAXPROCS(0))<<23)
 	defer runtime.KeepAlive(ballast)
 
-	result := &Result{Format: format, Study: study, Shard: o.Shard}
+	result := NewResult(study, o.Shard)
 	for _, point := range study.Points() {
 		if ctx.Err() != nil {
 			break

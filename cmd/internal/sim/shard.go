@@ -38,7 +38,7 @@ func Merge(dirs []string) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	merged := &Result{Format: format, Study: shards[0].Study, Shard: shard.Whole}
+	merged := NewResult(shards[0].Study, shard.Whole)
 	for i := range shards[0].Outcomes {
 		parts := make([]Outcome, len(shards))
 		for j, part := range shards {
