@@ -68,7 +68,7 @@ func Run(ctx context.Context, t *topology.Topology, o Options) (summary *report.
 	}
 	var nodes fleet
 	if o.InProcess {
-		nodes, err = startGoroutines(configs, network.Code, o.Attacks)
+		nodes, err = startGoroutines(ctx, configs, network.Code, o.Attacks)
 	} else {
 		nodes, err = startProcesses(ctx, configs, o.Program)
 	}

@@ -21,7 +21,9 @@ type goroutine struct {
 	done chan struct{}
 }
 
-func startGoroutines(configs []*nodeconfig.Config, code *lilrs.Code, attacks map[string]node.Attack) (goroutines, error) {
+func startGoroutines(
+	ctx context.Context, configs []*nodeconfig.Config, code *lilrs.Code, attacks map[string]node.Attack,
+) (goroutines, error) {
 	nodes := make([]*node.Node, len(configs))
 	for i, c := range configs {
 		var err error
@@ -32,7 +34,7 @@ func startGoroutines(configs []*nodeconfig.Config, code *lilrs.Code, attacks map
 	node.Pipe(nodes)
 	all := make(goroutines, len(nodes))
 	for i, n := range nodes {
-		ctx, cancel := context.WithCancel(context.Background())
+		ctx, cancel := context.WithCancel(context.WithoutCancel(ctx)) // the runner stops the nodes in order
 		g := &goroutine{node: n, cancel: cancel, done: make(chan struct{})}
 		all[i] = g
 		go func() {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/multishot-net/multishot/internal/nettime"
 	"github.com/multishot-net/multishot/internal/seed"
+	"github.com/multishot-net/multishot/internal/watch"
 	"github.com/multishot-net/multishot/node/internal/pacing"
 	"github.com/multishot-net/multishot/node/internal/wire"
 	"github.com/multishot-net/multishot/node/nodeconfig"
@@ -97,6 +98,19 @@ func (a *adversary) strikes(index int) bool {
 		return false
 	}
 	return a.draw(chanceToStrike, index).Float64() < attack.Probability
+}
+
+// conduct is empty if the relay's packets are an honest one's in this shot, as under a lag or a flood.
+func (a *adversary) conduct(isDead bool) watch.Cause {
+	if isDead {
+		return watch.Death
+	}
+	for i, attack := range a.declared {
+		if a.striking[i] && attack.Kind != topology.Lag && attack.Kind != topology.Flood {
+			return watch.Attack
+		}
+	}
+	return ""
 }
 
 // draw starts the shot's generator on one stream of chance.

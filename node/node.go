@@ -13,6 +13,7 @@ import (
 
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/internal/rundir"
+	"github.com/multishot-net/multishot/internal/watch"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/node/internal/links"
 	"github.com/multishot-net/multishot/node/internal/pacing"
@@ -100,6 +101,7 @@ func (n *Node) Run(ctx context.Context) rundir.Report {
 		n.stop()
 		n.links.Abort()
 	})()
+	n.links.Watch = watch.From(ctx)
 	err := n.role.open()
 	if err == nil && !n.stream.config.IsUnused() {
 		n.links.Connect()

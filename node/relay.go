@@ -97,6 +97,9 @@ func (r *relay) relayRound(round wire.Round) error {
 			r.out.Skip()
 			continue
 		}
+		if visit := r.in.Visit(shot.Shot); visit != nil {
+			visit.Conduct = r.adversary.conduct(isDead)
+		}
 		if err := r.relayShot(shot, v); err != nil {
 			return err
 		}

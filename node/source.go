@@ -2,11 +2,13 @@ package node
 
 import (
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/internal/rundir"
+	"github.com/multishot-net/multishot/internal/watch"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/node/internal/links"
 	"github.com/multishot-net/multishot/node/internal/pacing"
@@ -242,6 +244,9 @@ func (s *source) sendShot(shot pacing.Shot, basis [][]byte) error {
 		return err
 	}
 	b := s.strategy.originate(shot.Shot, s.sign(shot.Shot, basis))
+	if visit := s.out.Visit(shot.Shot); visit != nil {
+		s.describe(visit, shot.Shot, basis, b)
+	}
 	return s.out.Send(shot, s.time.Now, func(link *links.Output) *transport.Frame {
 		return s.strategy.fill(link, shot.Shot, b, 0)
 	})
@@ -259,6 +264,18 @@ func (s *source) record(shot wire.Shot, basis [][]byte) error {
 		return nil
 	}
 	return s.records.sketcher.add(shot, wire.Bundle{Packets: basis})
+}
+
+// describe notes a watched shot.
+func (s *source) describe(visit *watch.Visit, shot wire.Shot, basis [][]byte, b wire.Bundle) {
+	s.out.Watch.CheckKey = s.config.Keys.Check
+	visit.Room = func(capacity int) int { return s.layout.Packets(capacity, shot) }
+	for _, packet := range basis {
+		visit.Basis = append(visit.Basis, slices.Clone(packet))
+	}
+	for i, origin := range b.Origins {
+		visit.Routed = append(visit.Routed, watch.Packet{Symbols: slices.Clone(b.Packets[i]), Route: origin.Route})
+	}
 }
 
 // sign returns the basis with the check's symbols, if there is a check.

@@ -2,8 +2,10 @@ package report
 
 import (
 	"fmt"
+	"io"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/multishot-net/multishot/internal/human"
 	"github.com/multishot-net/multishot/internal/plot"
@@ -69,9 +71,9 @@ type networkDrawing struct {
 	lightest, heaviest int64
 }
 
-// Network draws the nodes, and the links by their load, loss and pollution.
-func (p page) Network() pageFigure {
-	d := networkDrawing{page: p, positions: map[string]int{}, used: map[plot.Key]bool{}}
+// drawNetwork draws the nodes, and the links by their load, loss and pollution.
+func (p page) drawNetwork() *networkDrawing {
+	d := &networkDrawing{page: p, positions: map[string]int{}, used: map[plot.Key]bool{}}
 	d.Title = p.Topology.Name
 	for position, name := range p.Topology.Order() {
 		d.positions[name] = position
@@ -89,6 +91,43 @@ func (p page) Network() pageFigure {
 		d.Edges = append(d.Edges, d.edge(link, settings[[2]string{link.From, link.To}]))
 	}
 	d.Legends = d.legends()
+	return d
+}
+
+// WriteMarkedNetwork draws a run's network as SVG, in grey but for some places. A mark
+// is lines of text, under a link's two ends, or under a node's name and an empty one.
+func WriteMarkedNetwork(w io.Writer, title string, s *Summary, t *topology.Topology, marks map[[2]string][]string) error {
+	const plain, marked = plot.Grey, plot.Vermilion
+	d := page{Summary: s, Topology: t}.drawNetwork()
+	d.Title, d.Note, d.Legends = title, "", d.Legends[:1]
+	for i := range d.Legends[0].Keys {
+		d.Legends[0].Keys[i].Color = plain
+	}
+	wide := plot.WidestEdge(len(d.Edges)) * 0.7
+	d.Legends = append(d.Legends, plot.Legend{Name: "Marked", Keys: []plot.Key{
+		{Name: "where the damage changed", Line: plot.Solid, Width: wide, Color: marked},
+	}})
+	for i := range d.Vertices {
+		v := &d.Vertices[i]
+		v.Color, v.Note = plain, strings.Join(marks[[2]string{v.Name, ""}], "\n")
+		if v.Note != "" {
+			v.Color, v.Tip = marked, v.Name+": "+v.Note
+		}
+	}
+	for i := range d.Edges {
+		e := &d.Edges[i]
+		e.Label = strings.Join(marks[[2]string{d.Vertices[e.From].Name, d.Vertices[e.To].Name}], "; ")
+		e.Color, e.Line, e.Width = plain, plot.Solid, 1
+		if e.Label != "" {
+			e.Color, e.Width, e.Tip = marked, wide, e.Label
+		}
+	}
+	return d.WriteSVG(w)
+}
+
+// Network is the figure of drawNetwork.
+func (p page) Network() pageFigure {
+	d := p.drawNetwork()
 	caption := "A link's width shows the coded bytes offered to it, and its dashes the share of packets that it lost. "
 	if slices.ContainsFunc(p.Links, func(l Link) bool { return l.PollutedShare != nil }) {
 		caption += "Its colour shows the share outside the source's space, in a sample. "

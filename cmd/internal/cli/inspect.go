@@ -19,6 +19,7 @@ import (
 	"github.com/multishot-net/multishot/cmd/internal/inspect"
 	"github.com/multishot-net/multishot/cmd/internal/render"
 	"github.com/multishot-net/multishot/coding"
+	"github.com/multishot-net/multishot/internal/shell"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/transport/capture"
 )
@@ -111,6 +112,10 @@ func (f inspectFlags) run(command *cobra.Command, path string) error {
 	}
 	if err := out.Flush(); err != nil {
 		return err
+	}
+	if f.ranks {
+		fmt.Fprintln(command.ErrOrStderr(), "A rank counts foreign dimensions too, so a polluted shot can look whole. "+
+			"To tell them apart:", shell.Join([]string{"multishot", "explain", filepath.Dir(file.Name())}), "--codeword N")
 	}
 	if err == nil && survey.Flaw != nil {
 		err = fmt.Errorf("%w; the output covers the %d records before that", survey.Flaw, survey.Records)

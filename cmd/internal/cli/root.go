@@ -51,7 +51,7 @@ func newRoot() *cobra.Command {
 	root := bareRoot()
 	addGroup(root, "Networks:",
 		newRunCommand(), newTunnelCommand(), newPlanCommand(), newImportCommand(), newTopologiesCommand(), newSchemaCommand())
-	addGroup(root, "Studies:", sweepCommand(), compareCommand(), plotCommand(), inspectCommand())
+	addGroup(root, "Studies:", sweepCommand(), compareCommand(), plotCommand(), explainCommand(), inspectCommand())
 	addGroup(root, "Nodes by hand, on hosts or in containers:", nodeCommands()...)
 	addGroup(root, "Codes:", codecCommands()...)
 	return root

@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,6 +14,7 @@ import (
 	"github.com/multishot-net/multishot/cmd/internal/render"
 	"github.com/multishot-net/multishot/emulation"
 	"github.com/multishot-net/multishot/internal/human"
+	"github.com/multishot-net/multishot/internal/shell"
 	"github.com/multishot-net/multishot/report"
 	"github.com/multishot-net/multishot/topology"
 )
@@ -129,6 +131,7 @@ func conclude(command *cobra.Command, summary *report.Summary, dir string, asJSO
 	printErr := write(command.OutOrStdout())
 	if _, err := os.Stat(filepath.Join(dir, reportPage)); err == nil {
 		fmt.Fprintf(command.ErrOrStderr(), "The results are in %s; open %s there.\n", dir, reportPage)
+		pointToExplain(command, summary, dir)
 	}
 	switch {
 	case printErr != nil:
@@ -137,6 +140,24 @@ func conclude(command *cobra.Command, summary *report.Summary, dir string, asJSO
 		return errors.New("interrupted; the results so far are kept")
 	}
 	return withStatus(runErr)
+}
+
+// pointToExplain gives the command that says why codewords failed, if any did.
+func pointToExplain(command *cobra.Command, summary *report.Summary, dir string) {
+	hasFailed := func(sink report.Sink) bool { return sink.Failed+sink.Wrong > 0 }
+	if !slices.ContainsFunc(slices.Collect(maps.Values(summary.Sinks)), hasFailed) {
+		return
+	}
+	words := []string{"multishot", "explain", dir}
+	plugins, _ := command.Flags().GetStringArray("plugin") // merge has no such flag
+	for _, plugin := range plugins {
+		words = append(words, "--plugin", plugin)
+	}
+	advice := "To see why codewords failed: " + shell.Join(words)
+	if _, err := os.Stat(filepath.Join(dir, "capture.pcapng")); err != nil && !summary.Repeatable {
+		advice = "To see why codewords fail, run with --capture, and then use multishot explain."
+	}
+	fmt.Fprintln(command.ErrOrStderr(), advice)
 }
 
 // withStatus gives an error of package emulation its exit status.

@@ -3,6 +3,7 @@
 package inspect
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -72,23 +73,26 @@ func (s *Survey) reader() (*capture.Reader, error) {
 	return capture.NewReader(io.NewSectionReader(s.file, 0, math.MaxInt64))
 }
 
+// Each visits every record, whose packet is valid during the call. It returns the capture's flaw, if it has one.
+func (s *Survey) Each(ctx context.Context, visit func(capture.Record)) error {
+	reader, err := s.reader()
+	for err == nil && ctx.Err() == nil {
+		var record capture.Record
+		if record, err = reader.Read(); err == nil {
+			visit(record)
+		}
+	}
+	if errors.Is(err, io.EOF) {
+		return nil
+	}
+	return cmp.Or(err, ctx.Err())
+}
+
 // Count reads the records, up to a flaw if there is one. The other methods
 // then work on the selection.
 func (s *Survey) Count(ctx context.Context, selection Selection) error {
-	reader, err := s.reader()
-	if err != nil {
-		return err
-	}
 	s.selection, s.sizes, s.Traffic = selection, map[Turn]int{}, make([]Traffic, len(s.Links))
-	for s.Flaw == nil && ctx.Err() == nil {
-		var record capture.Record
-		record, s.Flaw = reader.Read()
-		if s.Flaw == nil {
-			s.count(record)
-		}
-	}
-	if errors.Is(s.Flaw, io.EOF) {
-		s.Flaw = nil
+	if s.Flaw = s.Each(ctx, s.count); s.Flaw == nil {
 		return nil
 	}
 	// The flaw may have cut short the turn that each link was in.

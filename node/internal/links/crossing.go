@@ -39,7 +39,7 @@ type sentTurn struct {
 	line          nettime.Line
 	end           time.Duration
 	delay, jitter time.Duration
-	isKept        bool
+	isKept, isOut bool
 }
 
 // chooseCarry takes the short cut where a frame's packets leave together, and meet the same conditions.
@@ -56,7 +56,13 @@ func (in *input) cross(s pacing.Shot) {
 	in.cutToCapacity(s)
 	in.arrivals, in.turns = in.arrivals[:0], in.turns[:0]
 	turns := max(1, len(in.frame.Turns), in.frame.Count)
-	if in.carry(s, min(s.Closes, nettime.Never-1)) {
+	limit, isInTime := min(s.Closes, nettime.Never-1), false
+	if visit := in.Visit(s.Shot); visit != nil {
+		visit.Incoming[in.Neighbour], isInTime = in.carryWatched(s, limit)
+	} else {
+		isInTime = in.carry(s, limit)
+	}
+	if isInTime {
 		return
 	}
 	until := s.Closes
@@ -155,7 +161,8 @@ func (in *input) sendTurns(s pacing.Shot) {
 		if turn >= turns-f.Count {
 			in.losses.Set(rules.Loss{Share: met.Loss, Burst: met.Burst})
 			isLost := met.Loss > 0 && in.losses.Next(in.random.Float64())
-			sent.isKept = !isLost && !in.isOut(nettime.Round(start), sent.end)
+			sent.isOut = in.isOut(nettime.Round(start), sent.end)
+			sent.isKept = !isLost && !sent.isOut
 		}
 		in.sent = append(in.sent, sent)
 	}

@@ -12,6 +12,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/multishot-net/multishot/internal/rundir"
+	"github.com/multishot-net/multishot/internal/watch"
 	"github.com/multishot-net/multishot/node/internal/pacing"
 	"github.com/multishot-net/multishot/node/internal/wire"
 	"github.com/multishot-net/multishot/node/nodeconfig"
@@ -49,6 +50,8 @@ type site struct {
 	format *wire.Format
 	layout *wire.Layout
 	log    *zap.Logger
+	// Watch is nil unless some codewords are to be explained.
+	Watch *watch.Log
 	// quic is nil while the links are pipes.
 	quic             *connector
 	refused          [refusals]atomic.Int64
