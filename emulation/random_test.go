@@ -2,7 +2,6 @@ package emulation_test
 
 import (
 	"flag"
-	"fmt"
 	"math/rand/v2"
 	"path/filepath"
 	"strings"
@@ -13,94 +12,20 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/multishot-net/multishot/emulation"
+	"github.com/multishot-net/multishot/internal/testnet"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/topology"
 )
 
 type dice struct{ *rand.Rand }
 
-func (d dice) pick(choices ...string) string { return choices[d.IntN(len(choices))] }
-
-// maybe returns the text once in so many times.
-func (d dice) maybe(times int, text string) string {
-	if d.IntN(times) > 0 {
-		return ""
-	}
-	return text + ", "
-}
-
-func (d dice) moment() int { return d.IntN(8) }
-
-// period returns two keys with moments, by codeword or, if times are the network's, perhaps by time.
-func (d dice) period(first, second string, isTimed bool) string {
-	start, length := d.moment(), 1+d.IntN(4)
-	if isTimed && d.IntN(2) == 0 {
-		return fmt.Sprintf("%s: {after: %dms}, %s: {after: %dms}", first, 1+3*start, second, 1+3*(start+length))
-	}
-	return fmt.Sprintf("%s: {codeword: %d}, %s: {codeword: %d}", first, start, second, start+length)
-}
-
-func (d dice) attack(isPaced bool) string {
-	kind := d.pick("inject", "drop", "pollute", "aligned", "forge", "replay", "flood", "garble", "mute", "lag", "stall")
-	size := fmt.Sprintf("dimensions: %d, ", 1+d.IntN(4))
-	switch kind {
-	case "mute", "stall":
-		size = ""
-	case "lag":
-		size = "delay: " + d.pick("100us", "2ms", "20ms") + ", "
-	}
-	return "{" + size + d.maybe(3, "shots: [0]") + d.maybe(2, "probability: 0.3") + d.maybe(4, d.period("from", "until", isPaced)) + "kind: " + kind + "}"
-}
-
-func (d dice) link(from, to int, isPaced bool) string {
-	change := fmt.Sprintf("changes: [{at: {codeword: %d}, %s}]", d.moment(), d.pick("loss: 10%", "delay: 8ms", "rate: 3Mbit"))
-	return fmt.Sprintf("  - {%s%s%s%s%s from: n%d, to: n%d, capacity: %d}\n",
-		d.maybe(4, d.pick("loss: 5%", "loss: 20%, burst: 3", "loss: 100%")), d.maybe(6, "delay: 3ms, jitter: 1ms"), d.maybe(8, "rate: 20Mbit"),
-		d.maybe(8, "outage: {"+d.period("from", "until", isPaced)+"}"), d.maybe(8, change), from, to, 6+d.IntN(5))
-}
-
-// scheme returns the top-level keys that say how the nodes code, pace and repair.
-func (d dice) scheme(isPaced bool) string {
-	keys := d.pick("load: max\n", "")
-	if isPaced {
-		keys = "load: 2Mbit\n" + d.pick("", "arrivals: poisson\n") + "grace: " + d.pick("1ms", "30ms") + "\n"
-	}
-	return keys + d.pick("", "", "recoding: false\n") + d.pick("", "repair: incremental\n") + d.pick("", "", "", "", "radius: half\n") +
-		d.pick("", "", "check: {symbols: 8}\n", "check: {symbols: 6, at: relays}\n", "check: {symbols: 1}\n") +
-		d.pick("", "", "", "adversaries: {count: 1, attack: "+d.attack(isPaced)+"}\n")
-}
-
-// network returns an acyclic network, some of whose relays lead nowhere.
-func (d dice) network() string {
-	var nodes, links strings.Builder
-	relays, sinks, isPaced := 1+d.IntN(7), 1+d.IntN(3), d.IntN(2) == 0
-	nodes.WriteString("  n0: {role: source}\n")
-	for to := 1; to <= relays+sinks; to++ {
-		keys := "role: sink"
-		if to <= relays {
-			keys = d.maybe(3, "attack: ["+d.maybe(3, d.attack(isPaced))+d.attack(isPaced)+"]") +
-				d.maybe(6, d.pick(fmt.Sprintf("dies: {codeword: %d}", d.moment()), d.period("dies", "returns", isPaced)))
-		}
-		fmt.Fprintf(&nodes, "  n%d: {%s}\n", to, keys)
-		earlier := d.Perm(min(to, relays+1))
-		for _, from := range earlier[:min(len(earlier), 1+d.IntN(3))] {
-			links.WriteString(d.link(from, to, isPaced))
-		}
-	}
-	return d.scheme(isPaced) + fmt.Sprintf("seed: %d\nretries: %d\nwindow: %d\ndecoder: %s\ncode: %s\nnodes:\n%slinks:\n%s",
-		d.Uint32(), d.IntN(4), d.IntN(3), d.pick("lo", "lo", "unique", "list"), d.pick(
-			"{q: 256, m: 17, s: 4, shots: 3, nt: 6, k: 10}",
-			"{q: 256, m: 5, s: 6, nt: [5, 3, 4], k: 6}",
-			"{q: 256, m: 8, s: 2, shots: 2, nt: 6, k: 12}",
-			"{q: 7, m: 6, s: 3, shots: 3, nt: 6, k: [8, 9, 10]}",
-			"{q: 256, m: 3, s: 2, shots: 4, nt: 3, k: 7, complementary: true}",
-		), &nodes, &links)
-}
+func (d dice) pick(choices ...string) string       { return testnet.Dice(d).Pick(choices...) }
+func (d dice) maybe(times int, text string) string { return testnet.Dice(d).Maybe(times, text) }
 
 // validNetwork draws again if the keys do not go together, as when no relay is left to be an adversary.
 func (d dice) validNetwork() string {
 	for {
-		text := d.network()
+		text := testnet.Dice(d).Network()
 		if _, err := topology.Parse("test.yaml", []byte(text), topology.Options{}); err == nil {
 			return text
 		}
@@ -154,7 +79,7 @@ func TestRandomNetworksNeverGiveAWrongFile(t *testing.T) {
 // Its outcomes are up to QUIC, but no link may end and no file may be wrong.
 func checkBelowQUIC(t *testing.T, d dice) {
 	for {
-		text := "impairment: below-quic\ntransport: " + d.pick("stream", "datagram") + "\n" + d.network()
+		text := "impairment: below-quic\ntransport: " + d.pick("stream", "datagram") + "\n" + testnet.Dice(d).Network()
 		text = strings.NewReplacer("loss: 100%", "loss: 1%", "loss: 20%", "loss: 3%").Replace(text)
 		if _, err := topology.Parse("test.yaml", []byte(text), topology.Options{}); err == nil && !costsATimeout(text) {
 			path, content := inputFile(t, d.IntN(1<<13))

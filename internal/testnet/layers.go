@@ -1,4 +1,4 @@
-// Package testnet makes large networks for tests and benchmarks.
+// Package testnet makes large and random networks for tests and benchmarks.
 package testnet
 
 import (
