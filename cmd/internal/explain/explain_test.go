@@ -24,7 +24,8 @@ import (
 func emulate(t *testing.T, network *topology.Topology, o emulation.Options) *Run {
 	t.Helper()
 	o.Dir, o.Virtual = t.TempDir(), true
-	summary, err := emulation.Run(t.Context(), network, o)
+	// A run that is watched, if for no codeword, saves the time of the plan.
+	summary, err := emulation.Run(watch.With(t.Context(), watch.NewLog(nil)), network, o)
 	require.NotNil(t, summary, err)
 	r, err := Open(o.Dir)
 	require.NoError(t, err)

@@ -30,6 +30,8 @@ type Run struct {
 	InProcess, Virtual, Interrupted bool
 	// PluggedIn names the relays that a program made adversaries.
 	PluggedIn []string
+	// SkipsPlan leaves out the plan's figures, which may take longer than a short run.
+	SkipsPlan bool
 	// Tunnel is nil unless the run was one.
 	Tunnel *tunnel.Outcome
 
@@ -277,7 +279,7 @@ func (r *Run) link(l topology.Link) report.Link {
 
 // predict puts the plan's figures beside the sinks' own.
 func (r *Run) predict(s *report.Summary) {
-	if r.timing.Offered == 0 || r.Topology.BelowQUIC || r.Manifest.Format < 2 {
+	if r.SkipsPlan || r.timing.Offered == 0 || r.Topology.BelowQUIC || r.Manifest.Format < 2 {
 		return
 	}
 	forecast, _ := r.Topology.Forecast() // the code has been built before
