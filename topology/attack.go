@@ -194,31 +194,35 @@ func decodeAdversaries(s setting.Value) (a adversaries) {
 	return a
 }
 
-// drawAdversaries turns honest relays into adversaries. Each relay's lot depends
-// on the seed and its name alone, so a larger count keeps a smaller one's places.
+// drawAdversaries turns honest relays into adversaries.
 func (d *draft) drawAdversaries() {
-	wanted, honest, lots := d.wanted, d.honestRelays(), map[int]uint64{}
-	if wanted.count > len(honest) {
+	if honest := len(d.honestRelays()); d.wanted.count > honest {
 		d.root.Key("adversaries").Key("count").Fail("is %d, but the network has %s; lower it",
-			wanted.count, phrase.Count(len(honest), "honest relay"))
+			d.wanted.count, phrase.Count(honest, "honest relay"))
 	}
-	if d.root.Err() != nil || wanted.count == 0 {
+	if d.root.Err() != nil || d.wanted.count == 0 {
 		return
 	}
-	if wanted.attacks == nil {
-		wanted.attacks = []Attack{{Kind: Inject, Dimensions: 1, Probability: 1}}
+	if d.wanted.attacks == nil {
+		d.wanted.attacks = []Attack{{Kind: Inject, Dimensions: 1, Probability: 1}}
 		d.note("adversaries names no attack, so each has {kind: inject, dimensions: 1}")
 	}
+	d.note("the seed placed the adversaries at %s", phrase.List(d.place(d.wanted)))
+}
+
+// place returns the names of the relays that it gives the attacks. Each relay's lot depends
+// on the seed and its name alone, so a larger count keeps a smaller one's places.
+func (t *Topology) place(wanted adversaries) (names []string) {
+	honest, lots := t.honestRelays(), map[int]uint64{}
 	for _, i := range honest {
-		lots[i] = seed.Derive(d.Seed, "adversaries", d.Nodes[i].Name)
+		lots[i] = seed.Derive(t.Seed, "adversaries", t.Nodes[i].Name)
 	}
 	slices.SortStableFunc(honest, func(a, b int) int { return cmp.Compare(lots[a], lots[b]) })
-	var names []string
 	for _, i := range slices.Sorted(slices.Values(honest[:wanted.count])) {
-		d.Nodes[i].Attacks = slices.Clone(wanted.attacks)
-		names = append(names, d.Nodes[i].Name)
+		t.Nodes[i].Attacks = slices.Clone(wanted.attacks)
+		names = append(names, t.Nodes[i].Name)
 	}
-	d.note("the seed placed the adversaries at %s", phrase.List(names))
+	return names
 }
 
 // honestRelays returns indices into Nodes.

@@ -6,12 +6,15 @@ import (
 	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/topology/internal/planner"
+	"github.com/multishot-net/multishot/topology/internal/routing"
 )
 
 // plannerNetwork returns the topology as the planner sees it.
-func (t *Topology) plannerNetwork() *planner.Network {
+func (t *Topology) plannerNetwork() *planner.Network { return t.plannerNetworkOn(t.trees()) }
+
+func (t *Topology) plannerNetworkOn(trees []routing.Tree) *planner.Network {
 	n := &planner.Network{
-		Network: t.graph(), Trees: t.trees(), Periods: t.periods(), Usual: t.usualPeriod(),
+		Network: t.graph(), Trees: trees, Periods: t.periods(), Usual: t.usualPeriod(),
 		CheckSymbols: t.Check.Symbols, HalfRadius: t.HalfRadius,
 	}
 	if !t.Routing {
@@ -68,6 +71,9 @@ func (p partialCode) completedBy(code *lilrs.Code) Code {
 // less of what the file declares, so that the failure can be studied.
 func (d *draft) chooseCode() (*lilrs.Code, error) {
 	var found planner.Found
+	var p *planner.Planner
+	open := d.request(d.given)
+	bounded := d.withinMaxLatency(open)
 	n, calm := d.plannerNetwork(), d.withoutFaults()
 	for _, attempt := range []struct {
 		relax func()
@@ -84,13 +90,26 @@ func (d *draft) chooseCode() (*lilrs.Code, error) {
 			"no code is safe; the planner chose %v, which is safe only without the attacks, faults and losses"},
 	} {
 		attempt.relax()
-		p := planner.New(n)
-		found = p.Search(d.request(d.given))
+		p = planner.New(n)
+		found = p.Search(bounded)
 		if found.Best != nil {
-			best := d.fitFlush(p, found.Best)
+			best := d.fitFlush(p, bounded, found.Best)
 			d.note(attempt.note, d.given.completedBy(best))
 			return best, nil
 		}
+		isSafe := func(r planner.Request) bool { return p.Search(r).Best != nil }
+		if d.MaxLatency > 0 && isSafe(open) {
+			d.refuseMaxLatency(open, isSafe)
+			return nil, nil
+		}
+	}
+	isPossible := func(r planner.Request) bool { return p.Search(r).Likeliest != nil }
+	if found.Likeliest == nil && d.MaxLatency > 0 && isPossible(open) {
+		d.refuseMaxLatency(open, isPossible)
+		return nil, nil
+	}
+	if found.Likeliest == nil && found.Refusal == nil { // max_latency left no shape to try
+		found = p.Search(open)
 	}
 	if found.Likeliest == nil {
 		return nil, found.Refusal

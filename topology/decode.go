@@ -33,8 +33,11 @@ type draft struct {
 	given        partialCode
 	wanted       adversaries
 	// flush is Options.Flush.
-	flush  *time.Duration
-	traces *traceReader
+	flush   *time.Duration
+	traces  *traceReader
+	contest *Contest
+	// missesMaxLatency means that this is what the error is about.
+	missesMaxLatency bool
 }
 
 // topologyKeys follow the format, which is read before them and depends on them.
@@ -66,6 +69,8 @@ var topologyKeys = setting.Keys[draft]{
 		func(s setting.Value) time.Duration { return s.Duration(0, minGrace, maxWait) }, setting.Plain).Since(2),
 	setting.PointerKey("hold", func(d *draft) **float64 { return &d.Hold },
 		func(s setting.Value) float64 { return setting.Read(s, 1, units.Share) }, encodeShare).Since(3),
+	setting.OptionalKey("max_latency", func(d *draft) *time.Duration { return &d.MaxLatency },
+		func(s setting.Value) time.Duration { return s.Duration(0, time.Microsecond, maxWait) }, setting.Plain).Since(3),
 	setting.ChoiceKey("impairment", func(d *draft) *bool { return &d.BelowQUIC }, "above-quic", "below-quic").Since(2),
 	setting.OptionalKey("recoding", func(d *draft) *bool { return &d.Routing },
 		func(s setting.Value) bool { return !s.Truth() },

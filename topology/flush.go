@@ -10,7 +10,7 @@ import (
 
 // fitFlush returns the best safe code whose time on a link is within a tunnel's
 // flush, given the best of all. While there is none it doubles that time.
-func (d *draft) fitFlush(p *planner.Planner, best *lilrs.Code) *lilrs.Code {
+func (d *draft) fitFlush(p *planner.Planner, request planner.Request, best *lilrs.Code) *lilrs.Code {
 	const mostDoublings = 10
 	if d.flush == nil {
 		return best
@@ -24,9 +24,9 @@ func (d *draft) fitFlush(p *planner.Planner, best *lilrs.Code) *lilrs.Code {
 		}
 		return network.Period()
 	}
-	longest, request := period(best.Params()), d.request(d.given)
+	longest, allows := period(best.Params()), request.Allows
 	for bound := max(d.flush.Seconds(), longest/(1<<mostDoublings)); bound < longest; bound *= 2 {
-		request.Allows = func(shape lilrs.Params) bool { return period(shape) <= bound }
+		request.Allows = func(shape lilrs.Params) bool { return period(shape) <= bound && (allows == nil || allows(shape)) }
 		if shorter := p.Search(request).Best; shorter != nil {
 			return shorter
 		}

@@ -91,12 +91,19 @@ func (t *Topology) newOutlook(code *lilrs.Code) *outlook {
 			o.lastWaits[node] = max(0, lateness[node].MeanLatency-first.Seconds())
 		}
 	}
-	if o.Offered > 0 { // a request waits for the end of its batch, and then takes a round trip
-		run.RepairGap = 1 + 1.25*o.RoundTrip.Seconds()/o.traffic.Interval
-	}
+	run.RepairGap = o.repairGap()
 	o.planner = planner.New(n)
 	o.Outlook = o.planner.Typical(code, run)
 	return o
+}
+
+// repairGap is the codewords between two attempts at one. A request waits for the end
+// of its batch, and then takes a round trip.
+func (m *timeModel) repairGap() float64 {
+	if m.Offered == 0 {
+		return 0
+	}
+	return 1 + 1.25*m.RoundTrip.Seconds()/m.traffic.Interval
 }
 
 // weighLags tells the planner, which takes a lag for the loss of its shot, how

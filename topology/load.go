@@ -75,12 +75,15 @@ func stem(path string) string { return strings.TrimSuffix(filepath.Base(path), f
 func parseDraft(name string, data []byte, o Options) (*draft, *lilrs.Code, error) {
 	o = o.KeepTraces()
 	d, code, err := buildDraft(name, data, o)
+	if err != nil && d != nil && d.missesMaxLatency {
+		return nil, nil, maxLatencyError{err}
+	}
 	if err == nil || o.assignments() == nil || len(data) > maxRereadBytes {
 		return d, code, o.assignments().Blame(err)
 	}
 	// An error that the file has by itself is not blamed on a flag.
 	unchanged := o
-	unchanged.Set, unchanged.later = nil, nil
+	unchanged.Set, unchanged.later, unchanged.Contest = nil, nil, nil
 	if _, _, own := buildDraft(name, data, unchanged); own != nil && own.Error() == err.Error() {
 		return nil, nil, err
 	}
@@ -147,7 +150,7 @@ func buildNetwork(name, text string, format graphfile.Format, o Options) (*draft
 	if isEarlierCheck && d.Check.Symbols > 0 && !d.root.Key("check").Key("secret").Given() {
 		d.Check.SecretPerRun = true
 	}
-	d.Notes, d.flush = append(decided, d.Notes...), o.Flush
+	d.Notes, d.flush, d.contest = append(decided, d.Notes...), o.Flush, o.Contest
 	if err := d.checkNetwork(); err != nil {
 		return nil, err
 	}
@@ -199,13 +202,28 @@ func parseYAML(name, text string) (*yamltree.Value, error) {
 
 // settleCode completes the code and builds it.
 func (d *draft) settleCode() (code *lilrs.Code) {
+	undrawn := d.withNodesAndLinksCopied()
 	d.drawAdversaries()
 	d.checkCombinations()
+	d.checkMaxLatency()
+	if d.root.Err() != nil {
+		return nil
+	}
 	var err error
-	if d.given.complete() {
-		code, err = lilrs.New(lilrs.Params(d.given.code()))
-	} else {
+	switch {
+	case d.contest != nil:
+		d.given, code = partialCode{Code: Code{R: 1}}, d.holdContest(undrawn)
+		d.MaxLatency = 0 // the adversaries that the winner meets may slow it, and the saved topology must still load
+	case d.given.complete():
+		if code, err = lilrs.New(lilrs.Params(d.given.code())); err == nil {
+			d.Code = d.given.completedBy(code)
+			d.checkGivenCodesLatency(code)
+		}
+	default:
 		code, err = d.chooseCode()
+	}
+	if d.root.Err() != nil {
+		return nil
 	}
 	if err != nil {
 		failCode(d.root.Key("code"), err)

@@ -36,6 +36,9 @@ type Options struct {
 	// chooses then takes at most this long on a link, if a safe one can.
 	Flush *time.Duration
 
+	// Contest, if not nil, chooses the code.
+	Contest *Contest
+
 	// later apply after Set.
 	later  setting.Assignments
 	traces *traceCache

@@ -106,7 +106,7 @@ func LoadPlan(pathOrShippedName string, o Options) (*Plan, error) {
 		d.note("a run would be refused: %v", d.root.Err())
 	}
 	free := partialCode{Code: Code{R: 1}}
-	best := planner.New(d.plannerNetwork()).Search(d.request(free)).Best
+	best := planner.New(d.plannerNetwork()).Search(d.withinMaxLatency(d.request(free))).Best
 	plan := &Plan{Topology: d.Topology, Forecast: d.forecast(code)}
 	switch {
 	case plan.Safe && (best == nil || plan.MessagePerShot >= planner.MessagePerShot(best)):

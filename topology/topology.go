@@ -35,6 +35,8 @@ type Topology struct {
 	Grace time.Duration
 	// Hold is the share of a shot, from 0 to 1, by which a relay's output trails its input. Nil means 1.
 	Hold *float64
+	// MaxLatency, unless 0, bounds a codeword's fill and planned median latency together.
+	MaxLatency time.Duration
 	// BelowQUIC applies the links' loss, delay and rate to UDP datagrams.
 	BelowQUIC bool
 	// Routing makes relays forward packets unchanged, in place of mixing them.

@@ -114,6 +114,7 @@ func checkSweeps(t *testing.T, r *release) {
 	if r != firstRelease {
 		const paced = " --set links.*.rate=10Mbit --set links.*.loss=3% --clock virtual"
 		studies["virtual clock"] = "sweep line --vary load=50%,90% --retries 2" + incremental + paced
+		studies["graph with nt"] = "sweep paths.csv --source s --sink t --set code.nt=16 --vary code.k=40,48" + paced
 		studies["compare"] = "compare small.yaml --schemes routing,rlnc+check,llrs,lilrs" + paced
 		studies["all schemes"] = "compare small.yaml --vary links.*.delay=1ms,2ms" + paced
 		studies["check"] = "sweep line --vary check.symbols=2,4 --attack r=inject:1" + paced
@@ -122,6 +123,7 @@ func checkSweeps(t *testing.T, r *release) {
 		t.Run(name, func(t *testing.T) {
 			f := r.newFolder(t)
 			f.write("small.yaml", smallLine)
+			f.write("paths.csv", "source,target\ns,a\ns,b\ns,c\na,t\nb,t\nc,t\n")
 			sweep := "multishot " + study + " --codewords 6 --in-process"
 			merge := "multishot " + strings.Fields(study)[0] + " merge 1 2 --json --out "
 			f.runReleased(sweep + " --repeats 2 --shard 1/2 --out 1")

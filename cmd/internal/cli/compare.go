@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -10,7 +9,6 @@ import (
 
 	"github.com/multishot-net/multishot/cmd/internal/scheme"
 	"github.com/multishot-net/multishot/cmd/internal/sweep"
-	"github.com/multishot-net/multishot/emulation"
 	"github.com/multishot-net/multishot/topology"
 )
 
@@ -24,16 +22,19 @@ func compareCommand() *cobra.Command {
 		Use:   "compare TOPOLOGY",
 		Short: "Run routing, RLNC and LILRS on one network, with a table and a figure",
 		Long: `Compare runs each scheme on the same network, with the same seeds, load and
-repair, and with its own best code at about the topology's packet length.
+repair, at about the topology's packet length. Each gets the code that gives the
+worst sink the most goodput, wherever a sample of seeds places the adversaries.
 
-  routing       relays forward packets; no parity
-  routing+code  relays forward packets; the planner's code
-  rlnc          relays mix packets; no parity
-  rlnc+check    the same, and the sinks sieve the packets with a keyed check
-  llrs          the planner's code, decoded to half the minimum distance
-  lilrs         the planner's code
-  lilrs+check   the planner's code, and the check
+  routing        relays forward packets; no parity
+  routing+check  the same, and the sinks sieve the packets with a keyed check
+  routing+code   relays forward packets; a code with parity
+  rlnc           relays mix packets; no parity
+  rlnc+check     the same, with the check
+  llrs           a code with parity, decoded to half the minimum distance
+  lilrs          a code with parity
+  lilrs+check    the same, with the check
 
+Relays forward with hold: 0 and mix with 12.5%, unless the topology gives a hold.
 Repair is incremental, with 3 retries, unless the topology or a flag says otherwise.
 Goodput and latency are the network's only if its links have a rate.
 
@@ -41,6 +42,7 @@ The folder gets compare.svg, and all that sweep leaves. To resume a comparison,
 or to add repeats or --schemes, run it again with the same --out.`,
 		Example: `  multishot compare butterfly --set 'links.*.rate=10Mbit' --clock virtual
   multishot compare butterfly --set 'links.*.rate=10Mbit' --clock virtual --vary nodes.c.attack.dimensions=0-4
+  multishot compare butterfly --set 'links.*.rate=10Mbit' --clock virtual --vary max_latency=50-300ms:50
   multishot compare line --schemes rlnc,lilrs --vary 'links.*.loss=0-4%' --retries 0 --in-process`,
 		Args: oneArgument("a topology"),
 		RunE: func(command *cobra.Command, args []string) (err error) {
@@ -61,17 +63,15 @@ or to add repeats or --schemes, run it again with the same --out.`,
 
 // schemeLoader loads a point's network, and fits the point's scheme to it.
 func (f *sweepFlags) schemeLoader(
-	command *cobra.Command, source topologySource, grid sweep.Grid, o emulation.Options, warner *slowCodeWarner,
+	command *cobra.Command, source topologySource, grid sweep.Grid,
 ) (sweep.Loader, error) {
-	trial := scheme.Trial(command.Context(), o)
-	fitter := scheme.Fitter{Try: func(t *topology.Topology) (float64, error) {
-		warner.check(t)
-		carried, err := trial(t)
-		if _, isRefused := errors.AsType[*emulation.InputError](err); err != nil && !isRefused {
-			err = statusError{err, exitBroken}
-		}
-		return carried, err
-	}}
+	fitter := scheme.Fitter{
+		Load: func(settings []sweep.Setting, defaults []string, c *topology.Contest) (*topology.Topology, error) {
+			own := source
+			own.defaults, own.options.Contest = slices.Concat(defaultRepair, defaults), c
+			return own.load(settings)
+		},
+	}
 	settings := grid.Settings()
 	for _, set := range f.topology.given.Set {
 		settings = append(settings, sweep.Setting{Origin: "--set " + set, Assignment: set})
@@ -88,16 +88,8 @@ func (f *sweepFlags) schemeLoader(
 		fitter.SameShots = fitter.SameShots || path == "code.shots"
 		fitter.SamePackets = fitter.SamePackets || path == "code.m" || path == "code.s"
 	}
-	source.defaults = defaultRepair
 	fmt.Fprintln(command.ErrOrStderr(), "Choosing each scheme's code...")
-	return func(p sweep.Point) (*topology.Topology, error) {
-		// No scheme uses the topology's own k, so that need not fit the network.
-		network, err := source.load(slices.Concat(p.Settings, []sweep.Setting{{Origin: "compare", Assignment: "code.k="}}))
-		if err != nil {
-			return nil, err
-		}
-		return fitter.Fit(p.Scheme, network)
-	}, nil
+	return fitter.Fit, nil
 }
 
 // keepSchemes puts the schemes of the comparison in --out before any further ones.

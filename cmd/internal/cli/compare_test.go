@@ -37,7 +37,7 @@ func TestCompareMatchesTheButterflysCapacities(t *testing.T) {
 	// Each sink has two links of 1 MB/s.
 	assert.InEpsilon(t, 1.5e6*payloadShare, *rows["routing"].Goodput, 0.02)
 	assert.InEpsilon(t, 2e6*payloadShare, *rows["rlnc"].Goodput, 0.02)
-	assert.Greater(t, *rows["rlnc"].Goodput, *rows["lilrs"].Goodput, "without an adversary, parity is waste")
+	assert.InEpsilon(t, *rows["rlnc"].Goodput, *rows["lilrs"].Goodput, 0.01, "with repair, parity is hardly needed")
 	assert.Less(t, *rows["rlnc"].Latency, *rows["lilrs"].Latency)
 	assert.FileExists(t, "out/compare.svg")
 }
@@ -103,7 +103,7 @@ func TestCompareHasNoGoodputWithoutRates(t *testing.T) {
 
 func TestCompareShardsMergeIntoTheWhole(t *testing.T) {
 	t.Chdir(t.TempDir())
-	const command = "compare line --set links.*.rate=8Mbit --vary links.*.loss=0%,2% --vary code.s=4,8 --schemes routing+code,lilrs --codewords 5 --repeats 1 --clock virtual --out "
+	const command = "compare line --set links.*.rate=8Mbit --vary links.*.loss=0%,2% --vary code.s=4,8 --retries 0 --schemes routing+code,lilrs --codewords 5 --repeats 1 --clock virtual --out "
 	whole := multishot(t, "", strings.Fields(command+"whole")...)
 	require.Zero(t, whole.status, whole.stderr)
 	printedRows[sweep.Comparison](t, strings.Fields(command+"1 --shard 1/2")...)
@@ -136,7 +136,7 @@ func TestCompareDoesNotChargeAShortRunForItsLastRoundTrip(t *testing.T) {
 	assert.InEpsilon(t, *near.Goodput, *far.Goodput, 0.02)
 }
 
-func TestCompareFallsBackOnATrialWhereNoCodeIsSafe(t *testing.T) {
+func TestCompareTakesWhatDeliversMostWhereNoCodeIsSafe(t *testing.T) {
 	t.Chdir(t.TempDir())
 	// One true packet in 16 passes the forger, which the check finds and repair collects.
 	assert.Positive(t, compared(t, "forger --set code.s=4 --schemes lilrs+check --codewords 5")["lilrs+check"].Decoded)

@@ -190,12 +190,13 @@ func (f *sweepFlags) study(command *cobra.Command, arg string, o emulation.Optio
 	if err != nil {
 		return nil, err
 	}
-	load := func(p sweep.Point) (*topology.Topology, error) { return source.load(p.Settings) }
+	load := source.loader()
 	warner := newSlowCodeWarner(command.ErrOrStderr())
-	if len(f.schemes) > 0 && stored != nil && stored.IsReleased() {
-		load = releasedLoader(source, stored)
-	} else if len(f.schemes) > 0 {
-		if load, err = f.schemeLoader(command, source, grid, o, warner); err != nil {
+	switch {
+	case stored != nil && stored.IsReleased():
+		load = releasedStudyLoader(source, stored)
+	case len(f.schemes) > 0:
+		if load, err = f.schemeLoader(command, source, grid); err != nil {
 			return nil, err
 		}
 	}
@@ -215,18 +216,37 @@ func (f *sweepFlags) study(command *cobra.Command, arg string, o emulation.Optio
 	return sweep.NewStudy(grid, loadAndWarn, workload, f.repeats.int(), part)
 }
 
-// loadUntilInterrupted does not wait for the planner, which cannot be cancelled. It gives
-// a trial run, which can, a moment to remove its files.
+// releasedStudyLoader also tries the capacities that the releases gave a graph whose code has an nt.
+func releasedStudyLoader(source topologySource, stored *sweep.Result) sweep.Loader {
+	const formerCapacity = 8
+	former := source
+	former.options.Capacity = cmp.Or(source.options.Capacity, formerCapacity)
+	loaders := []sweep.Loader{source.loader(), former.loader()}
+	if stored.IsComparison() {
+		loaders = []sweep.Loader{releasedLoader(source, stored), releasedLoader(former, stored)}
+	}
+	matching := map[int]sweep.Loader{}
+	return func(p sweep.Point) (*topology.Topology, error) {
+		if load := matching[p.Index]; load != nil {
+			return load(p)
+		}
+		for _, load := range loaders {
+			if t, err := load(p); err == nil && stored.HasTopology(p.Index, t) {
+				matching[p.Index] = load
+				return t, nil
+			}
+		}
+		return loaders[0](p)
+	}
+}
+
+// loadUntilInterrupted does not wait for the planner, which cannot be cancelled.
 func loadUntilInterrupted(ctx context.Context, load sweep.Loader, p sweep.Point) (*topology.Topology, error) {
-	const moment = 500 * time.Millisecond
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	waiting, giveUp := context.WithCancel(context.WithoutCancel(ctx))
-	defer giveUp()
-	defer context.AfterFunc(ctx, func() { time.AfterFunc(moment, giveUp) })()
 	var t *topology.Topology
-	err := untilInterrupted(waiting, func() (err error) {
+	err := untilInterrupted(ctx, func() (err error) {
 		t, err = load(p)
 		return err
 	})
@@ -261,6 +281,10 @@ func (f *sweepFlags) source(arg string) (s topologySource, err error) {
 		}
 	}
 	return s, nil
+}
+
+func (s topologySource) loader() sweep.Loader {
+	return func(p sweep.Point) (*topology.Topology, error) { return s.load(p.Settings) }
 }
 
 func (s topologySource) load(settings []sweep.Setting) (*topology.Topology, error) {
@@ -395,6 +419,9 @@ func (o sweepOutput) write(command *cobra.Command, result *sweep.Result, dir str
 	}
 	if runs := result.MachineBound(); runs > 0 {
 		fmt.Fprintf(command.ErrOrStderr(), "Note: this machine, and not the network, set the goodput and latency of %s; see machine_bound in runs.csv.\n", human.Plural(runs, "run"))
+	}
+	for _, note := range result.LuckNotes() {
+		fmt.Fprintln(command.ErrOrStderr(), "Note:", note)
 	}
 	defer fmt.Fprintln(command.ErrOrStderr(), "Results are in", dir)
 	if !o.json {

@@ -35,12 +35,7 @@ func Recover(
 
 // choices returns the codes that leave nt and k to the planner, and those without parity.
 func (r Released) choices(network *topology.Topology) (planned, plain []string) {
-	own, cut := network.Code, math.MaxInt
-	for _, node := range network.Nodes {
-		if node.Role == topology.Sink {
-			cut = min(cut, network.MinCut(node.Name))
-		}
-	}
+	own, cut := network.Code, smallestCut(network)
 	for _, shots := range slices.Compact([]int{1, len(own.Nt)}) {
 		degrees := []int{own.M}
 		r.code = fmt.Sprintf("{q: %d, s: 1, shots: %d, nt: %d, k: 1}", own.Q, shots, min(cut, 85))

@@ -1,25 +1,17 @@
 package scheme
 
 import (
-	"context"
-	"errors"
-	"fmt"
 	"math"
-	"os"
-	"slices"
 
 	"github.com/multishot-net/multishot/cmd/internal/sweep"
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/emulation"
-	"github.com/multishot-net/multishot/internal/rundir"
-	"github.com/multishot-net/multishot/internal/seed"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/topology"
 )
 
 // A run's length is in shots, since those take every scheme about the same time.
 const (
-	trialShots = 400
 	usualShots = 1500
 	mostShots  = 6000
 	// A run stays within these, unless a moment lies beyond.
@@ -63,42 +55,4 @@ func usualCodewords(t *topology.Topology, virtual bool) int {
 		}
 	}
 	return max(leastCodewords, int(math.Round(codewords)))
-}
-
-// Trial returns a [Fitter]'s Try, which is a short run on the virtual clock.
-// Where the network changes, it is as long as the runs to come.
-func Trial(ctx context.Context, runs emulation.Options) func(*topology.Topology) (float64, error) {
-	return func(t *topology.Topology) (carried float64, err error) {
-		o := emulation.Options{Virtual: true}
-		o.Codewords = min(usualCodewords(t, true), max(leastCodewords, trialShots/len(t.Code.Nt)))
-		if len(moments(t)) > 0 {
-			o = Workload(t, emulation.Options{Virtual: true, Size: runs.Size, Codewords: runs.Codewords})
-			if runs.Duration > 0 && t.Timing().Offered > 0 {
-				o.Codewords, o.Duration = 0, runs.Duration
-			}
-		}
-		o.Plugins = runs.Plugins
-		if o.Dir, err = os.MkdirTemp("", "multishot-trial"); err != nil {
-			return 0, err
-		}
-		defer func() { err = errors.Join(err, os.RemoveAll(o.Dir)) }()
-		// With another seed, no code is chosen for its luck in the run to come.
-		trial := *t
-		trial.Seed, trial.BelowQUIC = seed.Derive(t.Seed, "trial"), false
-		summary, err := emulation.Run(ctx, &trial, o)
-		if ctx.Err() != nil {
-			return 0, ctx.Err()
-		}
-		hasLostPlugin := func(n topology.Node) bool {
-			return n.Plugin() != nil && summary.Nodes[n.Name].End == string(rundir.Died)
-		}
-		if summary == nil || slices.ContainsFunc(t.Nodes, hasLostPlugin) {
-			return 0, fmt.Errorf("trying the code %v: %w", t.Code, err)
-		}
-		carried = math.Inf(1)
-		for _, sink := range summary.Sinks {
-			carried = min(carried, sink.MinCutShare*float64(sink.MinCut))
-		}
-		return carried, nil
-	}
 }

@@ -11,13 +11,14 @@ import (
 // A Scheme is a way to carry data over a network.
 type Scheme struct {
 	Name string
-	// routing forwards packets, parity takes the planner's code, halfRadius holds
-	// it to half the minimum distance, and check sieves the packets.
+	// routing forwards packets, parity allows that in its code, halfRadius holds
+	// the code to half the minimum distance, and check sieves the packets.
 	routing, parity, halfRadius, check bool
 }
 
 var all = []Scheme{
 	{Name: "routing", routing: true},
+	{Name: "routing+check", routing: true, check: true},
 	{Name: "routing+code", routing: true, parity: true},
 	{Name: "rlnc"},
 	{Name: "rlnc+check", check: true},

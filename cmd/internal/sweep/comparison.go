@@ -45,6 +45,8 @@ type Comparison struct {
 	Clock        string                `json:"clock"`
 	MachineBound *bool                 `json:"machine_bound"`
 	Saturated    *bool                 `json:"saturated"`
+	OffRoutes    int                   `json:"adversaries_off_routes"`
+	WhyEmpty     string                `json:"why_empty,omitempty"`
 }
 
 // Measured holds something of each measure that schemes are compared by.
@@ -75,6 +77,7 @@ func (r *Result) Comparisons() (all []Comparison) {
 			Format: format, Scheme: scheme, Sink: row.Sink, Values: row.Values, Code: row.Code, CodeRate: row.CodeRate, Runs: row.Runs, Counts: row.Counts,
 			Measured: measured(row, func(e Estimate) *float64 { return e.Value }), Intervals: measured(row, Estimate.ends),
 			Fill: row.Fill, Clock: row.Clock, MachineBound: row.MachineBound, Saturated: row.Saturated,
+			OffRoutes: row.OffRoutes, WhyEmpty: row.WhyEmpty,
 		})
 	}
 	return all

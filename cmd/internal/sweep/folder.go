@@ -49,6 +49,8 @@ type record struct {
 	FillSeconds *float64           `json:"fill_seconds,omitempty"`
 	Saturated   *bool              `json:"saturated,omitempty"`
 	MaxFlows    map[string]float64 `json:"max_flows,omitempty"`
+	// OffRoutes counts the adversaries that no route crosses.
+	OffRoutes int `json:"adversaries_off_routes,omitempty"`
 }
 
 func runDir(dir string, run int) string { return filepath.Join(dir, "runs", strconv.Itoa(run)) }

@@ -192,6 +192,11 @@ type Point struct {
 // A Setting is a PATH=VALUE, and the flag that it came from.
 type Setting struct{ Origin, Assignment string }
 
+const repeatsOrigin = "--repeats"
+
+// IsOfARepeat says whether the setting is the seed of a repeat after the first.
+func (s Setting) IsOfARepeat() bool { return s.Origin == repeatsOrigin }
+
 // Settings returns those of all points.
 func (g Grid) Settings() (all []Setting) {
 	for _, axis := range g {

@@ -46,10 +46,12 @@ func (s *Study) place(run int) (point, repeat int) {
 	return s.places[run-1].point, s.places[run-1].repeat
 }
 
-// share returns the runs of the study's shard.
+// share returns the runs of the study's shard. An empty point has none.
 func (s *Study) share() (runs []int) {
 	for run := s.Shard.Index; run <= len(s.places); run += s.Shard.Count {
-		runs = append(runs, run)
+		if point, _ := s.place(run); s.Empty[point+1] == "" {
+			runs = append(runs, run)
+		}
 	}
 	return runs
 }

@@ -49,12 +49,16 @@ type Row struct {
 	NetworkCost Estimate `json:"network_cost"`
 	// Saturated is true if a repeat was offered more than the network carried, and nil if no run says.
 	Saturated *bool `json:"saturated"`
+	// OffRoutes counts the adversaries of all repeats that no route crossed.
+	OffRoutes int `json:"adversaries_off_routes"`
+	// WhyEmpty is set at a point without runs, where no code meets max_latency.
+	WhyEmpty string `json:"why_empty,omitempty"`
 
 	adversariesMoved bool
 }
 
 // isUnpaced says whether all codewords left at once, as they do on the virtual clock without rates.
-func (r Row) isUnpaced() bool { return r.Goodput.Value == nil }
+func (r Row) isUnpaced() bool { return r.Runs > 0 && r.Goodput.Value == nil }
 
 func (r Row) fillExceedsLatency() bool {
 	return r.Fill != nil && r.Latency.Value != nil && *r.Fill > *r.Latency.Value
@@ -96,7 +100,13 @@ func (r *Result) Rows() (rows []Row) {
 		point, _ := r.place(run)
 		byPoint[point] = append(byPoint[point], r.records[run])
 	}
+	someRuns := slices.IndexFunc(byPoint, func(repeats []record) bool { return repeats != nil })
 	for point, repeats := range byPoint {
+		if r.Empty[point+1] != "" && someRuns >= 0 {
+			for _, sink := range slices.Sorted(maps.Keys(byPoint[someRuns][0].Sinks)) {
+				rows = append(rows, r.emptyRow(point, sink))
+			}
+		}
 		if len(repeats) == 0 {
 			continue
 		}
@@ -110,15 +120,18 @@ func (r *Result) Rows() (rows []Row) {
 // variedCode stands for the code of a point whose repeats have different ones.
 const variedCode = "varies; see runs.csv"
 
-func (r *Result) row(point int, name string, repeats []record) Row {
-	first := repeats[0]
-	row := Row{
-		Format: format, Point: point + 1, Values: map[string]string{}, Sink: name,
-		Code: first.Code, CodeRate: first.CodeRate, Runs: len(repeats), Clock: r.Workload.clock(),
-	}
+func (r *Result) emptyRow(point int, sink string) Row {
+	row := Row{Format: format, Point: point + 1, Values: map[string]string{}, Sink: sink, Clock: r.Workload.clock()}
 	for i, value := range r.Grid.Values(point) {
 		row.Values[r.Grid[i].Path] = value
 	}
+	row.WhyEmpty = r.Empty[point+1]
+	return row
+}
+
+func (r *Result) row(point int, name string, repeats []record) Row {
+	first, row := repeats[0], r.emptyRow(point, name)
+	row.Code, row.CodeRate, row.Runs = first.Code, first.CodeRate, len(repeats)
 	each := func(sample func(record, report.Sink) *float64) Estimate {
 		samples := make([]*float64, len(repeats))
 		for i, kept := range repeats {
@@ -129,6 +142,7 @@ func (r *Result) row(point int, name string, repeats []record) Row {
 	failed, undelivered := make([]stats.Tally, len(repeats)), make([]stats.Tally, len(repeats))
 	for i, kept := range repeats {
 		row.add(kept.Codewords, kept.Sinks[name])
+		row.OffRoutes += kept.OffRoutes
 		failed[i], undelivered[i] = kept.tallies(kept.Sinks[name])
 		row.adversariesMoved = row.adversariesMoved || !slices.Equal(kept.Adversaries, first.Adversaries)
 		if kept.Code != first.Code {

@@ -101,7 +101,7 @@ func (s *Sweep) prepare(run int) (Job, error) {
 	if repeat > 0 {
 		// Loading draws the adversaries from the seed.
 		p := s.Grid.point(point)
-		p.Settings = append(p.Settings, Setting{"--repeats", fmt.Sprint("seed=", job.Topology.Seed+uint64(repeat))})
+		p.Settings = append(p.Settings, Setting{repeatsOrigin, fmt.Sprint("seed=", job.Topology.Seed+uint64(repeat))})
 		var err error
 		if job.Topology, err = s.load(p); err != nil {
 			return job, fmt.Errorf("at %s: %w", job.Label, err)
@@ -121,6 +121,7 @@ func (s *Sweep) keep(job Job, summary *report.Summary) error {
 		Codewords: summary.Codewords, Seconds: summary.Seconds, Repeatable: summary.Repeatable, Sinks: map[string]report.Sink{},
 		MachineBound: &summary.MachineBound, Adversaries: summary.Adversaries, FillSeconds: summary.FillSeconds,
 		NetworkCost: summary.NetworkCost, Saturated: &summary.Saturated, MaxFlows: maxFlows(job.Topology),
+		OffRoutes: offRoutes(job.Topology, summary.Adversaries),
 	}
 	for name, sink := range summary.Sinks {
 		sink.Timeline, sink.LatencyCurve = nil, nil

@@ -1,9 +1,11 @@
 package sweep
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -30,6 +32,8 @@ type Study struct {
 	Workload   Workload    `json:"workload"`
 	Repeats    int         `json:"repeats"`
 	Shard      shard.Shard `json:"shard"`
+	// Empty says why no code meets max_latency at a point, counted from 1.
+	Empty map[int]string `json:"empty,omitempty"`
 	// Earlier holds the sizes from which further schemes made the study grow.
 	Earlier []Extent `json:"earlier,omitempty"`
 	// Commands are those that began and resumed the study.
@@ -70,15 +74,22 @@ func (w Workload) clock() string {
 // Loader returns a point's topology.
 type Loader func(Point) (*topology.Topology, error)
 
-// NewStudy loads every point, so that a bad one is refused before any runs.
+// NewStudy loads every point, so that a bad one is refused before any runs. One
+// whose max_latency no code meets stays empty, unless all do.
 func NewStudy(grid Grid, load Loader, workload Workload, repeats int, part shard.Shard) (*Study, error) {
 	s := &Study{Format: studyFormat, Grid: grid, Workload: workload, Repeats: repeats, Shard: part, load: load}
 	if !s.hasSaneSize() {
 		return nil, fmt.Errorf("--repeats is %d, but must be from 1 to %d for %s", repeats, maxRuns/grid.Points(), human.Plural(grid.Points(), "point"))
 	}
 	s.number()
+	s.Empty = map[int]string{}
+	var first *topology.Topology
 	for point := range grid.Points() {
 		t, err := load(grid.point(point))
+		if errors.Is(err, topology.ErrMaxLatency) && len(s.Empty)+1 < grid.Points() {
+			s.Empty[point+1], s.points, s.Topologies = reasonOf(err), append(s.points, nil), append(s.Topologies, "")
+			continue
+		}
 		if err != nil {
 			if label := grid.Label(point); !strings.Contains(err.Error(), label) {
 				err = fmt.Errorf("at %s: %w", label, err)
@@ -90,11 +101,18 @@ func NewStudy(grid Grid, load Loader, workload Workload, repeats int, part shard
 			return nil, err
 		}
 		s.Name, s.points, s.Topologies = t.Name, append(s.points, t), append(s.Topologies, hash)
-		if workload.InProcess && t.Transport != s.points[0].Transport {
+		first = cmp.Or(first, t)
+		if workload.InProcess && t.Transport != first.Transport {
 			return nil, errors.New("the points differ in their transport, but a run in process uses none; vary it without --in-process and --clock virtual")
 		}
 	}
 	return s, nil
+}
+
+// reasonOf leaves out an error's place, which may differ from one shard's host to the next.
+func reasonOf(err error) string {
+	text := err.Error()
+	return text[max(0, strings.LastIndex(text, "max_latency is")):]
 }
 
 func digest(t *topology.Topology) (string, error) {
@@ -112,26 +130,37 @@ func (s *Study) hasSaneSize() bool {
 func (s *Study) Notes() (notes []string) {
 	const mostOwn = 6
 	holders := map[string]int{}
-	for _, t := range s.points {
+	filled := slices.DeleteFunc(slices.Clone(s.points), func(t *topology.Topology) bool { return t == nil })
+	for _, t := range filled {
 		for _, note := range t.Notes {
 			holders[note]++
 		}
 	}
 	var own []string
-	drawn := false
+	drawn, unsafe := false, map[string][]string{}
 	for point, t := range s.points {
+		if t == nil {
+			notes = append(notes, fmt.Sprintf("the point %s stays empty: %s", s.Grid.Label(point), s.Empty[point+1]))
+			continue
+		}
 		for _, note := range t.Notes {
-			if strings.HasPrefix(note, "the seed placed") { // which holds for the first repeat alone
+			switch {
+			case strings.HasPrefix(note, "the seed placed"): // which holds for the first repeat alone
 				drawn = true
-			} else if holders[note] < len(s.points) {
+			case s.IsComparison() && strings.HasPrefix(note, "no code is safe"): // which is never left out
+				unsafe[note] = append(unsafe[note], s.Grid.Label(point))
+			case holders[note] < len(filled):
 				own = append(own, fmt.Sprintf("at %s, %s", s.Grid.Label(point), note))
-			} else if point == 0 {
+			case t == filled[0]:
 				notes = append(notes, note)
 			}
 		}
 	}
 	if drawn {
 		notes = append(notes, "each repeat's seed places the adversaries; adversaries_placed in runs.csv lists them")
+	}
+	for _, note := range slices.Sorted(maps.Keys(unsafe)) {
+		notes = append(notes, fmt.Sprintf("%s (at %s)", note, strings.Join(unsafe[note], "; ")))
 	}
 	if len(own) > mostOwn {
 		own = append(own[:mostOwn], fmt.Sprintf("and %d more; code_used in sweep.csv has each point's code", len(own)-mostOwn))

@@ -81,7 +81,7 @@ func (r *Result) writeRuns(w io.Writer) error {
 	table := [][]string{slices.Concat(textCells(r.Grid.paths()...), strings.Fields("sink run point repeat seed_used code_used code_rate "+countColumns+
 		"insertions_corrected deletions_corrected min_cut_share overhead goodput_bytes_per_second latency_p50_seconds seconds repeatable format "+
 		"clock machine_bound steady_goodput_bytes_per_second sustained_goodput_bytes_per_second latency_mean_seconds latency_p99_seconds adversaries_placed "+
-		"network_cost saturated fill_seconds"))}
+		"network_cost saturated fill_seconds adversaries_off_routes"))}
 	for _, run := range slices.Sorted(maps.Keys(r.records)) {
 		kept := r.records[run]
 		point, repeat := r.place(run)
@@ -96,7 +96,8 @@ func (r *Result) writeRuns(w io.Writer) error {
 				realCells(&sink.MinCutShare, sink.Overhead, kept.goodput(sink), latency.median, &kept.Seconds),
 				[]string{fmt.Sprint(kept.Repeatable), fmt.Sprint(format), r.Workload.clock(), truthCell(kept.MachineBound)},
 				realCells(kept.steadyGoodput(sink), kept.sustainedGoodput(sink), latency.mean, latency.tail), textCells(strings.Join(kept.Adversaries, ", ")),
-				realCells(kept.NetworkCost), []string{truthCell(kept.Saturated)}, realCells(kept.FillSeconds)))
+				realCells(kept.NetworkCost), []string{truthCell(kept.Saturated)}, realCells(kept.FillSeconds),
+				wholeCells(kept.OffRoutes)))
 		}
 	}
 	return csv.NewWriter(w).WriteAll(r.Grid.withNumbers(table))
@@ -109,12 +110,16 @@ func (r *Result) writePoints(w io.Writer, rows []Row) error {
 	later := []measure{steadyGoodput, sustainedGoodput, meanLatency, tailLatency, undelivered, networkCost}
 	table := [][]string{slices.Concat(textCells(r.Grid.paths()...), strings.Fields("sink point runs code_used code_rate "+countColumns),
 		estimateColumns(first), strings.Fields("format clock machine_bound"), estimateColumns(later),
-		[]string{"saturated", "fill_seconds"})}
+		[]string{"saturated", "fill_seconds", "adversaries_off_routes"})}
 	for _, row := range rows {
+		codeRate := &row.CodeRate
+		if row.Runs == 0 {
+			codeRate = nil
+		}
 		table = append(table, slices.Concat(textCells(r.Grid.Values(row.Point-1)...), textCells(row.Sink), wholeCells(row.Point, row.Runs),
-			textCells(row.Code), realCells(&row.CodeRate), row.cells(),
+			textCells(row.Code), realCells(codeRate), row.cells(),
 			row.estimateCells(first), []string{fmt.Sprint(format), row.Clock, truthCell(row.MachineBound)}, row.estimateCells(later),
-			[]string{truthCell(row.Saturated)}, realCells(row.Fill)))
+			[]string{truthCell(row.Saturated)}, realCells(row.Fill), wholeCells(row.OffRoutes)))
 	}
 	return csv.NewWriter(w).WriteAll(r.Grid.withNumbers(table))
 }

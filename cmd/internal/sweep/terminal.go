@@ -34,7 +34,11 @@ func (r *Result) WriteTable(w io.Writer) error {
 	for _, row := range r.inReadingOrder(rows) {
 		cells := append(r.Grid.Values(row.Point-1), row.Sink)
 		for _, c := range columns {
-			cells = append(cells, c.cell(row))
+			cell := "-"
+			if row.Runs > 0 {
+				cell = c.cell(row)
+			}
+			cells = append(cells, cell)
 		}
 		fmt.Fprintln(table, strings.Join(cells, "\t"))
 	}
@@ -118,6 +122,12 @@ func (r *Result) tableKey(rows []Row) []string {
 	const fewCodewords = 20
 	if r.IsComparison() && r.Workload.InputSHA256 != "" && slices.ContainsFunc(rows, func(row Row) bool { return row.Codewords < fewCodewords*row.Runs }) {
 		lines = append(lines, "The input fills few of the longest codewords, so their padding counts against them. Send a larger one, or use --size.")
+	}
+	if len(r.Empty) > 0 {
+		lines = append(lines, "A row of dashes is a point at which no code meets max_latency.")
+	}
+	if slices.ContainsFunc(rows, func(row Row) bool { return row.OffRoutes > 0 }) {
+		lines = append(lines, "Routing was spared where adversaries landed off its routes; see adversaries_off_routes.")
 	}
 	if slices.ContainsFunc(rows, Row.isSaturated) {
 		lines = append(lines, saturatedNote)

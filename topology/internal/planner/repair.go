@@ -18,6 +18,8 @@ type Run struct {
 	Traffic   *timing.Traffic
 	// HasLateShots means that shots have deadlines, which relays may miss.
 	HasLateShots bool
+	// IsBrief asks for a smaller sample, as one of many.
+	IsBrief bool
 }
 
 // isCutOff says whether a sink has lost all its neighbours, and so asks for nothing.

@@ -2,6 +2,7 @@ package planner
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 	"sort"
 
@@ -31,6 +32,8 @@ type Request struct {
 	lilrs.Params
 	// Shots may be 0. LeastShots gives every shot that an attack names a place.
 	Shots, LeastShots int
+	// Accepts, if not nil, may rule out a code once its k is known.
+	Accepts func(*lilrs.Code) bool
 	// LongestPacket is the symbols that fit a datagram.
 	LongestPacket int
 	// Interpolates means that the sinks use a decoder that costs more.
@@ -50,15 +53,19 @@ type Found struct {
 }
 
 type search struct {
-	*Planner
+	Request
 	Found
+	// A code must fail at most with the tolerance, under each of the damages that each planner predicts.
+	planners  []*Planner
+	damages   func(p *Planner, c lilrs.Params, q, sink int) []damage
+	tolerance float64
 	// leastFailure is that of Likeliest.
 	leastFailure float64
 }
 
 // Search completes the request.
 func (p *Planner) Search(r Request) Found {
-	s := search{Planner: p}
+	s := search{Request: r, planners: []*Planner{p}, damages: (*Planner).worstDamages, tolerance: SafeFailure}
 	for _, shape := range r.shapes(slices.Min(p.Cuts())) {
 		s.try(shape)
 	}
@@ -225,23 +232,39 @@ func (s *search) try(shape lilrs.Params) {
 	if fullest == nil || !beats(fullest) {
 		return
 	}
-	failure := func(d damage, k int) float64 { return s.judge(withK(k), true).meanFailure(d) }
 	k := total
-	for sink := range s.Sinks {
-		for _, d := range s.worstDamages(shape, shape.Q, sink) {
-			if failure(d, k) > SafeFailure {
-				k = sort.Search(k, func(below int) bool { return failure(d, below+1) > SafeFailure })
+	for p, d := range s.allDamages(shape) {
+		failure := func(k int) float64 { return p.judge(withK(k), true).meanFailure(d) }
+		if failure(k) > s.tolerance {
+			k = sort.Search(k, func(below int) bool { return failure(below+1) > s.tolerance })
+		}
+		if k == 0 {
+			if s.accepts(withK(1)) && (s.Likeliest == nil || failure(1) < s.leastFailure) {
+				s.Likeliest, s.leastFailure = withK(1), failure(1)
 			}
-			if k == 0 {
-				if failure := failure(d, 1); s.Likeliest == nil || failure < s.leastFailure {
-					s.Likeliest, s.leastFailure = withK(1), failure
+			return
+		}
+		if !beats(withK(k)) {
+			return
+		}
+	}
+	if s.accepts(withK(k)) {
+		s.Best = withK(k)
+	}
+}
+
+func (r Request) accepts(code *lilrs.Code) bool { return r.Accepts == nil || r.Accepts(code) }
+
+func (s *search) allDamages(shape lilrs.Params) iter.Seq2[*Planner, damage] {
+	return func(yield func(*Planner, damage) bool) {
+		for _, p := range s.planners {
+			for sink := range p.Sinks {
+				for _, d := range s.damages(p, shape, shape.Q, sink) {
+					if !yield(p, d) {
+						return
+					}
 				}
-				return
-			}
-			if !beats(withK(k)) {
-				return
 			}
 		}
 	}
-	s.Best = withK(k)
 }

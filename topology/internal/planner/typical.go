@@ -17,6 +17,8 @@ const (
 	// The attempts that settle a share of failures, that settle a mean, and that
 	// are too few to tell anything.
 	manySamples, fewSamples, tooFewSamples = 8192, 1024, 8
+	// A brief sample is this many times smaller.
+	briefShare = 8
 	// rounding is more than sums of probabilities are off by.
 	rounding = 1e-9
 )
@@ -63,7 +65,11 @@ func (p *Planner) Typical(code *lilrs.Code, r Run) (o Outlook) {
 		computed, o.Sinks = append(computed, d), append(o.Sinks, caseOf(d))
 	}
 	var v survey
-	if attempts := min(p.wantedSamples(code, o.Sinks, r), p.affordableSamples(code)); attempts >= tooFewSamples {
+	attempts := min(p.wantedSamples(code, o.Sinks, r), p.affordableSamples(code))
+	if r.IsBrief {
+		attempts /= briefShare
+	}
+	if attempts >= tooFewSamples {
 		v = newSampler(p, code, r).survey(attempts)
 	}
 	for sink, d := range v.damages {
