@@ -157,6 +157,9 @@ func (s *sampler) attack(node, shot int, b bundle) bundle {
 	for _, i := range inserting {
 		a := s.Attacks[i]
 		if a.Effect != Pollute && s.Trees == nil {
+			if a.Effect == Forge { // another codeword's shot has no more dimensions than this one
+				a.Dimensions = min(a.Dimensions, s.code.Dimension(shot))
+			}
 			b.packets = s.appendZeros(b.packets, a.Dimensions)
 			s.addErrors(b.packets[len(b.packets)-a.Dimensions:], i, shot)
 			continue
