@@ -22,7 +22,8 @@ func TestMaxLatencyBoundsThePlannersChoice(t *testing.T) {
 		require.NoError(t, err)
 		assert.Len(t, got.Code.Nt, shots, budget)
 	}
-	for _, sets := range [][]string{{"load=2Mbit"}, {"load=70%", "arrivals=poisson"}, {"hold=0", "links.*.jitter=1ms"}} {
+	const delay, jitter = "links.*.delay=2ms", "links.*.jitter=1ms"
+	for _, sets := range [][]string{{"load=2Mbit"}, {"load=70%", "arrivals=poisson"}, {"hold=0", delay, jitter}} {
 		got, err := budgeted("30ms", append(sets, "code=")...)
 		require.NoError(t, err)
 		timing := got.Timing()
