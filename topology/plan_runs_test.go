@@ -7,12 +7,15 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/multishot-net/multishot/emulation"
 	"github.com/multishot-net/multishot/report"
@@ -104,6 +107,11 @@ func TestTheTypicalCaseMatchesRuns(t *testing.T) {
 		{"diamond", []string{"code.k=64", "nodes.a.dies=", "links.*.loss=20%", "links.*.burst=4"}},
 		{"butterfly", []string{"recoding=false", "code={s: 8, shots: 4, nt: 12, k: 42}"}},
 		{"butterfly", []string{"code.k=54", "nodes.c.attack.kind=aligned", "check.at=relays", "links.*.loss=0.5%"}},
+		{"line", []string{"hold=0", "code.k=58", "links.*.loss=4%"}},
+		{"butterfly", []string{"hold=12.5%", "code.s=8", "code.k=52", "links.*.loss=4%"}},
+		{"line", []string{"hold=0", "code.k=58", "links.0.capacity=20", "links.*.loss=5%", "links.*.burst=4"}},
+		{"butterfly", []string{"hold=0", "code.k=56", "nodes.c.attack.kind=aligned", "check.at=relays",
+			"links.*.loss=0.5%"}},
 	} {
 		t.Run(fmt.Sprint(c.name, c.set), func(t *testing.T) {
 			network, err := topology.Load(c.name, topology.Options{Set: append([]string{"code.s=2"}, c.set...)})
@@ -198,15 +206,20 @@ func TestPlanBoundsRandomNetworks(t *testing.T) {
 	for seed := range *networks {
 		seeds = append(seeds, 1000+seed)
 	}
-	for _, seed := range seeds {
+	for i, seed := range slices.Concat(seeds, seeds) {
+		hold := "hold="
+		if i >= len(seeds) {
+			hold += []string{"0", "0", "5%", "12.5%", "30%"}[seed%5]
+		}
 		file, path := randomNetwork(rand.New(rand.NewPCG(uint64(seed), 0))), filepath.Join(t.TempDir(), "random.yaml")
 		require.NoError(t, os.WriteFile(path, []byte(file), 0o600))
 		scheme := []string{"check=", "check=", "check={symbols: 2}", "check.at=relays", "recoding=false", "radius=half"}[max(0, seed-1000)%6]
-		plan, err := topology.LoadPlan(path, topology.Options{Set: []string{scheme}})
+		plan, err := topology.LoadPlan(path, topology.Options{Set: []string{scheme, hold}})
 		require.NoError(t, err, file)
 		run := observe(t, plan.Topology, 40)
 		for _, sink := range plan.Sinks {
-			got, where := run[sink.Name], fmt.Sprintf("seed %d, %s, %+v of %v in\n%s", seed, scheme, sink, plan.Code, file)
+			got := run[sink.Name]
+			where := fmt.Sprintf("seed %d, %s, %s, %+v of %v in\n%s", seed, scheme, hold, sink, plan.Code, file)
 			assert.LessOrEqual(t, got.mostInsertions, sink.Insertions, where)
 			assert.LessOrEqual(t, got.mostDeletions, sink.Deletions+sink.MixingMargin, where)
 			if sink.Safe {
@@ -215,6 +228,45 @@ func TestPlanBoundsRandomNetworks(t *testing.T) {
 			}
 		}
 	}
-	t.Logf("%d of %d sinks were safe", safe, 2*len(seeds))
-	assert.Greater(t, safe, *networks)
+	t.Logf("%d of %d sinks were safe", safe, 4*len(seeds))
+	assert.Greater(t, safe, 2**networks)
+}
+
+func TestASmallHoldCostsLittleWithoutLossOrSieve(t *testing.T) {
+	clean := regexp.MustCompile(`, (loss|outage).*}`)
+	ratios := map[string][]float64{}
+	for seed := range uint64(*networks) {
+		file := clean.ReplaceAllString(randomNetwork(rand.New(rand.NewPCG(seed, 0))), "}")
+		carried := func(hold string) float64 {
+			set := []string{"nodes.*.attack=", "code=", "hold=" + hold}
+			network, err := topology.Parse("random.yaml", []byte(file), topology.Options{Set: set})
+			require.NoError(t, err, file)
+			return float64(network.Code.K[0]) / float64(len(network.Code.Nt))
+		}
+		whole := carried("100%")
+		for _, hold := range []string{"0", "12.5%"} {
+			ratios[hold] = append(ratios[hold], carried(hold)/whole)
+		}
+	}
+	for hold, least := range map[string]float64{"0": 0.9, "12.5%": 0.98} {
+		t.Logf("hold %s: mean %.3f, least %.3f", hold, stat.Mean(ratios[hold], nil), slices.Min(ratios[hold]))
+		assert.Greater(t, stat.Mean(ratios[hold], nil), least, "hold %s", hold)
+	}
+}
+
+// The sieve takes the first quarter of a shot, in which the narrow link has 3 turns.
+func TestASieveCostsRankBeforeANarrowLink(t *testing.T) {
+	const file = `code: {s: 8, shots: 1, nt: 12, k: 6}
+check: {at: relays}
+nodes: {s: {role: source}, a: {attack: {kind: inject, dimensions: 4}}, b: {}, t: {role: sink}}
+links: [{from: s, to: a, capacity: 16}, {from: a, to: b, capacity: 16}, {from: b, to: t, capacity: 12}]`
+	for hold, deletions := range map[string]int{"0": 3, "12.5%": 1, "25%": 0} {
+		network, err := topology.Parse("sieve.yaml", []byte(file), topology.Options{Set: []string{"hold=" + hold}})
+		require.NoError(t, err)
+		forecast, err := network.Forecast()
+		require.NoError(t, err)
+		assert.Equal(t, deletions, observe(t, network, 20)["t"].leastDeletions, hold)
+		assert.Equal(t, deletions, forecast.Sinks[0].Deletions, hold)
+		assert.InDelta(t, deletions, forecast.Sinks[0].Typical.Deletions, 0.05, hold)
+	}
 }

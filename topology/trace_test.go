@@ -148,3 +148,19 @@ func BenchmarkLoadAMillionLines(b *testing.B) {
 		})
 	}
 }
+
+func TestACodeIsSafeOnlyForATracesWorstLoss(t *testing.T) {
+	trace := func(worst string) string {
+		return `links.0.trace={rows: "time,loss\n0s,0\n9s,` + worst + `\n10s,0\n"}`
+	}
+	traced := mustPlan(t, "line", "code=", trace("20%"))
+	assert.Equal(t, mustPlan(t, "line", "code=", "links.0.loss=20%").Code, traced.Code)
+	atMean := mustPlan(t, "line", "code=", "links.0.loss=2%")
+	assert.False(t, mustPlan(t, "line", "code="+atMean.Code.String(), trace("20%")).Safe)
+	assert.Equal(t, atMean.Sinks[0].Typical,
+		mustPlan(t, "line", "code="+atMean.Code.String(), trace("20%")).Sinks[0].Typical)
+
+	cut := mustPlan(t, "line", "code=", trace("100%"))
+	assert.Equal(t, mustPlan(t, "line", "code=", "links.0.loss=10%").Code, cut.Code)
+	assert.Contains(t, strings.Join(cut.Topology.Notes, "\n"), "safe only while nothing is down or changed")
+}

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -156,4 +157,32 @@ func TestASlowCodeIsWarnedOfBeforeItRuns(t *testing.T) {
 		cancel()
 		assert.Regexp(t, `Warning: .* 1280 packets`, stderr.String(), command)
 	}
+}
+
+// The reference code carries 65,260 bytes, which take 5.2208 s at 100 kbit/s.
+func TestTheFillStandsBesideAShorterLatency(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const line, note = " line --set links.*.rate=10Mbit", "once a codeword is full, which takes 5.22 s"
+	printed := func(command string) string { return multishot(t, "", strings.Fields(command)...).stdout }
+	for _, command := range []string{"plan", "run --clock virtual --codewords 4"} {
+		assert.Contains(t, printed(command+line+" --set load=100kbit"), note)
+		assert.NotContains(t, printed(command+line), "codeword is full")
+		assert.Contains(t, printed(command+line+" --set load=100kbit --json"), `"fill_seconds": 5.2208,`)
+		assert.Contains(t, printed(command+line+" --set load=max --json"), `"fill_seconds": null,`)
+	}
+	const study = "sweep" + line + " --vary load=100kbit,max --clock virtual --codewords 4 --repeats 1 --out out"
+	assert.Regexp(t, `median latency +fill\n.* 70.7 ms +5.22 s\n.* -\n`, printed(study))
+	assert.Contains(t, printed(study+" --json"), `"fill_seconds":5.2208,`)
+	for _, file := range []string{"runs.csv", "sweep.csv"} {
+		table := savedTable(t, "out", file)
+		fill := slices.Index(table[0], "fill_seconds")
+		assert.Equal(t, []string{"5.2208", ""}, []string{table[1][fill], table[2][fill]}, file)
+	}
+}
+
+func TestARunSaysWhyThePlanHasNoGoodput(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const command = "run butterfly --clock virtual --codewords 4 --set links.*.rate=10Mbit --set nodes.a.dies.codeword=2"
+	assert.Contains(t, multishot(t, "", strings.Fields(command)...).stdout,
+		`The plan gives sink "t1" no goodput. The schedule changes the goodput for good`)
 }

@@ -55,3 +55,27 @@ func TestSumsAndQuantiles(t *testing.T) {
 	assert.InDeltaMapValues(t, map[int]float64{0: 0.125, 1: 0.375, 2: 0.375, 3: 0.125}, maps.Collect(sum.All), 1e-12)
 	assert.Equal(t, []int{3, 2, 1, 0}, []int{sum.Quantile(0.1), sum.Quantile(0.2), sum.Quantile(0.6), sum.Quantile(0.9)})
 }
+
+func TestTheLargestBacklogAgainstEveryPatternOfLosses(t *testing.T) {
+	for _, b := range []Backlog{
+		{Width: 4, Packets: 4}, {Width: 4, Packets: 10}, {Width: 5, Packets: 7, Lead: 2},
+		{Width: 4, Packets: 8, Sieved: 2, Lead: 1}, {Width: 4, Packets: 9, Lead: 1, OnlyAtEnd: true},
+	} {
+		b.Loss = 0.3
+		want, turns := map[int]float64{}, b.Packets+b.Sieved
+		for arrived := range uint(1 << turns) {
+			backlog, largest, before := b.Sieved, math.MinInt, 0
+			for step := 1; step <= b.Width; step++ {
+				soFar := bits.OnesCount(arrived % (1 << (b.Sieved + step*b.Packets/b.Width)))
+				backlog, before = max(backlog, -b.Lead)+1-(soFar-before), soFar
+				if !b.OnlyAtEnd || step == b.Width {
+					largest = max(largest, backlog)
+				}
+			}
+			want[min(largest, b.Width)] += math.Pow(0.7, float64(before)) * math.Pow(0.3, float64(turns-before))
+		}
+		for backlog, chance := range b.Largest().All {
+			assert.InDelta(t, want[backlog], chance, 1e-12, "%d of %+v", backlog, b)
+		}
+	}
+}
