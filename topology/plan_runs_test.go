@@ -200,17 +200,19 @@ func randomNetwork(random *rand.Rand) string {
 }
 
 func TestPlanBoundsRandomNetworks(t *testing.T) {
+	t.Run("whole", func(t *testing.T) { boundRandomNetworks(t, "100%") })
+	t.Run("hold", func(t *testing.T) { boundRandomNetworks(t, "0", "0", "5%", "12.5%", "30%") })
+}
+
+func boundRandomNetworks(t *testing.T, holds ...string) {
 	safe := 0
 	// In these, attacks do more harm together, or by resting, than each does alone.
 	seeds := []int{98, 276, 423, 644}
 	for seed := range *networks {
 		seeds = append(seeds, 1000+seed)
 	}
-	for i, seed := range slices.Concat(seeds, seeds) {
-		hold := "hold="
-		if i >= len(seeds) {
-			hold += []string{"0", "0", "5%", "12.5%", "30%"}[seed%5]
-		}
+	for _, seed := range seeds {
+		hold := "hold=" + holds[seed%len(holds)]
 		file, path := randomNetwork(rand.New(rand.NewPCG(uint64(seed), 0))), filepath.Join(t.TempDir(), "random.yaml")
 		require.NoError(t, os.WriteFile(path, []byte(file), 0o600))
 		scheme := []string{"check=", "check=", "check={symbols: 2}", "check.at=relays", "recoding=false", "radius=half"}[max(0, seed-1000)%6]
@@ -228,8 +230,8 @@ func TestPlanBoundsRandomNetworks(t *testing.T) {
 			}
 		}
 	}
-	t.Logf("%d of %d sinks were safe", safe, 4*len(seeds))
-	assert.Greater(t, safe, 2**networks)
+	t.Logf("%d of %d sinks were safe", safe, 2*len(seeds))
+	assert.Greater(t, safe, *networks)
 }
 
 func TestASmallHoldCostsLittleWithoutLossOrSieve(t *testing.T) {

@@ -24,6 +24,20 @@
 // leans high in a mesh, so the typical case also samples real coefficients,
 // along with the times of package timing where a relay lags.
 //
+// # Relays that send on the fly
+//
+// Under a hold, each segment's w dimensions are spread evenly over the shot, and
+// a hop can make up for a loss only with a later turn. If d dimensions are
+// missing before a hop, at worst they are the first, and then
+//
+//	missing after it = max(d, max(0, d - w × hold) + backlog)
+//
+// where the backlog is the most that its losses put the hop behind. With a whole
+// hold that is the rule above, and with none the hops' losses add up. Holes are
+// seldom all first, so where the two differ much, a sample of the segment's queues
+// tightens the bound. A relay's sieve takes a shot's first packets, and so leaves
+// the first turns of the links behind it empty.
+//
 // # Decoding
 //
 // A keyed check of t symbols removes from a shot's z insertions the rank of a
