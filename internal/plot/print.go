@@ -78,7 +78,10 @@ func (w *pdfWriter) text(at XY, text string, font Font) error {
 	parts := []struct {
 		text               string
 		size, raise, width float64
-	}{{text: base, size: size}, {text: translate(text[len(base):], superscripts, exponents), size: 0.75 * size, raise: 0.35 * size}}
+	}{
+		{text: base, size: size},
+		{text: translate(text[len(base):], superscripts, exponents), size: 0.75 * size, raise: 0.35 * size},
+	}
 	for i, part := range parts {
 		err := w.SetFont(pdfFont, "", part.size)
 		if err == nil {

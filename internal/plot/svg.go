@@ -67,7 +67,8 @@ func (w *svgWriter) text(at XY, text string, font Font) {
 func (w *svgWriter) paint(element string, style Style, geometry ...string) {
 	w.open(element, append(geometry, "fill", string(cmp.Or(style.Fill, "none")), "stroke", string(style.Stroke),
 		"stroke-width", unlessZero(style.Width), "opacity", unlessZero(style.Opacity),
-		"stroke-dasharray", strings.Trim(fmt.Sprint(style.pattern()), "[]"), "stroke-dashoffset", unlessZero(style.phase))...)
+		"stroke-dasharray", strings.Trim(fmt.Sprint(style.pattern()), "[]"),
+		"stroke-dashoffset", unlessZero(style.phase))...)
 	if style.Tip == "" {
 		w.WriteString("/>\n")
 		return

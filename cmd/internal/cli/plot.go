@@ -37,7 +37,7 @@ What its caption should say is printed on standard error.`,
 	flags.StringVar(&figure.X, "x", "", "the horizontal `COLUMN`, or time")
 	flags.StringVar(&figure.Y, "y", "", "the vertical `COLUMN`")
 	flags.StringVar(&out, "out", "", "the `FILE` to write, which ends in .svg or .pdf")
-	flags.StringVar(&figure.Sink, "sink", "", "draw the sink of this `NAME` (default: at each point, the one that fares worst)")
+	flags.StringVar(&figure.Sink, "sink", "", "draw the sink of this `NAME` (default: the worst at each point)")
 	flags.BoolVar(&figure.LogX, "log-x", false, "make the horizontal axis logarithmic")
 	flags.BoolVar(&figure.LogY, "log-y", false, "make the vertical axis logarithmic")
 	return command

@@ -16,8 +16,9 @@ import (
 func TestPlotDrawsAnOutageOverTime(t *testing.T) {
 	t.Chdir(t.TempDir())
 	const goodput = "sustained_goodput_bytes_per_second"
-	got := multishot(t, "", append(strings.Fields("sweep line --set code.s=4 --set links.*.rate=800kbit --vary code.k=32 "+
-		"--codewords 200 --repeats 1 --clock virtual --out out"), "--set", "links.0.outage={from: {after: 3s}, until: {after: 6s}}")...)
+	study := strings.Fields("sweep line --set code.s=4 --set links.*.rate=800kbit --vary code.k=32 " +
+		"--codewords 200 --repeats 1 --clock virtual --out out")
+	got := multishot(t, "", append(study, "--set", "links.0.outage={from: {after: 3s}, until: {after: 6s}}")...)
 	require.Zero(t, got.status, got.stderr)
 	chart, _, err := sweep.Figure{X: "time", Y: goodput}.Chart("out")
 	require.NoError(t, err)

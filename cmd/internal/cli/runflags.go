@@ -170,7 +170,8 @@ func repeatCommand(command *cobra.Command, topology string) string {
 	if command.Name() == "tunnel" {
 		words[1] = command.Name()
 	}
-	return shell.Join(append(words, givenFlags(command, "out", "json", "quiet", "interval", "host", "image", "program")...))
+	flags := givenFlags(command, "out", "json", "quiet", "interval", "host", "image", "program")
+	return shell.Join(append(words, flags...))
 }
 
 // commandLine returns the command as it was given, but for the order and spelling of its flags.

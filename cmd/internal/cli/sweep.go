@@ -82,7 +82,7 @@ func (f *sweepFlags) add(command *cobra.Command) {
 	flags.StringArrayVar(&f.varies, "vary", nil, "try each value of any key of the topology: `PATH=V1,V2`, or ranges such as 2-4, 48-56:4 and 0-3% (repeatable)")
 	flags.StringArrayVar(&f.cases, "case", nil, "compare named sets of keys: `NAME:PATH=VALUE,PATH=VALUE`, or a NAME that changes nothing (repeatable)")
 	flags.Var(&f.repeats, "repeats", "run each point `N` times")
-	flags.Var(&f.jobs, "jobs", "do `N` runs at a time (default: one per core on the virtual clock, and 1 on the real one)")
+	flags.Var(&f.jobs, "jobs", "do `N` runs at a time (default: all cores on the virtual clock, else 1)")
 	flags.StringVar(&f.shard, "shard", "1/1", "run part `I/N` of the study, counted from 1, for "+name+" merge")
 	f.topology.add(command)
 	f.workload.addRunning(command)

@@ -43,7 +43,8 @@ func (all Results) chart() plot.Chart {
 		}
 		curves[curve], floor = append(curves[curve], row), min(floor, row.High*boundReach)
 	}
-	code := strings.Replace(Describe(r.Study.Code.Params()), fmt.Sprint("s=", orders[0]), "s="+JoinNumbers(orders, ","), 1)
+	code := Describe(r.Study.Code.Params())
+	code = strings.Replace(code, fmt.Sprint("s=", orders[0]), "s="+JoinNumbers(orders, ","), 1)
 	chart := plot.Chart{
 		Title: fmt.Sprintf("%s, decoder %s", code, r.Study.Decoder),
 		X:     plot.Axis{Label: along, Integer: true},

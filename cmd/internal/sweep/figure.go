@@ -78,7 +78,8 @@ func (f Figure) ofColumns(s *sheet, along int) (chart plot.Chart, notes []string
 		return chart, nil, fmt.Errorf("no row of %s has both a %s and a %s that the axes can show", s.path, f.X, f.Y)
 	}
 	if missing > 0 {
-		notes = append(notes, "not drawn: "+human.Plural(missing, "point")+" with an empty cell, or 0 on a logarithmic axis")
+		notes = append(notes, "not drawn: "+human.Plural(missing, "point")+
+			" with an empty cell, or 0 on a logarithmic axis")
 	}
 	if slices.ContainsFunc(marks, func(m mark) bool { return m.Low < m.High || m.Left < m.Right }) {
 		notes = append(notes, "bars are 95% intervals")
@@ -152,7 +153,8 @@ func (s *sheet) measureOf(column string) measure {
 	}
 	m := measure{label: column, unit: func(float64) human.Unit { return human.Unit{Size: 1} }}
 	for suffix, unit := range map[string]func(float64) human.Unit{
-		"_bytes_per_second": bytesPerSecond, "_bits_per_second": bitsPerSecond, "_seconds": human.TimeUnit, "_fraction": percent,
+		"_bytes_per_second": bytesPerSecond, "_bits_per_second": bitsPerSecond,
+		"_seconds": human.TimeUnit, "_fraction": percent,
 	} {
 		if name, found := strings.CutSuffix(column, suffix); found {
 			m.label, m.unit = name, unit
@@ -165,7 +167,9 @@ func (s *sheet) measureOf(column string) measure {
 	return m
 }
 
-var columnLabels = map[string]string{sustainedGoodput.column: "goodput", wholeGoodput.column: "goodput of the whole run"}
+var columnLabels = map[string]string{
+	sustainedGoodput.column: "goodput", wholeGoodput.column: "goodput of the whole run",
+}
 
 func bitsPerSecond(largest float64) human.Unit {
 	unit := human.ByteUnit(largest)

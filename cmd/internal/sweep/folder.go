@@ -96,7 +96,8 @@ func readStudy(dir string) (*Study, error) {
 	path, s := filepath.Join(dir, studyFile), new(Study)
 	err := readJSON(path, s)
 	if s.Format > studyFormat {
-		return nil, fmt.Errorf("%s has format %d, but this release reads format %d; use a newer release", path, s.Format, studyFormat)
+		return nil, fmt.Errorf("%s has format %d, but this release reads format %d; use a newer release",
+			path, s.Format, studyFormat)
 	}
 	if err != nil {
 		return nil, err

@@ -36,7 +36,7 @@ func (f Figure) overTime(dir string, s *sheet) (chart plot.Chart, notes []string
 		values := row[:len(s.grid)]
 		steps, err := goodputSteps(runDir(dir, firstRuns[s.number(row, "point")]), s.cell(row, "sink"))
 		if err != nil {
-			return chart, nil, fmt.Errorf("--x time needs the folder of each point's first run, which stays with its shard: %w", err)
+			return chart, nil, fmt.Errorf("--x time needs each point's first run, whose folder merge leaves out: %w", err)
 		}
 		if steps == nil {
 			notes = append(notes, "not drawn: "+s.grid.caption(values)+", which has too few codewords or no link rates")
@@ -46,7 +46,7 @@ func (f Figure) overTime(dir string, s *sheet) (chart plot.Chart, notes []string
 		}
 	}
 	if marks == nil {
-		return chart, nil, fmt.Errorf("no run in %s has a goodput over time; give the links a rate, and send more codewords", dir)
+		return chart, nil, fmt.Errorf("%s has no goodput over time; give the links a rate, and send more codewords", dir)
 	}
 	x, seconds := measure{label: "time since the first packet", unit: human.TimeUnit}.axis(longest)
 	y, bytes := goodput.axis(fastest)

@@ -117,7 +117,8 @@ func (s *Sweep) prepare(run int) (Job, error) {
 func (s *Sweep) keep(job Job, summary *report.Summary) error {
 	point, _ := s.place(job.run)
 	kept := record{
-		Run: job.run, Topology: s.Topologies[point], Seed: job.Topology.Seed, Code: job.Topology.Code.String(), CodeRate: summary.Code.Rate,
+		Run: job.run, Topology: s.Topologies[point], Seed: job.Topology.Seed, Code: job.Topology.Code.String(),
+		CodeRate:  summary.Code.Rate,
 		Codewords: summary.Codewords, Seconds: summary.Seconds, Repeatable: summary.Repeatable, Sinks: map[string]report.Sink{},
 		MachineBound: &summary.MachineBound, Adversaries: summary.Adversaries, FillSeconds: summary.FillSeconds,
 		NetworkCost: summary.NetworkCost, Saturated: &summary.Saturated, MaxFlows: maxFlows(job.Topology),

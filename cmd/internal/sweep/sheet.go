@@ -53,7 +53,8 @@ func readSheet(dir string) (*sheet, error) {
 		s.grid = append(s.grid, Axis{Path: name, Values: s.distinct(name)})
 	}
 	if newest := s.number(s.rows[0], "format"); newest > format {
-		return nil, fmt.Errorf("%s has format %v, but this release reads format %d; use a newer release", s.path, newest, format)
+		return nil, fmt.Errorf("%s has format %v, but this release reads format %d; use a newer release",
+			s.path, newest, format)
 	}
 	return s, nil
 }
