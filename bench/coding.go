@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/lilrs"
@@ -29,29 +30,45 @@ func speedRow(name string, value, baseline loopMaker, atLeast float64) row {
 
 func codingTable() table {
 	return table{title: "Coding on one core, against klauspost/reedsolomon", rounds: 301, rows: []row{
-		speedRow("Encode / RS 52+12", encode, peerRS, 3),
-		speedRow("DecodeClean / RS 52+12", decodeClean, peerRS, 1.2),
-		speedRow("DecodeAttacked / RS 52+12", decodeAttacked, peerRS, 0.45),
+		speedRow("Encode / RS 52+12", encode, peerRS, 4.4),
+		speedRow("DecodeClean / RS 52+12", decodeClean, peerRS, 1.5),
+		speedRow("DecodeAttacked / RS 52+12", decodeAttacked, peerRS, 0.67),
 		{name: "GFNI kernel / RS 10+10", value: rateOf(kernel("gfni")), baseline: rateOf(peerGFNI), unit: productsPerSecond, atLeast: 1.3},
 	}}
 }
 
-func avx2Table() table {
-	return table{title: "Without AVX-512, on both sides", rounds: 101, rows: []row{
-		speedRow("AVX2 Encode / RS 52+12", onAVX2(encode), peerRSOnAVX2, 0),
-		speedRow("AVX2 DecodeClean / RS 52+12", onAVX2(decodeClean), peerRSOnAVX2, 0),
-		speedRow("AVX2 DecodeAttacked / RS 52+12", onAVX2(decodeAttacked), peerRSOnAVX2, 0),
-		{name: "AVX2 kernel / RS 10+10", value: rateOf(kernel("avx2")), baseline: rateOf(peerAVX2), unit: productsPerSecond, atLeast: 1},
-		{name: "AVX2 unique / lo, time", value: timeOf(onAVX2(decodeUnique)), baseline: timeOf(onAVX2(decodeAttacked)), unit: microseconds},
-		speedRow("AVX2 Sign / DecodeClean", onAVX2(sign), onAVX2(decodeClean), 0),
+// narrowTable has a kernel of 256 bits, and the peer with the same instructions.
+func narrowTable(title, name string, encoder, multiplier loopMaker) table {
+	label, on := strings.ToUpper(name), func(build loopMaker) loopMaker { return onKernel(name, build) }
+	return table{title: title, rounds: 101, rows: []row{
+		speedRow(label+" Encode / RS 52+12", on(encode), encoder, 0),
+		speedRow(label+" DecodeClean / RS 52+12", on(decodeClean), encoder, 0),
+		speedRow(label+" DecodeAttacked / RS 52+12", on(decodeAttacked), encoder, 0),
+		{
+			name: label + " kernel / RS 10+10", unit: productsPerSecond, atLeast: 1,
+			value: rateOf(kernel(name)), baseline: rateOf(multiplier),
+		},
+		{
+			name: label + " unique / lo, time", unit: microseconds,
+			value: timeOf(on(decodeUnique)), baseline: timeOf(on(decodeAttacked)),
+		},
+		speedRow(label+" Sign / DecodeClean", on(sign), on(decodeClean), 0),
 	}}
+}
+
+func gfni256Table() table {
+	return narrowTable("GFNI without AVX-512, on both sides", "gfni256", peerRSOnGFNI256, peerGFNI256)
+}
+
+func avx2Table() table {
+	return narrowTable("Only AVX2, on both sides", "avx2", peerRSOnAVX2, peerAVX2)
 }
 
 func isalTable() table {
 	return table{title: "Against " + isalName(), rounds: 301, rows: []row{
-		speedRow("Encode / ISA-L 52+12", encode, isalEncoder, 0),
-		speedRow("DecodeClean / ISA-L as RLNC", decodeClean, isalDecoder, 0),
-		speedRow("DecodeAttacked / ISA-L as RLNC", decodeAttacked, isalDecoder, 0),
+		speedRow("Encode / ISA-L 52+12", encode, isalEncoder, 1.1),
+		speedRow("DecodeClean / ISA-L as RLNC", decodeClean, isalDecoder, 2.5),
+		speedRow("DecodeAttacked / ISA-L as RLNC", decodeAttacked, isalDecoder, 1.1),
 	}}
 }
 

@@ -23,10 +23,11 @@ func BenchmarkISALEncode(b *testing.B) { benchmark(b, isalEncoder) }
 func BenchmarkISALDecode(b *testing.B) { benchmark(b, isalDecoder) }
 
 // The kernels' MB/s are millions of multiply-adds per second.
-func BenchmarkKernelGFNI(b *testing.B) { benchmark(b, kernel("gfni")) }
-func BenchmarkKernelAVX2(b *testing.B) { benchmark(b, kernel("avx2")) }
-func BenchmarkPeerGFNI(b *testing.B)   { benchmark(b, peerGFNI) }
-func BenchmarkPeerAVX2(b *testing.B)   { benchmark(b, peerAVX2) }
+func BenchmarkKernelGFNI(b *testing.B)    { benchmark(b, kernel("gfni")) }
+func BenchmarkKernelGFNI256(b *testing.B) { benchmark(b, kernel("gfni256")) }
+func BenchmarkKernelAVX2(b *testing.B)    { benchmark(b, kernel("avx2")) }
+func BenchmarkPeerGFNI(b *testing.B)      { benchmark(b, peerGFNI) }
+func BenchmarkPeerAVX2(b *testing.B)      { benchmark(b, peerAVX2) }
 
 func BenchmarkDecodeFlooded(b *testing.B) {
 	benchmark(b, decoding(reference, harm{insertions: 256, deletions: 2}))

@@ -47,7 +47,11 @@ var (
 	peerAVX2     = peer(10, 10, 10, onlyAVX2...)
 	peerRSOnAVX2 = peer(52, 12, 1, onlyAVX2...)
 
-	onlyAVX2 = []reedsolomon.Option{reedsolomon.WithGFNI(false), reedsolomon.WithAVXGFNI(false), reedsolomon.WithAVX512(false)}
+	peerGFNI256     = peer(10, 10, 10, noAVX512...)
+	peerRSOnGFNI256 = peer(52, 12, 1, noAVX512...)
+
+	noAVX512 = []reedsolomon.Option{reedsolomon.WithGFNI(false), reedsolomon.WithAVX512(false)}
+	onlyAVX2 = append([]reedsolomon.Option{reedsolomon.WithAVXGFNI(false)}, noAVX512...)
 )
 
 // kernel is 16 x 16 on one kernel, with a new matrix each call.
@@ -76,12 +80,13 @@ func kernel(name string) loopMaker {
 	}
 }
 
+const kernelVariable = "MULTISHOT_KERNEL"
+
 // useKernel makes new fields take a kernel, until restore is called.
 func useKernel(name string) (restore func()) {
-	const variable = "MULTISHOT_KERNEL"
-	before := os.Getenv(variable)
-	_ = os.Setenv(variable, name) // the variable's name is valid
-	return func() { _ = os.Setenv(variable, before) }
+	before := os.Getenv(kernelVariable)
+	_ = os.Setenv(kernelVariable, name) // the variable's name is valid
+	return func() { _ = os.Setenv(kernelVariable, before) }
 }
 
 func fieldOn(kernel string) (*field.Field, error) {
@@ -89,13 +94,13 @@ func fieldOn(kernel string) (*field.Field, error) {
 	return field.New(256)
 }
 
-// onAVX2 builds a loop as a machine without AVX-512 would.
-func onAVX2(build loopMaker) loopMaker {
+// onKernel builds a loop as a machine would whose best kernel is that one.
+func onKernel(name string, build loopMaker) loopMaker {
 	return func() (loop, error) {
-		defer useKernel("avx2")()
+		defer useKernel(name)()
 		l, err := build()
 		if errors.Is(err, field.ErrKernel) {
-			err = fmt.Errorf("avx2 is %w", errUnavailable)
+			err = fmt.Errorf("%s is %w", name, errUnavailable)
 		}
 		return l, err
 	}

@@ -21,7 +21,8 @@ import (
 // tables lists everything that is measured, in the order it is printed.
 func tables(scratch lab) []table {
 	return []table{
-		codingTable(), isalTable(), avx2Table(), interpolationTable(), checkTable(), hostileTable(), growthTable(), fieldTable(),
+		codingTable(), isalTable(), gfni256Table(), avx2Table(), interpolationTable(), checkTable(),
+		hostileTable(), growthTable(), fieldTable(),
 		scratch.networkTable(), scratch.tunnelTable(), scratch.sizeTable(),
 	}
 }
@@ -33,7 +34,7 @@ func main() {
 	}
 	only := flag.String("only", "", "measure only the rows whose table or name matches this `regexp`")
 	rounds := flag.Int("rounds", 0, "interleaved samples of each side (default: each table's own number)")
-	against := flag.String("against", "", "instead, compare this tree's network speeds with those of a git `revision`")
+	against := flag.String("against", "", "instead, compare this tree's speeds with those of a git `revision`")
 	accuracy := flag.Bool("accuracy", false, "instead, print the tables of docs/time.md")
 	flag.Parse()
 	pattern, err := regexp.Compile("(?i)" + *only)

@@ -21,6 +21,7 @@ const (
 	quicCodewords   = 2000
 	memoryCodewords = 16000
 	repository      = ".."
+	mainPackage     = "./cmd/multishot"
 )
 
 var (
@@ -163,12 +164,12 @@ func (l lab) program() (string, error) {
 	if _, err := os.Stat(program); err == nil {
 		return program, nil
 	}
-	return program, build(repository, program)
+	return program, build(repository, program, mainPackage)
 }
 
 // build trims paths, so that a revision in a new folder comes from the build cache.
-func build(source, program string) error {
-	command := exec.Command("go", "build", "-trimpath", "-buildvcs=false", "-o", program, "./cmd/multishot")
+func build(source, program, pkg string) error {
+	command := exec.Command("go", "build", "-trimpath", "-buildvcs=false", "-o", program, pkg)
 	command.Dir, command.Env, command.Stderr = source, append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
 	return command.Run()
 }

@@ -47,8 +47,10 @@ func (l lab) printRevision(revision string, only *regexp.Regexp, rounds int) err
 		compare("virtual clock: codewords per second of processor time", perSecond, processorRate, virtual),
 		onTheFly,
 	}}
-	return printTables(os.Stdout, []table{speeds}, only, rounds)
+	return printTables(os.Stdout, []table{l.kernelTable(revision), speeds}, only, rounds)
 }
+
+func (l lab) formerSource() string { return filepath.Join(string(l), "former") }
 
 func (l lab) programAt(revision string) (string, error) {
 	git := exec.Command("git", "archive", "--format=zip", "--end-of-options", revision)
@@ -61,11 +63,11 @@ func (l lab) programAt(revision string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	source, program := filepath.Join(string(l), "former"), filepath.Join(string(l), "former.exe")
+	source, program := l.formerSource(), filepath.Join(string(l), "former.exe")
 	if err := os.CopyFS(source, files); err != nil {
 		return "", err
 	}
-	return program, build(source, program)
+	return program, build(source, program, mainPackage)
 }
 
 // command runs the butterfly through a program's command line, which every release has.

@@ -6,17 +6,19 @@ import "bytes"
 // keep a processor busy, so one in each lane is eliminated at once.
 const (
 	LaneSize = 16
-	Lanes    = 4
-	rowSize  = Lanes * LaneSize
+	Lanes    = rowSize / LaneSize
 )
 
 // HasLanes reports whether InvertLanes and ReduceLanes can be called.
 func (k *Kernels) HasLanes() bool { return k != nil && k.set != avx2 }
 
+// Inverses holds a square matrix for each lane.
+type Inverses [Lanes][LaneSize * LaneSize]byte
+
 // InvertLanes inverts the headers of the first LaneSize packets of up to Lanes shots.
-// It exchanges no rows, and so gives up on one dense matrix in 16. It needs the
-// room of Reduced for LaneSize rows.
-func (k *Kernels) InvertLanes(inverses *[Lanes][LaneSize * LaneSize]byte, shots [][][]byte, room []byte) (found [Lanes]bool) {
+// It exchanges no rows, and so gives up on one dense matrix in 16. It needs
+// ReducedSize(LaneSize) bytes of room.
+func (k *Kernels) InvertLanes(inverses *Inverses, shots [][][]byte, room []byte) (found [Lanes]bool) {
 	rows := (*[(LaneSize + 1) * rowSize]byte)(room)
 	for lane, packets := range shots[:min(len(shots), Lanes)] {
 		found[lane] = len(packets) >= LaneSize

@@ -6,6 +6,8 @@
 // AES, which has another polynomial, so a kernel that needs that maps them there and back.
 package simd
 
+import "unsafe"
+
 //go:generate go run -C ../../field/internal/kernelgen ./simd -out ../../../internal/simd/simd_amd64.s -pkg simd
 
 // A set is the instructions that a kernel may use. The assembly branches on it.
@@ -37,6 +39,15 @@ func For(kernel string, q int) *Kernels {
 		return &Kernels{avx2, 32, sharedTables()}
 	}
 	return nil
+}
+
+// rowSize is the length of the longest vector, and of a cache line.
+const rowSize = 64
+
+// Aligned returns n bytes that start a cache line.
+func Aligned(n int) []byte {
+	data := make([]byte, n+rowSize)
+	return data[-uintptr(unsafe.Pointer(&data[0]))%rowSize:][:n]
 }
 
 // The largest matrix that Echelon takes.

@@ -125,7 +125,7 @@ func TestInvertHeadersFindsTheInverseOrThatThereIsNone(t *testing.T) {
 func TestInvertLanesFindsMostInverses(t *testing.T) {
 	onKernels(t, withGFNI, func(t *testing.T, k *simd.Kernels, base *field.Field) {
 		random, inverted := rand.NewPCG(7, 7), 0
-		var inverses [simd.Lanes][simd.LaneSize * simd.LaneSize]byte
+		var inverses simd.Inverses
 		room := make([]byte, simd.ReducedSize(simd.LaneSize))
 		for trial := range 300 {
 			var shots [][][]byte
@@ -287,8 +287,8 @@ func TestToomAgreesWithPackageField(t *testing.T) {
 	onKernels(t, everySet, func(t *testing.T, k *simd.Kernels, base *field.Field) {
 		random := rand.New(rand.NewPCG(6, 6))
 		for trial := range 54 {
-			m, outputs, sources, width := []int{9, 15, 17}[trial%3], 1+trial/2, 1+random.IntN(9), 64+random.IntN(2)*trial*2
-			g := byte(0)
+			m, outputs, sources := []int{9, 15, 17}[trial%3], 1+trial/2, 1+random.IntN(9)
+			width, g := 64+random.IntN(2)*trial*2, byte(0)
 			for binomialField(base, m, g) == nil {
 				g = byte(random.Uint32())
 			}

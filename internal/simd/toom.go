@@ -1,7 +1,5 @@
 package simd
 
-import "unsafe"
-
 // Toom multiplies a matrix over GF(256)[z]/(z^m - g) by long vectors, with about
 // 2m products of symbols for each product of elements, instead of m².
 //
@@ -32,8 +30,8 @@ const cubeRoot = 255 / 3
 // NewToom takes the field's m and g. It returns nil unless that pays for vectors of
 // so many elements.
 func (k *Kernels) NewToom(m int, g byte, width int) *Toom {
-	const minDegree, maxDegree = 9, 3 * smallGroup
-	if k == nil || m < minDegree || m > maxDegree || width < k.size {
+	const least, most = 9, 3 * smallGroup
+	if k == nil || m < least || m > most || width < k.size {
 		return nil
 	}
 	t := &Toom{kernels: k, m: m, cosets: (2*m + 1) / 3}
@@ -89,79 +87,48 @@ func (t *Toom) Mul(dst, matrix, src []byte, outputs, sources, width, stride int)
 	k, m, points := t.kernels, t.m, 3*t.cosets
 	size, entry, plane := k.size, len(k.entry(0)), PlaneSize(outputs*sources)
 	dst, matrix, src = dst[:(outputs-1)*stride+m*width], matrix[:m*plane], src[:(sources-1)*stride+m*width]
-	if need := points*(plane+(sources+outputs)*size) + planeUnit; need > len(t.work) {
+
+	// For each point in turn there is a plane of weights, and a vector for each source and each output.
+	valuesSize, productsSize := sources*size, outputs*size
+	if need := points * (plane + valuesSize + productsSize); need > len(t.work) {
 		t.work = Aligned(need)
 	}
 	weights, values := t.work, t.work[points*plane:]
-	products := values[points*sources*size:]
-	k.run(entry, strided{rows{&weights[0], plane, size}, rows{&matrix[0], plane, size}, rows{&t.weigh[0], points * entry, 0},
-		points, m, plane / size})
-
-	// Values and products have a vector of each source or output, for each point in turn.
-	valuesStep, productsStep := sources*size, outputs*size
-	for column := 0; column < width; column += size {
-		column := min(column, width-size)
+	products := values[points*valuesSize:]
+	k.run(entry, &strided{
+		dst:     rows{&weights[0], plane, size},
+		src:     rows{&matrix[0], plane, size},
+		coef:    rows{&t.weigh[0], points * entry, 0},
+		outputs: points, sources: m, steps: plane / size,
+	})
+	for next := 0; next < width; next += size {
+		column := min(next, width-size) // the last vector may overlap the one before
 		for class := range 3 {
-			k.run(entry, strided{
-				rows{&values[class*t.cosets*valuesStep], valuesStep, size}, rows{&src[class*width+column], 3 * width, stride},
-				rows{&t.spread[class][0], largeGroup * entry, 0}, t.cosets, (m + 2 - class) / 3, sources,
+			k.run(entry, &strided{
+				dst:     rows{&values[class*t.cosets*valuesSize], valuesSize, size},
+				src:     rows{&src[class*width+column], 3 * width, stride},
+				coef:    rows{&t.spread[class][0], largeGroup * entry, 0},
+				outputs: t.cosets, sources: (m + 2 - class) / 3, steps: sources,
 			})
 		}
-		fourier3(k.set, &k.entry(k.power(-cubeRoot))[0], &values[0], t.cosets*valuesStep)
-		k.run(1, strided{
-			rows{&products[0], size, productsStep}, rows{&values[0], size, valuesStep},
-			rows{&weights[0], outputs, plane}, outputs, sources, points,
+		fourier3(k.set, &k.entry(k.power(-cubeRoot))[0], &values[0], t.cosets*valuesSize)
+		k.run(1, &strided{
+			dst:     rows{&products[0], size, productsSize},
+			src:     rows{&values[0], size, valuesSize},
+			coef:    rows{&weights[0], outputs, plane},
+			outputs: outputs, sources: sources, steps: points,
 		})
-		fourier3(k.set, &k.entry(k.power(cubeRoot))[0], &products[0], t.cosets*productsStep)
+		fourier3(k.set, &k.entry(k.power(cubeRoot))[0], &products[0], t.cosets*productsSize)
 		for class := range 3 {
-			k.run(entry, strided{
-				rows{&dst[class*width+column], 3 * width, stride}, rows{&products[class*t.cosets*productsStep], productsStep, size},
-				rows{&t.gather[class][0], smallGroup * entry, 0}, (m + 2 - class) / 3, t.cosets, outputs,
+			k.run(entry, &strided{
+				dst:     rows{&dst[class*width+column], 3 * width, stride},
+				src:     rows{&products[class*t.cosets*productsSize], productsSize, size},
+				coef:    rows{&t.gather[class][0], smallGroup * entry, 0},
+				outputs: (m + 2 - class) / 3, sources: t.cosets, steps: outputs,
 			})
 		}
 	}
 }
-
-const planeUnit = 64
 
 // PlaneSize returns the room that Mul takes for a plane of so many elements.
-func PlaneSize(elements int) int { return (elements + planeUnit - 1) &^ (planeUnit - 1) }
-
-// Aligned returns n bytes that start a cache line.
-func Aligned(n int) []byte {
-	data := make([]byte, n+planeUnit)
-	return data[-uintptr(unsafe.Pointer(&data[0]))%planeUnit:][:n]
-}
-
-// strided is a series of steps, each a matrix times rows of one vector. The
-// matrix has a row for each source. The assembly reads it, so kernelgen repeats its layout.
-type strided struct {
-	dst, src, coef          rows
-	outputs, sources, steps int
-}
-
-// rows says where the first row of the first step is, and how far the next row and step are.
-type rows struct {
-	first     *byte
-	row, step int
-}
-
-// run takes the length of a coefficient: 1 for a symbol, and more for its entry.
-func (k *Kernels) run(coefSize int, p strided) {
-	for left := p.outputs; ; left -= largeGroup {
-		p.outputs = left
-		switch {
-		case coefSize == 1:
-			unprepared12(k.set, k.table(), &p)
-		case left > smallGroup:
-			prepared12(k.set, nil, &p)
-		default:
-			prepared6(k.set, nil, &p)
-		}
-		if left <= largeGroup {
-			return
-		}
-		p.dst.first = (*byte)(unsafe.Add(unsafe.Pointer(p.dst.first), largeGroup*p.dst.row))
-		p.coef.first = (*byte)(unsafe.Add(unsafe.Pointer(p.coef.first), largeGroup*coefSize))
-	}
-}
+func PlaneSize(elements int) int { return (elements + rowSize - 1) &^ (rowSize - 1) }

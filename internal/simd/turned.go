@@ -5,12 +5,6 @@ import (
 	"slices"
 )
 
-// A kernel keeps the sums of a small or a large group of outputs in registers.
-const (
-	smallGroup = 6
-	largeGroup = 12
-)
-
 // Turned is a fixed matrix times rows, each of which is first turned: it starts
 // at some offset, and at its end goes on with its beginning times a symbol. The
 // kernel turns the rows as it reads them, and can copy them meanwhile.

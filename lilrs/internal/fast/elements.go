@@ -35,7 +35,8 @@ type elements struct {
 
 func newElements(ext *field.Extension) *elements {
 	m := ext.Degree()
-	e := &elements{ext: ext, base: ext.Base(), m: m, unit: lineSize, frobenius: make([][][]byte, m), planeMaps: make([][]byte, m)}
+	e := &elements{ext: ext, base: ext.Base(), m: m, unit: lineSize}
+	e.frobenius, e.planeMaps = make([][][]byte, m), make([][]byte, m)
 	if e.base.Kernel() == "plain" {
 		e.unit = 1
 	}

@@ -101,9 +101,10 @@ func (d *Decoder) canSpendDeviations(level int) bool {
 // more than could leave one solution.
 func (d *Decoder) nextBlock(columns []int, hasty bool) []int {
 	width := min(len(columns), blockWidth)
-	if hasty {
-		width = min(width, len(d.locator.free)-1)
-		if width > 1 && d.span(width-1) < d.span(width) && d.m < d.unit {
+	if enough := len(d.locator.free) - 1; hasty && enough < width {
+		width = enough
+		vectors := d.span(width) / d.unit
+		if d.m < d.unit && vectors > 2 && d.span(width-1) < d.span(width) {
 			width-- // the last column alone would take another step of the kernel
 		}
 	}

@@ -22,7 +22,7 @@ type receiver struct {
 	// If every shot fills a lane, the headers of several are inverted at once.
 	inLanes  bool
 	inverted [simd.Lanes]bool
-	inverses [simd.Lanes][simd.LaneSize * simd.LaneSize]byte
+	inverses simd.Inverses
 }
 
 // space is one shot's received space, beside its rows in the word.

@@ -39,7 +39,12 @@ func innerProducts() {
 		}
 		JMP(s.ref("test"))
 		s.label("step")
-		step(func(_ int, at Mem) Register { return s.load(at) })
+		step(func(row int, at Mem) Register {
+			if row >= height { // packets are too short for the processor to fetch ahead by itself
+				PREFETCHT0(at.Offset(4 * vectorSize))
+			}
+			return s.load(at)
+		})
 		ADDQ(U8(s.size()), offset)
 		SUBQ(U8(s.size()), left)
 		s.label("test")

@@ -8,6 +8,7 @@ import (
 
 // exchange16 works on a matrix of 16 columns in each lane of its rows, and takes
 // every pivot on the diagonal. The inverse of zero is zero, so such a pivot changes nothing.
+// A pivot's column records what multiple of its row each row has gained, which leaves the inverse.
 func exchange16() {
 	const n = 16
 	diagonal := constant("diagonal", n*n, func(i int) byte {
@@ -39,7 +40,8 @@ func exchange16() {
 			}
 		})
 
-		column, pivots, own, units, left := s.zeros(1)[0], s.zeros(vectorSize/s.size()), copyOf(dst), GP64(), copyOf(U32(n))
+		column, pivots := s.zeros(1)[0], s.zeros(vectorSize/s.size())
+		own, units, left := copyOf(dst), GP64(), copyOf(U32(n))
 		inColumn := func(row Register) Register {
 			v := s.vector()
 			VPSHUFB(column, row, v)

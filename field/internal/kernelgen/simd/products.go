@@ -53,7 +53,8 @@ func stridedProduct(name string, group int, prepared bool) {
 			var operands []operand
 			var columns []Register
 			for range count {
-				operands, columns = append(operands, s.operand(s.load(Mem{Base: source}))), append(columns, copyOf(factors))
+				operands = append(operands, s.operand(s.load(Mem{Base: source})))
+				columns = append(columns, copyOf(factors))
 				ADDQ(of("src", "row"), source)
 				ADDQ(of("coef", "row"), factors)
 			}

@@ -24,7 +24,8 @@ type turnedKernel struct {
 
 // turnedProduct takes two vectors at a time, which share the loads of the matrices, and then the last.
 func turnedProduct(group int, sets ...set) {
-	TEXT(fmt.Sprint("turned", group), NOSPLIT, "func(s uint8, p *"+turned+", dst [][]byte, src, copies *byte, add bool)")
+	const signature = "func(s uint8, p *" + turned + ", dst [][]byte, src, copies *byte, add bool)"
+	TEXT(fmt.Sprint("turned", group), NOSPLIT, signature)
 	bodies(sets, func(s set) {
 		length := Load(Dereference(Param("p")).Field("length"), GP64())
 		k := turnedKernel{s, group, copyOf(U32(0)), length, Load(Param("copies"), GP64())}
@@ -49,9 +50,10 @@ func (k turnedKernel) step(name string, vectors int) {
 	k.eachSource(name+"Source", Load(p.Field("sources"), GP64()), func(count int) {
 		scaled := make([][]Register, vectors) // by vector and source
 		for j := range count {
+			own := Mem{Base: record, Disp: j * recordSize}
 			for n := range scaled {
 				label := fmt.Sprintf("%sCopied%d%d%d", name, count, j, n)
-				scaled[n] = append(scaled[n], k.read(label, source, Mem{Base: record, Disp: j * recordSize}, n, vectors))
+				scaled[n] = append(scaled[n], k.read(label, source, own, n, vectors))
 			}
 			ADDQ(k.length, source)
 		}
