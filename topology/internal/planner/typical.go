@@ -42,6 +42,8 @@ type Outlook struct {
 	// link time of all retries for each codeword.
 	Retried      []float64
 	RetrySeconds float64
+	// sampled counts the codewords of the sample, if there was one.
+	sampled int
 }
 
 // Typical predicts a run in the usual period.
@@ -86,6 +88,7 @@ func (p *Planner) Typical(code *lilrs.Code, r Run) (o Outlook) {
 		}
 	}
 	o.addRetries(r, v, p.Sinks)
+	o.sampled = v.codewords
 	return o
 }
 

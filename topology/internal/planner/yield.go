@@ -19,11 +19,11 @@ type Yield struct {
 	IsSafe bool
 }
 
-// oftenFails is a share of failures from which a sample meets enough of them to see what repair does.
-const oftenFails = 0.1
+// enoughFailures are those that a sample must meet to show what repair does.
+const enoughFailures = 16
 
 // sampledTolerances are failure rates of first attempts that only a sample can show to be safe.
-var sampledTolerances = []float64{oftenFails, 0.3, 0.6, 0.9, 0.999}
+var sampledTolerances = []float64{0.01, 0.03, 0.1, 0.3, 0.6, 0.9, 0.999}
 
 // Ladder returns the codes that may deliver most in all the usual periods of some planners. Each carries the
 // most among those whose first attempts fail no more often than a tolerance, which rises as far as repair may allow.
@@ -35,8 +35,7 @@ func Ladder(planners []*Planner, r Request, run Run) (codes []*lilrs.Code) {
 			attempts = min(attempts, p.freshAttempts(run))
 		}
 		credited := math.Pow(SafeFailure, 1/float64(attempts))
-		tolerances = slices.Concat(tolerances, sampledTolerances,
-			[]float64{min(credited, rareFailure), min(credited, 0.01), credited})
+		tolerances = slices.Concat(tolerances, sampledTolerances, []float64{min(credited, rareFailure), credited})
 	}
 	s := search{Request: r, planners: planners, damages: (*Planner).usualDamages}
 	shapes := r.shapes(slices.Min(planners[0].Cuts()))
@@ -127,7 +126,7 @@ func (p *Planner) Yield(code *lilrs.Code, r Run) Yield {
 	y := Yield{RetrySeconds: o.RetrySeconds, IsSafe: true}
 	for _, c := range o.Sinks {
 		y.Failure, y.Lost = max(y.Failure, c.Failure), max(y.Lost, c.Lost)
-		isCredible := c.Failure >= oftenFails || afterRetries(c.Failure) <= SafeFailure
+		isCredible := c.Failure*float64(o.sampled) >= enoughFailures || afterRetries(c.Failure) <= SafeFailure
 		y.IsSafe = y.IsSafe && c.Lost <= SafeFailure && isCredible
 	}
 	return y
