@@ -47,6 +47,8 @@ type Point struct {
 	// Limit says that Y is only an upper limit. Such a point gets an open
 	// triangle and no line.
 	Limit bool
+	// Saturated puts a roof over the marker, for a run whose queue grows without end.
+	Saturated bool
 	// Bare leaves out the marker.
 	Bare bool
 	// Radius is that of the marker; zero is the usual one.
@@ -153,7 +155,10 @@ func legend(c *Canvas, charts []Chart, top, width float64) float64 {
 			s = s.withDefaults(i)
 			keys = add(keys, Key{Name: s.Name, Color: s.Color, Line: s.Line, Marker: s.Marker})
 			if slices.ContainsFunc(s.Points, func(p Point) bool { return p.Limit && ch.Y.Shows(p.Y) }) {
-				limits = []Key{{Name: "upper limit", Color: Grey, Marker: limitMark}}
+				limits = add(limits, Key{Name: "upper limit", Color: Grey, Marker: limitMark})
+			}
+			if slices.ContainsFunc(s.Points, func(p Point) bool { return p.Saturated && ch.Y.Shows(p.Y) }) {
+				limits = add(limits, Key{Name: "saturated", Color: Ink, Marker: saturatedMark})
 			}
 		}
 		for i, r := range ch.Regions {

@@ -17,6 +17,8 @@ const (
 	OpenDiamond
 	// limitMark points down, towards where the value lies.
 	limitMark
+	// saturatedMark is a roof over another marker.
+	saturatedMark
 )
 
 const markerRadius = 3.5
@@ -45,6 +47,8 @@ func (c *Canvas) Mark(marker Marker, at XY, r float64, color Color, tip string) 
 		c.Line(outline, from(-1, -1), from(1, 1), at, from(-1, 1), from(1, -1))
 	case Plus:
 		c.Line(outline, from(-1.3, 0), from(1.3, 0), at, from(0, -1.3), from(0, 1.3))
+	case saturatedMark:
+		c.Line(outline, from(-1.5, -1.3), from(0, -2.8), from(1.5, -1.3))
 	case limitMark:
 		c.Polygon(outline, from(-1.3, 0), from(1.3, 0), from(0, 2.2))
 	}

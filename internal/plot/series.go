@@ -82,6 +82,9 @@ func (t curve) drawPoint(c *Canvas, p Point, at XY, x, y *scale) {
 		c.errorBar(XY{x.pixel(p.Left), at.Y}, XY{x.pixel(p.Right), at.Y}, XY{0, 3}, t.Color)
 	}
 	c.Mark(marker, at, cmp.Or(p.Radius, markerRadius), t.Color, p.Tip)
+	if p.Saturated {
+		c.Mark(saturatedMark, at, markerRadius, Ink, "")
+	}
 }
 
 // errorBar ends in strokes that reach that far to each side.

@@ -80,8 +80,14 @@ func TestARunIsSaturatedIfItsQueueGrows(t *testing.T) {
 func TestASchemeThatCannotCarryTheLoadIsSaturated(t *testing.T) {
 	t.Chdir(t.TempDir())
 	rows := compared(t, "line --set links.*.rate=10Mbit --set arrivals=poisson --set load=7Mbit --attack r=inject:3 "+
-		"--schemes llrs,lilrs --codewords 20")
+		"--schemes llrs,lilrs --codewords 20 --out out")
 	assert.True(t, *rows["llrs"].Saturated, "10 of 16 packets are 6.2 Mbit/s")
 	assert.False(t, *rows["lilrs"].Saturated)
 	assert.InEpsilon(t, 7e6/8, *rows["lilrs"].Goodput, 1e-6)
+	multishot(t, "", strings.Fields("plot out --x scheme --y latency_p50_seconds --out latency.svg")...)
+	for _, name := range []string{"out/compare.svg", "out/plots/t/latency.svg", "latency.svg"} {
+		figure, err := os.ReadFile(name)
+		require.NoError(t, err)
+		assert.Contains(t, string(figure), "saturated", name)
+	}
 }

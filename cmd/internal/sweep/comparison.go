@@ -169,6 +169,9 @@ func (r *Result) comparisonFigure(title string, rows []Row) plot.Panels {
 	if len(r.Grid) > 1 {
 		figure.Note += " Markers that tie stand side by side."
 	}
+	if slices.ContainsFunc(rows, Row.isSaturated) {
+		figure.Note += " " + saturatedNote
+	}
 	if slices.ContainsFunc(rows, Row.isUnpaced) {
 		figure.Note += " " + unpacedNote
 	}

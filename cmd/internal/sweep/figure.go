@@ -50,6 +50,9 @@ func (f Figure) Chart(dir string) (chart plot.Chart, notes []string, err error) 
 	} else {
 		chart, own, err = f.ofColumns(s, along)
 	}
+	if slices.Contains(s.distinct("saturated"), "true") {
+		own = append(own, "a saturated run is offered more than the network carries, so its latency grows with its length")
+	}
 	if slices.Contains(s.distinct("machine_bound"), "true") {
 		own = append(own, "the machine, and not the network, set the goodput and latency of some points")
 	}
@@ -69,6 +72,7 @@ func (f Figure) ofColumns(s *sheet, along int) (chart plot.Chart, notes []string
 	for i, row := range s.rows {
 		p := ys[i]
 		p.X, p.Left, p.Right = xs[i].Y, xs[i].Low, xs[i].High
+		p.Saturated = s.cell(row, "saturated") == "true"
 		marks[i] = mark{row[:len(s.grid)], p}
 		if !x.Shows(p.X) || !y.Shows(p.Y) {
 			missing++

@@ -99,7 +99,7 @@ func (r *Result) chart(rows []Row, y plot.Axis, height func(Row) plot.Point) plo
 	marks := make([]mark, len(rows))
 	for i, row := range rows {
 		p := height(row)
-		p.X = places[(row.Point-1)%len(places)]
+		p.X, p.Saturated = places[(row.Point-1)%len(places)], row.isSaturated()
 		marks[i] = mark{r.Grid.Values(row.Point - 1), p}
 	}
 	return r.Grid.chart(x, y, 0, plot.SideBySide, marks)
