@@ -39,7 +39,7 @@ func startProcesses(ctx context.Context, configs []*nodeconfig.Config, program s
 	cores, order, addresses := runtime.GOMAXPROCS(0), sinksFirst(configs), daemon.Addresses{}
 	// With more threads than cores, the nodes would only take turns spinning.
 	share := share{threads: max(1, cores/len(configs)), crowd: len(configs) / cores}
-	share.isFlatOut = configs[0].Pace == nil && !configs[0].BelowQUIC && !configs[0].Live
+	share.isFlatOut = configs[0].Pace == nil && !configs[0].BelowQUIC
 	// Only a few nodes start and shake hands at once. If all did, each would wait so
 	// long for a core that QUIC would keep repeating itself.
 	started := 0

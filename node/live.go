@@ -47,8 +47,9 @@ func (l *liveSupply) settled() int { return l.first }
 func (l *liveSupply) close() error { return l.runner.Close() }
 
 func (l *liveSupply) forget(b batch) {
-	if b.count > 0 {
-		clear(l.blocks[b.first-l.first:][:b.count])
+	for i := b.first - l.first; i < b.first-l.first+b.count; i++ {
+		conduit.Recycle(l.blocks[i])
+		l.blocks[i] = nil
 	}
 	for len(l.blocks) > 0 && l.blocks[0] == nil {
 		l.first, l.blocks = l.first+1, l.blocks[1:]

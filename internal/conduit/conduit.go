@@ -88,7 +88,7 @@ func read(r io.Reader) (number int64, blocks [][]byte, err error) {
 		return 0, nil, err
 	}
 	for _, length := range lengths {
-		block := make([]byte, length)
+		block := NewBlock(int(length))
 		if _, err := io.ReadFull(r, block); err != nil {
 			return 0, nil, err
 		}

@@ -11,7 +11,7 @@ import (
 
 // A live pass takes up to liveBatchTime of codewords that are waiting, so that its signature costs little.
 const (
-	liveBatchTime    = 8 * time.Millisecond
+	liveBatchTime    = 16 * time.Millisecond
 	mostLiveInFlight = 4096
 	// One in liveSample codewords is sketched, which takes about as much room as the journals.
 	liveSample = 128

@@ -158,6 +158,7 @@ func (o *outlet) deliver(ended func()) {
 		default:
 			o.writeDatagrams(c)
 		}
+		conduit.Recycle(c.payload)
 		if o.end != nil {
 			ended()
 		}

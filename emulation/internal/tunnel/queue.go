@@ -3,6 +3,8 @@ package tunnel
 import (
 	"sync"
 	"time"
+
+	"github.com/multishot-net/multishot/internal/conduit"
 )
 
 // A queue packs the application's data into blocks, one for each codeword, until the source takes them.
@@ -48,7 +50,7 @@ func (q *queue) open(now time.Time) *block {
 	if q.room() > 0 {
 		q.last().isFull, q.last().changed = true, now
 	}
-	q.blocks = append(q.blocks, &block{record: &record{opened: now}, data: make([]byte, 0, q.payload)})
+	q.blocks = append(q.blocks, &block{record: &record{opened: now}, data: conduit.NewBlock(q.payload)[:0]})
 	q.changed.Broadcast()
 	return q.last()
 }

@@ -282,7 +282,13 @@ func (t *Tunnel) feed(source io.ReadWriter) (err error) {
 			offer.Blocks, number = append(offer.Blocks, b.data), number+1
 			_ = binary.Write(sizes, binary.BigEndian, uint32(b.bytes))
 		}
-		if offer.Write(source) != nil || len(blocks) == 0 || conduit.AwaitAsking(source) != nil {
+		if offer.Write(source) != nil || len(blocks) == 0 {
+			return nil
+		}
+		for _, data := range offer.Blocks {
+			conduit.Recycle(data)
+		}
+		if conduit.AwaitAsking(source) != nil {
 			return nil
 		}
 	}
