@@ -67,7 +67,7 @@ func (t *Tunnel) outcome() (*Outcome, error) {
 	}
 	if t.isAtLimit {
 		out.Shortfalls = append(out.Shortfalls, fmt.Sprintf(
-			"the tunnel ended at its limit of %s; start it again, or let longer codewords wait with --flush",
+			"the tunnel ended at its limit of %s; start it again, and raise --flush for fewer codewords",
 			human.Plural(t.MostCodewords, "codeword")))
 	}
 	return out, err

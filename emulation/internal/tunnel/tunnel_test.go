@@ -2,14 +2,21 @@ package tunnel
 
 import (
 	"bytes"
+	"io"
 	"math/rand/v2"
+	"net"
 	"slices"
+	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/multishot-net/multishot/internal/conduit"
+	"github.com/multishot-net/multishot/internal/rundir"
+	"github.com/multishot-net/multishot/topology"
 )
 
 type collector [][]byte
@@ -114,4 +121,35 @@ func TestABlockLeavesWhenFullOrFlushed(t *testing.T) {
 		expect("\x00\x0812345678", 40*time.Millisecond, 40*time.Millisecond)
 		assert.Equal(t, []int64{7, 1}, []int64{q.received, q.dropped})
 	})
+}
+
+func TestATunnelEndsInOrderAtItsLimit(t *testing.T) {
+	network := &topology.Topology{
+		Nodes: []topology.Node{{Name: "s", Role: topology.Source}, {Name: "t", Role: topology.Sink}},
+		Links: []topology.Link{{From: "s", To: "t"}},
+	}
+	var out strings.Builder
+	tunnel, err := Open(Config{
+		Listen: Standard, To: map[string]string{"t": Standard}, Stdin: strings.NewReader("aaabbbccc"), Stdout: &out,
+		Dir: rundir.Dir(t.TempDir()), Topology: network, Payload: 3, Batch: 1, MostCodewords: 2,
+	})
+	require.NoError(t, err)
+	defer tunnel.Close()
+	source, toSource := net.Pipe()
+	sink, toSink := net.Pipe()
+	tunnel.Start(map[string]io.ReadWriteCloser{"s": toSource, "t": toSink})
+	for number := 0; ; number++ {
+		require.NoError(t, conduit.Ask(source))
+		offer, err := conduit.ReadOffer(source)
+		require.NoError(t, err)
+		if offer.Blocks == nil {
+			break
+		}
+		require.NoError(t, conduit.Outcome{Codeword: number, Payload: offer.Blocks[0]}.Write(sink))
+	}
+	require.NoError(t, sink.Close())
+	outcome, err := tunnel.Finish()
+	require.NoError(t, err)
+	assert.Equal(t, "aaabbb", out.String())
+	assert.Contains(t, strings.Join(outcome.Shortfalls, "\n"), "limit of 2 codewords")
 }
