@@ -32,7 +32,8 @@ func (l lab) tunnelTable() table {
 			value: always(l.addedLatency), baseline: limit(0.002),
 		},
 		{
-			name: "1,200-byte datagrams at 200 Mbit/s: those that both sinks deliver, to those sent", unit: unit{"", 1}, atLeast: 1,
+			name: "1,200-byte datagrams at 200 Mbit/s: those that both sinks deliver, to those sent",
+			unit: unit{"", 1}, atLeast: 1,
 			value: always(l.floodDelivered), baseline: limit(floodDatagrams),
 		},
 		{

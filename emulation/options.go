@@ -78,8 +78,8 @@ func (o Options) checkRun(t *topology.Topology) error {
 	case o.Interval < 0 || o.Interval > 0 && o.IntervalLines == nil:
 		return errors.New("Options.Interval cannot be negative, and needs Options.IntervalLines")
 	case o.Interval > 0 && o.Virtual && t != nil && t.Timing().Offered == 0:
-		return errors.New("no link has a rate and there is no load, so on the virtual clock no interval has a goodput; " +
-			"give one of those, or leave out --interval")
+		return errors.New("no link has a rate and there is no load, so on the virtual clock no interval " +
+			"has a goodput; give one of those, or leave out --interval")
 	}
 	for name := range o.Attacks {
 		isNamedRelay := func(n topology.Node) bool { return n.Name == name && n.Role == topology.Relay }

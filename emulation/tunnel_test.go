@@ -101,7 +101,8 @@ func TestDatagramsKeepTheirBoundariesUnderAttack(t *testing.T) {
 		assert.Equal(t, total, r.PayloadBytes)
 		assert.Equal(t, int64(r.Codewords)*56556-total, r.Padding.Bytes)
 		for _, sink := range r.Sinks {
-			assert.EqualValues(t, []int64{7, 0, total}, []int64{sink.Datagrams.Delivered, sink.Datagrams.Lost, sink.DeliveredBytes})
+			assert.EqualValues(t, []int64{7, 0, total},
+				[]int64{sink.Datagrams.Delivered, sink.Datagrams.Lost, sink.DeliveredBytes})
 			assert.Positive(t, sink.Insertions)
 		}
 		assert.False(t, r.Interrupted)
@@ -152,7 +153,8 @@ func TestEveryDatagramIsDeliveredLostOrDropped(t *testing.T) {
 	sink := r.Sinks["t"]
 	assert.EqualValues(t, sent, r.Datagrams.Received)
 	assert.EqualValues(t, sent-r.Codewords, r.Datagrams.Dropped)
-	assert.EqualValues(t, []int{sink.Decoded, sink.Failed + sink.Wrong}, []int{int(sink.Datagrams.Delivered), int(sink.Datagrams.Lost)})
+	assert.EqualValues(t, []int{sink.Decoded, sink.Failed + sink.Wrong},
+		[]int{int(sink.Datagrams.Delivered), int(sink.Datagrams.Lost)})
 	assert.Positive(t, min(r.Datagrams.Dropped, sink.Datagrams.Lost, sink.Datagrams.Delivered))
 	// 4 shots of 8 packets of 144 bytes.
 	assert.GreaterOrEqual(t, r.Seconds, float64(r.Codewords)*4*8*144*8/8e6, "the link is never overloaded")
@@ -173,7 +175,8 @@ func TestAPipeArrivesInOrderOrEndsAtItsLoss(t *testing.T) {
 	assert.True(t, content == repaired.String())
 	assert.Nil(t, r.Datagrams)
 
-	r = throughPipe(t, parse(t, lossy, "links.1.loss=0", "links.1.outage={from: {codeword: 7}, until: {codeword: 8}}"), strings.NewReader(content), &cut)
+	network := parse(t, lossy, "links.1.loss=0", "links.1.outage={from: {codeword: 7}, until: {codeword: 8}}")
+	r = throughPipe(t, network, strings.NewReader(content), &cut)
 	assert.ErrorIs(t, r.err, emulation.ErrIncomplete)
 	assert.True(t, content[:7*smallPayload] == cut.String(), "%d bytes came", cut.Len())
 }
@@ -208,7 +211,9 @@ func TestAStalledReaderStopsTheWriterAndNoNode(t *testing.T) {
 func TestQUICRunsThroughTheAttackedButterfly(t *testing.T) {
 	public, private, err := ed25519.GenerateKey(nil)
 	require.NoError(t, err)
-	template := &x509.Certificate{SerialNumber: big.NewInt(1), DNSNames: []string{"echo"}, NotAfter: time.Now().Add(time.Hour)}
+	template := &x509.Certificate{
+		SerialNumber: big.NewInt(1), DNSNames: []string{"echo"}, NotAfter: time.Now().Add(time.Hour),
+	}
 	der, err := x509.CreateCertificate(nil, template, template, public, private)
 	require.NoError(t, err)
 	certificate, err := x509.ParseCertificate(der)
@@ -266,7 +271,8 @@ func TestADurationIsNetworkTime(t *testing.T) {
 		assert.EqualValues(t, r.Codewords*smallPayload, r.PayloadBytes)
 		assert.Equal(t, run(t, text, virtual(r.Codewords), sets...).read(t, "codewords.csv"), r.read(t, "codewords.csv"))
 	}
-	repairing := run(t, text, emulation.Options{Virtual: true, Duration: time.Second}, "links.1.loss=40%", "retries=3", "repair=incremental")
+	repairing := run(t, text, emulation.Options{Virtual: true, Duration: time.Second},
+		"links.1.loss=40%", "retries=3", "repair=incremental")
 	assert.Less(t, repairing.Codewords, 210, "repairs take their time from new codewords")
 	assert.InDelta(t, 1, repairing.Seconds, 0.05)
 

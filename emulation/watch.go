@@ -39,7 +39,9 @@ type fleet interface {
 const progressInterval = 250 * time.Millisecond
 
 // watchStored is watch for a run that is not a tunnel, whose intervals come from its journals.
-func (o Options) watchStored(ctx context.Context, nodes fleet, network *provision.Network) (interrupted bool, err error) {
+func (o Options) watchStored(
+	ctx context.Context, nodes fleet, network *provision.Network,
+) (interrupted bool, err error) {
 	if o.Interval == 0 {
 		return watch(ctx, nodes, network, o.Progress), nil
 	}

@@ -143,9 +143,10 @@ type liveOutlet struct {
 func (*liveOutlet) open() error                                     { return nil }
 func (*liveOutlet) begin(*wire.Pass) error                          { return nil }
 func (*liveOutlet) sent(int) lilrs.Word                             { return nil }
-func (*liveOutlet) verify(block coding.Block) (coding.Block, error) { return block, nil } // its tag has
-func (o *liveOutlet) has(codeword int) bool                         { return codeword < o.settled || o.decoded[codeword] }
-func (o *liveOutlet) close() (rundir.Delivery, error)               { return rundir.Delivery{}, o.runner.Close() }
+func (*liveOutlet) verify(block coding.Block) (coding.Block, error) { return block, nil } // the tag is enough
+
+func (o *liveOutlet) has(codeword int) bool           { return codeword < o.settled || o.decoded[codeword] }
+func (o *liveOutlet) close() (rundir.Delivery, error) { return rundir.Delivery{}, o.runner.Close() }
 
 func (o *liveOutlet) put(block coding.Block) error {
 	o.decoded[block.Number] = true

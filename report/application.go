@@ -50,22 +50,26 @@ func (s *Summary) padding() string {
 		return ""
 	}
 	return fmt.Sprintf("Padding took %s of the codewords' room (%s), so the links carried %s more than full ones need.",
-		human.Percent(s.Padding.Share), human.Bytes(s.Padding.Bytes), human.Percent(float64(s.Padding.Bytes)/float64(s.PayloadBytes)))
+		human.Percent(s.Padding.Share), human.Bytes(s.Padding.Bytes),
+		human.Percent(float64(s.Padding.Bytes)/float64(s.PayloadBytes)))
 }
 
 const socketToSocket = "Latency is from socket to socket. Missing datagrams were lost, or dropped at the queue."
 
 // datagramCells are the columns of both tables.
 func (s *Summary) datagramCells(d *SinkDatagrams) []pageCell {
-	var missing string
+	var missing, median, high string
+	if l := d.Latency; l != nil {
+		median, high = human.Seconds(l.P50), human.Seconds(l.P99)
+	}
 	if received := s.Datagrams.Received; received > 0 {
 		missing = human.Percent(1 - float64(d.Delivered)/float64(received))
 	}
 	return []pageCell{
 		numberCell("Delivered", human.Count(d.Delivered)), numberCell("Lost", human.Count(d.Lost)),
 		numberCell("Missing", missing),
-		numberCell("Median latency", optional("", d.Latency, func(l Percentiles) string { return human.Seconds(l.P50) })),
-		numberCell("99th percentile", optional("", d.Latency, func(l Percentiles) string { return human.Seconds(l.P99) })),
+		numberCell("Median latency", median),
+		numberCell("99th percentile", high),
 	}
 }
 

@@ -39,7 +39,7 @@ func (d *draft) checkFlush() {
 		return
 	}
 	if period := d.Timing().Period; period > d.flush.Seconds() {
-		d.note("a codeword takes %s on the slowest link, which is longer than the flush of %v, so data may wait that long",
+		d.note("a codeword takes %s on the slowest link, which is longer than the flush of %v, so data waits longer",
 			human.Seconds(period), *d.flush)
 	}
 }

@@ -55,7 +55,8 @@ func TestIperfGetsItsServersReportAndAgreesWithTheSummary(t *testing.T) {
 	t.Parallel()
 	f := newFolder(t)
 	to := f.startServer("iperf -u -s -B 127.0.0.1 -p %d -w 2M")
-	tunnel, port := f.startTunnel("out", fmt.Sprint(to), "--set links.*.rate=50Mbit --set links.7.outage.from.codeword=10 --set links.7.outage.until.codeword=13")
+	const outage = "--set links.7.outage.from.codeword=10 --set links.7.outage.until.codeword=13"
+	tunnel, port := f.startTunnel("out", fmt.Sprint(to), "--set links.*.rate=50Mbit "+outage)
 	printed := f.run("iperf -u -c 127.0.0.1 -b 5M -l 1200 -n 720000 -p "+port, 0).stdout.String()
 	tunnel.signal(syscall.SIGTERM).expect(0)
 
@@ -141,7 +142,8 @@ func TestAPipesDataHasStandardOutputToItself(t *testing.T) {
 
 	p = f.shell("yes | { "+tunnel+"--in-process; echo status $? >&2; } | head -n 1", 0)
 	assert.Regexp(t, `(?s)closed its pipe.*status 0`, p.stderr.String())
-	assert.Contains(t, f.shell("multishot run line --in-process --input - <input", 0).stderr.String(), "multishot tunnel")
+	p = f.shell("multishot run line --in-process --input - <input", 0)
+	assert.Contains(t, p.stderr.String(), "multishot tunnel")
 }
 
 func TestASecondInterruptStopsATunnelAtOnce(t *testing.T) {
@@ -159,7 +161,8 @@ func TestASecondInterruptStopsATunnelAtOnce(t *testing.T) {
 		defer close(ended)
 		_ = tunnel.command.Wait()
 	}()
-	require.Eventually(t, func() bool { return tunnel.command.Process.Signal(os.Interrupt) != nil }, time.Minute, 300*time.Millisecond)
+	hasEnded := func() bool { return tunnel.command.Process.Signal(os.Interrupt) != nil }
+	require.Eventually(t, hasEnded, time.Minute, 300*time.Millisecond)
 	<-ended
 	assert.Equal(t, "signal: interrupt", tunnel.command.ProcessState.String())
 }

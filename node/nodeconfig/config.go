@@ -222,7 +222,7 @@ func (c *Config) check() error {
 		{(role == topology.Source) != (len(c.Incoming) == 0) && !c.IsUnused(), "a source has no incoming links, and every other node has some"},
 		{role == topology.Sink && len(c.Outgoing) > 0, "a sink has no outgoing links"},
 		{role == topology.Source && len(c.Outgoing) == 0, "a source needs an outgoing link"},
-		{(role == topology.Relay || c.Live) != (c.Payload == nil), "a source and a sink have a payload, and a relay or a live node has none"},
+		{(role == topology.Relay || c.Live) != (c.Payload == nil), "a source and a sink have a payload unless live, and a relay has none"},
 		{c.Payload != nil && c.Payload.Size < 0, "payload.size is negative"},
 		{c.Payload != nil && c.Payload.Duration < 0, "payload.duration is negative"},
 		{c.Payload != nil && c.Payload.File != "" && (c.Payload.Size != 0 || c.Payload.Seed != 0), "payload has a file, or a size and a seed, not both"},

@@ -50,7 +50,8 @@ docs/concepts.md has the other words.`,
 func newRoot() *cobra.Command {
 	root := bareRoot()
 	addGroup(root, "Networks:",
-		newRunCommand(), newTunnelCommand(), newPlanCommand(), newImportCommand(), newTopologiesCommand(), newSchemaCommand())
+		newRunCommand(), newTunnelCommand(), newPlanCommand(), newImportCommand(),
+		newTopologiesCommand(), newSchemaCommand())
 	addGroup(root, "Studies:", sweepCommand(), compareCommand(), plotCommand(), explainCommand(), inspectCommand())
 	addGroup(root, "Nodes by hand, on hosts or in containers:", nodeCommands()...)
 	addGroup(root, "Codes:", codecCommands()...)

@@ -86,7 +86,8 @@ func (r *singleRun) run(command *cobra.Command, arg string, tunnel *emulation.Tu
 	introduce(command, t)
 	noteUnusedPlugins(command, options.Plugins, t.Nodes)
 	if options.Input == "-" {
-		fmt.Fprintln(command.ErrOrStderr(), "Waiting for the end of the input. To send it as it comes, use multishot tunnel.")
+		fmt.Fprintln(command.ErrOrStderr(),
+			"Waiting for the end of the input. To send it as it comes, use multishot tunnel.")
 	}
 	progress := render.NewRunProgress(command.ErrOrStderr())
 	if tunnel == nil && interval == 0 {
@@ -102,7 +103,7 @@ func (r *singleRun) run(command *cobra.Command, arg string, tunnel *emulation.Tu
 		_ = os.Remove(options.Dir) // it stays if it holds logs
 	}
 	if summary != nil && !r.asJSON && !r.workload.quiet { // the topology's notes were printed before the run
-		summary.Notes = slices.DeleteFunc(summary.Notes, func(note string) bool { return slices.Contains(t.Notes, note) })
+		summary.Notes = slices.DeleteFunc(summary.Notes, func(n string) bool { return slices.Contains(t.Notes, n) })
 	}
 	return conclude(command, summary, options.Dir, r.asJSON, err)
 }

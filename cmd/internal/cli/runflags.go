@@ -91,7 +91,8 @@ func (f *runFlags) addWorkload(command *cobra.Command) {
 // addRunning adds the flags of every command that runs a network.
 func (f *runFlags) addRunning(command *cobra.Command) {
 	f.command = command
-	command.Flags().Var(&f.duration, "duration", "offer new data for this `TIME`, like 30s; in network time if the run is paced")
+	command.Flags().Var(&f.duration, "duration",
+		"offer new data for this `TIME`, like 30s; in network time if the run is paced")
 	command.Flags().BoolVar(&f.quiet, "quiet", false, "print no progress and no notes on standard error")
 	command.Flags().BoolVar(&f.inProcess, "in-process", false, "run all nodes in this process, on links in memory: the same outcomes, faster")
 	f.clock = realClock

@@ -44,7 +44,7 @@ and 3 if a pipe did not arrive whole.`,
 			case err != nil:
 				return badInput(err)
 			case listen == "":
-				return badInput(errors.New("say where the traffic comes from: --listen PORT, HOST:PORT, or - for a pipe"))
+				return badInput(errors.New("say where the traffic comes from: --listen PORT, or - for a pipe"))
 			}
 			tunnel := &emulation.Tunnel{
 				Listen: listen, To: destinations, Stdout: command.OutOrStdout(), Flush: time.Duration(flush),

@@ -36,9 +36,10 @@ type followedSink struct {
 // Follow names the journals, which need not exist yet.
 func (j *Journals) Follow(dir rundir.Dir, t *topology.Topology) {
 	for _, node := range t.Nodes {
-		if node.Role == topology.Source {
+		switch node.Role {
+		case topology.Source:
 			j.source = dir.TailJournal(node.Name)
-		} else if node.Role == topology.Sink {
+		case topology.Sink:
 			j.sinks = append(j.sinks, &followedSink{name: node.Name, journal: dir.TailJournal(node.Name)})
 		}
 	}

@@ -49,7 +49,8 @@ func (t *Tally) Latency() *report.Percentiles {
 		return min(sorted[i], t.most)
 	}
 	return &report.Percentiles{
-		P50: nearestRank(50), P90: nearestRank(90), P99: nearestRank(99), Max: t.most, Mean: t.sum / float64(t.Delivered),
+		P50: nearestRank(50), P90: nearestRank(90), P99: nearestRank(99),
+		Max: t.most, Mean: t.sum / float64(t.Delivered),
 	}
 }
 

@@ -21,10 +21,10 @@ const (
 func (n *Network) chooseLive(w Workload) error {
 	switch {
 	case w.Input != "" || w.Size != 0 || w.Codewords != 0:
-		return refuse(errors.New("a tunnel carries the application's data, so it takes no input, size or number of codewords"))
+		return refuse(errors.New("a tunnel carries the application's data, and takes no input, size or codewords"))
 	case !coding.Tagged(n.Code):
-		return refuse(fmt.Errorf("a message of this code holds %d bytes, too few for the tag that verifies what a tunnel "+
-			"delivers; raise code.s", coding.PayloadSize(n.Code)))
+		return refuse(fmt.Errorf("a message of this code holds %d bytes, too few for the tag that verifies "+
+			"what a tunnel delivers; raise code.s", coding.PayloadSize(n.Code)))
 	}
 	n.isLive = true
 	return n.chooseKeys()

@@ -62,7 +62,7 @@ func (n *Network) Choose(ctx context.Context, w Workload, dir rundir.Dir) (err e
 	case w.IsLive:
 		return n.chooseLive(w)
 	case w.Duration > 0 && (w.Input != "" || w.Size > 0 || w.Codewords > 0):
-		return refuse(errors.New("a duration is for generated data, in place of an input, a size or a number of codewords"))
+		return refuse(errors.New("a duration is for generated data, in place of an input, a size or codewords"))
 	case w.Duration > 0 && n.Virtual && n.Timing.Offered == 0:
 		return refuse(errors.New("no link has a rate and there is no load, so on the virtual clock no time passes; " +
 			"give one of those, or --codewords in place of --duration"))

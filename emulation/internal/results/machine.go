@@ -117,7 +117,7 @@ func (r *Run) machineNotes(s *report.Summary) (notes []string) {
 	const bound = "This machine, and not the network, set the pace"
 	switch {
 	case s.MachineBound && r.Tunnel != nil:
-		notes = append(notes, bound+", so the drops and the latency are not the network's. Send less, or try --in-process.")
+		notes = append(notes, bound+", so drops and latency are not the network's. Send less, or try --in-process.")
 	case r.Tunnel != nil && r.timing.Offered == 0:
 		notes = append(notes, "No link has a rate, so the latency includes this machine's time for each hop.")
 	case s.MachineBound && r.timing.Offered == 0:
@@ -152,7 +152,8 @@ func (r *Run) latencyNotes(s *report.Summary) (notes []string) {
 	for _, name := range r.sinks() {
 		lag, latency := r.delivery(name).Lag, s.Sinks[name].Latency
 		if lag != nil && latency != nil && lag.Mean > noticedLatency && lag.Mean.Seconds() > noticedShare*latency.Mean {
-			notes = append(notes, fmt.Sprintf("Decoding and this machine's lateness added %s to the mean latency of %q%s.",
+			notes = append(notes, fmt.Sprintf(
+				"Decoding and this machine's lateness added %s to the mean latency of %q%s.",
 				human.Seconds(lag.Mean.Seconds()), name, advice))
 		}
 	}

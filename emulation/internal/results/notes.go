@@ -30,7 +30,8 @@ func (r *Run) notes(s *report.Summary) (notes []string, repeatable bool) {
 	if !repeatable {
 		chance = append(chance, "So the same seed may give another codewords.csv.")
 	}
-	return append([]string{}, slices.Concat(r.machineNotes(s), shorten(planned), chance, r.caveats(s), r.lengthNotes(), r.Manifest.Notes)...), repeatable
+	notes = slices.Concat(r.machineNotes(s), shorten(planned), chance, r.caveats(s), r.lengthNotes(), r.Manifest.Notes)
+	return append([]string{}, notes...), repeatable
 }
 
 func (r *Run) nodeNotes() (planned, died []string) {

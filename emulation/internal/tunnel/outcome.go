@@ -47,13 +47,15 @@ func (t *Tunnel) outcome() (*Outcome, error) {
 	for _, o := range t.outlets {
 		if d := out.Datagrams; d != nil {
 			out.Sinks[o.sink] = &report.SinkDatagrams{
-				Delivered: o.total.Delivered, Lost: d.Received - d.Dropped - o.total.Delivered, Latency: o.total.Latency(),
+				Delivered: o.total.Delivered, Lost: d.Received - d.Dropped - o.total.Delivered,
+				Latency: o.total.Latency(),
 			}
 		}
 		switch written := human.Plural(o.total.Bytes, "byte"); {
 		case o.destination == nil:
 		case errors.Is(o.end, syscall.EPIPE):
-			out.Notes = append(out.Notes, fmt.Sprintf("The reader of sink %q closed its pipe, after about %s.", o.sink, written))
+			out.Notes = append(out.Notes,
+				fmt.Sprintf("The reader of sink %q closed its pipe, after about %s.", o.sink, written))
 		case o.end == nil && t.isPipe() && !t.queue.isSpent():
 			out.Shortfalls = append(out.Shortfalls, fmt.Sprintf("the source ended before its input, after %s", written))
 		case errors.Is(o.end, errLost):

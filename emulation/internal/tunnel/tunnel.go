@@ -166,7 +166,7 @@ func (t *Tunnel) Start(ends map[string]io.ReadWriteCloser) {
 	source := t.Topology.Order()[0]
 	t.carrying.Go(func() {
 		defer ends[source].Close()
-		defer t.queue.close()
+		defer t.Stop()
 		t.feedErr = t.feed(ends[source])
 	})
 	for _, o := range t.outlets {
