@@ -3,6 +3,7 @@ package topology
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/multishot-net/multishot/internal/seed"
@@ -48,6 +49,8 @@ type contest struct {
 	placements []*placement
 	periods    []*planner.Planner
 	tried      map[trial]outcome
+	// leastWithRetries is the shortest delay of the codes whose median codeword needs a retry, or 0 without any.
+	leastWithRetries float64
 }
 
 type trial struct {
@@ -81,8 +84,10 @@ func (d *draft) holdContest(undrawn *Topology) *lilrs.Code {
 		d.refuseMaxLatency(request, c.hasSafeCode)
 		return nil
 	}
-	code := c.bestOnAverage(bounded)
+	code, goodput := c.bestOnAverage(bounded)
 	switch {
+	case goodput == 0 && c.leastWithRetries > d.MaxLatency.Seconds():
+		d.missMaxLatency(c.leastWithRetries, "most codewords need a whole repeat, which waits for the end of a batch")
 	case code == nil && d.MaxLatency > 0:
 		d.refuseMaxLatency(request, func(r planner.Request) bool { return c.withoutParity(r) != nil })
 	case code == nil:
@@ -238,12 +243,12 @@ func (c *contest) goodputIfSafe(code *lilrs.Code, toBeat float64) float64 {
 }
 
 // bestOnAverage also tries the codes that suit only some placements and periods.
-func (c *contest) bestOnAverage(r planner.Request) *lilrs.Code {
+func (c *contest) bestOnAverage(r planner.Request) (best *lilrs.Code, goodput float64) {
 	codes := c.withoutParity(r)
 	for i := 0; c.contest.Parity && i < len(c.periods); i++ {
 		codes = append(codes, c.withParity(r, c.periods[i:i+1])...)
 	}
-	code, _ := c.best(codes, nil, func(code *lilrs.Code, toBeat float64) (mean float64) {
+	return c.best(codes, nil, func(code *lilrs.Code, toBeat float64) (mean float64) {
 		most, left := c.mostGoodput(code), 1.0
 		for _, p := range c.placements {
 			if mean+left*most <= toBeat {
@@ -253,7 +258,6 @@ func (c *contest) bestOnAverage(r planner.Request) *lilrs.Code {
 		}
 		return mean
 	})
-	return code
 }
 
 // best scores the codes that could carry most first, and stops at one that cannot win. A handicap may be nil.
@@ -329,12 +333,23 @@ func (c *contest) try(p *placement, code *lilrs.Code, isBrief bool) outcome {
 	for _, period := range p.periods {
 		y := period.Yield(code, run)
 		o.lost, o.isSafe = max(o.lost, y.Lost), o.isSafe && y.IsSafe
-		// The planned latency is that of first attempts, so the median codeword must not need another.
-		isMedianLate := c.MaxLatency > 0 && 1-y.Failure <= (1-y.Lost)/2
-		if y.Lost < 1-nextToNothing && !isMedianLate {
+		if y.Lost < 1-nextToNothing && c.isInTime(m, y) {
 			o.goodput += m.score(y.Lost, y.RetrySeconds) / float64(len(p.periods))
 		}
 	}
 	c.tried[key] = o
 	return o
+}
+
+// isInTime adds all retries to the planned latency, which is a first attempt's, if the median codeword needs any.
+func (c *contest) isInTime(m *timeModel, y planner.Yield) bool {
+	if c.MaxLatency == 0 || 1-y.Failure > (1-y.Lost)/2 {
+		return true
+	}
+	delay := math.Inf(1) // whole repeats wait for the end of a batch
+	if c.Incremental {
+		delay = m.delay() + float64(c.Retries)*m.repairGap()*m.traffic.Interval
+	}
+	c.leastWithRetries = min(cmp.Or(c.leastWithRetries, delay), delay)
+	return delay <= c.MaxLatency.Seconds()
 }

@@ -103,10 +103,8 @@ func (d *draft) checkMaxLatency() {
 func (d *draft) refuseMaxLatency(r planner.Request, finds func(planner.Request) bool) {
 	const closeEnough = 1.0005
 	w, low, high := d.newStopwatch(), d.MaxLatency.Seconds(), maxWait.Seconds()
-	d.missesMaxLatency = true
 	if !finds(w.within(r, high)) {
-		d.root.Key("max_latency").Fail("is %v, but no code carries the load, so latency grows without end; lower the load",
-			d.MaxLatency)
+		d.missMaxLatency(math.Inf(1), "no code carries the load, so latency grows without end; lower the load")
 		return
 	}
 	for high > closeEnough*low {
@@ -116,8 +114,17 @@ func (d *draft) refuseMaxLatency(r planner.Request, finds func(planner.Request) 
 			low = middle
 		}
 	}
-	d.root.Key("max_latency").Fail("is %v, but the least that a code meets is %s, for its fill and median latency; raise it",
-		d.MaxLatency, roundedUp(high))
+	d.missMaxLatency(high, "")
+}
+
+// missMaxLatency names the least seconds that a code meets, or why they are infinite.
+func (d *draft) missMaxLatency(least float64, whyInfinite string) {
+	why := whyInfinite
+	if !math.IsInf(least, 1) {
+		why = "the least that a code meets is " + roundedUp(least) + ", for its fill and median latency; raise it"
+	}
+	d.missesMaxLatency = true
+	d.root.Key("max_latency").Fail("is %v, but %s", d.MaxLatency, why)
 }
 
 // checkGivenCodesLatency holds a code that leaves the planner no choice against max_latency.

@@ -116,3 +116,15 @@ func TestAStudyLeavesAPointEmptyWhereNoCodeMeetsMaxLatency(t *testing.T) {
 	assert.Equal(t, exitBadInput, allEmpty.status)
 	assert.Contains(t, allEmpty.stderr, "the least that a code meets")
 }
+
+func TestMaxLatencyCountsTheRetriesThatMostCodewordsNeed(t *testing.T) {
+	t.Chdir(t.TempDir())
+	// The adversary spoils most of plain routing's first attempts.
+	const study = "compare butterfly --set links.*.rate=10Mbit --vary max_latency=25ms,100ms --schemes routing " +
+		"--clock virtual --codewords 100 --repeats 1"
+	rows := printedRows[sweep.Comparison](t, strings.Fields(study)...)
+	tight, loose := rows[0], rows[len(rows)-1]
+	assert.Contains(t, tight.WhyEmpty, "the least that a code meets")
+	assert.Greater(t, *loose.Latency+*loose.Fill, 0.025)
+	assert.Less(t, *loose.Latency+*loose.Fill, 0.1)
+}
