@@ -48,7 +48,7 @@ func (c *Canvas) Mark(marker Marker, at XY, r float64, color Color, tip string) 
 	case Plus:
 		c.Line(outline, from(-1.3, 0), from(1.3, 0), at, from(0, -1.3), from(0, 1.3))
 	case saturatedMark:
-		c.Line(outline, from(-1.5, -1.3), from(0, -2.8), from(1.5, -1.3))
+		c.Line(outline, from(-1.5, 0.75), from(0, -0.75), from(1.5, 0.75))
 	case limitMark:
 		c.Polygon(outline, from(-1.3, 0), from(1.3, 0), from(0, 2.2))
 	}

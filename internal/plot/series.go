@@ -83,7 +83,7 @@ func (t curve) drawPoint(c *Canvas, p Point, at XY, x, y *scale) {
 	}
 	c.Mark(marker, at, cmp.Or(p.Radius, markerRadius), t.Color, p.Tip)
 	if p.Saturated {
-		c.Mark(saturatedMark, at, markerRadius, Ink, "")
+		c.Mark(saturatedMark, XY{at.X, at.Y - 2*markerRadius}, markerRadius, Ink, "")
 	}
 }
 

@@ -190,7 +190,7 @@ func spansDecades(chart plot.Chart) bool {
 			}
 		}
 	}
-	return high > 30*low
+	return high > 10*low
 }
 
 // worstSinks keeps one row of each point.
