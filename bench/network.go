@@ -45,6 +45,13 @@ var (
 	}
 )
 
+var withIdlePlugin = emulation.Options{Codewords: quicCodewords, Plugins: map[string][]string{"idle": {"python3", "-c", `
+import json, sys
+sys.stdin.readline()
+for line in sys.stdin:
+    print(json.dumps({"packets": json.loads(line)["packets"]}), flush=True)
+`}}}
+
 func (l lab) networkTable() table {
 	overQUIC, inProcess := emulation.Options{Codewords: quicCodewords}, emulation.Options{Codewords: memoryCodewords, InProcess: true}
 	return table{title: "The attacked butterfly, on all cores", rounds: 7, rows: []row{
@@ -64,6 +71,10 @@ func (l lab) networkTable() table {
 			name: "virtual clock: codewords per second, to those flat out", unit: perSecond, atLeast: 0.8,
 			value:    l.butterfly(emulation.Options{Codewords: memoryCodewords, Virtual: true}, codewordRate, modelled...),
 			baseline: l.butterfly(inProcess, codewordRate),
+		},
+		{
+			name: "a Python plugin that changes nothing: shots per second", unit: perSecond, atLeast: 1,
+			value: l.butterfly(withIdlePlugin, shotRate, "nodes.c.attack={kind: plugin, name: idle}"), baseline: limit(2000),
 		},
 	}}
 }
@@ -111,6 +122,7 @@ type figure func(outcome) float64
 
 func goodput(o outcome) float64       { return o.Sinks["t1"].GoodputBytesPerSecond }
 func codewordRate(o outcome) float64  { return float64(o.Codewords) / o.whole.Seconds() }
+func shotRate(o outcome) float64      { return float64(o.Codewords*len(o.Code.Nt)) / o.Seconds }
 func processorRate(o outcome) float64 { return float64(o.Codewords) / o.processor.Seconds() }
 func readyTime(o outcome) float64     { return o.ready.Seconds() }
 func wholeTime(o outcome) float64     { return o.whole.Seconds() }

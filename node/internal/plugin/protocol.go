@@ -1,6 +1,8 @@
 package plugin
 
 import (
+	"bytes"
+	"encoding/base64"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -78,7 +80,10 @@ func (s *Setup) longestAnswer() int {
 
 // parseAnswer refuses all that a relay could not send.
 func (s *Setup) parseAnswer(line []byte, shot int) (a Answer, err error) {
-	if err := json.Unmarshal(line, &a); err != nil {
+	if a.Packets = parsePlainAnswer(line); a.Packets == nil {
+		err = json.Unmarshal(line, &a)
+	}
+	if err != nil {
 		return a, fmt.Errorf("it printed %s, which is not an answer (%s); print anything else to standard error",
 			excerpt(line), describe(err))
 	}
@@ -100,6 +105,31 @@ func (s *Setup) parseAnswer(line []byte, shot int) (a Answer, err error) {
 		return a, fmt.Errorf("it answered with too many packets: %d, where the limit is %d", total, MostPackets)
 	}
 	return a, s.checkPackets(a.Packets, shot, "of its answer")
+}
+
+// parsePlainAnswer reads the usual answer several times as fast as package json, and returns nil for any other.
+func parsePlainAnswer(line []byte) (packets [][]byte) {
+	isPlain := true
+	skip := func(token string) (isThere bool) {
+		line, isThere = bytes.CutPrefix(bytes.TrimLeft(line, " "), []byte(token))
+		return isThere
+	}
+	if !skip(`{"packets":`) || !skip("[") {
+		return nil
+	}
+	for isFirst := true; isPlain && (isFirst || skip(",")); isFirst = false {
+		var text []byte
+		if !skip(`"`) {
+			return nil
+		}
+		text, line, isPlain = bytes.Cut(line, []byte(`"`))
+		packet, err := base64.StdEncoding.AppendDecode(nil, text)
+		packets, isPlain = append(packets, packet), isPlain && err == nil
+	}
+	if !isPlain || !skip("]") || !skip("}") || len(line) > 0 {
+		return nil
+	}
+	return packets
 }
 
 func (s *Setup) checkLink(to string, packets [][]byte, shot int) error {
