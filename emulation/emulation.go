@@ -88,7 +88,7 @@ func Run(ctx context.Context, t *topology.Topology, o Options) (summary *report.
 	} else {
 		live.Start(ends)
 		defer context.AfterFunc(ctx, live.Stop)()
-		watch(context.WithoutCancel(ctx), nodes, network, o.Progress)
+		run.Interrupted = watch(context.WithoutCancel(ctx), nodes, network, o.Progress)
 		run.Tunnel, watchErr = live.Finish()
 		run.Manifest.PayloadBytes = run.Tunnel.Bytes
 	}

@@ -61,3 +61,10 @@ func TestBadPluginKeysAreNamed(t *testing.T) {
 		assert.ErrorContains(t, err, want)
 	}
 }
+
+func TestThePluginSampleStillLoads(t *testing.T) {
+	sample := mustLoad(t, "testdata/format-3-plugin.yaml")
+	want := Attack{Kind: Plugin, Name: "mine", Dimensions: 1, Probability: 1, Options: `{"step":2,"label":"7","shares":[0.5,1]}`}
+	assert.Equal(t, &want, sample.Nodes[1].Plugin())
+	assert.Equal(t, Check{Symbols: 4, SecretPerRun: true}, sample.Check)
+}

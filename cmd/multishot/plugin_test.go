@@ -24,10 +24,17 @@ func TestTheAdaptiveExampleStrikesHarderWithEachRetry(t *testing.T) {
 	f := folderWithExamples(t)
 	const flags = "butterfly --set 'nodes.c.attack={kind: plugin, name: x, dimensions: 4}' --retries 2 --codewords 2 "
 	assert.Contains(t, f.shell("multishot run "+flags, 2).stderr.String(), "add --plugin x=COMMAND")
-	f.shell("multishot run "+flags+"--plugin 'x=python3 adaptive.py' --out first", 0)
+	first := f.shell("multishot run "+flags+"--plugin 'x=python3 adaptive.py' --out first", 0)
+	assert.Contains(t, first.stderr.String(), "multishot explain first --plugin 'x=python3 adaptive.py'")
 	assert.Contains(t, f.read("first/codewords.csv"), "t1,0,1,16,16,failed\nt1,0,2,20,20,failed\nt1,0,3,24,24,failed\n")
 	f.shell(f.summary("first").Command+" --out second", 0)
 	assert.Equal(t, f.read("first/codewords.csv"), f.read("second/codewords.csv"))
+
+	assert.Contains(t, f.run("multishot explain first", 2).stderr.String(), "add --plugin x=COMMAND")
+	explained := f.shell("multishot explain first --plugin 'x=python3 adaptive.py'", 0).stdout.String()
+	assert.Contains(t, explained, "100% of the insertions are from the attack at c")
+	assert.Contains(t, explained, "Codeword 0 at t1: failed in attempt 3, with 24 insertions and 24 deletions.")
+	assert.Contains(t, f.read("first/explain-0-t1.svg"), "attack: +24 insertions")
 
 	commands := f.shell("multishot prepare "+flags+"--plugin 'x=python3 adaptive.py' --out net", 0).stdout.String()
 	assert.Contains(t, f.run("multishot relay net/c.yaml", 2).stderr.String(), "add --plugin x=COMMAND")

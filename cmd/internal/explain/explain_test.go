@@ -39,9 +39,9 @@ nodes: {s: {role: source}, a: {}, b: {}, t: {role: sink}}
 links: [{from: s, to: a, capacity: 8}, {from: a, to: b, capacity: 8}, {from: b, to: t, capacity: 8}]
 `
 
-func parse(t *testing.T, text string, sets ...string) *topology.Topology {
+func twoHopsWith(t *testing.T, sets ...string) *topology.Topology {
 	t.Helper()
-	network, err := topology.Parse("test.yaml", []byte(text), topology.Options{Set: sets})
+	network, err := topology.Parse("test.yaml", []byte(twoHops), topology.Options{Set: sets})
 	require.NoError(t, err)
 	return network
 }
@@ -76,7 +76,7 @@ func TestEachCauseIsFoundWhereItWasPut(t *testing.T) {
 		"attack a 2 2, check b -2 0":   {inject, "check.at=relays", "recoding=false", "links.*.capacity=4"},
 		"outage ab 0 8, repair t 0 -8": {"links.1.outage={from: {codeword: 1}, until: {codeword: 2}}", "retries=1", "repair=incremental"},
 	} {
-		r := emulate(t, parse(t, twoHops, sets...), emulation.Options{Codewords: 2, Capture: true})
+		r := emulate(t, twoHopsWith(t, sets...), emulation.Options{Codewords: 2, Capture: true})
 		assert.Equal(t, want, brief(explainOne(t, r, 1)))
 		r.Summary.Repeatable = false
 		assert.Equal(t, want, brief(explainOne(t, r, 1)), "from the capture")
@@ -85,7 +85,7 @@ func TestEachCauseIsFoundWhereItWasPut(t *testing.T) {
 
 // Over GF(2) a square mix of 4 packets is regular with chance 0.31.
 func TestSingularMixesAreRanked(t *testing.T) {
-	r := emulate(t, parse(t, twoHops, "code={q: 2, m: 16, s: 4, shots: 1, nt: 4, k: 4}", "links.*.capacity=64", "links.1.capacity=4"),
+	r := emulate(t, twoHopsWith(t, "code={q: 2, m: 16, s: 4, shots: 1, nt: 4, k: 4}", "links.*.capacity=64", "links.1.capacity=4"),
 		emulation.Options{Codewords: 300})
 	failures, err := r.Failures(t.Context())
 	require.NoError(t, err)
@@ -122,13 +122,13 @@ func (starve) Tamper(s *node.Shot) { s.Packets = s.Packets[:3] }
 
 func TestARunThatCannotBeSentAgainNeedsACapture(t *testing.T) {
 	o := emulation.Options{Codewords: 1, Attacks: map[string]node.Attack{"a": starve{}}}
-	_, err := emulate(t, parse(t, twoHops), o).Explain(t.Context(), []int{0}, nil)
+	_, err := emulate(t, twoHopsWith(t), o).Explain(t.Context(), []int{0}, nil)
 	require.ErrorContains(t, err, "written in Go")
 	require.ErrorContains(t, err, "run it with --capture")
 	o.Capture = true
-	assert.Equal(t, "attack a 0 2", brief(explainOne(t, emulate(t, parse(t, twoHops), o), 0)))
+	assert.Equal(t, "attack a 0 2", brief(explainOne(t, emulate(t, twoHopsWith(t), o), 0)))
 
-	r := emulate(t, parse(t, twoHops), emulation.Options{Codewords: 1})
+	r := emulate(t, twoHopsWith(t), emulation.Options{Codewords: 1})
 	rows, err := os.ReadFile(r.path("codewords.csv"))
 	require.NoError(t, err)
 	require.NoError(t, os.WriteFile(r.path("codewords.csv"), bytes.Replace(rows, []byte("1,0,0,"), []byte("1,0,1,"), 1), 0o600))
@@ -137,7 +137,7 @@ func TestARunThatCannotBeSentAgainNeedsACapture(t *testing.T) {
 }
 
 func TestARunOfSomeDurationIsSentAgain(t *testing.T) {
-	network := parse(t, twoHops, "links.*.rate=1Mbit", "links.*.loss=30%", "retries=2", "repair=incremental")
+	network := twoHopsWith(t, "links.*.rate=1Mbit", "links.*.loss=30%", "retries=2", "repair=incremental")
 	r := emulate(t, network, emulation.Options{Duration: time.Second})
 	assert.Equal(t, r.Summary.Codewords-1, explainOne(t, r, r.Summary.Codewords-1).Codeword)
 }

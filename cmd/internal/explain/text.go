@@ -61,7 +61,11 @@ func DescribeRanking(totals []Total) (lines []string) {
 		share := func(count int) string { return human.Percent(float64(count) / float64(sum)) }
 		rest := sum
 		for _, total := range ranked[:min(len(ranked), most)] {
-			lines = append(lines, fmt.Sprintf("%6s of the %s are from %s", share(part.of(total)), part.name, total.Describe()))
+			cause := total.Describe()
+			if total.Kind != watch.Loss {
+				cause = "from " + cause
+			}
+			lines = append(lines, fmt.Sprintf("%6s of the %s are %s", share(part.of(total)), part.name, cause))
 			rest -= part.of(total)
 		}
 		if rest > 0 {
@@ -121,7 +125,8 @@ func (r *Run) Describe(x Explanation) (lines []string) {
 }
 
 func (r *Run) describeRegion(x Explanation) string {
-	switch hasFailed := x.Outcome != report.Decoded; {
+	const unique = "That is inside the unique region but not the guaranteed one. Most random errors are corrected there"
+	switch {
 	case x.Region == "guaranteed":
 		return "That is inside the guaranteed region, where any errors are corrected."
 	case x.Region == "none":
@@ -130,10 +135,10 @@ func (r *Run) describeRegion(x Explanation) string {
 		return "That is inside the " + x.Region + " region, but radius: half keeps the sink to the guaranteed one."
 	case x.Region == "list":
 		return "That is inside only the list region, which takes the list decoder and a short list."
-	case hasFailed:
-		return "That is inside the unique region but not the guaranteed one. Most random errors are corrected there; these were not."
+	case x.Outcome != report.Decoded:
+		return unique + "; these were not."
 	}
-	return "That is inside the unique region but not the guaranteed one. Most random errors are corrected there."
+	return unique + "."
 }
 
 func (r *Run) describeLargestK(x Explanation) string {

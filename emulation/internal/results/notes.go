@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/multishot-net/multishot/internal/human"
 	"github.com/multishot-net/multishot/internal/rundir"
@@ -38,7 +39,8 @@ func (r *Run) nodeNotes() (planned, died []string) {
 	for _, node := range r.Topology.Nodes {
 		switch last := r.Reports[node.Name]; {
 		case last.End == rundir.Died:
-			died = append(died, fmt.Sprintf("%q died (%s); its counts may be too low.", node.Name, last.Error))
+			cause, _, _ := strings.Cut(last.Error, "\n")
+			died = append(died, fmt.Sprintf("%q died (%s); its counts may be too low.", node.Name, cause))
 		case last.End == rundir.Unreported:
 			died = append(died, fmt.Sprintf("%q left no report. Its links have only its neighbours' counts, "+
 				"and none of what was lost on the way to it.", node.Name))
