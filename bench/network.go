@@ -45,12 +45,14 @@ var (
 	}
 )
 
-var withIdlePlugin = emulation.Options{Codewords: quicCodewords, Plugins: map[string][]string{"idle": {"python3", "-c", `
+var withIdlePlugin = emulation.Options{Codewords: quicCodewords, Plugins: map[string][]string{"idle": {
+	"python3", "-c", `
 import json, sys
 sys.stdin.readline()
 for line in sys.stdin:
     print(json.dumps({"packets": json.loads(line)["packets"]}), flush=True)
-`}}}
+`,
+}}}
 
 func (l lab) networkTable() table {
 	overQUIC, inProcess := emulation.Options{Codewords: quicCodewords}, emulation.Options{Codewords: memoryCodewords, InProcess: true}
@@ -74,7 +76,8 @@ func (l lab) networkTable() table {
 		},
 		{
 			name: "a Python plugin that changes nothing: shots per second", unit: perSecond, atLeast: 1,
-			value: l.butterfly(withIdlePlugin, shotRate, "nodes.c.attack={kind: plugin, name: idle}"), baseline: limit(2000),
+			value:    l.butterfly(withIdlePlugin, shotRate, "nodes.c.attack={kind: plugin, name: idle}"),
+			baseline: limit(2000),
 		},
 	}}
 }

@@ -53,7 +53,8 @@ func (p *plugged) start() (err error) {
 		setup.Outgoing = append(setup.Outgoing, plugin.Link{To: out.Link.To, Capacity: out.Link.Capacity})
 	}
 	errorFile := c.Results.Node(c.Node.Name, rundir.PluginLogFile)
-	p.process, err = plugin.Start(c.Plugins[p.attack.Name], setup, cmp.Or(c.PluginDeadline, c.ReceiveDeadline), errorFile)
+	deadline := cmp.Or(c.PluginDeadline, c.ReceiveDeadline)
+	p.process, err = plugin.Start(c.Plugins[p.attack.Name], setup, deadline, errorFile)
 	return p.blame(err, "")
 }
 

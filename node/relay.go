@@ -24,7 +24,9 @@ type relay struct {
 	received  wire.Bundle
 }
 
-func newRelay(stopped context.Context, s *stream, ls *links.Links, check *coding.Check, pluggedIn Attack) (*relay, error) {
+func newRelay(
+	stopped context.Context, s *stream, ls *links.Links, check *coding.Check, pluggedIn Attack,
+) (*relay, error) {
 	if pluggedIn != nil && s.config.Node.Plugin() != nil {
 		return nil, errors.New("it has a plugin, and so cannot run a Go attack too")
 	}

@@ -96,7 +96,9 @@ func (p page) drawNetwork() *networkDrawing {
 
 // WriteMarkedNetwork draws a run's network as SVG, in grey but for some places. A mark
 // is lines of text, under a link's two ends, or under a node's name and an empty one.
-func WriteMarkedNetwork(w io.Writer, title string, s *Summary, t *topology.Topology, marks map[[2]string][]string) error {
+func WriteMarkedNetwork(
+	w io.Writer, title string, s *Summary, t *topology.Topology, marks map[[2]string][]string,
+) error {
 	const plain, marked = plot.Grey, plot.Vermilion
 	d := page{Summary: s, Topology: t}.drawNetwork()
 	d.Title, d.Note, d.Legends = title, "", d.Legends[:1]

@@ -128,7 +128,8 @@ var attackKeys = setting.Keys[Attack]{
 	},
 	momentKey("from", func(a *Attack) **Moment { return &a.From }).Since(2),
 	momentKey("until", func(a *Attack) **Moment { return &a.Until }).Since(2),
-	setting.OptionalKey("options", func(a *Attack) *string { return &a.Options }, decodeOptions, encodeOptions).Since(3),
+	setting.OptionalKey("options", func(a *Attack) *string { return &a.Options },
+		decodeOptions, encodeOptions).Since(3),
 }
 
 func decodeAttack(s setting.Value) (attack Attack) {

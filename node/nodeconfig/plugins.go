@@ -24,7 +24,8 @@ func (p Plugins) Check(node topology.Node) error {
 	}
 	if _, err := exec.LookPath(words[0]); err != nil {
 		return fmt.Errorf("the plugin %q of relay %q cannot start: %w; "+
-			"name its interpreter too, or give its path, as in 'python3 attack.py' or ./attack", attack.Name, node.Name, err)
+			"name its interpreter too, or give its path, as in 'python3 attack.py' or ./attack",
+			attack.Name, node.Name, err)
 	}
 	return nil
 }

@@ -86,7 +86,8 @@ func (m *merger) addPart(path string) error {
 
 func (m *merger) addInfo(part Info) error {
 	if m.info.Links == nil {
-		m.info.Code, m.info.CheckSymbols, m.info.SecretPerCodeword = part.Code, part.CheckSymbols, part.SecretPerCodeword
+		m.info.Code, m.info.CheckSymbols = part.Code, part.CheckSymbols
+		m.info.SecretPerCodeword = part.SecretPerCodeword
 	}
 	if m.info.Key == nil {
 		m.info.Key = part.Key

@@ -103,15 +103,16 @@ func (f *explainFlags) run(command *cobra.Command, dir string) error {
 	all = slices.DeleteFunc(all, func(x explain.Explanation) bool { return x.Codeword != codewords[0] })
 	for _, sink := range run.Sinks {
 		if !slices.ContainsFunc(all, func(x explain.Explanation) bool { return x.Sink == sink }) {
-			fmt.Fprintf(stderr, "Codeword %d has no row at %q, which was cut off or stopped before it.\n", codewords[0], sink)
+			fmt.Fprintf(stderr, "Codeword %d has no row at %q, which was cut off or stopped before it.\n",
+				codewords[0], sink)
 		}
 	}
 	if len(all) == 0 {
 		return errors.New("there is nothing to explain; the notes of the run's summary say how it ended")
 	}
 	if all[0].Inferred {
-		fmt.Fprintln(stderr, "Note: this is read from the capture, which holds only what arrived. The totals are exact, "+
-			"and what was lost, and why, is inferred.")
+		fmt.Fprintln(stderr, "Note: this is read from the capture, which holds only what arrived. "+
+			"The totals are exact, and what was lost, and why, is inferred.")
 	}
 	if err := f.print(command.OutOrStdout(), run, ranking, all); err != nil {
 		return statusError{err, exitBroken}
@@ -130,7 +131,8 @@ func (f *explainFlags) open(command *cobra.Command, dir string) (*explain.Run, e
 			f.codeword, human.Plural(run.Summary.Codewords, "codeword"))
 	}
 	if command.Flags().Changed("sink") {
-		at := slices.IndexFunc(run.Sinks, func(name string) bool { return strings.EqualFold(name, norm.NFC.String(f.sink)) })
+		isNamed := func(name string) bool { return strings.EqualFold(name, norm.NFC.String(f.sink)) }
+		at := slices.IndexFunc(run.Sinks, isNamed)
 		if at < 0 {
 			return nil, fmt.Errorf("the run has no sink %q; choose --sink from %s", f.sink, listNodes(run.Sinks))
 		}
@@ -179,7 +181,8 @@ func (f *explainFlags) print(w io.Writer, run *explain.Run, ranking *causeRankin
 	if ranking != nil {
 		heading := human.Plural(ranking.Failures, "codeword") + " failed. Over those failures:"
 		if ranking.Sampled < ranking.Failures {
-			heading = fmt.Sprintf("%s failed. In a sample of %d:", human.Plural(ranking.Failures, "codeword"), ranking.Sampled)
+			heading = fmt.Sprintf("%s failed. In a sample of %d:",
+				human.Plural(ranking.Failures, "codeword"), ranking.Sampled)
 		}
 		paragraphs = append(paragraphs, heading+"\n"+strings.Join(explain.DescribeRanking(ranking.Causes), "\n"))
 	}
@@ -187,7 +190,8 @@ func (f *explainFlags) print(w io.Writer, run *explain.Run, ranking *causeRankin
 		paragraphs = append(paragraphs, strings.Join(run.Describe(x), "\n"))
 	}
 	if len(all) > mostSinks {
-		paragraphs = append(paragraphs, "For the "+human.Plural(len(all)-mostSinks, "other sink")+", use --sink or --json.")
+		others := human.Plural(len(all)-mostSinks, "other sink")
+		paragraphs = append(paragraphs, "For the "+others+", use --sink or --json.")
 	}
 	_, err := fmt.Fprintln(w, strings.Join(paragraphs, "\n\n"))
 	return err

@@ -114,8 +114,9 @@ func (f inspectFlags) run(command *cobra.Command, path string) error {
 		return err
 	}
 	if f.ranks {
+		next := shell.Join([]string{"multishot", "explain", filepath.Dir(file.Name()), "--codeword", "N"})
 		fmt.Fprintln(command.ErrOrStderr(), "A rank counts foreign dimensions too, so a polluted shot can look whole. "+
-			"To tell them apart:", shell.Join([]string{"multishot", "explain", filepath.Dir(file.Name())}), "--codeword N")
+			"To tell them apart:", next)
 	}
 	if err == nil && survey.Flaw != nil {
 		err = fmt.Errorf("%w; the output covers the %d records before that", survey.Flaw, survey.Records)

@@ -103,7 +103,7 @@ write their results to DIR. "multishot merge DIR" then gives the summary.`,
 	}
 	p.add(command)
 	p.workload.plugins.add(command)
-	command.Flag("plugin").Usage = "print this with the command of each relay that has the plugin: `NAME=COMMAND` (repeatable)"
+	command.Flag("plugin").Usage = "add this to the commands of the relays that have it: `NAME=COMMAND` (repeatable)"
 	command.Flags().StringArrayVar(&given, "host", nil, "put a node on another host than loopback: `NODE=HOST[:PORT]` (repeatable)")
 	return command
 }

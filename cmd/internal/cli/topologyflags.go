@@ -69,7 +69,8 @@ func (f *topologyFlags) add(command *cobra.Command) {
 	flags.StringArrayVar(&f.given.Attributes, "attribute", nil, "read a link's key from a graph file's attribute: `KEY=NAME[:UNIT]`, such as delay=latency:ms, or delay= for none (repeatable)")
 	flags.BoolVar(&f.given.Prune, "prune", false, "keep only the links of a graph file that the sinks' max-flows need")
 	flags.Var(&f.capacity, "capacity", "give every edge `N` packets per shot (default: the file's, else by the rates, else 8)")
-	flags.StringArrayVar(&f.given.Attacks, "attack", nil, "make a relay an adversary: `NODE=KIND:DIMENSIONS`, such as Denver=inject:2, Denver=lag:300ms or Denver=plugin:NAME (repeatable)")
+	flags.StringArrayVar(&f.given.Attacks, "attack", nil, "make a relay an adversary: `NODE=KIND:DIMENSIONS`, "+
+		"such as Denver=inject:2, Denver=lag:300ms or Denver=plugin:NAME (repeatable)")
 
 	completeFlag(command, "decoder", decoderNames...)
 	completeFlag(command, "transport", "stream", "datagram")

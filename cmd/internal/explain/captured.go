@@ -38,9 +38,10 @@ func (r *Run) readCapture(ctx context.Context, e *evidence) error {
 	e.check, err = survey.NewCheck()
 	err = errors.Join(err, survey.Each(ctx, func(record capture.Record) {
 		link := survey.Links[record.Link]
-		visit := e.log.Visit(link.To, watch.Shot{Codeword: record.Codeword, Attempt: record.Attempt, Index: record.Shot})
-		if visit != nil {
-			visit.Incoming[link.From] = append(visit.Incoming[link.From], watch.Packet{Symbols: slices.Clone(record.Packet)})
+		shot := watch.Shot{Codeword: record.Codeword, Attempt: record.Attempt, Index: record.Shot}
+		if visit := e.log.Visit(link.To, shot); visit != nil {
+			packet := watch.Packet{Symbols: slices.Clone(record.Packet)}
+			visit.Incoming[link.From] = append(visit.Incoming[link.From], packet)
 		}
 	}))
 	if err != nil {
@@ -83,7 +84,8 @@ func (n *network) inferVisits(log *watch.Log, shots []watch.Shot) {
 
 func (n *network) isRepair(s watch.Shot) bool { return n.Topology.Incremental && s.Attempt > 1 }
 
-// completeBasis adds random dimensions for those of the source that never arrived anywhere. Its headers are the identity.
+// completeBasis adds random dimensions for those of the source that never arrived anywhere.
+// Its headers are the identity.
 func (n *network) completeBasis(sent [][]byte, shot int) [][]byte {
 	f, length, dimension := n.Code.Field(), n.Code.PacketLength(shot), n.Code.Dimension(shot)
 	rotated := func(rows [][]byte, by int) (turned [][]byte) {
@@ -126,8 +128,8 @@ func (n *network) mayBeAway(node topology.Node, s watch.Shot) bool {
 	stalls := func(a topology.Attack) bool { return a.Kind == topology.Stall && mayCover(a.From, a.Until, s) }
 	end := rundir.End(n.Summary.Nodes[node.Name].End)
 	hasLeft := end == rundir.Died || end == rundir.Unreported
-	return node.Role == topology.Relay &&
-		(hasLeft || node.Dies != nil && mayCover(node.Dies, node.Returns, s) || slices.ContainsFunc(node.Attacks, stalls))
+	mayBeDead := node.Dies != nil && mayCover(node.Dies, node.Returns, s)
+	return node.Role == topology.Relay && (hasLeft || mayBeDead || slices.ContainsFunc(node.Attacks, stalls))
 }
 
 // mayCover is true unless codewords' numbers rule it out. A repeat comes at some later time.

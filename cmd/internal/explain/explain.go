@@ -37,8 +37,8 @@ type Explanation struct {
 	LargestK int `json:"largest_k"`
 }
 
-// Explain returns an explanation for each of the codewords, whose numbers rise, at each of the Sinks that has a row for it.
-// It sends the run again if it can, and otherwise reads its capture.
+// Explain returns an explanation for each of the codewords, whose numbers rise, at each of the Sinks that has
+// a row for it. It sends the run again if it can, and otherwise reads its capture.
 func (r *Run) Explain(ctx context.Context, codewords []int, plugins nodeconfig.Plugins) ([]Explanation, error) {
 	rows, err := r.rowsOf(ctx, r.Dir, codewords)
 	if err != nil || len(rows) == 0 {
@@ -61,7 +61,8 @@ func (r *Run) Explain(ctx context.Context, codewords []int, plugins nodeconfig.P
 		}
 	}
 	if obstacle != nil && noCapture != nil {
-		return nil, fmt.Errorf("%s: %w, and it has no capture; run it with --capture, and explain that run", r.Dir, obstacle)
+		return nil, fmt.Errorf("%s: %w, and it has no capture; run it with --capture, and explain that run",
+			r.Dir, obstacle)
 	}
 	if obstacle != nil {
 		if err := r.readCapture(ctx, e); err != nil {
@@ -85,7 +86,7 @@ func (n *network) explainAll(ctx context.Context) (all []Explanation, err error)
 			}
 			x, word, isFound := n.explain(shots, sink, ways[sink], rows)
 			if !isFound {
-				return nil, fmt.Errorf("%s: the packets of codeword %d that reached %q do not give its row of codewords.csv",
+				return nil, fmt.Errorf("%[1]s: what reached %[3]q of codeword %[2]d does not give its row of codewords.csv",
 					n.Dir, codeword, sink)
 			}
 			x.Codeword = codeword
@@ -227,8 +228,8 @@ func (n *network) judge(x *Explanation, shots []history, word lilrs.Word) {
 	}
 	x.LargestK = max(0, packets-d.Insertions-d.Deletions)
 	if !n.Topology.HalfRadius {
-		guaranteed := x.LargestK
-		x.LargestK += sort.Search(packets-guaranteed, func(more int) bool { return !n.decodes(word, d, guaranteed+more+1) })
+		failsBeyond := func(more int) bool { return !n.decodes(word, d, x.LargestK+more+1) }
+		x.LargestK += sort.Search(packets-x.LargestK, failsBeyond)
 	}
 }
 

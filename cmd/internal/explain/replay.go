@@ -66,7 +66,8 @@ func (r *Run) sendAgain(ctx context.Context, e *evidence, plugins nodeconfig.Plu
 	isSame := func(again, stored row) bool {
 		return again.attempt == stored.attempt && again.outcome == stored.outcome && stored.allows(again.damage)
 	}
-	if !maps.EqualFunc(rows, e.rows, func(again, stored []row) bool { return slices.EqualFunc(again, stored, isSame) }) {
+	areSame := func(again, stored []row) bool { return slices.EqualFunc(again, stored, isSame) }
+	if !maps.EqualFunc(rows, e.rows, areSame) {
 		return errOtherRows
 	}
 	if check := r.Topology.Check; check.Symbols > 0 && check.SecretPerRun {

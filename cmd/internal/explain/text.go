@@ -52,7 +52,10 @@ func DescribeRanking(totals []Total) (lines []string) {
 	for _, part := range []struct {
 		name string
 		of   func(Total) int
-	}{{"deletions", func(t Total) int { return t.Deletions }}, {"insertions", func(t Total) int { return t.Insertions }}} {
+	}{
+		{"deletions", func(t Total) int { return t.Deletions }},
+		{"insertions", func(t Total) int { return t.Insertions }},
+	} {
 		ranked, sum := slices.DeleteFunc(slices.Clone(totals), func(t Total) bool { return part.of(t) == 0 }), 0
 		slices.SortStableFunc(ranked, func(a, b Total) int { return part.of(b) - part.of(a) })
 		for _, total := range ranked {
@@ -146,7 +149,8 @@ func (r *Run) describeLargestK(x Explanation) string {
 		return "No k would have decoded it."
 	}
 	own := strings.ReplaceAll(strings.Trim(fmt.Sprint(r.Topology.Code.K), "[]"), " ", ", ")
-	return fmt.Sprintf("With the same errors, the largest k that decodes it is %d; the run had k = %s.", x.LargestK, own)
+	return fmt.Sprintf("With the same errors, the largest k that decodes it is %d; the run had k = %s.",
+		x.LargestK, own)
 }
 
 // Draw writes the network as SVG, with the places of the causes marked.

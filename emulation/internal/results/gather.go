@@ -257,7 +257,8 @@ func (r *Run) outgoing(l topology.Link) rundir.Outgoing {
 		return r.Reports[l.From].Outgoing[l.To]
 	}
 	in := r.Reports[l.To].Incoming[l.From]
-	return rundir.Outgoing{Packets: in.Offered, FirstBytes: in.OfferedBytes, Traffic: rundir.Traffic{Wire: in.OfferedBytes}}
+	traffic := rundir.Traffic{Wire: in.OfferedBytes}
+	return rundir.Outgoing{Packets: in.Offered, FirstBytes: in.OfferedBytes, Traffic: traffic}
 }
 
 func (r *Run) link(l topology.Link) report.Link {
