@@ -26,7 +26,9 @@ func (d *draft) fitFlush(p *planner.Planner, request planner.Request, best *lilr
 	}
 	longest, allows := period(best.Params()), request.Allows
 	for bound := max(d.flush.Seconds(), longest/(1<<mostDoublings)); bound < longest; bound *= 2 {
-		request.Allows = func(shape lilrs.Params) bool { return period(shape) <= bound && (allows == nil || allows(shape)) }
+		request.Allows = func(shape lilrs.Params) bool {
+			return period(shape) <= bound && (allows == nil || allows(shape))
+		}
 		if shorter := p.Search(request).Best; shorter != nil {
 			return shorter
 		}

@@ -23,7 +23,9 @@ func TestMaxLatencyBoundsThePlannersChoice(t *testing.T) {
 		assert.Len(t, got.Code.Nt, shots, budget)
 	}
 	const delay, jitter = "links.*.delay=2ms", "links.*.jitter=1ms"
-	for _, sets := range [][]string{{"load=2Mbit"}, {"load=70%", "arrivals=poisson"}, {"hold=0", delay, jitter}} {
+	for _, sets := range [][]string{
+		{"load=2Mbit"}, {"load=70%", "arrivals=poisson"}, {"hold=0", delay, jitter},
+	} {
 		got, err := budgeted("30ms", append(sets, "code=")...)
 		require.NoError(t, err)
 		timing := got.Timing()

@@ -103,7 +103,8 @@ func TestCompareHasNoGoodputWithoutRates(t *testing.T) {
 
 func TestCompareShardsMergeIntoTheWhole(t *testing.T) {
 	t.Chdir(t.TempDir())
-	const command = "compare line --set links.*.rate=8Mbit --vary links.*.loss=0%,2% --vary code.s=4,8 --retries 0 --schemes routing+code,lilrs --codewords 5 --repeats 1 --clock virtual --out "
+	const command = "compare line --set links.*.rate=8Mbit --vary links.*.loss=0%,2% --vary code.s=4,8 " +
+		"--retries 0 --schemes routing+code,lilrs --codewords 5 --repeats 1 --clock virtual --out "
 	whole := multishot(t, "", strings.Fields(command+"whole")...)
 	require.Zero(t, whole.status, whole.stderr)
 	printedRows[sweep.Comparison](t, strings.Fields(command+"1 --shard 1/2")...)

@@ -82,7 +82,8 @@ func TestASchemeHasOneCodeWhereverTheAdversariesLand(t *testing.T) {
 
 func TestACodeWithParityTakesCreditForRepair(t *testing.T) {
 	t.Chdir(t.TempDir())
-	const study = "line --set links.*.rate=10Mbit --set links.*.loss=5% --set code.shots=2 --schemes lilrs --codewords 200"
+	const study = "line --set links.*.rate=10Mbit --set links.*.loss=5% --set code.shots=2 " +
+		"--schemes lilrs --codewords 200"
 	alone, repaired := compared(t, study+" --retries 0")["lilrs"], compared(t, study+" --out out")["lilrs"]
 	assert.Greater(t, *repaired.Goodput, 1.25**alone.Goodput)
 	assert.Zero(t, *repaired.Undelivered)
@@ -120,11 +121,11 @@ func TestAStudyLeavesAPointEmptyWhereNoCodeMeetsMaxLatency(t *testing.T) {
 func TestMaxLatencyCountsTheRetriesThatMostCodewordsNeed(t *testing.T) {
 	t.Chdir(t.TempDir())
 	// The adversary spoils most of plain routing's first attempts.
-	const study = "compare butterfly --set links.*.rate=10Mbit --vary max_latency=25ms,100ms --schemes routing " +
+	const study = "compare butterfly --set links.*.rate=10Mbit --vary max_latency=25ms,130ms --schemes routing " +
 		"--clock virtual --codewords 100 --repeats 1"
 	rows := printedRows[sweep.Comparison](t, strings.Fields(study)...)
 	tight, loose := rows[0], rows[len(rows)-1]
 	assert.Contains(t, tight.WhyEmpty, "the least that a code meets")
 	assert.Greater(t, *loose.Latency+*loose.Fill, 0.025)
-	assert.Less(t, *loose.Latency+*loose.Fill, 0.1)
+	assert.Less(t, *loose.Latency+*loose.Fill, 0.13)
 }

@@ -47,7 +47,8 @@ func TestASinkPaysForTheRepairsOfOneThatStarves(t *testing.T) {
 
 func TestAGoodputsIntervalEndsAtTheMaxFlow(t *testing.T) {
 	t.Chdir(t.TempDir())
-	const study = "sweep line --set links.*.rate=8Mbit --set code.k=64 --vary links.*.loss=0.2% --codewords 10 --repeats 2"
+	const study = "sweep line --set links.*.rate=8Mbit --set code.k=64 --vary links.*.loss=0.2% " +
+		"--codewords 10 --repeats 2"
 	row := printedRows[sweep.Row](t, strings.Fields(study+" --clock virtual")...)[0]
 	assert.InDelta(t, 1e6, *row.SustainedGoodput.High, 1)
 }
@@ -73,7 +74,8 @@ func TestARunIsSaturatedIfItsQueueGrows(t *testing.T) {
 		"load=50% --set links.*.loss=5% --set repair=incremental --retries 3": false,
 		"load=6Mbit" + slows: true, "load=4Mbit" + slows: false,
 	} {
-		assert.Equal(t, want, summaryOf(t, "line --codewords 100 --set links.*.rate=10Mbit --set "+flags).Saturated, flags)
+		got := summaryOf(t, "line --codewords 100 --set links.*.rate=10Mbit --set "+flags)
+		assert.Equal(t, want, got.Saturated, flags)
 	}
 }
 

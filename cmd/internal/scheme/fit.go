@@ -125,7 +125,8 @@ func (f *Fitter) network(settings []sweep.Setting) (*network, error) {
 	}
 	n.contest.Packets = []topology.Code{{Q: t.Code.Q, M: t.Code.M, S: t.Code.S}}
 	cut, widest := smallestCut(t), t.Code.M
-	if wider, isWider := widerPackets(t.Code, min(cut, widestShot), max(1, n.contest.Shots)); isWider && !f.SamePackets {
+	wider, isWider := widerPackets(t.Code, min(cut, widestShot), max(1, n.contest.Shots))
+	if isWider && !f.SamePackets {
 		n.contest.Packets, widest = append(n.contest.Packets, wider), wider.M
 	}
 	if cut > widest {

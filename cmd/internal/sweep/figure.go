@@ -51,7 +51,7 @@ func (f Figure) Chart(dir string) (chart plot.Chart, notes []string, err error) 
 		chart, own, err = f.ofColumns(s, along)
 	}
 	if slices.Contains(s.distinct("saturated"), "true") {
-		own = append(own, "a saturated run is offered more than the network carries, so its latency grows with its length")
+		own = append(own, "a roof marks a saturated point, whose latency grows with the length of the run")
 	}
 	if slices.Contains(s.distinct("machine_bound"), "true") {
 		own = append(own, "the machine, and not the network, set the goodput and latency of some points")

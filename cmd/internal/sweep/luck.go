@@ -44,7 +44,8 @@ func (r *Result) LuckNotes() (notes []string) {
 		}
 		if l.off > 0 && !said[network] {
 			said[network] = true
-			notes = append(notes, fmt.Sprintf("%s: %d of %d adversaries landed off the routes, which spared %d of %s wholly",
+			notes = append(notes, fmt.Sprintf(
+				"%s: %d of %d adversaries landed off the routes, which spared %d of %s wholly",
 				strings.TrimPrefix(label, ", "), l.off, l.adversaries, l.spared, human.Plural(l.repeats, "repeat")))
 		}
 	}
