@@ -93,8 +93,13 @@ func (t *Toom) Mul(dst, matrix, src []byte, outputs, sources, width, stride int)
 	if need := points * (plane + valuesSize + productsSize); need > len(t.work) {
 		t.work = Aligned(need)
 	}
-	weights, values := t.work, t.work[points*plane:]
-	products := values[points*valuesSize:]
+	weights, products := t.work, t.work[points*plane:]
+	values := products[points*productsSize:]
+	if sources <= outputs && outputs <= largeGroup {
+		// One pass makes the products, so they can overwrite the values that it has
+		// read. Then both fit the first cache.
+		values = products[points*(productsSize-valuesSize):]
+	}
 	k.run(entry, &strided{
 		dst:     rows{&weights[0], plane, size},
 		src:     rows{&matrix[0], plane, size},

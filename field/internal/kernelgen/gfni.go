@@ -35,9 +35,12 @@ func (g *gfni) step(k *kernel) {
 }
 
 func (g *gfni) begin(n int) {
-	g.sums = make([][]Register, n)
+	// Later groups are smaller, and take the same registers: avo counts clearing one as reading it.
+	for len(g.sums) < n {
+		g.sums = append(g.sums, g.registers())
+	}
+	g.sums = g.sums[:n]
 	for i := range g.sums {
-		g.sums[i] = g.registers()
 		for _, sum := range g.sums[i] {
 			VPXORQ(sum, sum, sum)
 		}

@@ -23,8 +23,8 @@ const (
 )
 
 func main() {
-	generate("mulGFNI4", "*[256][8]byte", &gfni{vectors: 4}, 4, 1)
-	generate("mulGFNI3", "*[256][8]byte", &gfni{vectors: 3}, 4, 1)
+	generate("mulGFNI4", "*[256][8]byte", &gfni{vectors: 4}, 4, 2, 1)
+	generate("mulGFNI3", "*[256][8]byte", &gfni{vectors: 3}, 4, 2, 1)
 	generate("mulGFNI", "*[256][8]byte", &gfni{vectors: 1, masked: true}, 8, 4, 1)
 	generate("mulGFNI256", "*[256][8]byte", &gfni256{}, 4, 1)
 	generate("mulAVX2", "*[256][32]byte", &avx2{}, 4, 1)

@@ -59,7 +59,7 @@ func (d *Decoder) impose(terms matrix, hasty bool) (useful uint64) {
 			}
 			continue
 		}
-		d.exchange(matrix{x.rows[row:], x.width}, 0, column)
+		d.exchangeFirst(matrix{x.rows[row:], x.width}, column)
 		useful |= 1 << column
 		pivots[len(l.bound)-before] = uint8(column)
 		l.bound = append(l.bound, unknown)

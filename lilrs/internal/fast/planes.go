@@ -215,13 +215,17 @@ func (a *algebra) conjugate(dst, src []byte, width, i int) {
 // eliminate is one step of Gauss–Jordan elimination. It scales a row to make its
 // entry in the column -1, and adds multiples of it to make the column zero in
 // the other rows.
-func (a *algebra) eliminate(x matrix, pivot, column int) { a.pivotOn(x, pivot, column, 0) }
+func (a *algebra) eliminate(x matrix, pivot, column int) { a.pivotOn(x, pivot, column, 0, 0) }
 
 // exchange is eliminate, after which the column says nothing. So it is used to
 // record what multiple of the pivot row, as it was before, each row has gained.
-func (a *algebra) exchange(x matrix, pivot, column int) { a.pivotOn(x, pivot, column, 1) }
+func (a *algebra) exchange(x matrix, pivot, column int) { a.pivotOn(x, pivot, column, 1, 0) }
 
-func (a *algebra) pivotOn(x matrix, pivot, column int, record byte) {
+// exchangeFirst is exchange with row 0, which it leaves of no use.
+func (a *algebra) exchangeFirst(x matrix, column int) { a.pivotOn(x, 0, column, 1, 1) }
+
+// pivotOn adds to the rows from first on.
+func (a *algebra) pivotOn(x matrix, pivot, column int, record byte, first int) {
 	mark := a.used
 	m, row := a.m, x.rows[pivot]
 	factors := a.bytes(len(x.rows)*m + simd.QuotientSlack)
@@ -230,14 +234,14 @@ func (a *algebra) pivotOn(x matrix, pivot, column int, record byte) {
 		row[column] ^= record
 		multiples := a.multiplesOf(row, x.width)
 		a.inverter.Quotients(factors, x.rows, column, x.width, pivot, record)
-		a.base.AddMulRows(x.rows, factors, multiples)
+		a.base.AddMulRows(x.rows[first:], factors[first*m:], multiples)
 	} else {
 		a.getColumn(factors, x, column)
 		own := factors[pivot*m:][:m]
 		row[column] = a.base.Add(row[column], record)
 		a.multiply(row, x.width, a.minusInverse(own))
 		clear(own)
-		a.base.AddMulRows(x.rows, factors, a.multiplesOf(row, x.width))
+		a.base.AddMulRows(x.rows[first:], factors[first*m:], a.multiplesOf(row, x.width))
 	}
 	row[column] = a.base.Add(row[column], record)
 	a.release(mark)
