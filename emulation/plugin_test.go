@@ -233,9 +233,12 @@ func TestAFaultyPluginEndsTheRunAndIsNamed(t *testing.T) {
 	} {
 		t.Run(does, func(t *testing.T) {
 			t.Parallel()
-			text := "deadline: 2s\ncode: {q: 7, m: 6, s: 3, shots: 3, nt: 6, k: 8}\n" + line(plugin(does), "capacity: 8")
+			text := "code: {q: 7, m: 6, s: 3, shots: 3, nt: 6, k: 8}\n" + line(plugin(does), "capacity: 8")
 			// The other path would keep the run going for many minutes.
 			network := parse(t, text, "links.2={from: s, to: t}")
+			if does == "sleep" {
+				network.Deadline = 2 * time.Second
+			}
 			for _, o := range []emulation.Options{virtual(3e7), {Codewords: 3e7}} {
 				r := try(t, network, withPlugin(o))
 				require.ErrorContains(t, r.err, where+want)
