@@ -42,7 +42,7 @@ type record struct {
 	// MachineBound is nil in a record that does not say.
 	MachineBound *bool    `json:"machine_bound"`
 	Adversaries  []string `json:"adversaries"`
-	// BusySeconds is set in a release's run that is short beside its wait for the last repairs.
+	// BusySeconds is the time that the sustained goodput is over. A release set it only in a short run with repairs.
 	BusySeconds float64 `json:"busy_seconds,omitempty"`
 	// A release's records lack the rest. MaxFlows is by sink, in bytes per second.
 	NetworkCost *float64           `json:"network_cost,omitempty"`

@@ -127,6 +127,9 @@ func (s *Sweep) keep(job Job, summary *report.Summary) error {
 	for name, sink := range summary.Sinks {
 		sink.Timeline, sink.LatencyCurve = nil, nil
 		kept.Sinks[name] = sink
+		if sink.SustainedGoodput != nil && *sink.SustainedGoodput > 0 {
+			kept.BusySeconds = max(kept.BusySeconds, float64(sink.DeliveredBytes) / *sink.SustainedGoodput)
+		}
 	}
 	if err := writeJSON(job.Dir+".json", &kept); err != nil {
 		return err

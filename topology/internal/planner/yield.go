@@ -119,7 +119,7 @@ func (p *Planner) Yield(code *lilrs.Code, r Run) Yield {
 	case failure < rareFailure:
 		lost := afterRetries(failure)
 		return Yield{failure, lost, float64(min(1, r.Retries)) * failure * r.Traffic.Period(), lost <= SafeFailure}
-	case p.isAlwaysDefeated(code) && (!r.Incremental || p.CheckSymbols == 0): // a check can clean a short repair
+	case p.isAlwaysDefeated(code) && !p.mayEscapeErrors(r):
 		return Yield{Failure: 1, Lost: 1}
 	}
 	o := p.Typical(code, r)
@@ -130,6 +130,12 @@ func (p *Planner) Yield(code *lilrs.Code, r Run) Yield {
 		y.IsSafe = y.IsSafe && c.Lost <= SafeFailure && isCredible
 	}
 	return y
+}
+
+// mayEscapeErrors is true where a check can clean a short repair, or a link lose the few routes that are spoilt.
+func (p *Planner) mayEscapeErrors(r Run) bool {
+	isLossy := slices.ContainsFunc(p.Usual.Losses, func(l rules.Loss) bool { return l.Share > 0 })
+	return r.Incremental && p.CheckSymbols > 0 || p.Trees != nil && isLossy
 }
 
 // isAlwaysDefeated says whether some sink always gets insertions that are too many, even without deletions.
