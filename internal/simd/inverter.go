@@ -15,7 +15,6 @@ type Inverter struct {
 	twice   [64]byte // the indices that repeat an element
 	factors [64]byte // those of coordinate 0 in the lower half, and 1 in the upper
 	windows [64]byte // those of b in the lower half, and z·b in the upper
-	wraps   [64]byte // what turns an element, twice, into g·b and b
 	// A run is as many elements as fit a vector, one after another.
 	starts [64]byte // for each symbol of a run, the index of its element
 	places [64]byte // and its index in b, which follows g·b
@@ -41,9 +40,6 @@ func (k *Kernels) NewInverter(m int, g byte) *Inverter {
 	g = toAES(g)
 	for i := range v.run {
 		v.starts[i], v.places[i] = byte(i/m*m), byte(m+i%m)
-	}
-	for j := range m {
-		v.wraps[j], v.wraps[m+j] = g, 1
 	}
 	root := aes.power(g, 255/m) // z^256 = root·z
 	addStep := func(conjugate int, byOperand uint64) {

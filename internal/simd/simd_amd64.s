@@ -3788,13 +3788,13 @@ gfni256_test:
 	VZEROUPPER
 	RET
 
-// func inverse(s uint8, v *struct{twice [64]byte; factors [64]byte; windows [64]byte; wraps [64]byte; starts [64]byte; places [64]byte; m int; run int; steps [][64]byte; byOperand uint64}, dst *byte, a *byte)
+// func inverse(s uint8, v *struct{twice [64]byte; factors [64]byte; windows [64]byte; starts [64]byte; places [64]byte; m int; run int; steps [][64]byte; byOperand uint64}, dst *byte, a *byte)
 // Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VBMI, BMI2, GFNI
 TEXT ·inverse(SB), NOSPLIT, $96-32
 	CMPB           s+0(FP), $0x02
 	JNE            gfni512_other
 	MOVQ           v+8(FP), AX
-	MOVQ           384(AX), AX
+	MOVQ           320(AX), AX
 	MOVQ           $-1, CX
 	BZHIQ          AX, CX, CX
 	KMOVQ          CX, K1
@@ -3811,11 +3811,11 @@ TEXT ·inverse(SB), NOSPLIT, $96-32
 	MOVQ           v+8(FP), AX
 	VMOVDQU64      128(AX), Z4
 	MOVQ           v+8(FP), AX
-	MOVQ           424(AX), AX
+	MOVQ           360(AX), AX
 	MOVQ           v+8(FP), CX
-	MOVQ           400(CX), CX
+	MOVQ           336(CX), CX
 	MOVQ           v+8(FP), DX
-	MOVQ           408(DX), DX
+	MOVQ           344(DX), DX
 	VMOVDQA64      Z1, Z5
 	MOVQ           $0x0202020202020202, BX
 	VMOVQ          BX, X6
@@ -3833,7 +3833,7 @@ multiply:
 	VMOVDQA64 Z3, Z10
 	VMOVDQA64 Z4, Z11
 	MOVQ      v+8(FP), BX
-	MOVQ      384(BX), BX
+	MOVQ      320(BX), BX
 
 terms:
 	VPERMB     Z5, Z10, Z12
@@ -3863,7 +3863,9 @@ terms:
 	VMOVQ             AX, X2
 	VPBROADCASTQ      X2, Z2
 	VGF2P8AFFINEINVQB $0x00, Z2, Z1, Z1
-	VPERMB            Z7, Z4, Z2
+	MOVQ              v+8(FP), AX
+	VMOVDQU64         128(AX), Z2
+	VPERMB            Z7, Z2, Z2
 	VGF2P8MULB        Z1, Z2, Z1
 	VGF2P8AFFINEQB    $0x00, Z0, Z1, Z1
 	MOVQ              dst+16(FP), AX
@@ -3873,15 +3875,15 @@ terms:
 
 gfni512_other:
 	MOVQ           v+8(FP), AX
-	MOVQ           384(AX), DX
+	MOVQ           320(AX), DX
 	LEAQ           (SP), AX
 	LEAQ           64(SP), CX
 	MOVQ           v+8(FP), BX
-	MOVQ           400(BX), BX
+	MOVQ           336(BX), BX
 	MOVQ           v+8(FP), SI
-	MOVQ           408(SI), SI
+	MOVQ           344(SI), SI
 	MOVQ           v+8(FP), DI
-	MOVQ           424(DI), DI
+	MOVQ           360(DI), DI
 	MOVQ           $0xffaacc88f0a0c080, R8
 	VMOVQ          R8, X0
 	VPBROADCASTQ   X0, Y0
@@ -3929,11 +3931,11 @@ gfni256_terms:
 	VZEROUPPER
 	RET
 
-// func quotients(v *struct{twice [64]byte; factors [64]byte; windows [64]byte; wraps [64]byte; starts [64]byte; places [64]byte; m int; run int; steps [][64]byte; byOperand uint64}, dst *byte, rows [][]byte, first int, step int, pivot int, excess byte)
+// func quotients(v *struct{twice [64]byte; factors [64]byte; windows [64]byte; starts [64]byte; places [64]byte; m int; run int; steps [][64]byte; byOperand uint64}, dst *byte, rows [][]byte, first int, step int, pivot int, excess byte)
 // Requires: AVX, AVX512BW, AVX512F, AVX512VBMI, BMI2, CMOV, GFNI
 TEXT ·quotients(SB), NOSPLIT, $0-65
 	MOVQ         v+0(FP), AX
-	MOVQ         384(AX), AX
+	MOVQ         320(AX), AX
 	MOVQ         dst+8(FP), CX
 	MOVQ         step+48(FP), DX
 	VPBROADCASTW DX, Z0
@@ -3981,20 +3983,22 @@ TEXT ·quotients(SB), NOSPLIT, $0-65
 	VMOVDQU8.Z     Z2, K2, Z2
 
 row:
-	MOVQ         (DX), R12
-	VMOVDQU64    (R12), Z5
-	VMOVDQU64    (R12)(SI*1), Z6
-	VPERMT2B     (R12)(BX*1), Z0, Z5
-	VPERMT2B     (R12)(DI*1), Z0, Z6
-	VPBLENDMB    Z6, Z5, K1, Z5
-	VMOVDQU      Y5, (R9)
-	ADDQ         AX, R9
-	ADDQ         $0x18, DX
-	DECQ         R8
-	JNZ          row
-	IMULQ        AX, R10
-	XORL         $0x01, R11
-	XORB         R11, (CX)(R10*1)
+	MOVQ      (DX), R12
+	VMOVDQU64 (R12), Z5
+	VMOVDQU64 (R12)(SI*1), Z6
+	VPERMT2B  (R12)(BX*1), Z0, Z5
+	VPERMT2B  (R12)(DI*1), Z0, Z6
+	VPBLENDMB Z6, Z5, K1, Z5
+	VMOVDQU   Y5, (R9)
+	ADDQ      AX, R9
+	ADDQ      $0x18, DX
+	DECQ      R8
+	JNZ       row
+	IMULQ     AX, R10
+	XORL      $0x01, R11
+	XORB      R11, (CX)(R10*1)
+
+	// The norm comes in last, so that the runs need not wait for it.
 	MOVQ         v+0(FP), DX
 	VMOVDQU64    (DX), Z0
 	MOVQ         v+0(FP), DX
@@ -4002,11 +4006,11 @@ row:
 	MOVQ         v+0(FP), DX
 	VMOVDQU64    128(DX), Z6
 	MOVQ         v+0(FP), DX
-	MOVQ         424(DX), DX
+	MOVQ         360(DX), DX
 	MOVQ         v+0(FP), BX
-	MOVQ         400(BX), BX
+	MOVQ         336(BX), BX
 	MOVQ         v+0(FP), SI
-	MOVQ         408(SI), SI
+	MOVQ         344(SI), SI
 	VMOVDQA64    Z2, Z7
 	MOVQ         $0x0202020202020202, DI
 	VMOVQ        DI, X8
@@ -4024,7 +4028,7 @@ multiply:
 	VMOVDQA64 Z5, Z10
 	VMOVDQA64 Z6, Z11
 	MOVQ      v+0(FP), DI
-	MOVQ      384(DI), DI
+	MOVQ      320(DI), DI
 
 terms:
 	VPERMB     Z7, Z10, Z12
@@ -4054,19 +4058,11 @@ terms:
 	VMOVQ             DX, X2
 	VPBROADCASTQ      X2, Z2
 	VGF2P8AFFINEINVQB $0x00, Z2, Z0, Z0
-	VPERMB            Z9, Z6, Z2
-	VGF2P8MULB        Z0, Z2, Z0
-	MOVQ              v+0(FP), DX
-	VMOVDQU64         192(DX), Z2
-	MOVQ              v+0(FP), DX
-	VMOVDQU64         (DX), Z3
-	VPERMB            Z0, Z3, Z0
-	VGF2P8MULB        Z2, Z0, Z0
 	MOVQ              $0x0101010101010101, DX
 	VMOVQ             DX, X2
 	VPBROADCASTQ      X2, Z2
 	MOVQ              v+0(FP), DX
-	MOVQ              392(DX), DX
+	MOVQ              328(DX), DX
 	VMOVDQU64         (CX), Z3
 
 run:
@@ -4075,11 +4071,11 @@ run:
 	MOVQ           AX, BX
 	VMOVDQU64      (CX)(DX*1), Z3
 	MOVQ           v+0(FP), SI
-	VMOVDQU64      256(SI), Z5
+	VMOVDQU64      192(SI), Z5
 	MOVQ           v+0(FP), SI
-	VMOVDQU64      320(SI), Z6
+	VMOVDQU64      256(SI), Z6
 	VPERMB         Z4, Z5, Z7
-	VPERMB         Z0, Z6, Z8
+	VPERMB         Z9, Z6, Z8
 	VGF2P8MULB     Z7, Z8, Z7
 	VPADDB         Z2, Z5, Z5
 	VPSUBB         Z2, Z6, Z6
@@ -4087,20 +4083,21 @@ run:
 
 coordinate:
 	VPERMB         Z4, Z5, Z8
-	VPERMB         Z0, Z6, Z9
-	VGF2P8MULB     Z8, Z9, Z8
+	VPERMB         Z9, Z6, Z10
+	VGF2P8MULB     Z8, Z10, Z8
 	VPADDB         Z2, Z5, Z5
 	VPSUBB         Z2, Z6, Z6
-	VPERMB         Z4, Z5, Z9
-	VPERMB         Z0, Z6, Z10
-	VGF2P8MULB     Z9, Z10, Z9
+	VPERMB         Z4, Z5, Z10
+	VPERMB         Z9, Z6, Z11
+	VGF2P8MULB     Z10, Z11, Z10
 	VPADDB         Z2, Z5, Z5
 	VPSUBB         Z2, Z6, Z6
-	VPTERNLOGQ     $0x96, Z8, Z9, Z7
+	VPTERNLOGQ     $0x96, Z8, Z10, Z7
 	SUBQ           $0x02, BX
 	JNZ            coordinate
-	VGF2P8AFFINEQB $0x00, Z1, Z7, Z7
-	VMOVDQU64      Z7, (CX)
+	VGF2P8MULB     Z0, Z7, Z4
+	VGF2P8AFFINEQB $0x00, Z1, Z4, Z4
+	VMOVDQU64      Z4, (CX)
 	ADDQ           DX, CX
 	CMPQ           CX, R9
 	JB             run

@@ -8,7 +8,7 @@ import (
 )
 
 // inverter repeats the layout of simd.Inverter.
-const inverter = "struct{ twice, factors, windows, wraps, starts, places [64]byte; " +
+const inverter = "struct{ twice, factors, windows, starts, places [64]byte; " +
 	"m, run int; steps [][64]byte; byOperand uint64 }"
 
 func member(name string) gotypes.Component { return Dereference(Param("v")).Field(name) }
@@ -24,7 +24,8 @@ func inverse() {
 			return
 		}
 		mask, convert := firstBytes(Load(member("m"), GP64())), s.repeated(isomorphism)
-		result := inverseByPermuting(loadMapped(Mem{Base: Load(Param("a"), GP64())}, mask, convert), mask)
+		others, scale := inverseByPermuting(loadMapped(Mem{Base: Load(Param("a"), GP64())}, mask, convert), mask)
+		result := s.multiply(scale, permute(others, vectorOf(member("windows"))))
 		VMOVDQU8(mapped(result, convert), mask, Mem{Base: Load(Param("dst"), GP64())})
 	})
 }
@@ -70,8 +71,9 @@ func inverseInMemory() {
 }
 
 // inverseByPermuting has each half of a vector sum every other term of a product.
-// The mask is that of an element, beyond which the operand is zero.
-func inverseByPermuting(operand, mask Register) Register {
+// The mask is that of an element, beyond which the operand is zero. It returns
+// g·b and b, for the product b of the other conjugates, and the inverse of the norm.
+func inverseByPermuting(operand, mask Register) (others, scale Register) {
 	const s = gfni512
 	twice, firstFactors := vectorOf(member("twice")), vectorOf(member("factors"))
 	firstWindows, byOperand := vectorOf(member("windows")), Load(member("byOperand"), GP64())
@@ -104,9 +106,9 @@ func inverseByPermuting(operand, mask Register) Register {
 	JNZ(LabelRef("step"))
 
 	Comment("The product is the norm, and the last conjugate is the norm over the operand.")
-	scale := permute(product, s.zeros(1)[0])
+	scale = permute(product, s.zeros(1)[0])
 	VGF2P8AFFINEINVQB(U8(0), s.repeated(identity), scale, scale)
-	return s.multiply(scale, permute(conjugate, firstWindows))
+	return conjugate, scale
 }
 
 func copyOfVector(v Register) Register {
@@ -138,8 +140,8 @@ func quotients() {
 	XORL(U8(1), excess.As32())
 	XORB(excess.As8(), Mem{Base: dst, Index: own, Scale: 1})
 
-	inverse := inverseByPermuting(pivot, mask)
-	doubled := s.multiply(vectorOf(member("wraps")), permute(inverse, vectorOf(member("twice"))))
+	Comment("The norm comes in last, so that the runs need not wait for it.")
+	doubled, scale := inverseByPermuting(pivot, mask)
 	ones, run, next := s.repeated(0x0101010101010101), Load(member("run"), GP64()), s.load(Mem{Base: dst})
 	Label("run")
 	elements, terms := mapped(copyOfVector(next), convert), copyOf(m)
@@ -157,7 +159,7 @@ func quotients() {
 	s.add(sum, term(), term())
 	SUBQ(U8(2), terms)
 	JNZ(LabelRef("coordinate"))
-	s.move(mapped(sum, convert), Mem{Base: dst})
+	s.move(mapped(s.multiply(scale, sum), convert), Mem{Base: dst})
 	ADDQ(run, dst)
 	CMPQ(dst, end)
 	JB(LabelRef("run"))
