@@ -92,7 +92,8 @@ func (l *layout) clearances(gap float64) (sorted []clearance) {
 	}
 	for i := 0; i < len(sorted); i++ {
 		b := sorted[i].right
-		if waiting[b]--; waiting[b] == 0 {
+		waiting[b]--
+		if waiting[b] == 0 {
 			sorted = append(sorted, from[b]...)
 		}
 	}

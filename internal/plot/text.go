@@ -97,7 +97,8 @@ func (f Font) lineEnd(text string, width float64) int {
 		case ' ':
 			lastBreak = at
 		}
-		if used += f.Width(string(r)); used > width+1e-9 && at > 0 {
+		used += f.Width(string(r))
+		if used > width+1e-9 && at > 0 {
 			return cmp.Or(lastBreak, at)
 		}
 		if r == '-' || r == '_' {

@@ -92,7 +92,8 @@ func (s *Survey) Each(ctx context.Context, visit func(capture.Record)) error {
 // then work on the selection.
 func (s *Survey) Count(ctx context.Context, selection Selection) error {
 	s.selection, s.sizes, s.Traffic = selection, map[Turn]int{}, make([]Traffic, len(s.Links))
-	if s.Flaw = s.Each(ctx, s.count); s.Flaw == nil {
+	s.Flaw = s.Each(ctx, s.count)
+	if s.Flaw == nil {
 		return nil
 	}
 	// The flaw may have cut short the turn that each link was in.

@@ -57,7 +57,8 @@ func (a Axis) name() keyName {
 	key, owner := strings.ToLower(a.Path), ""
 	if parts := ownedKey().FindStringSubmatch(a.Path); parts != nil {
 		kind, item := strings.ToLower(parts[1]), strings.Trim(parts[2], `"`)
-		switch key = strings.ToLower(parts[3]); {
+		key = strings.ToLower(parts[3])
+		switch {
 		case kind == "links" && item == "*":
 			owner = " of each link"
 		case kind == "links":

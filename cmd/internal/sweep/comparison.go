@@ -114,7 +114,8 @@ func sharedPackets(rows []Row) string {
 	shared := ""
 	for _, row := range rows {
 		if start, _, found := strings.Cut(row.Code, "shots"); found {
-			if shared = cmp.Or(shared, start); start != shared {
+			shared = cmp.Or(shared, start)
+			if start != shared {
 				return ""
 			}
 		}

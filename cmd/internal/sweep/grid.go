@@ -210,7 +210,8 @@ func (g Grid) point(point int) (p Point) {
 	p.Index = point
 	for _, axis := range g {
 		place := point % len(axis.Values)
-		switch point /= len(axis.Values); axis.Path {
+		point /= len(axis.Values)
+		switch axis.Path {
 		case schemePath:
 			p.Scheme = axis.Values[place]
 		case casePath:

@@ -81,7 +81,8 @@ func meanColumn(m measure) column {
 		if unit.Name != "%" {
 			text += " "
 		}
-		if text += unit.Name; m.timed && row.isMachineBound() {
+		text += unit.Name
+		if m.timed && row.isMachineBound() {
 			text += " *"
 		}
 		if m.isLatency() && row.isSaturated() {

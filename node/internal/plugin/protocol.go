@@ -80,7 +80,8 @@ func (s *Setup) longestAnswer() int {
 
 // parseAnswer refuses all that a relay could not send.
 func (s *Setup) parseAnswer(line []byte, shot int) (a Answer, err error) {
-	if a.Packets = parsePlainAnswer(line); a.Packets == nil {
+	a.Packets = parsePlainAnswer(line)
+	if a.Packets == nil {
 		err = json.Unmarshal(line, &a)
 	}
 	if err != nil {
