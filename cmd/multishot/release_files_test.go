@@ -41,9 +41,13 @@ func assertSameValues(t *testing.T, what, released, current string) {
 	t.Helper()
 	want, got := leaves(t, released), leaves(t, current)
 	for _, path := range slices.Sorted(maps.Keys(want)) {
-		if strings.Contains(path, ".predicted_") && want[path] != nil { // the plan has been corrected since
+		// The plan has been corrected since, and gives no latency where retries decide it.
+		switch isPlanned := strings.Contains(path, ".predicted_"); {
+		case want[path] == nil || prose.MatchString(path):
+		case strings.HasSuffix(path, ".predicted_latency_seconds") && got[path] == nil:
+		case isPlanned:
 			require.InEpsilon(t, want[path], got[path], 0.01, "%s, at %s", what, path)
-		} else if want[path] != nil && !prose.MatchString(path) {
+		default:
 			require.Equal(t, want[path], got[path], "%s, at %s", what, path)
 		}
 	}

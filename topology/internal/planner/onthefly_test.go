@@ -34,7 +34,7 @@ func lossyLine(hold, loss float64, capacities ...int) *Planner {
 
 // The ranks come from a simulation that shares no code with the planner.
 func TestALittleHoldBuysBackWhatLossesCost(t *testing.T) {
-	code := newCode(t, 256, 32, 1)
+	code := newCode(t, 256, 32)
 	for hold, rank := range map[float64]float64{0: 20.9, 0.0625: 22.9, 0.125: 23.2, 0.99: 23.23} {
 		p := lossyLine(hold, 0.2, 32, 32, 32, 32)
 		sampled := 32 - newSampler(p, code, Run{}).survey(2000).damages[0].deletions().Mean()
@@ -69,7 +69,7 @@ func TestTheBoundUnderAHoldReachesBeyondItsOwnSample(t *testing.T) {
 		loss       float64
 	}{{4, 0, 0.2}, {4, 4, 0.2}, {8, 0, 0.01}, {6, 1, 0.05}} {
 		p := lossyLine(float64(c.lead)/32, c.loss, slices.Repeat([]int{32}, c.hops)...)
-		bound, seen := p.worstDamages(newCode(t, 256, 32, 1).Params(), 0, 0)[0].deletions(), make([]int, 33)
+		bound, seen := p.worstDamages(newCode(t, 256, 32).Params(), 0, 0)[0].deletions(), make([]int, 33)
 		for range draws {
 			seen[deletionsOnALine(random, c.hops, c.lead, c.loss)]++
 		}
@@ -135,7 +135,7 @@ func TestTheBoundUnderAHoldCoversEveryTail(t *testing.T) {
 		if p.Sieves != nil {
 			q = 256
 		}
-		code := newCode(t, q, max(1, slices.Min(p.Cuts())-random.IntN(3)), 1)
+		code := newCode(t, q, max(1, slices.Min(p.Cuts())-random.IntN(3)))
 		bound := p.worstDamages(code.Params(), q, 0)[0].deletions()
 		sampled := newSampler(p, code, Run{}).survey(*shots).damages[0].deletions()
 		for limit := range code.Dimension(0) {

@@ -28,8 +28,8 @@ func steady(n Network) *Planner {
 // line has one relay between two links of 16 packets.
 var line = routing.Network{Nodes: 3, Links: []routing.Link{{From: 0, To: 1, Capacity: 16}, {From: 1, To: 2, Capacity: 16}}}
 
-func newCode(t *testing.T, q, nt, k int) *lilrs.Code {
-	code, err := lilrs.New(lilrs.Params{Q: q, M: nt + 1, S: 8, Nt: []int{nt}, K: []int{k}})
+func newCode(t *testing.T, q, nt int) *lilrs.Code {
+	code, err := lilrs.New(lilrs.Params{Q: q, M: nt + 1, S: 8, Nt: []int{nt}, K: []int{1}})
 	require.NoError(t, err)
 	return code
 }
@@ -54,7 +54,7 @@ func TestAnErrorPassesTheCheckAtTheKnownOdds(t *testing.T) {
 	const q, symbols = 4, 6
 	for z := 1; z <= 4; z++ {
 		p := steady(Network{Network: line, Attacks: []Attack{{Node: 1, Effect: Inject, Dimensions: z}}, CheckSymbols: symbols})
-		outcomes := p.worstDamages(newCode(t, q, 8, 1).Params(), q, 0)[0].outcomes
+		outcomes := p.worstDamages(newCode(t, q, 8).Params(), q, 0)[0].outcomes
 		require.Zero(t, outcomes[0].insertions)
 		assert.InEpsilon(t, (math.Pow(q, float64(z))-1)/(q-1)/math.Pow(q, symbols), 1-outcomes[0].chance(), 0.02, "z = %d", z)
 	}
@@ -85,7 +85,7 @@ func TestTheFlowsBoundWhatTheSamplerFinds(t *testing.T) {
 		if n.Sinks = []int{n.Nodes - 1}; seed%5 == 0 {
 			n.Trees = routing.Pack(n.Network, 100)
 		}
-		p, code := steady(n), newCode(t, 256, 12, 1)
+		p, code := steady(n), newCode(t, 256, 12)
 		worst := p.Worst(code, 0)
 		damages := newSampler(p, code, Run{}).survey(codewords).damages
 		// Singular matrices are rare, so most codewords show what the flows should.

@@ -2,6 +2,7 @@ package planner
 
 import (
 	"slices"
+	"sort"
 
 	"github.com/multishot-net/multishot/internal/rules"
 )
@@ -10,18 +11,20 @@ import (
 type turn struct{ place, of int }
 
 // sortByTurn puts what a relay holds in the order in which it comes to mix it.
-func (b bundle) sortByTurn() {
-	order := make([]int, len(b.turns))
-	for i := range order {
-		order[i] = i
-	}
-	turns, packets := slices.Clone(b.turns), slices.Clone(b.packets)
-	slices.SortStableFunc(order, func(i, j int) int {
-		return rules.CompareTurns(turns[i].place, turns[i].of, turns[j].place, turns[j].of)
-	})
-	for to, from := range order {
-		b.turns[to], b.packets[to] = turns[from], packets[from]
-	}
+func (b bundle) sortByTurn() { sort.Stable(byTurn(b)) }
+
+// byTurn sorts in place, since the sampler does so for every shot at every relay.
+type byTurn bundle
+
+func (b byTurn) Len() int { return len(b.turns) }
+
+func (b byTurn) Less(i, j int) bool {
+	return rules.CompareTurns(b.turns[i].place, b.turns[i].of, b.turns[j].place, b.turns[j].of) < 0
+}
+
+func (b byTurn) Swap(i, j int) {
+	b.turns[i], b.turns[j] = b.turns[j], b.turns[i]
+	b.packets[i], b.packets[j] = b.packets[j], b.packets[i]
 }
 
 // sieveInOrder drops each packet that shows a new error, and cleans the later ones with it.
