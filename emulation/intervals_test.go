@@ -23,6 +23,7 @@ links:
 `
 
 func TestIntervalsHoldTheFailureRateOfLongBursts(t *testing.T) {
+	skipIfShort(t)
 	const truth = 0.0523
 	held, width, seeds := 0, 0.0, float64(*coverageSeeds)
 	for seed := range *coverageSeeds {

@@ -35,6 +35,7 @@ func (d dice) steadyNetwork() string {
 }
 
 func TestThePlanHasTheLatencyOfRelaysThatSendOnTheFly(t *testing.T) {
+	skipIfShort(t)
 	compared := 0
 	for seed := range uint64(80) {
 		text := dice{rand.New(rand.NewPCG(seed, 2))}.steadyNetwork()
