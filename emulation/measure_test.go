@@ -67,6 +67,7 @@ func TestTheTagKeyDoesNotDecideAReplay(t *testing.T) {
 }
 
 func TestEveryDecoderAndFamilyRunsOverQUIC(t *testing.T) {
+	skipIfShort(t)
 	inject, drop := "attack: {kind: inject, dimensions: 1}", "attack: {kind: drop, dimensions: 1}"
 	for _, c := range []struct{ code, decoder, relay string }{
 		{"{q: 2, m: 16, s: 1, shots: 1, nt: 8, k: 4}", "lo", inject},

@@ -144,6 +144,7 @@ func (r result) requirePluginHasEnded(t *testing.T) {
 }
 
 func TestAPluginThatChangesNothingChangesNoOutcome(t *testing.T) {
+	skipIfShort(t)
 	for _, scheme := range []string{"", "retries: 2\nrepair: incremental\ncheck: {}\n", "recoding: false\n"} {
 		text := func(relay string) string { return smallCode + scheme + line(relay, "capacity: 8, loss: 30%") }
 		want := run(t, text(""), inProcess(20)).read(t, "codewords.csv")

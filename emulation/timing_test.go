@@ -104,6 +104,7 @@ links: [{from: s, to: near, capacity: 12, rate: 1Mbit}, {from: s, to: far, capac
 }
 
 func TestTheClocksGiveTheSameRun(t *testing.T) {
+	skipIfShort(t)
 	for _, repair := range []string{"repeat", "incremental"} {
 		sets := []string{
 			"links.*.rate=20Mbit", "load=70%", "arrivals=poisson", "repair=" + repair, "nodes.c.dies={after: 40ms}",
