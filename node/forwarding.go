@@ -112,11 +112,13 @@ func (f *forwarding) fill(link *links.Output, s wire.Shot, b wire.Bundle, excess
 		i := f.chosen[row%len(f.chosen)]
 		f.layout.Put(place, b.Packets[i], b.Origins[i].Route)
 	}
+	if b.Arrivals == nil {
+		return frame
+	}
 	for _, i := range f.chosen {
-		if origin := b.Origins[i]; b.Arrivals != nil {
-			arrivals := b.Arrivals[origin.Link]
-			frame.Turns = append(frame.Turns, max(0, arrivals[f.hold.Awaited(origin.Turn, len(arrivals))]))
-		}
+		origin := b.Origins[i]
+		arrivals := b.Arrivals[origin.Link]
+		frame.Turns = append(frame.Turns, max(0, arrivals[f.hold.Awaited(origin.Turn, len(arrivals))]))
 	}
 	return frame
 }

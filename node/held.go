@@ -1,8 +1,6 @@
 package node
 
 import (
-	"maps"
-
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/node/internal/wire"
 )
@@ -24,7 +22,7 @@ func (all *heldBatches) take(p *wire.Pass) map[int]*coding.Held {
 	held := map[int]*coding.Held{}
 	for len(*all) > 0 && (*all)[0].asked <= p.Answered {
 		if oldest := (*all)[0]; oldest.first == p.First {
-			maps.Copy(held, oldest.codewords)
+			held = oldest.codewords
 		}
 		(*all)[0], *all = heldBatch{}, (*all)[1:]
 	}

@@ -15,7 +15,8 @@ import (
 )
 
 func (g *Graph) join(a, b, capacity int, directed bool) {
-	if g.Links = append(g.Links, routing.Link{From: a, To: b, Capacity: capacity}); !directed {
+	g.Links = append(g.Links, routing.Link{From: a, To: b, Capacity: capacity})
+	if !directed {
 		g.Links = append(g.Links, routing.Link{From: b, To: a, Capacity: capacity})
 	}
 }
