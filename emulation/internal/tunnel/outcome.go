@@ -35,6 +35,9 @@ func (t *Tunnel) datagrams() (d report.Datagrams) {
 	}
 	received, dropped := t.queue.counts()
 	unread := int64(socket.Overflows(t.entrance))
+	if atEnd := t.overflowsAtEnd.Load(); atEnd != nil {
+		unread = int64(*atEnd)
+	}
 	return report.Datagrams{Received: received + unread, Dropped: dropped + unread, Replies: t.replies.Load()}
 }
 

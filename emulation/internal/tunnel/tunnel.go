@@ -26,6 +26,7 @@ import (
 	"github.com/multishot-net/multishot/internal/conduit"
 	"github.com/multishot-net/multishot/internal/human"
 	"github.com/multishot-net/multishot/internal/rundir"
+	"github.com/multishot-net/multishot/internal/socket"
 	"github.com/multishot-net/multishot/topology"
 )
 
@@ -79,6 +80,8 @@ type Tunnel struct {
 	open    atomic.Int64
 	sender  atomic.Pointer[netip.AddrPort]
 	replies atomic.Int64
+	// overflowsAtEnd is set once the entrance is no longer read. What overflows it later never was the tunnel's.
+	overflowsAtEnd atomic.Pointer[uint32]
 
 	carrying, delivering, replying, watching sync.WaitGroup
 	ended                                    chan struct{}
@@ -237,6 +240,7 @@ func (t *Tunnel) readPipe() {
 
 func (t *Tunnel) readDatagrams() {
 	defer t.queue.close()
+	defer func() { t.overflowsAtEnd.Store(new(socket.Overflows(t.entrance))) }()
 	var latest netip.AddrPort
 	for buffer := make([]byte, longestDatagram); ; {
 		count, sender, err := t.entrance.ReadFromUDPAddrPort(buffer)

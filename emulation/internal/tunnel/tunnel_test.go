@@ -123,11 +123,29 @@ func TestABlockLeavesWhenFullOrFlushed(t *testing.T) {
 	})
 }
 
-func TestATunnelEndsInOrderAtItsLimit(t *testing.T) {
-	network := &topology.Topology{
-		Nodes: []topology.Node{{Name: "s", Role: topology.Source}, {Name: "t", Role: topology.Sink}},
-		Links: []topology.Link{{From: "s", To: "t"}},
+var network = &topology.Topology{
+	Nodes: []topology.Node{{Name: "s", Role: topology.Source}, {Name: "t", Role: topology.Sink}},
+	Links: []topology.Link{{From: "s", To: "t"}},
+}
+
+func TestWhatComesAfterTheEndIsNotDropped(t *testing.T) {
+	tunnel, err := Open(Config{Listen: "0", Topology: network, Payload: 100})
+	require.NoError(t, err)
+	defer tunnel.Close()
+	tunnel.Stop()
+	tunnel.readDatagrams()
+
+	sender, err := net.Dial("udp", tunnel.entrance.LocalAddr().String())
+	require.NoError(t, err)
+	defer sender.Close()
+	datagram := make([]byte, 8000)
+	for range 3 * socketBuffer / len(datagram) {
+		_, _ = sender.Write(datagram) // some systems report a full buffer
 	}
+	assert.Zero(t, tunnel.datagrams())
+}
+
+func TestATunnelEndsInOrderAtItsLimit(t *testing.T) {
 	var out strings.Builder
 	tunnel, err := Open(Config{
 		Listen: Standard, To: map[string]string{"t": Standard}, Stdin: strings.NewReader("aaabbbccc"), Stdout: &out,
