@@ -2,10 +2,12 @@ package explain
 
 import (
 	"bytes"
+	"errors"
 	"flag"
 	"fmt"
 	"math/rand/v2"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -207,4 +209,16 @@ func requirePossible(t *testing.T, network *topology.Topology, c Cause, isInferr
 		watch.Check:    onlyLoses && network.Check.AtRelays,
 		watch.Repair:   c.Insertions == 0 && c.Deletions < 0 && network.Incremental,
 	}[c.Kind], "%s%+v, inferred %v", text, c, isInferred)
+}
+
+func TestASummaryThatCannotBeReadIsNamedWithItsCause(t *testing.T) {
+	dir := t.TempDir()
+	path := filepath.Join(dir, "summary.json")
+	require.NoError(t, os.WriteFile(path, []byte("null"), 0o600))
+	_, err := Open(dir)
+	require.EqualError(t, err, path+" is not a run's summary: it states no format")
+
+	require.NoError(t, errors.Join(os.Remove(path), os.Mkdir(path, 0o700)))
+	_, err = Open(dir)
+	require.ErrorContains(t, err, "read "+path)
 }

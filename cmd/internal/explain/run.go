@@ -17,6 +17,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"syscall"
 
 	"github.com/multishot-net/multishot/internal/csvtext"
 	"github.com/multishot-net/multishot/internal/rundir"
@@ -38,17 +39,24 @@ type Run struct {
 // Open reads a run's summary and its topology.
 func Open(dir string) (r *Run, err error) {
 	const summaryFile, stackResults = "summary.json", "results"
-	r = &Run{Dir: dir}
+	r = &Run{Dir: dir, Summary: new(report.Summary)}
 	text, err := os.ReadFile(r.path(summaryFile))
 	if errors.Is(err, fs.ErrNotExist) {
 		r.Dir = r.path(stackResults)
 		text, err = os.ReadFile(r.path(summaryFile))
 	}
-	if err != nil {
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
 		return nil, fmt.Errorf("%s is not the folder of one run, which has a %s; a study has those under runs/",
 			dir, summaryFile)
 	}
-	if err := json.Unmarshal(text, &r.Summary); err != nil || r.Summary == nil {
+	if err != nil {
+		return nil, err
+	}
+	err = json.Unmarshal(text, r.Summary)
+	if err == nil && r.Summary.Format == 0 {
+		err = errors.New("it states no format")
+	}
+	if err != nil {
 		return nil, fmt.Errorf("%s is not a run's summary: %w", r.path(summaryFile), err)
 	}
 	if r.Summary.Format > report.Format {
