@@ -138,3 +138,30 @@ func TestWholeShotsAndSinglePacketsAreOneModel(t *testing.T) {
 		require.InDelta(t, want.Seconds, got.Seconds, 1e-7, text)
 	}
 }
+
+func TestAnUnpacedRunIsNotHeldToItsTracesMeanRate(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := run(t, oneHop(`trace: {rows: "time, rate\n0s, 50Mbit\n5s, 1Mbit\n100s"}`), inProcess(50), "load=max")
+		perCodeword := float64(r.PayloadBytes) / 50
+		assert.InEpsilon(t, perCodeword*50e6/codewordBits, *r.Sinks["t"].SustainedGoodput, 0.01)
+	})
+}
+
+func TestATracedLossIsRepeatableOnlyWithATimetable(t *testing.T) {
+	text := oneHop(`trace: {rows: "time, loss\n0s, 0%\n20ms, 30%\n40ms"}`)
+	unpaced := run(t, text, inProcess(5))
+	assert.False(t, unpaced.Repeatable)
+	assert.Contains(t, strings.Join(unpaced.Notes, "\n"), `The clock decided which loss of its trace "s → t" had`)
+	assert.True(t, run(t, text, virtual(5)).Repeatable)
+	assert.True(t, run(t, text, inProcess(5), "load=100Mbit").Repeatable)
+	steadyLoss := oneHop(`trace: {rows: "time, loss, delay\n0s, 3%, 1ms\n20ms, 3%, 2ms\n40ms"}`)
+	assert.True(t, run(t, steadyLoss, inProcess(5)).Repeatable)
+}
+
+func TestATraceWithoutRatesMeasuresLikeASteadyLink(t *testing.T) {
+	const repairs = "retries: 3\nrepair: incremental\nload: 50%\n"
+	steady := run(t, oneHop("rate: 10Mbit, loss: 10%, delay: 100ms")+repairs, virtual(40))
+	traced := run(t, oneHop(`rate: 10Mbit, loss: 10%, trace: {rows: "time, delay\n0s, 100ms\n1s"}`)+repairs, virtual(40))
+	require.Equal(t, steady.read(t, "codewords.csv"), traced.read(t, "codewords.csv"))
+	assert.InEpsilon(t, *steady.Sinks["t"].SustainedGoodput, *traced.Sinks["t"].SustainedGoodput, 1e-6)
+}

@@ -14,6 +14,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/quic-go/quic-go"
@@ -283,6 +284,21 @@ func TestADurationIsNetworkTime(t *testing.T) {
 }
 
 // Codeword n is decoded after (n + 1) × 4.608 ms, and 21 of them are 56,700 bytes.
+func TestASinkThatIsCutOffIsJudgedOnTheWholeDuration(t *testing.T) {
+	const whole = 10 * time.Second
+	text := smallCode + line("dies: {after: 1s}", "capacity: 8, rate: 1Mbit")
+	unbroken := run(t, smallCode+line("", "capacity: 8, rate: 1Mbit"), emulation.Options{Virtual: true, Duration: whole})
+	counted := run(t, text, virtual(unbroken.Codewords))
+	timed := run(t, text, emulation.Options{Virtual: true, Duration: whole})
+	assert.Equal(t, counted.Sinks["t"], timed.Sinks["t"])
+	assert.Contains(t, strings.Join(timed.Notes, "\n"), "The source ended early")
+
+	synctest.Test(t, func(t *testing.T) {
+		unpaced := run(t, text, emulation.Options{InProcess: true, Duration: whole}, "load=max")
+		assert.Greater(t, unpaced.Sinks["t"].FailureRate.Value, 0.8)
+	})
+}
+
 func TestIntervalsOnTheVirtualClockAreTheNetworks(t *testing.T) {
 	var lines strings.Builder
 	o := emulation.Options{Virtual: true, Codewords: 50, Interval: 100 * time.Millisecond, IntervalLines: &lines}

@@ -3,16 +3,26 @@ package topology
 import (
 	"cmp"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/multishot-net/multishot/internal/nettime"
 )
 
+// RateVaries says whether a trace or a change sets the link's rate, so that Rate may not hold for a whole run.
+func (l Link) RateVaries() bool {
+	setsRate := func(c Change) bool { return c.Rate != nil }
+	return l.Trace != nil && l.Trace.rows.Rate != nil || slices.ContainsFunc(l.Changes, setsRate)
+}
+
 // Course returns the link's conditions over network time, once the source has sent so many codewords.
+// It serves the nodes: the result's type is internal, and may change between releases.
 func (l Link) Course(codewords int) nettime.Course {
 	conditions := func(after time.Duration) nettime.Conditions {
 		now := l.At(instant{codewords, after}.reached)
-		return nettime.Conditions{Rate: now.Rate, Delay: now.Delay, Jitter: now.Jitter, Loss: now.Loss, Burst: now.Burst}
+		return nettime.Conditions{
+			Rate: now.Rate, Delay: now.Delay, Jitter: now.Jitter, Loss: now.Loss, Burst: now.Burst,
+		}
 	}
 	course := nettime.Course{Steady: conditions(0)}
 	if l.Trace != nil {

@@ -25,7 +25,8 @@ type Trace struct {
 // Name is that of the trace's file, without its folder.
 func (t *Trace) Name() string { return t.name }
 
-// Rows returns the values over time, which the caller must not change.
+// Rows returns the values over time, which the caller must not change. It serves the
+// nodes and the report: the result's type is internal, and may change between releases.
 func (t *Trace) Rows() *nettime.Trace { return t.rows.Trace }
 
 func newTrace(name string, rows tracefile.Trace) *Trace {

@@ -41,6 +41,7 @@ func (e *Endpoint) Impair(peer ed25519.PublicKey, i Impairment, queue int) {
 
 // Follow makes an impaired neighbour's datagrams follow the columns of a trace, whose
 // times count from the epoch. With none they have the impairment's values again.
+// It serves the nodes: the trace's type is internal, and may change between releases.
 func (e *Endpoint) Follow(peer ed25519.PublicKey, trace *nettime.Trace, epoch time.Time) {
 	e.mutex.Lock()
 	defer e.mutex.Unlock()

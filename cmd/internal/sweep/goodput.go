@@ -47,10 +47,8 @@ func (kept record) sustainedGoodput(sink report.Sink) *float64 {
 
 // maxFlows returns the bytes per second that no run can exceed, at each sink that has such a bound.
 func maxFlows(t *topology.Topology) map[string]float64 {
-	for _, link := range t.Links {
-		if link.Trace != nil || slices.ContainsFunc(link.Changes, func(c topology.Change) bool { return c.Rate != nil }) {
-			return nil
-		}
+	if slices.ContainsFunc(t.Links, topology.Link.RateVaries) {
+		return nil
 	}
 	bounds := map[string]float64{}
 	for sink, bits := range t.MaxFlows() {

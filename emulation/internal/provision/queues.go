@@ -225,7 +225,7 @@ func pathQUICWindow(incoming []nodeconfig.Link) int {
 	window := float64(least)
 	for _, in := range incoming {
 		l := in.Link
-		if l.Rate == 0 || l.Trace != nil || slices.ContainsFunc(l.Changes, func(c topology.Change) bool { return c.Rate != nil }) {
+		if l.Rate == 0 || l.RateVaries() {
 			window = max(window, unknown)
 		}
 		window = max(window, 3*l.Rate/8*2*worstDelay(l).Seconds()+float64(l.Queue*datagram))

@@ -135,9 +135,9 @@ func (n *Network) slowestLinks() (slowest []topology.Link) {
 			key = fmt.Sprint(key, " ", c.At, *c.Rate)
 		}
 		switch {
-		case (l.Changes != nil || l.Trace != nil) && !seen[key]:
+		case l.RateVaries() && !seen[key]:
 			slowest, seen[key] = append(slowest, l), true
-		case l.Changes == nil && l.Trace == nil && 0 < l.Rate && l.Rate < lowestRate:
+		case !l.RateVaries() && 0 < l.Rate && l.Rate < lowestRate:
 			slowest, lowestRate = append(slowest, l), l.Rate
 		}
 	}

@@ -3,11 +3,13 @@ package results
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"time"
 
 	"github.com/multishot-net/multishot/coding"
 	"github.com/multishot-net/multishot/internal/human"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/report"
 )
 
@@ -32,7 +34,7 @@ func (r *Run) chanceOfLength() []string {
 	switch {
 	case r.Tunnel != nil:
 		return []string{"The application's timing decided what each codeword carried."}
-	case r.Manifest.Duration > 0 && !r.timing.Paced && !r.Virtual:
+	case r.Manifest.Duration > 0 && !r.hasTimetable():
 		return []string{"The machine's speed decided how many codewords were sent in the duration."}
 	}
 	return nil
@@ -43,6 +45,9 @@ func (r *Run) lengthNotes() []string {
 	switch {
 	case r.Tunnel != nil:
 		return r.Tunnel.Notes
+	case r.Manifest.Duration > 0 && r.sourceEndedEarly():
+		return []string{fmt.Sprintf("The source ended early. The run counts the %s that it would have sent in %v "+
+			"at a steady pace.", human.Plural(r.codewords(), "codeword"), r.Manifest.Duration)}
 	case r.hasRunOut:
 		return []string{fmt.Sprintf("The run reached its limit of %s before %v had passed.",
 			human.Plural(r.codewords(), "codeword"), r.Manifest.Duration)}
@@ -61,8 +66,28 @@ func (r *Run) settleLength() {
 			codewords = max(codewords, entries[len(entries)-1].Codeword+1)
 		}
 	}
+	if r.sourceEndedEarly() {
+		codewords = max(codewords, r.codewordsInDuration(codewords))
+	}
 	r.hasRunOut = codewords == r.codewords()
 	r.Manifest.PayloadBytes = int64(codewords) * int64(coding.PayloadSize(r.Code))
+}
+
+func (r *Run) sourceEndedEarly() bool {
+	return !r.Interrupted && r.Reports[r.source().Name].End != rundir.Finished
+}
+
+// codewordsInDuration is how many a source that ended after so many would have sent. Its sinks
+// lack those too, or a network that breaks would look better than one that keeps failing.
+func (r *Run) codewordsInDuration(sent int) int {
+	interval := max(r.timing.Interval, r.timing.Period)
+	if !r.hasTimetable() && sent > 1 {
+		interval = max(interval, time.Duration(r.lastSent-r.start).Seconds()/float64(sent-1))
+	}
+	if interval == 0 {
+		return sent
+	}
+	return int(min(math.Ceil(r.Manifest.Duration.Seconds()/interval), float64(r.codewords())))
 }
 
 // codewords is how many the payload took.

@@ -48,15 +48,15 @@ func (r *Run) isMachineBound() bool {
 
 // hasOtherPace says whether something in the network, besides its first rates, may slow an unpaced run.
 func (r *Run) hasOtherPace() bool {
-	slows := func(a topology.Attack) bool { return a.Kind == topology.Lag || a.Kind == topology.Stall }
-	return r.changesRates() || slices.ContainsFunc(r.Topology.Nodes, func(n topology.Node) bool { return slices.ContainsFunc(n.Attacks, slows) })
+	slows := func(n topology.Node) bool { return hasAttack(n, topology.Lag, topology.Stall) }
+	return r.changesRates() || r.hasTrace() || slices.ContainsFunc(r.Topology.Nodes, slows)
 }
 
+// hasTimetable is false where the machine decides when codewords leave.
+func (r *Run) hasTimetable() bool { return r.timing.Paced || r.Virtual }
+
 func (r *Run) changesRates() bool {
-	setsRate := func(c topology.Change) bool { return c.Rate != nil }
-	return r.hasTrace() || slices.ContainsFunc(r.Topology.Links, func(l topology.Link) bool {
-		return slices.ContainsFunc(l.Changes, setsRate)
-	})
+	return slices.ContainsFunc(r.Topology.Links, topology.Link.RateVaries)
 }
 
 func (r *Run) hasTrace() bool {

@@ -94,11 +94,23 @@ func (r *Run) realLosses() (lines []string) {
 	return lines
 }
 
-// clockedMoments describes the moments that the machine's time decided. With a timetable there are none.
+// clockedMoments describes the moments and the traced losses that the machine's time decided.
 func (r *Run) clockedMoments() (lines []string) {
+	if r.hasTimetable() {
+		return nil
+	}
 	for _, h := range r.happenings() {
-		if h.at.After > 0 && !r.timing.Paced && !r.Virtual {
+		if h.at.After > 0 {
 			lines = append(lines, fmt.Sprintf("When %q is set by the clock, in a run that is not paced.", h.text))
+		}
+	}
+	for _, link := range r.Topology.Links {
+		if link.Trace == nil {
+			continue
+		}
+		if loss := link.Trace.Rows().Loss; loss != nil && slices.Min(loss) < slices.Max(loss) {
+			lines = append(lines, fmt.Sprintf("The clock decided which loss of its trace %q had for each packet, "+
+				"in a run that is not paced.", link.From+" → "+link.To))
 		}
 	}
 	return lines

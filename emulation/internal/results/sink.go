@@ -89,21 +89,25 @@ func (r *Run) sourceSpan(sink string) time.Duration {
 		}
 	}
 	var span time.Duration
-	hasTimetable := r.timing.Paced || r.Virtual
-	if hasTimetable && first < last {
+	if r.hasTimetable() && first < last {
 		span = time.Duration(last - first)
 	}
-	if hasTimetable && !r.changesRates() || !hasTimetable && r.isUneventful() {
+	if !r.changesRates() && (r.hasTimetable() || r.isUneventful()) {
 		span = max(span, nettime.Round(1e9*r.timing.Period*float64(max(0, codewords-1))))
 	}
 	return span
 }
 
-// isUneventful says whether every link carried every codeword at its first rate.
+// isUneventful says whether every link carried every codeword.
 func (r *Run) isUneventful() bool {
-	return r.happenings() == nil && r.linksGivenUp() == nil && !slices.ContainsFunc(r.Topology.Nodes, func(n topology.Node) bool {
-		return r.Reports[n.Name].End != rundir.Finished || slices.ContainsFunc(n.Attacks, func(a topology.Attack) bool { return a.Kind == topology.Mute || a.Kind == topology.Stall })
-	})
+	missedSome := func(n topology.Node) bool {
+		return r.Reports[n.Name].End != rundir.Finished || hasAttack(n, topology.Mute, topology.Stall)
+	}
+	return r.happenings() == nil && r.linksGivenUp() == nil && !slices.ContainsFunc(r.Topology.Nodes, missedSome)
+}
+
+func hasAttack(n topology.Node, kinds ...topology.AttackKind) bool {
+	return slices.ContainsFunc(n.Attacks, func(a topology.Attack) bool { return slices.Contains(kinds, a.Kind) })
 }
 
 func (r *Run) delivery(sink string) rundir.Delivery {

@@ -49,7 +49,7 @@ func (r *Run) sustainedGoodput(sink report.Sink, s *report.Summary) *float64 {
 
 // keptToItsTimetable says whether the load and the links' first rates alone set the pace.
 func (r *Run) keptToItsTimetable(s *report.Summary) bool {
-	wasDisturbed := s.MachineBound || r.Interrupted || len(r.realLosses())+len(r.linksGivenUp()) > 0
+	wasDisturbed := s.MachineBound || r.Interrupted || r.wasDisrupted()
 	return r.timing.Paced && r.Tunnel == nil && !r.Topology.BelowQUIC && !r.changesRates() && !wasDisturbed
 }
 
@@ -57,8 +57,7 @@ func (r *Run) keptToItsTimetable(s *report.Summary) bool {
 func (r *Run) busiestLinkSeconds(s *report.Summary) float64 {
 	mayFlood := map[string]bool{}
 	for _, node := range r.Topology.Nodes {
-		mayFlood[node.Name] = slices.Contains(r.PluggedIn, node.Name) ||
-			slices.ContainsFunc(node.Attacks, func(a topology.Attack) bool { return a.Kind == topology.Flood })
+		mayFlood[node.Name] = slices.Contains(r.PluggedIn, node.Name) || hasAttack(node, topology.Flood)
 	}
 	seconds := float64(s.Codewords) * r.timing.Period
 	for i, link := range r.Topology.Links {
