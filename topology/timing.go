@@ -265,13 +265,24 @@ func (m *timeModel) setLatencies() {
 	}
 }
 
+// hearing marks the nodes that do not lie behind mute and dead relays alone.
+func (m *timeModel) hearing() map[int]bool {
+	nodes, next := m.topology.Nodes, map[int][]int{}
+	for _, hop := range m.traffic.Hops {
+		next[hop.From] = append(next[hop.From], hop.To)
+	}
+	source := slices.IndexFunc(nodes, func(n Node) bool { return n.Role == Source })
+	return rules.Hearing(source, next, func(i int) bool { return nodes[i].IsAlwaysMute() || nodes[i].isAlwaysDead() })
+}
+
 // trafficWith returns the traffic with the relays as some of their attacks make them.
 func (m *timeModel) trafficWith(counts func(Attack) bool) *timing.Traffic {
-	t, traffic := m.topology, *m.traffic
+	t, traffic, hears := m.topology, *m.traffic, m.hearing()
 	traffic.Relays = make([]timing.Relay, len(t.Nodes))
 	for i, node := range t.Nodes {
 		relay := &traffic.Relays[i]
-		relay.IsMute, relay.HasLeft, relay.IsEmpty = node.IsAlwaysMute(), node.Role != Source, node.Role != Source
+		relay.IsMute, relay.IsEmpty = node.IsAlwaysMute(), node.Role != Source
+		relay.HasLeft = !hears[i] || node.isAlwaysDead()
 		relay.WaitsForWholeShots = node.Plugin() != nil
 		for _, a := range node.Attacks {
 			relay.Garbles = relay.Garbles || a.Kind == Garble && a.isConstant()
@@ -284,11 +295,10 @@ func (m *timeModel) trafficWith(counts func(Attack) bool) *timing.Traffic {
 			}
 		}
 	}
-	// A relay that hears nobody leaves, and one whose links lose everything has nothing to send.
+	// A relay whose links lose everything has nothing to send.
 	losses := t.usualPeriod().Losses
 	for _, hop := range traffic.Hops {
 		from, to := traffic.Relays[hop.From], &traffic.Relays[hop.To]
-		to.HasLeft = to.HasLeft && (from.IsMute || from.HasLeft) || t.Nodes[hop.To].isAlwaysDead()
 		to.IsEmpty = to.IsEmpty && (from.IsEmpty || losses[hop.Link] == linkDown) || t.Nodes[hop.To].sendsNoPackets()
 	}
 	return &traffic

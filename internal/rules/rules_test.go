@@ -74,3 +74,9 @@ func TestWhatASinkAsksFor(t *testing.T) {
 	assert.Equal(t, []int{5, 0}, ask(nil, []HeldShot{short, full}), "after that, from the latest attempt alone")
 	assert.Equal(t, []int{8, 5}, ask([]HeldShot{overfull, short}, []HeldShot{empty, short}), "likewise once errors pile up")
 }
+
+func TestANodeHearsUnlessEveryPathCrossesASilentOne(t *testing.T) {
+	next := map[string][]string{"s": {"mute", "a"}, "mute": {"b", "t1"}, "a": {"t1"}, "b": {"t2"}}
+	hears := Hearing("s", next, func(node string) bool { return node == "mute" })
+	assert.Equal(t, map[string]bool{"s": true, "mute": true, "a": true, "t1": true}, hears)
+}

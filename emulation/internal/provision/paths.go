@@ -17,21 +17,16 @@ type timedPaths struct {
 	isBehind map[string]bool
 }
 
-func (n *Network) timedPaths() timedPaths {
-	p, rank := timedPaths{timing: &n.Timing, isBehind: map[string]bool{}}, map[string]int{}
-	for i, name := range n.Topology.Order() {
-		rank[name] = i
-	}
-	for i, l := range n.Topology.Links {
-		if n.Timing.Packets[i] > 0 {
-			l.Capacity, l.Outages = n.Timing.Packets[i], nil
+func (n *Network) timedPaths(configs map[string]*nodeconfig.Config) timedPaths {
+	p := timedPaths{timing: &n.Timing, isBehind: map[string]bool{}}
+	for _, name := range n.Topology.Order() {
+		for _, out := range configs[name].Outgoing {
+			l := out.Link
+			l.Capacity, l.Outages = n.packetsOf(out), nil
 			p.links = append(p.links, l)
-		}
-	}
-	slices.SortStableFunc(p.links, func(a, b topology.Link) int { return rank[a.From] - rank[b.From] })
-	for _, l := range p.links {
-		if p.isBehind[l.From] || hasVaryingTimes(l) {
-			p.isBehind[l.To] = true
+			if p.isBehind[name] || hasVaryingTimes(l) {
+				p.isBehind[l.To] = true
+			}
 		}
 	}
 	return p

@@ -19,7 +19,7 @@ import (
 func (n *Network) setScheme(configs map[string]*nodeconfig.Config) {
 	t := n.Topology
 	pace, repair := n.pace(), n.repair()
-	paths := n.timedPaths()
+	paths := n.timedPaths(configs)
 	sampled := n.downstreamOfAdversaries(configs)
 	sample := n.sample(configs, sampled)
 	for name, c := range configs {

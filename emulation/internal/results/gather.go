@@ -36,6 +36,7 @@ type Run struct {
 	Tunnel *tunnel.Outcome
 
 	timing topology.Timing
+	nodes  map[string]topology.Node
 	bursts map[string]float64
 	// muted are the nodes that only mute relays lead to.
 	muted map[string]bool
@@ -54,7 +55,10 @@ type Run struct {
 // Gather writes the run's files and returns its summary, along with whatever
 // makes the run a failure. It returns no summary if the journals cannot be read.
 func (r *Run) Gather() (*report.Summary, error) {
-	r.timing = r.Topology.Timing()
+	r.timing, r.nodes = r.Topology.Timing(), map[string]topology.Node{}
+	for _, node := range r.Topology.Nodes {
+		r.nodes[node.Name] = node
+	}
 	if r.Manifest.Format < 2 { // it ran unpaced, with a byte for each symbol
 		r.timing = topology.Timing{Period: r.timing.Period, Offered: r.timing.Offered, Packets: r.timing.Packets}
 		for shot := range r.Code.Shots() {
@@ -126,7 +130,8 @@ func (r *Run) forgetUnheard() {
 	}
 	if i, found := slices.BinarySearchFunc(r.sent, rundir.Entry{Codeword: unheard, Attempt: 1}, byAttempt); found {
 		r.lastSent = r.sent[i].UnixNano
-		r.sent = slices.DeleteFunc(r.sent, func(e rundir.Entry) bool { return e.Codeword > unheard || e.UnixNano > r.lastSent })
+		isLater := func(e rundir.Entry) bool { return e.Codeword > unheard || e.UnixNano > r.lastSent }
+		r.sent = slices.DeleteFunc(r.sent, isLater)
 	}
 }
 
@@ -155,7 +160,8 @@ func byAttempt(a, b rundir.Entry) int {
 func byTime(a, b rundir.Entry) int { return cmp.Compare(a.UnixNano, b.UnixNano) }
 
 func (r *Run) source() topology.Node {
-	return r.Topology.Nodes[slices.IndexFunc(r.Topology.Nodes, func(n topology.Node) bool { return n.Role == topology.Source })]
+	isSource := func(n topology.Node) bool { return n.Role == topology.Source }
+	return r.Topology.Nodes[slices.IndexFunc(r.Topology.Nodes, isSource)]
 }
 
 // span is the time from a sink's first decoding to its last, whatever their outcomes.

@@ -25,21 +25,17 @@ func (r *Run) judgePollution(s *report.Summary) error {
 		return err
 	}
 	into, exposed := map[string][]*report.Link{}, map[string]bool{}
-	for i := range s.Links {
-		if link := &s.Links[i]; r.timing.Packets[i] > 0 {
-			into[link.To] = append(into[link.To], link)
+	for i, link := range s.Links {
+		if r.timing.Packets[i] > 0 {
+			into[link.To] = append(into[link.To], &s.Links[i])
 		}
-	}
-	nodes := map[string]topology.Node{}
-	for _, node := range r.Topology.Nodes {
-		nodes[node.Name] = node
 	}
 	for _, name := range r.Topology.Order() {
 		isBehind := slices.ContainsFunc(into[name], func(l *report.Link) bool { return exposed[l.From] })
 		_, exposed[name] = slices.BinarySearch(s.Adversaries, name)
 		if isBehind {
 			exposed[name] = true
-			if err := r.judgeNode(nodes[name], into[name], bases); err != nil {
+			if err := r.judgeNode(r.nodes[name], into[name], bases); err != nil {
 				return err
 			}
 		}

@@ -55,13 +55,10 @@ func (r *Run) keptToItsTimetable(s *report.Summary) bool {
 
 // busiestLinkSeconds is the longest that a link needs for all codewords and the repairs that it carried.
 func (r *Run) busiestLinkSeconds(s *report.Summary) float64 {
-	mayFlood := map[string]bool{}
-	for _, node := range r.Topology.Nodes {
-		mayFlood[node.Name] = slices.Contains(r.PluggedIn, node.Name) || hasAttack(node, topology.Flood)
-	}
 	seconds := float64(s.Codewords) * r.timing.Period
 	for i, link := range r.Topology.Links {
-		if link.Rate > 0 && !mayFlood[link.From] { // a flood's excess takes no time
+		mayFlood := slices.Contains(r.PluggedIn, link.From) || hasAttack(r.nodes[link.From], topology.Flood)
+		if link.Rate > 0 && !mayFlood { // a flood's excess takes no time
 			seconds = max(seconds, 8*float64(s.Links[i].CodedBytes)/link.Rate)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/topology"
 )
@@ -54,27 +55,22 @@ func (r *Run) wasGivenUp(node topology.Node) bool {
 }
 
 func (r *Run) sourceRestarted() bool {
-	return slices.ContainsFunc(r.Topology.Nodes, func(n topology.Node) bool { return r.Reports[n.Name].SawSourceRestart })
+	sawIt := func(n topology.Node) bool { return r.Reports[n.Name].SawSourceRestart }
+	return slices.ContainsFunc(r.Topology.Nodes, sawIt)
 }
 
 // excuseMuted finds the nodes that only mute relays lead to. They end at once, as the topology has planned.
 func (r *Run) excuseMuted() {
-	next, isMute := map[string][]string{}, map[string]bool{}
+	next := map[string][]string{}
 	for i, link := range r.Topology.Links {
 		if r.timing.Packets[i] > 0 {
 			next[link.From] = append(next[link.From], link.To)
 		}
 	}
-	for _, node := range r.Topology.Nodes {
-		isMute[node.Name] = node.IsAlwaysMute()
-	}
-	isReached := map[string]bool{r.source().Name: true}
+	hears := rules.Hearing(r.source().Name, next, func(name string) bool { return r.nodes[name].IsAlwaysMute() })
 	r.muted = map[string]bool{}
-	for _, name := range r.Topology.Order() {
-		for _, to := range next[name] {
-			isReached[to] = isReached[to] || isReached[name] && !isMute[name]
-		}
-		if last := r.Reports[name]; !isReached[name] && last.End == rundir.CutOff {
+	for name, last := range r.Reports {
+		if !hears[name] && last.End == rundir.CutOff {
 			last.End, last.Error = rundir.Finished, ""
 			r.Reports[name], r.muted[name] = last, true
 		}
@@ -123,16 +119,13 @@ func (r *Run) linksGivenUp() (lines []string) {
 	if r.Interrupted {
 		return nil
 	}
-	mute := map[string]bool{}
-	for _, node := range r.Topology.Nodes {
-		mute[node.Name] = node.IsAlwaysMute()
-	}
 	for _, link := range r.Topology.Links {
-		receiver, sender := r.Reports[link.To].Incoming[link.From].GivenUp, r.Reports[link.From].Outgoing[link.To].GivenUp
-		if receiver != "" && !mute[link.From] {
-			lines = append(lines, fmt.Sprintf("%q gave up its link from %q: %s.", link.To, link.From, receiver))
+		receiver := r.Reports[link.To].Incoming[link.From].GivenUp
+		if receiver == "" || r.nodes[link.From].IsAlwaysMute() {
+			continue
 		}
-		if receiver != "" && sender != "" && !mute[link.From] {
+		lines = append(lines, fmt.Sprintf("%q gave up its link from %q: %s.", link.To, link.From, receiver))
+		if sender := r.Reports[link.From].Outgoing[link.To].GivenUp; sender != "" {
 			lines = append(lines, fmt.Sprintf("%q gave up its link to %q: %s.", link.From, link.To, sender))
 		}
 	}
