@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"github.com/multishot-net/multishot/emulation/internal/provision"
-	"github.com/multishot-net/multishot/emulation/internal/results"
 	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/internal/shell"
 	"github.com/multishot-net/multishot/node"
@@ -32,8 +31,8 @@ type Options struct {
 	Stdin     io.Reader
 	Size      int64
 	Codewords int
-	// Duration is how long the source offers new data, in network time if the run
-	// is paced. It stands in place of those, or ends a tunnel.
+	// Duration is how long the source offers new data, in network time if the run is
+	// paced or Virtual. It excludes Input, Size and Codewords. A Tunnel ends after it.
 	Duration time.Duration
 	// Tunnel, if not nil, carries an application's traffic instead.
 	Tunnel *Tunnel
@@ -59,7 +58,7 @@ type Options struct {
 	Command string
 	// Progress, if not nil, is called a few times a second, on Run's goroutine.
 	Progress func(Progress)
-	// IntervalLines gets a line for each sink and Interval, unless that is 0.
+	// Interval, if not 0, is how often IntervalLines gets a line of each sink's goodput, losses and latency.
 	Interval      time.Duration
 	IntervalLines io.Writer
 }
@@ -146,19 +145,18 @@ func (o Options) command(network *provision.Network) string {
 	if len(o.Attacks) > 0 {
 		return "# This run had an attack written in Go, so it cannot be repeated by a command."
 	}
-	m := network.Manifest("")
-	words := []string{"multishot", "run", rundir.Dir(o.Dir).Path(results.TopologyFile), "--size", fmt.Sprint(m.PayloadBytes)}
-	if m.IsFile {
-		words = append(words[:3], "--input", o.Input)
-	}
-	if o.Tunnel != nil {
-		words = append(words[:3], "--listen", o.Tunnel.Listen, "--flush", o.Tunnel.Flush.String())
+	words := []string{"multishot", "run", rundir.Dir(o.Dir).Path(rundir.SavedTopology)}
+	switch {
+	case o.Tunnel != nil:
+		words = append(words, "--listen", o.Tunnel.Listen, "--flush", o.Tunnel.Flush.String())
 		words[1] = "tunnel"
 		for _, sink := range slices.Sorted(maps.Keys(o.Tunnel.To)) {
 			words = append(words, "--to", sink+"="+o.Tunnel.To[sink])
 		}
-	} else if o.Duration > 0 {
-		words = words[:3]
+	case o.Input != "":
+		words = append(words, "--input", o.Input)
+	case o.Duration == 0:
+		words = append(words, "--size", fmt.Sprint(network.Manifest("").PayloadBytes))
 	}
 	if o.Duration > 0 {
 		words = append(words, "--duration", o.Duration.String())

@@ -20,10 +20,12 @@ import (
 type Tunnel struct {
 	// Listen is a UDP HOST:PORT, a bare port on 127.0.0.1, or "-" for Options.Stdin.
 	Listen string
-	// To gives sinks, by their names, a destination of the same form. There "-" is Stdout.
-	To     map[string]string
+	// To gives sinks, by their names, a destination of the same form. Other sinks are only measured.
+	To map[string]string
+	// Stdout is the destination "-", which at most one sink has.
 	Stdout io.Writer
-	// Flush is how long a codeword that is not full waits after its first byte.
+	// Flush is how long a codeword that is not full waits after its first byte. With 0 it waits only
+	// for the links. To have the planner choose a code that suits it, set topology.Options.Flush too.
 	Flush time.Duration
 	// Ready, if not nil, is called on another goroutine with the address that the tunnel now takes traffic on.
 	Ready func(address string)

@@ -156,7 +156,8 @@ func (o *outlook) beforeLagsAddUp() (before *Topology, name string, codewords in
 		if before == nil {
 			before = o.topology.withNodesAndLinksCopied()
 		}
-		before.Nodes[i].Attacks = slices.DeleteFunc(before.Nodes[i].Attacks, func(a Attack) bool { return a.Kind == Lag })
+		isLag := func(a Attack) bool { return a.Kind == Lag }
+		before.Nodes[i].Attacks = slices.DeleteFunc(before.Nodes[i].Attacks, isLag)
 		if inTime := int(min(o.traffic.CodewordsInTime(i), math.MaxInt32)); inTime >= codewords {
 			name, codewords = node.Name, inTime
 		}

@@ -15,7 +15,7 @@ import (
 	"github.com/multishot-net/multishot/topology/internal/yamltree"
 )
 
-// Plugin returns the node's attack of that kind, or nil. It has at most one.
+// Plugin returns the node's attack of the kind Plugin, or nil. A node has at most one.
 func (n Node) Plugin() *Attack {
 	if i := slices.IndexFunc(n.Attacks, isPlugin); i >= 0 {
 		return &n.Attacks[i]

@@ -68,7 +68,9 @@ func (t *Topology) newPeriod(holds func(from, until *Moment) bool, loss func(Lin
 	numbers := t.numbers()
 	for _, link := range t.Links {
 		sender := t.Nodes[numbers[link.From]]
-		if sender.Dies != nil && holds(sender.Dies, sender.Returns) || slices.ContainsFunc(link.Outages, func(o Outage) bool { return holds(&o.From, o.Until) }) {
+		isDead := sender.Dies != nil && holds(sender.Dies, sender.Returns)
+		isOut := slices.ContainsFunc(link.Outages, func(o Outage) bool { return holds(&o.From, o.Until) })
+		if isDead || isOut {
 			p.Losses = append(p.Losses, linkDown)
 		} else {
 			p.Losses = append(p.Losses, loss(link))

@@ -34,7 +34,7 @@ type Timing struct {
 	// Behind a trace, or a change that is set by time, the nodes work out each shot's due time.
 	Stage
 	Later []Stage
-	// MayWait marks the nodes behind a relay that is declared to be late. They may use their grace.
+	// MayWait is true, if Paced, of the nodes behind a relay that is declared to be late. They may use their grace.
 	MayWait map[string]bool
 	// Latency is each sink's median for a first attempt. It is nil if queues
 	// decide it: unless Paced, above full load, and below QUIC.
@@ -46,7 +46,7 @@ type Timing struct {
 }
 
 // A Stage holds the due times from a moment on. Each link counts with the worst
-// that it has been so far, since the backlog of a slow spell outlasts it.
+// that it has been so far, since a slow spell's backlog is still there after it.
 type Stage struct {
 	From Moment
 	// Due is how long after a shot has left the source each node has all of it,

@@ -15,6 +15,14 @@ const Format = 3
 // Dir is the folder of one run.
 type Dir string
 
+// The results at the top of the folder that commands read again.
+const (
+	SavedTopology = "topology.yaml"
+	Summary       = "summary.json"
+	Codewords     = "codewords.csv"
+	Capture       = "capture.pcapng"
+)
+
 // The files that a node keeps in the folder "nodes", by their endings.
 const (
 	LogFile     = ".log"

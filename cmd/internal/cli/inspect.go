@@ -19,6 +19,7 @@ import (
 	"github.com/multishot-net/multishot/cmd/internal/inspect"
 	"github.com/multishot-net/multishot/cmd/internal/render"
 	"github.com/multishot-net/multishot/coding"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/internal/shell"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/transport/capture"
@@ -137,7 +138,7 @@ func inspectError(path string, err error) error {
 func openCapture(path string) (*os.File, error) {
 	info, err := os.Stat(path)
 	if err == nil && info.IsDir() {
-		inside := filepath.Join(path, "capture.pcapng")
+		inside := filepath.Join(path, rundir.Capture)
 		if info, err = os.Stat(inside); err != nil {
 			return nil, fmt.Errorf("%s holds no capture.pcapng; run again with --capture", path)
 		}

@@ -14,6 +14,7 @@ import (
 	"github.com/multishot-net/multishot/cmd/internal/render"
 	"github.com/multishot-net/multishot/emulation"
 	"github.com/multishot-net/multishot/internal/human"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/internal/shell"
 	"github.com/multishot-net/multishot/report"
 	"github.com/multishot-net/multishot/topology"
@@ -155,7 +156,7 @@ func pointToExplain(command *cobra.Command, summary *report.Summary, dir string)
 		words = append(words, "--plugin", plugin)
 	}
 	advice := "To see why codewords failed: " + shell.Join(words)
-	if _, err := os.Stat(filepath.Join(dir, "capture.pcapng")); err != nil && !summary.Repeatable {
+	if _, err := os.Stat(filepath.Join(dir, rundir.Capture)); err != nil && !summary.Repeatable {
 		advice = "To see why codewords fail, run with --capture, and then use multishot explain."
 	}
 	fmt.Fprintln(command.ErrOrStderr(), advice)

@@ -18,11 +18,9 @@ import (
 	"github.com/multishot-net/multishot/transport/capture"
 )
 
-const captureFile = "capture.pcapng"
-
 // readCapture fills the log with what arrived. What did not, and why, is then inferred.
 func (r *Run) readCapture(ctx context.Context, e *evidence) error {
-	file, err := os.Open(r.path(captureFile))
+	file, err := os.Open(r.path(rundir.Capture))
 	if err != nil {
 		return err
 	}

@@ -45,7 +45,7 @@ func (r *Run) Explain(ctx context.Context, codewords []int, plugins nodeconfig.P
 		return nil, err
 	}
 	e := &evidence{codewords: codewords, rows: rows}
-	_, noCapture := os.Stat(r.path(captureFile))
+	_, noCapture := os.Stat(r.path(rundir.Capture))
 	obstacle := r.whyNotRepeatable()
 	for _, node := range r.Topology.Nodes {
 		err := plugins.Check(node)
@@ -86,8 +86,8 @@ func (n *network) explainAll(ctx context.Context) (all []Explanation, err error)
 			}
 			x, word, isFound := n.explain(shots, sink, ways[sink], rows)
 			if !isFound {
-				return nil, fmt.Errorf("%[1]s: what reached %[3]q of codeword %[2]d does not give its row of codewords.csv",
-					n.Dir, codeword, sink)
+				return nil, fmt.Errorf("%s: what reached %q of codeword %d does not give its row of codewords.csv",
+					n.Dir, sink, codeword)
 			}
 			x.Codeword = codeword
 			if codeword == n.codewords[0] {

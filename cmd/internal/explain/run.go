@@ -38,16 +38,16 @@ type Run struct {
 
 // Open reads a run's summary and its topology.
 func Open(dir string) (r *Run, err error) {
-	const summaryFile, stackResults = "summary.json", "results"
+	const stackResults = "results"
 	r = &Run{Dir: dir, Summary: new(report.Summary)}
-	text, err := os.ReadFile(r.path(summaryFile))
+	text, err := os.ReadFile(r.path(rundir.Summary))
 	if errors.Is(err, fs.ErrNotExist) {
 		r.Dir = r.path(stackResults)
-		text, err = os.ReadFile(r.path(summaryFile))
+		text, err = os.ReadFile(r.path(rundir.Summary))
 	}
 	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
 		return nil, fmt.Errorf("%s is not the folder of one run, which has a %s; a study has those under runs/",
-			dir, summaryFile)
+			dir, rundir.Summary)
 	}
 	if err != nil {
 		return nil, err
@@ -57,13 +57,13 @@ func Open(dir string) (r *Run, err error) {
 		err = errors.New("it states no format")
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s is not a run's summary: %w", r.path(summaryFile), err)
+		return nil, fmt.Errorf("%s is not a run's summary: %w", r.path(rundir.Summary), err)
 	}
 	if r.Summary.Format > report.Format {
 		return nil, fmt.Errorf("%s has format %d, and this release reads up to %d",
-			r.path(summaryFile), r.Summary.Format, report.Format)
+			r.path(rundir.Summary), r.Summary.Format, report.Format)
 	}
-	if r.Topology, err = topology.Load(r.path("topology.yaml"), topology.Options{}); err != nil {
+	if r.Topology, err = topology.Load(r.path(rundir.SavedTopology), topology.Options{}); err != nil {
 		return nil, err
 	}
 	for _, node := range r.Topology.Nodes {
@@ -92,7 +92,7 @@ type row struct {
 
 // eachRow reads those of the run's Sinks from a codewords.csv, where a turn's rows follow each other.
 func (r *Run) eachRow(ctx context.Context, dir string, visit func(turn, row)) error {
-	path := filepath.Join(dir, "codewords.csv")
+	path := filepath.Join(dir, rundir.Codewords)
 	file, err := os.Open(path)
 	if err != nil {
 		return err

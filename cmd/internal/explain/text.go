@@ -34,7 +34,8 @@ func (d damage) describe() string {
 func (d damage) describeChange() string {
 	var parts []string
 	for i, count := range []int{d.Insertions, d.Deletions} {
-		if text := human.Plural(max(count, -count), []string{"insertion", "deletion"}[i]); count > 0 {
+		text := human.Plural(max(count, -count), []string{"insertion", "deletion"}[i])
+		if count > 0 {
 			parts = append(parts, "+"+text)
 		} else if count < 0 {
 			parts = append(parts, "-"+text)

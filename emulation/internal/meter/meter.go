@@ -1,4 +1,4 @@
-// Package meter measures what sinks deliver while a run goes on, in memory that does not grow with it.
+// Package meter measures what sinks deliver while a run goes on.
 package meter
 
 import (
@@ -12,7 +12,7 @@ import (
 	"github.com/multishot-net/multishot/report"
 )
 
-// A Tally counts datagrams or codewords. Its zero value is empty.
+// A Tally counts datagrams or codewords. Its zero value is empty, and its memory does not grow with the count.
 type Tally struct {
 	Delivered, Lost, Bytes int64
 	// latencies counts them by their leading bits.

@@ -32,9 +32,11 @@ const (
 )
 
 func isImageName(name string) bool {
-	parts := regexp.MustCompile(`^((` + registry + `/)?` + pathPart + `(/` + pathPart + `)*)(:\w[\w.-]{0,127})?$`).FindStringSubmatch(name)
+	const grammar = `^((` + registry + `/)?` + pathPart + `(/` + pathPart + `)*)(:\w[\w.-]{0,127})?$`
+	parts := regexp.MustCompile(grammar).FindStringSubmatch(name)
 	isID := regexp.MustCompile(`^[0-9a-f]{64}$`).MatchString(name)
-	return parts != nil && len(parts[1]) <= longestImage && !isID && name != "scratch" && !strings.HasPrefix(name, "scratch:")
+	isReserved := name == "scratch" || strings.HasPrefix(name, "scratch:")
+	return parts != nil && len(parts[1]) <= longestImage && !isID && !isReserved
 }
 
 // Check refuses an image name or a program that could not work.

@@ -61,7 +61,7 @@ func New(t *topology.Topology) (*Network, error) {
 	if err != nil {
 		return nil, refuse(err)
 	}
-	checked, err := topology.Parse("topology.yaml", text, topology.Options{})
+	checked, err := topology.Parse(rundir.SavedTopology, text, topology.Options{})
 	if err != nil {
 		return nil, refuse(err)
 	}
@@ -72,18 +72,21 @@ func New(t *topology.Topology) (*Network, error) {
 	if err != nil {
 		return nil, refuse(err)
 	}
-	n := &Network{Topology: checked, Code: code, Timing: checked.Timing(), text: append([]byte(notecomment.Write(t.Notes)), text...), attacks: map[string][]topology.Attack{}, routes: checked.Routes()}
-	n.notes = slices.Clone(t.Notes)
+	n := &Network{
+		Topology: checked, Code: code, Timing: checked.Timing(), routes: checked.Routes(), notes: slices.Clone(t.Notes),
+		text: append([]byte(notecomment.Write(t.Notes)), text...), attacks: map[string][]topology.Attack{},
+	}
 	codewordBytes := 0
 	for _, bytes := range n.Timing.PacketBytes {
 		n.packetBytes, codewordBytes = max(n.packetBytes, bytes), codewordBytes+bytes
 	}
 	for _, link := range n.slowestLinks() {
-		n.slowestPeriod = max(n.slowestPeriod, nettime.Transmission(link.Capacity*codewordBytes, link.Rate)/1e9)
+		period := func(rate float64) float64 { return nettime.Transmission(link.Capacity*codewordBytes, rate) / 1e9 }
+		n.slowestPeriod = max(n.slowestPeriod, period(link.Rate))
 		for i, change := range link.Changes {
 			isPassing := change.At.After > 0 && i+1 < len(link.Changes) && link.Changes[i+1].At.After > 0
 			if !isPassing {
-				n.slowestPeriod = max(n.slowestPeriod, nettime.Transmission(link.Capacity*codewordBytes, *change.Rate)/1e9)
+				n.slowestPeriod = max(n.slowestPeriod, period(*change.Rate))
 			}
 		}
 	}
@@ -118,9 +121,11 @@ func (n *Network) Configs(results rundir.Dir, traces Traces, wait time.Duration)
 	for i, node := range t.Nodes {
 		c := &nodeconfig.Config{
 			Node: node, Code: t.Code, Transport: t.Transport, Retries: t.Retries,
-			Seed: seed.Derive(t.Seed, "node", node.Name), Listen: AnyLoopbackPort, KeyFile: topology.FileName(node.Name) + keyEnding,
+			Seed: seed.Derive(t.Seed, "node", node.Name), Listen: AnyLoopbackPort,
+			KeyFile: topology.FileName(node.Name) + keyEnding,
 			Keys:    nodeconfig.Keys{Identity: randomKey(ed25519.SeedSize)},
-			Results: results, Capture: traces.Capture, Qlog: traces.Qlog, KeyLog: traces.KeyLog, SharedClock: true, Virtual: n.Virtual,
+			Results: results, Capture: traces.Capture, Qlog: traces.Qlog, KeyLog: traces.KeyLog,
+			SharedClock: true, Virtual: n.Virtual,
 		}
 		public[node.Name] = nodeconfig.Key(c.Keys.Private().Public().(ed25519.PublicKey))
 		c.PublicKey = public[node.Name]
@@ -148,7 +153,8 @@ func (n *Network) Configs(results rundir.Dir, traces Traces, wait time.Duration)
 		if n.Timing.Packets[i] == 0 {
 			continue // no route crosses it
 		}
-		in := nodeconfig.Link{Link: link, Key: public[link.From], Seed: seed.Derive(t.Seed, "link", link.From, link.To), Routes: crossing[i]}
+		linkSeed := seed.Derive(t.Seed, "link", link.From, link.To)
+		in := nodeconfig.Link{Link: link, Key: public[link.From], Seed: linkSeed, Routes: crossing[i]}
 		out := nodeconfig.Link{Link: link, Key: public[link.To], Address: AnyLoopbackPort, Routes: crossing[i]}
 		if t.BelowQUIC {
 			out.Seed = in.Seed

@@ -101,7 +101,8 @@ func (n *Network) sizeQueues(configs map[string]*nodeconfig.Config, wait time.Du
 		for _, in := range c.Incoming {
 			stalled[name] = min(year, max(stalled[name], stalled[in.Link.From]+n.longestStall(in, c.Queue)))
 		}
-		slack = max(slack, stalled[name]+2*delay[name]+times(backlog[name], n.longestShot())+2*min(year, n.latestClose(name)))
+		queueing := times(backlog[name], n.longestShot())
+		slack = max(slack, stalled[name]+2*delay[name]+queueing+2*min(year, n.latestClose(name)))
 		mostBacklog = max(mostBacklog, backlog[name])
 		n.noteTightest(c, delay)
 	}
@@ -175,7 +176,8 @@ func times(count int, each time.Duration) time.Duration {
 func (n *Network) noteTightest(c *nodeconfig.Config, delay map[string]time.Duration) {
 	for _, in := range c.Incoming {
 		queue := DelayedQueue{Node: c.Node.Name, Shots: c.Queue, Delay: delay[c.Node.Name] - delay[in.Link.From]}
-		if queue.Delay > 0 && !n.Virtual && !n.Topology.BelowQUIC && (n.tightest == nil || queue.ShotTime() > n.tightest.ShotTime()) {
+		holdsShots := queue.Delay > 0 && !n.Virtual && !n.Topology.BelowQUIC
+		if holdsShots && (n.tightest == nil || queue.ShotTime() > n.tightest.ShotTime()) {
 			n.tightest = &queue
 		}
 	}
@@ -210,8 +212,8 @@ func (n *Network) sizeQueue(c *nodeconfig.Config, delay time.Duration) (waiting 
 	if n.Topology.Window > 0 {
 		c.Queue = n.Topology.Window
 	}
-	c.QUICWindow = min(min(4*frames, quicWindowCodewords*n.Code.Shots())*largest, BurstQUICWindow, nodeBytes/2/max(1, len(c.Incoming)))
-	c.QUICWindow = max(c.QUICWindow, smallestQUICWindow)
+	wanted := min(4*frames, quicWindowCodewords*n.Code.Shots()) * largest
+	c.QUICWindow = max(smallestQUICWindow, min(wanted, BurstQUICWindow, nodeBytes/2/max(1, len(c.Incoming))))
 	if n.Topology.BelowQUIC {
 		c.QUICWindow = pathQUICWindow(c.Incoming)
 	}

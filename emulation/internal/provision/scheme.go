@@ -24,8 +24,8 @@ func (n *Network) setScheme(configs map[string]*nodeconfig.Config) {
 	sample := n.sample(configs, sampled)
 	for name, c := range configs {
 		c.Scheme = nodeconfig.Scheme{
-			CheckSymbols: t.Check.Symbols, HalfRadius: t.HalfRadius, BelowQUIC: t.BelowQUIC, Routes: len(n.routes), Repair: repair,
-			Live: n.isLive,
+			CheckSymbols: t.Check.Symbols, HalfRadius: t.HalfRadius, BelowQUIC: t.BelowQUIC,
+			Routes: len(n.routes), Repair: repair, Live: n.isLive,
 		}
 		c.SecretPerCodeword = t.Check.Symbols > 0 && !t.Check.SecretPerRun
 		if rules.HoldOf(t.Hold) < rules.WholeShot {
@@ -77,7 +77,8 @@ func (n *Network) paceAt(name string, p nodeconfig.Pace) *nodeconfig.Pace {
 	}
 	for _, stage := range n.Timing.Later {
 		if stage.Close[name] > p.Close || stage.RoundTrip > p.RoundTrip {
-			p.Later = append(p.Later, nodeconfig.LaterTimes{From: stage.From, Close: stage.Close[name], RoundTrip: stage.RoundTrip})
+			later := nodeconfig.LaterTimes{From: stage.From, Close: stage.Close[name], RoundTrip: stage.RoundTrip}
+			p.Later = append(p.Later, later)
 		}
 	}
 	return &p
@@ -104,8 +105,8 @@ func (n *Network) pace() *nodeconfig.Pace {
 	return p
 }
 
-// slowestLinks returns the links that may set the pace, with nothing but what does: the widest of
-// those whose rates vary alike, and the steady ones that no other beats in both packets and slowness.
+// slowestLinks returns the links that may set the pace, cut down to their packets and rates. Of links whose
+// rates vary alike, it keeps the widest. It keeps a steady link if every one that is as wide is faster.
 func (n *Network) slowestLinks() (slowest []topology.Link) {
 	var all []topology.Link
 	for i, l := range n.Topology.Links {
@@ -197,7 +198,8 @@ func (n *Network) repair() *nodeconfig.Repair {
 	}
 	interval, held := n.codewordSeconds(), max(2, mostHeldBytes/(2*n.codewordBytes()))
 	lasting := math.Ceil(leastBatchTime.Seconds() / interval)
-	wanted := max(lasting, n.Timing.RoundTrip.Seconds()/batchesPerRoundTrip/interval, float64(min(tinyBatch, leastBatchBytes/coding.PayloadSize(n.Code))))
+	worthSigning := min(tinyBatch, leastBatchBytes/coding.PayloadSize(n.Code))
+	wanted := max(lasting, n.Timing.RoundTrip.Seconds()/batchesPerRoundTrip/interval, float64(worthSigning))
 	r.Batch = max(1, min(int(min(wanted, mostBatchShots)), mostBatchShots/n.Code.Shots(), held/unpacedInFlight))
 	r.InFlight = max(2, min(held/r.Batch, mostInFlight))
 	if !n.Timing.Paced {

@@ -89,7 +89,8 @@ func (n *Network) Choose(ctx context.Context, w Workload, dir rundir.Dir) (err e
 	default:
 		n.size = n.defaultCodewords() * perCodeword
 	}
-	years := float64(n.Codewords()) * max(n.Timing.Interval, n.slowestPeriod) * float64(1+n.Topology.Retries) / year.Seconds()
+	attempts := float64(n.Codewords()) * float64(1+n.Topology.Retries)
+	years := attempts * max(n.Timing.Interval, n.slowestPeriod) / year.Seconds()
 	switch {
 	case err != nil:
 		return err

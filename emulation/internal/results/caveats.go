@@ -39,13 +39,15 @@ func (r *Run) sinkCaveats(name string, s *report.Summary) (notes []string) {
 		notes = append(notes, fmt.Sprintf("Sink %q had no true copy of the input, so the damage of its failures is blank.", name))
 	}
 	l := sink.Ledger
-	coded, whole := float64(l.Total-l.UDPIP-l.QUIC-l.Repeats), float64(sink.Decoded+sink.Failed+sink.Wrong)*r.codewordParts().whole
+	coded := float64(l.Total - l.UDPIP - l.QUIC - l.Repeats)
+	whole := float64(sink.Decoded+sink.Failed+sink.Wrong) * r.codewordParts().whole
 	if sink.Overhead != nil && coded < 0.95*whole {
 		notes = append(notes, fmt.Sprintf("The links into %q carried only %s of the codewords' bytes. Its overhead leaves out what never reached them.",
 			name, human.Percent(coded/whole)))
 	}
 	own, sources := r.span(name), r.sourceSpan(name)
-	if r.timing.Paced && len(s.Events) > 0 && !s.MachineBound && sink.SteadyGoodput != nil && float64(own) > (1+toleratedShare)*float64(sources) {
+	endedBehind := sink.SteadyGoodput != nil && float64(own) > (1+toleratedShare)*float64(sources)
+	if endedBehind && r.timing.Paced && len(s.Events) > 0 && !s.MachineBound {
 		notes = append(notes, fmt.Sprintf("Sink %q ended %s further behind the source than it began, which lowers its goodput.", name, human.Seconds((own-sources).Seconds())))
 	}
 	return notes
@@ -63,13 +65,18 @@ func (r *Run) paceCaveats(s *report.Summary) (notes []string) {
 		notes = append(notes, fmt.Sprintf("The source spent %s of the stream waiting for the last requests, which lowers the goodput. Send more.", human.Percent(waiting)))
 	case r.hasTrace() && timing.Offered > 0 && !r.Topology.BelowQUIC:
 		notes = append(notes, "The plan's goodput and latency take a trace at its means. This run met its values of the moment.")
-	case len(s.Events) == 0 && len(r.latencyNotes(s)) == 0 && !s.MachineBound && !r.Interrupted && !r.wasDisrupted() && isOffThePlan(s):
+	case isOffThePlan(s) && r.ranAsPlanned(s):
 		notes = append(notes, "This run is over 10% off the plan, which is for a long one. Chance, a queue that has not settled or a lag that grows can do that. Send more.")
 	}
 	if len(s.Events) > 0 && timing.Offered > 0 && !r.Topology.BelowQUIC {
 		notes = append(notes, "The plan's goodput and latency leave out what begins or ends during the run.")
 	}
 	return notes
+}
+
+// ranAsPlanned says whether nothing happened that the plan leaves out.
+func (r *Run) ranAsPlanned(s *report.Summary) bool {
+	return len(s.Events) == 0 && len(r.latencyNotes(s)) == 0 && !s.MachineBound && !r.Interrupted && !r.wasDisrupted()
 }
 
 func isOffThePlan(s *report.Summary) bool {

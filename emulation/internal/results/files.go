@@ -18,14 +18,10 @@ import (
 	"github.com/multishot-net/multishot/transport/capture"
 )
 
-// The files at the top of a run's folder.
+// The files at the top of a run's folder, besides those that package rundir names.
 const (
-	TopologyFile  = "topology.yaml"
-	ReportFile    = "report.html"
-	summaryFile   = "summary.json"
-	codewordsFile = "codewords.csv"
-	captureFile   = "capture.pcapng"
-	keyLogFile    = "tls-keys.log"
+	ReportFile = "report.html"
+	keyLogFile = "tls-keys.log"
 )
 
 // write stops at the first file that fails, since the cause is likely the disk.
@@ -34,21 +30,22 @@ func (r *Run) write(s *report.Summary) error {
 		name  string
 		write func(io.Writer) error
 	}
-	files := []file{{summaryFile, s.WriteJSON}, {codewordsFile, r.writeCodewords}}
+	files := []file{{rundir.Summary, s.WriteJSON}, {rundir.Codewords, r.writeCodewords}}
 	// In a prepared folder, a node's config may have this name.
-	if _, err := os.Lstat(r.Dir.Path(TopologyFile)); err != nil {
-		files = append(files, file{TopologyFile, func(w io.Writer) error {
+	if _, err := os.Lstat(r.Dir.Path(rundir.SavedTopology)); err != nil {
+		files = append(files, file{rundir.SavedTopology, func(w io.Writer) error {
 			_, err := io.WriteString(w, r.Manifest.Topology)
 			return err
 		}})
 	}
-	files = append(files, file{ReportFile, func(w io.Writer) error { return report.WriteHTML(w, s, r.Topology, r.tallies()) }})
+	writePage := func(w io.Writer) error { return report.WriteHTML(w, s, r.Topology, r.tallies()) }
+	files = append(files, file{ReportFile, writePage})
 	if parts := r.parts(rundir.CaptureFile); len(parts) > 0 {
-		files = append(files, file{captureFile, func(w io.Writer) error { return capture.Merge(w, parts) }})
+		files = append(files, file{rundir.Capture, func(w io.Writer) error { return capture.Merge(w, parts) }})
 	}
 	for _, f := range files {
 		mode := atomicfile.Public
-		if f.name == captureFile { // it holds keys
+		if f.name == rundir.Capture { // it holds keys
 			mode = atomicfile.Private
 		}
 		if err := atomicfile.Write(r.Dir.Path(f.name), mode, f.write); err != nil {
@@ -125,7 +122,10 @@ func (r *Run) joinKeyLogs() error {
 
 // RemoveParts removes the nodes' captures, key logs and sketches, if Gather has used them.
 func (r *Run) RemoveParts() (err error) {
-	for whole, ending := range map[string]string{summaryFile: rundir.SketchFile, captureFile: rundir.CaptureFile, keyLogFile: rundir.KeyLogFile} {
+	partsOf := map[string]string{
+		rundir.Summary: rundir.SketchFile, rundir.Capture: rundir.CaptureFile, keyLogFile: rundir.KeyLogFile,
+	}
+	for whole, ending := range partsOf {
 		if _, missing := os.Stat(r.Dir.Path(whole)); missing != nil {
 			continue
 		}

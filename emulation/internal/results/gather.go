@@ -221,7 +221,8 @@ func (r *Run) summary() *report.Summary {
 		}
 		last := r.Reports[node.Name]
 		s.Nodes[node.Name] = report.Node{
-			Role: string(node.Role), End: string(last.End), PeakRSSBytes: last.PeakRSSBytes, CPUSeconds: last.CPUSeconds, Refused: last.Refused,
+			Role: string(node.Role), End: string(last.End), Refused: last.Refused,
+			PeakRSSBytes: last.PeakRSSBytes, CPUSeconds: last.CPUSeconds,
 		}
 	}
 	slices.Sort(s.Adversaries)
@@ -279,7 +280,8 @@ func (r *Run) link(l topology.Link) report.Link {
 		packets, bytes = in.Offered, in.OfferedBytes
 	}
 	return report.Link{
-		From: l.From, To: l.To, Capacity: l.Capacity, Packets: packets, Lost: packets - in.Arrived, Late: in.Late + out.Dropped,
+		From: l.From, To: l.To, Capacity: l.Capacity,
+		Packets: packets, Lost: packets - in.Arrived, Late: in.Late + out.Dropped,
 		CodedBytes: bytes, WireBytes: out.Wire, ReturnBytes: in.ReturnBytes, RetransmittedBytes: out.Retransmitted,
 	}
 }

@@ -59,7 +59,8 @@ func (r *Run) ledger(sink string, s *report.Sink, tried, triedBytes int64) (l re
 		return of(parts.whole) - of(parts.message) - of(parts.header) - of(parts.check) - of(parts.routes)
 	}
 	l.Payload = coded.take(s.DeliveredBytes)
-	l.Parity = coded.take(charge(int64(s.Decoded), s.DeliveredBytes) - s.Deletions*int64(slices.Max(r.timing.PacketBytes)))
+	deleted := s.Deletions * int64(slices.Max(r.timing.PacketBytes))
+	l.Parity = coded.take(charge(int64(s.Decoded), s.DeliveredBytes) - deleted)
 	l.Repeats = coded.take(sent.RepeatBytes)
 	l.FailedPayload = coded.take(triedBytes - s.DeliveredBytes)
 	parity := charge(tried, triedBytes)

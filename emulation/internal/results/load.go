@@ -22,7 +22,7 @@ func Load(dir rundir.Dir) (*Run, error) {
 		return nil, err
 	}
 	r := &Run{Dir: dir, Manifest: manifest, Reports: map[string]rundir.Report{}}
-	if r.Topology, err = topology.Parse(TopologyFile, []byte(manifest.Topology), topology.Options{}); err != nil {
+	if r.Topology, err = topology.Parse(rundir.SavedTopology, []byte(manifest.Topology), topology.Options{}); err != nil {
 		return nil, fmt.Errorf("%s: %w", dir.Path(provision.ManifestFile), err)
 	}
 	if r.Code, err = lilrs.New(lilrs.Params(r.Topology.Code)); err != nil {

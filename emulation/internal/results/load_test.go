@@ -42,7 +42,7 @@ func TestStoredResultsOpenAndMergeAgain(t *testing.T) {
 func mergeAgain(t *testing.T, format string) {
 	dir := stored(t, format)
 	var want report.Summary
-	decoder := json.NewDecoder(strings.NewReader(read(t, dir.Path(summaryFile))))
+	decoder := json.NewDecoder(strings.NewReader(read(t, dir.Path(rundir.Summary))))
 	decoder.DisallowUnknownFields()
 	require.NoError(t, decoder.Decode(&want))
 
@@ -54,7 +54,7 @@ func mergeAgain(t *testing.T, format string) {
 	assert.Equal(t, want.Nodes, got.Nodes)
 	assert.Equal(t, want.Sinks["t"].Ledger, got.Sinks["t"].Ledger)
 	assert.Equal(t, want.Sinks["t"].Latency.P50, got.Sinks["t"].Latency.P50)
-	assert.Equal(t, read(t, filepath.Join("testdata", format, codewordsFile)), read(t, dir.Path(codewordsFile)))
+	assert.Equal(t, read(t, filepath.Join("testdata", format, rundir.Codewords)), read(t, dir.Path(rundir.Codewords)))
 }
 
 func TestDamagedResultsAreNamed(t *testing.T) {
@@ -84,7 +84,7 @@ func TestDamagedResultsAreNamed(t *testing.T) {
 func TestARelayWithoutAReportIsNotSaidToHaveDied(t *testing.T) {
 	dir := stored(t, "format2")
 	var want report.Summary
-	require.NoError(t, json.Unmarshal([]byte(read(t, dir.Path(summaryFile))), &want))
+	require.NoError(t, json.Unmarshal([]byte(read(t, dir.Path(rundir.Summary))), &want))
 	require.NoError(t, os.Remove(dir.Node("r", rundir.ReportFile)))
 	run, err := Load(dir)
 	require.NoError(t, err)

@@ -68,7 +68,8 @@ func (r *Run) nodeNotes() (planned, died []string) {
 }
 
 func (r *Run) isWaitedFor(name string) bool {
-	return slices.ContainsFunc(r.Topology.Links, func(l topology.Link) bool { return l.From == name && r.Reports[l.To].Rounds > 0 })
+	waited := func(l topology.Link) bool { return l.From == name && r.Reports[l.To].Rounds > 0 }
+	return slices.ContainsFunc(r.Topology.Links, waited)
 }
 
 // wasDisrupted says whether a node or a link really failed or fell behind, which no plan knows of.
@@ -129,5 +130,6 @@ func (r *Run) secretKeyMayDecide() bool {
 			errors += t.Check.Symbols
 		}
 	}
-	return r.Manifest.IsFile && t.Check.Symbols > 0 && errors > 0 && float64(t.Check.Symbols-errors+1)*math.Log2(float64(t.Code.Q)) < 32
+	spareBits := float64(t.Check.Symbols-errors+1) * math.Log2(float64(t.Code.Q))
+	return r.Manifest.IsFile && t.Check.Symbols > 0 && errors > 0 && spareBits < 32
 }

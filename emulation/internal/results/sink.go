@@ -27,9 +27,11 @@ func (r *Run) sink(name string, codewords, minCut int) report.Sink {
 	}
 	// On the virtual clock, a network that nothing paces has a delay but no goodput.
 	if seconds := r.duration().Seconds(); seconds > 0 && (!r.Virtual || r.timing.Offered > 0) {
-		s.GoodputBytesPerSecond, s.SteadyGoodput = float64(s.DeliveredBytes)/seconds, r.steadyGoodput(name, s.DeliveredBytes)
+		s.GoodputBytesPerSecond = float64(s.DeliveredBytes) / seconds
+		s.SteadyGoodput = r.steadyGoodput(name, s.DeliveredBytes)
 	}
-	if shots := float64(rounds); rounds > 0 {
+	if rounds > 0 {
+		shots := float64(rounds)
 		if r.Topology.Incremental { // a repair is only a part of a round
 			shots = float64(due) * r.repeatFactor()
 		}

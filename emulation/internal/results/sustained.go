@@ -80,8 +80,8 @@ func (r *Run) isSaturated(s *report.Summary) bool {
 	return r.busiestLinkSeconds(s) > (1+rounding)*float64(s.Codewords)*r.timing.Interval
 }
 
-// latencyKeptGrowing looks at the least latency of first attempts in the last two quarters of a sink's
-// stream, and at the last one. A backlog that drains, or a step in a delay, does not raise it twice.
+// latencyKeptGrowing says whether the latency of first attempts rose twice: from the least of the third quarter
+// to the least of the fourth, and from there to the last codeword. A backlog that drains, or a longer delay, does not.
 func (r *Run) latencyKeptGrowing(sink string) bool {
 	const parts, leastGrowth = 4, 0.01
 	var dues, latencies []int64

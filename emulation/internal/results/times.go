@@ -47,7 +47,8 @@ func percentiles(times []time.Duration) *report.Percentiles {
 		sum += t.Seconds()
 	}
 	return &report.Percentiles{
-		P50: nearestRank(times, 50), P90: nearestRank(times, 90), P99: nearestRank(times, 99), Max: nearestRank(times, 100), Mean: sum / float64(len(times)),
+		P50: nearestRank(times, 50), P90: nearestRank(times, 90), P99: nearestRank(times, 99),
+		Max: nearestRank(times, 100), Mean: sum / float64(len(times)),
 	}
 }
 

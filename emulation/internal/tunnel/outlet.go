@@ -38,7 +38,7 @@ type outlet struct {
 	held  int
 	// isCutOff is set once the sink has ended, and isDrained once nothing more will be sent either.
 	isCutOff, isDrained bool
-	// end is why an ordered outlet stopped early, and unsent why another last lost a datagram at its socket.
+	// end is why an ordered outlet stopped early. An unordered one goes on, and keeps its last error in unsent.
 	end, unsent   error
 	total, recent meter.Tally
 

@@ -55,8 +55,8 @@ func (q *queue) open(now time.Time) *block {
 	return q.last()
 }
 
-// grow gives the last block its new content, which has so many more of the
-// application's bytes. The block is full if less than the least room is left.
+// grow makes data the last block's content, of which bytes are new and the application's.
+// The block is full once it has less than leastRoom left.
 func (q *queue) grow(data []byte, bytes, leastRoom int, now time.Time) {
 	b := q.last()
 	b.data, b.bytes, b.changed = data, b.bytes+bytes, now

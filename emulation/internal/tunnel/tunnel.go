@@ -6,7 +6,6 @@ package tunnel
 
 import (
 	"bufio"
-	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -94,7 +93,7 @@ type Tunnel struct {
 }
 
 // Open binds the sockets. Its errors are the user's.
-func Open(c Config) (_ *Tunnel, err error) {
+func Open(c Config) (*Tunnel, error) {
 	bytes := mostQueueBytes
 	if c.Offered > 0 {
 		bytes = int(min(max(c.Offered*queueTime.Seconds(), leastQueueBytes), mostQueueBytes))
@@ -103,7 +102,8 @@ func Open(c Config) (_ *Tunnel, err error) {
 		Config: c, peers: map[string]*peer{}, ended: make(chan struct{}),
 		queue: newQueue(c.Payload, max(leastQueueBlocks, bytes/max(c.Payload, heldOverhead)), c.Flush),
 	}
-	if err = t.openEntrance(); err == nil {
+	err := t.openEntrance()
+	if err == nil {
 		err = t.openOutlets()
 	}
 	if err != nil {
@@ -152,7 +152,8 @@ func (t *Tunnel) openOutlets() error {
 			t.outlets[i].destination, t.outlets[i].isOrdered, isStandardTaken = t.Stdout, true, true
 		default:
 			var p *peer
-			if p, err = newPeer(to, t.entrance); err == nil {
+			p, err = newPeer(to, t.entrance)
+			if err == nil {
 				t.outlets[i].destination, t.peers[sink] = p, p
 			}
 		}
@@ -353,8 +354,8 @@ func (t *Tunnel) Finish() (*Outcome, error) {
 	}
 	t.replying.Wait()
 	outcome, err := t.outcome()
-	if broke := *cmp.Or(t.readErr.Load(), new(error)); broke != nil {
-		err = errors.Join(err, fmt.Errorf("reading the input: %w", broke))
+	if broke := t.readErr.Load(); broke != nil {
+		err = errors.Join(err, fmt.Errorf("reading the input: %w", *broke))
 	}
 	return outcome, errors.Join(t.feedErr, err)
 }

@@ -133,7 +133,8 @@ func (out *Output) sendShot(f *transport.Frame, s pacing.Shot, current *wire.Pas
 		out.dropped.Add(packets)
 	}
 	out.packets.Add(packets)
-	if bytes := packets * int64(out.layout.Bytes(s.Index)); s.Attempt == 1 {
+	bytes := packets * int64(out.layout.Bytes(s.Index))
+	if s.Attempt == 1 {
 		out.firstBytes.Add(bytes)
 	} else {
 		out.repeatBytes.Add(bytes)

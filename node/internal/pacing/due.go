@@ -75,11 +75,12 @@ func (p *paths) follow(s wire.Shot, left time.Duration) (closes, heard time.Dura
 		h := &p.hops[i]
 		course, leave := p.CourseOf(&h.Link), max(left, p.ready[h.from])
 		start, _ := h.line.Send(leave, p.layout.Most(h.Capacity, s)*p.layout.Bytes(s.Index), course)
-		// As in the fixed times, a link is allowed its longest shot, and rounding is no backlog.
-		if start > float64(leave)+1 {
+		if start > float64(leave)+1 { // a nanosecond is rounding, and no backlog
 			leave = nettime.Round(start)
 		}
-		sent := nettime.Add(leave, nettime.Round(course.Transmission(start, float64(h.Capacity*p.layout.LongestBytes()))))
+		// As in the fixed times, a link is allowed the time of its longest shot.
+		sending := course.Transmission(start, float64(h.Capacity*p.layout.LongestBytes()))
+		sent := nettime.Add(leave, nettime.Round(sending))
 		travel := p.travel(h, course, sent)
 		p.ready[h.to] = max(p.ready[h.to], nettime.Add(sent, travel+h.grace))
 		p.back[h.to] = max(p.back[h.to], nettime.Add(p.back[h.from], travel))

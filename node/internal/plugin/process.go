@@ -124,7 +124,7 @@ func (p *Process) Ask(ctx context.Context, shot Shot) (Answer, error) {
 	return answer, p.fail(err)
 }
 
-// within kills the plugin if the work outlasts the time or ctx, which ends any wait for it.
+// within kills the plugin if the limit passes or ctx ends during the work. That ends any wait for the plugin.
 func (p *Process) within(ctx context.Context, limit time.Duration, work func()) (isInTime bool) {
 	working, done := context.WithCancel(ctx)
 	verdict := make(chan bool, 1)

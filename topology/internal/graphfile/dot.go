@@ -259,7 +259,8 @@ func (r *dotReader) end(scope *dotScope) (ids []string, areNodes bool) {
 			r.id()
 		}
 		if _, known := r.index[id]; !known {
-			r.check(r.addNode(line, Node{ID: id, Attributes: scope.defaults(func(s *dotScope) Attributes { return s.node })}))
+			defaults := scope.defaults(func(s *dotScope) Attributes { return s.node })
+			r.check(r.addNode(line, Node{ID: id, Attributes: defaults}))
 		}
 		r.mention(1)
 		ids = append(ids, id)

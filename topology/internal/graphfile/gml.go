@@ -119,7 +119,8 @@ func (r *gmlReader) record(kind gmlList, line int, values Attributes) {
 	case gmlEdge:
 		r.check(r.addEdge(values.raw("source"), values.raw("target"), Edge{Place: r.at(line), Attributes: values}))
 	case gmlEdgeGraphics:
-		if arrow := values.Get("arrow"); r.byYEd {
+		if r.byYEd {
+			arrow := values.Get("arrow")
 			r.drawn[len(r.Edges)] = arrowheads{
 				source: values.Get("sourcearrow") != "" || arrow == "first" || arrow == "both",
 				target: values.Get("targetarrow") != "" || arrow == "last" || arrow == "both",

@@ -45,7 +45,8 @@ func readGraphML(b *builder, text string) error {
 	text = escapeAmpersands(text)
 	// encoding/xml refuses XML 1.1, which differs only in rare characters.
 	start := version().FindString(text)
-	input := io.MultiReader(strings.NewReader(strings.Replace(start, "1.1", "1.0", 1)), strings.NewReader(text[len(start):]))
+	mended := strings.Replace(start, "1.1", "1.0", 1)
+	input := io.MultiReader(strings.NewReader(mended), strings.NewReader(text[len(start):]))
 	tags := &tagLimit{Reader: bufio.NewReader(input)}
 	decoder := xml.NewDecoder(tags)
 	decoder.Entity = xml.HTMLEntity
@@ -102,7 +103,8 @@ func escapeAmpersands(text string) string {
 // startsEntity reports whether the text after an & is a name or a number with its semicolon.
 func startsEntity(text string) bool {
 	name := strings.TrimPrefix(text, "#")
-	after := strings.TrimLeftFunc(name, func(r rune) bool { return r < utf8.RuneSelf && (unicode.IsLetter(r) || unicode.IsDigit(r)) })
+	inName := func(r rune) bool { return r < utf8.RuneSelf && (unicode.IsLetter(r) || unicode.IsDigit(r)) }
+	after := strings.TrimLeftFunc(name, inName)
 	return len(after) < len(name) && strings.HasPrefix(after, ";")
 }
 
@@ -229,7 +231,8 @@ func (r *graphMLReader) recordEdge(e, graph *element) error {
 	if !ok {
 		return r.at(e.line).Errorf("the direction of this edge is %.40q; write edgedefault as directed or undirected, and directed as true or false", direction)
 	}
-	err := r.addEdge(e.attributes["source"], e.attributes["target"], Edge{Place: r.at(e.line), Directed: directed, Attributes: e.data.over(r.edgeDefaults)})
+	edge := Edge{Place: r.at(e.line), Directed: directed, Attributes: e.data.over(r.edgeDefaults)}
+	err := r.addEdge(e.attributes["source"], e.attributes["target"], edge)
 	if err == nil && directed && e.drawn != nil {
 		r.follow(len(r.Edges)-1, *e.drawn)
 	}

@@ -139,7 +139,8 @@ func (b *builder) findLayout(text string, values []sheet.Row) (layout, error) {
 func (b *builder) doubtColumns(l layout) {
 	for i, name := range l.columns {
 		for end, pattern := range []lazy.Pattern{fromColumn, toColumn} {
-			if chosen := []int{l.from, l.to}[end]; i != l.from && i != l.to && pattern().MatchString(name) {
+			if i != l.from && i != l.to && pattern().MatchString(name) {
+				chosen := []int{l.from, l.to}[end]
 				b.doubt("read the column %.40q as an end of the edges, but %.40q could be that end too; "+
 					"to choose it, rename the other", l.columns[chosen], name)
 			}

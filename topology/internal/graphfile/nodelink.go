@@ -76,8 +76,9 @@ func (r *nodeLinkReader) graph(depth int) {
 
 func (r *nodeLinkReader) direction() {
 	line, text := r.next.line, r.value(1)
-	var ok bool
-	if r.directed, ok = truth(text); !ok {
+	directed, ok := truth(text)
+	r.directed = directed
+	if !ok {
 		r.check(r.at(line).Errorf("directed is %.40q; write true or false", text))
 	}
 }
@@ -90,12 +91,14 @@ func (r *nodeLinkReader) node() {
 	}
 	a := r.attributes()
 	label := a.label("label", "name")
-	r.check(r.addNode(line, Node{ID: cmp.Or(a.raw("id"), a.raw("key"), label, strconv.Itoa(len(r.Nodes))), Label: label, Attributes: a}))
+	id := cmp.Or(a.raw("id"), a.raw("key"), label, strconv.Itoa(len(r.Nodes)))
+	r.check(r.addNode(line, Node{ID: id, Label: label, Attributes: a}))
 }
 
 func (r *nodeLinkReader) edge() {
 	line, a := r.next.line, r.attributes("source", "target", "from", "to")
-	r.check(r.addEdge(cmp.Or(a.raw("source"), a.raw("from")), cmp.Or(a.raw("target"), a.raw("to")), Edge{Place: r.at(line), Attributes: a}))
+	from, to := cmp.Or(a.raw("source"), a.raw("from")), cmp.Or(a.raw("target"), a.raw("to"))
+	r.check(r.addEdge(from, to, Edge{Place: r.at(line), Attributes: a}))
 }
 
 // resolvePlaces reads the edges' ends as places in the list of nodes, as D3
@@ -148,7 +151,8 @@ func (r *nodeLinkReader) value(depth int) string {
 	case r.next.is("["):
 		var parts []string
 		r.array(depth, func() {
-			if part := r.value(depth + 1); len(parts) < mostParts {
+			part := r.value(depth + 1)
+			if len(parts) < mostParts {
 				parts = append(parts, part)
 			}
 		})

@@ -95,7 +95,8 @@ func cutWord(rest, marks string) (token, int) {
 	if strings.IndexByte(marks, rest[0]) >= 0 {
 		return token{kind: mark, text: rest[:1]}, 1
 	}
-	if end := strings.IndexFunc(rest, func(r rune) bool { return unicode.IsSpace(r) || r == '"' || strings.ContainsRune(marks, r) }); end >= 0 {
+	endsWord := func(r rune) bool { return unicode.IsSpace(r) || r == '"' || strings.ContainsRune(marks, r) }
+	if end := strings.IndexFunc(rest, endsWord); end >= 0 {
 		rest = rest[:end]
 	}
 	return token{kind: bare, text: rest}, len(rest)
