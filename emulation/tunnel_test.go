@@ -284,6 +284,23 @@ func TestADurationIsNetworkTime(t *testing.T) {
 }
 
 // Codeword n is decoded after (n + 1) × 4.608 ms, and 21 of them are 56,700 bytes.
+func TestADurationThatTheVirtualClockWouldNeverReachIsRefused(t *testing.T) {
+	start := func(changes string, sets ...string) error {
+		ctx, cancel := context.WithCancel(t.Context())
+		cancel() // a run that is not refused ends at once
+		network := parse(t, smallCode+line("", "capacity: 8, rate: 8Mbit, changes: "+changes), sets...)
+		_, err := emulation.Run(ctx, network, emulation.Options{Dir: t.TempDir(), Virtual: true, Duration: time.Second})
+		return err
+	}
+	const refusal = "changes lift the rates of all links"
+	assert.ErrorContains(t, start("[{at: {after: 100ms}, rate: 0}, {at: {after: 200ms}, rate: 1Mbit}]"), refusal)
+	assert.ErrorContains(t, start("[{at: {codeword: 5}, rate: 0}]"), refusal)
+	assert.NoError(t, start("[{at: {codeword: 5}, rate: 0}, {at: {codeword: 9}, rate: 1Mbit}]"))
+	assert.NoError(t, start("[{at: {after: 2s}, rate: 0}]"))
+	assert.NoError(t, start("[{at: {after: 100ms}, rate: 0}]", "load=1Mbit"))
+	assert.NoError(t, start("[{at: {after: 100ms}, rate: 0}]", "links.0.rate=1Mbit", "load=max"))
+}
+
 func TestASinkThatIsCutOffIsJudgedOnTheWholeDuration(t *testing.T) {
 	const whole = 10 * time.Second
 	text := smallCode + line("dies: {after: 1s}", "capacity: 8, rate: 1Mbit")

@@ -66,6 +66,9 @@ func (n *Network) Choose(ctx context.Context, w Workload, dir rundir.Dir) (err e
 	case w.Duration > 0 && n.Virtual && n.Timing.Offered == 0:
 		return refuse(errors.New("no link has a rate and there is no load, so on the virtual clock no time passes; " +
 			"give one of those, or --codewords in place of --duration"))
+	case w.Duration > 0 && n.Virtual && n.losesItsPaceWithin(w.Duration):
+		return refuse(errors.New("changes lift the rates of all links, and on the virtual clock no time passes from " +
+			"then on; give a load like 20Mbit, or --codewords in place of --duration"))
 	case w.Duration > mostYears*year:
 		return refuse(fmt.Errorf("the duration is over the limit of %d years", mostYears))
 	case w.Input != "" && (w.Size > 0 || w.Codewords > 0) || w.Size > 0 && w.Codewords > 0:
@@ -105,6 +108,20 @@ func (n *Network) Choose(ctx context.Context, w Workload, dir rundir.Dir) (err e
 		return errors.Join(err, n.RemoveSpooled())
 	}
 	return nil
+}
+
+// losesItsPaceWithin says whether a time comes at which neither a load nor a rate holds the source back.
+func (n *Network) losesItsPaceWithin(duration time.Duration) bool {
+	var courses []nettime.Course
+	var changes []topology.Change
+	for _, l := range n.slowestLinks() {
+		courses, changes = append(courses, l.Course(math.MaxInt)), append(changes, l.Changes...)
+	}
+	liftsTheLastRate := func(c topology.Change) bool {
+		hasRateThen := func(course nettime.Course) bool { return course.Transmission(float64(c.At.After), 1) > 0 }
+		return c.At.After < duration && !slices.ContainsFunc(courses, hasRateThen)
+	}
+	return !n.Timing.Paced && slices.ContainsFunc(changes, liftsTheLastRate)
 }
 
 // Codewords returns how many the payload takes. With a duration that is only a guess.
