@@ -28,6 +28,11 @@ func (h Hold) Mixed(i, count, turns int) int {
 	return min(turns, int((int64(turns)*share+whole-1)/whole))
 }
 
+// Mixes says whether a turn, from 0, is among those that Mixed counts. It needs no division.
+func (h Hold) Mixes(i, count, turn, turns int) bool {
+	return int64(turn)*int64(count)*int64(WholeShot) < int64(turns)*(int64(i)*int64(WholeShot)+int64(h)*int64(count))
+}
+
 // Awaited returns the turn whose arrival lets a relay forward the packet of
 // another turn on that link. Both count from 0.
 func (h Hold) Awaited(turn, turns int) int { return min(turns-1, turn+h.Ahead(turns)) }

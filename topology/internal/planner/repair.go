@@ -40,6 +40,10 @@ type union struct {
 
 // retry follows a codeword through its retries, by the nodes' rules for repairs.
 func (s *sampler) retry(lacking []bool, v *survey) {
+	if s.Retries == 0 || !slices.Contains(lacking, true) {
+		return
+	}
+	s.unionArena = s.unionArena[:0]
 	unions, sizes := make([]union, len(s.Sinks)), slices.Clone(s.widths)
 	for retry := 0; retry < s.Retries && slices.Contains(lacking, true); retry++ {
 		v.retries[retry]++
@@ -107,11 +111,12 @@ func (s *sampler) join(u *union, latest []reception) (sum sample) {
 	}
 	for shot, got := range latest {
 		held, dimension, earlier := u.shots[shot], s.code.Dimension(shot), 0
+		held = slices.Grow(held, len(got.sieved))
 		for i, packet := range held {
-			held[i], earlier = slices.Concat(make([]byte, s.inserted), packet), len(packet)-dimension
+			held[i], earlier = s.widened(packet, 0, s.inserted), len(packet)-dimension
 		}
 		for _, packet := range got.sieved {
-			held = append(held, slices.Concat(packet[:s.inserted], make([]byte, earlier), packet[s.inserted:]))
+			held = append(held, s.widened(packet, s.inserted, earlier))
 		}
 		held = held[:s.field.Echelon(held)]
 		insertions := pivotsBefore(held, s.inserted+earlier)
@@ -124,4 +129,13 @@ func (s *sampler) join(u *union, latest []reception) (sum sample) {
 	}
 	sum.byKind = u.byKind
 	return sum
+}
+
+// widened returns a copy of a packet with so many zeros put in at a column.
+func (s *sampler) widened(packet []byte, column, zeros int) []byte {
+	wide := s.unionArena.take(len(packet) + zeros)
+	copy(wide, packet[:column])
+	clear(wide[column : column+zeros])
+	copy(wide[column+zeros:], packet[column:])
+	return wide
 }

@@ -33,6 +33,8 @@ type sampler struct {
 	held         []bundle
 	// firstError is each attack's first coordinate.
 	firstError []int
+	// patterned are the attacks' effects whose errors are not random.
+	patterned []Effect
 	// lostLast is each link's state in the Gilbert model.
 	lostLast []bool
 	// treeOf is by route, and widths is by shot.
@@ -48,9 +50,12 @@ type sampler struct {
 	// The packets of a shot have this length. They are cut from the arena, and
 	// last until the next attempt.
 	length int
-	arena  []byte
-	// coefficients is scratch.
+	arena  arena
+	// unionArena holds the sinks' unions, until the next codeword.
+	unionArena arena
+	// coefficients and spare are scratch.
 	coefficients []byte
+	spare        bundle
 }
 
 // A bundle is packets, with the tree that each follows under routing.
@@ -120,6 +125,9 @@ func newSampler(p *Planner, code *lilrs.Code, r Run) *sampler {
 		s.firstError = append(s.firstError, next)
 		if attack.inserts() {
 			next += attack.Dimensions
+		}
+		if errorsOf[attack.Effect] != randomErrors && !slices.Contains(s.patterned, attack.Effect) {
+			s.patterned = append(s.patterned, attack.Effect)
 		}
 		if !attack.Delays || !r.HasLateShots {
 			s.attacks[attack.Node] = append(s.attacks[attack.Node], i)
@@ -212,7 +220,7 @@ func (s *sampler) attempt(sizes []int, times *timing.Stream, codewordsLater floa
 				s.inTime[hop.Link] = hop.InTime
 			}
 		}
-		s.send(shot, func(packets int) int { return rules.ShortShot(packets, size, s.widths[shot]) }, isRepair)
+		s.send(shot, size, isRepair)
 		for i, sink := range s.Sinks {
 			s.receive(&s.latest[i][shot], s.held[sink].packets, s.code.Dimension(shot))
 		}
@@ -227,10 +235,8 @@ func (s *sampler) receive(got *reception, packets [][]byte, dimension int) {
 	for _, packet := range packets[removed:] {
 		got.sieved = append(got.sieved, packet[s.CheckSymbols:])
 	}
-	for _, effect := range []Effect{Align, Replay, Forge} {
-		if errors := packets[removed:arrived]; len(errors) > 0 {
-			got.byKind[errorsOf[effect]] = float64(s.rankOf(effect, errors))
-		}
+	for _, effect := range s.patterned {
+		got.byKind[errorsOf[effect]] = float64(s.rankOf(effect, packets[removed:arrived]))
 	}
 }
 
@@ -246,13 +252,10 @@ func isZero(symbols []byte) bool { return len(symbols) == 0 || slices.Max(symbol
 
 // rankOf returns the dimensions that the attacks with one effect have in the packets.
 func (s *sampler) rankOf(effect Effect, packets [][]byte) int {
-	var parts [][]byte
+	parts := make([][]byte, len(packets))
 	for i, attack := range s.Attacks {
 		if attack.Effect != effect {
 			continue
-		}
-		if parts == nil {
-			parts = make([][]byte, len(packets))
 		}
 		for j, packet := range packets {
 			parts[j] = append(parts[j], packet[s.firstError[i]:][:attack.Dimensions]...)

@@ -6,12 +6,13 @@ import (
 	"github.com/multishot-net/multishot/internal/rules"
 )
 
-// send takes a shot through the network, with a part of every link's packets.
-func (s *sampler) send(shot int, part func(packets int) int, isRepair bool) {
+// send takes a shot through the network, with size/width of every link's packets.
+func (s *sampler) send(shot, size int, isRepair bool) {
 	dimension := s.code.Dimension(shot)
 	s.length = s.CheckSymbols + s.inserted + dimension
-	for node, b := range s.held {
-		s.held[node] = bundle{b.packets[:0], b.trees[:0], b.turns[:0]}
+	for node := range s.held {
+		b := &s.held[node]
+		b.packets, b.trees, b.turns = b.packets[:0], b.trees[:0], b.turns[:0]
 	}
 	source := &s.held[s.Source]
 	source.packets = s.appendZeros(source.packets, dimension)
@@ -19,18 +20,25 @@ func (s *sampler) send(shot int, part func(packets int) int, isRepair bool) {
 		packet[s.length-dimension+i] = 1
 	}
 	if s.Trees != nil {
-		*source = s.route(source.packets, part(len(s.treeOf)), isRepair)
+		s.route(source, rules.ShortShot(len(s.treeOf), size, s.widths[shot]), isRepair)
 	}
 	for _, node := range s.Order {
+		b := &s.held[node]
 		if s.Hold != nil && s.out[node] != nil {
-			s.held[node].sortByTurn()
+			s.sortByTurn(b)
 		}
-		b := s.attack(node, shot, s.sieveAt(node))
+		if s.sieves(node) || s.attacks[node] != nil {
+			*b = s.attack(node, shot, s.sieveAt(node))
+		}
 		if s.Traffic != nil && s.Traffic.Relays[node].WaitsForWholeShots {
-			b.turns = nil
+			b.turns = b.turns[:0]
 		}
 		for _, link := range s.out[node] {
-			switch turns := part(s.Links[link].Capacity); {
+			turns := s.Links[link].Capacity
+			if size != s.widths[shot] {
+				turns = rules.ShortShot(turns, size, s.widths[shot])
+			}
+			switch {
 			case s.inTime[link] == 0 || len(b.packets) == 0:
 			case s.Trees != nil:
 				s.forwardOn(b, link)
@@ -39,7 +47,7 @@ func (s *sampler) send(shot int, part func(packets int) int, isRepair bool) {
 			default:
 				to := &s.held[s.Links[link].To]
 				before := len(to.packets)
-				to.packets = s.appendZeros(to.packets, s.arrivals(link, turns))
+				to.packets = s.appendPackets(to.packets, s.arrivals(link, turns))
 				s.recoder.Recode(to.packets[before:], b.packets, s.source)
 			}
 		}
@@ -47,7 +55,7 @@ func (s *sampler) send(shot int, part func(packets int) int, isRepair bool) {
 }
 
 // forwardOn sends the packets whose trees cross a link.
-func (s *sampler) forwardOn(b bundle, link int) {
+func (s *sampler) forwardOn(b *bundle, link int) {
 	to, turns := &s.held[s.Links[link].To], 0
 	for i, tree := range b.trees {
 		if _, crosses := slices.BinarySearch(s.Trees[tree].Links, link); !crosses {
@@ -55,37 +63,53 @@ func (s *sampler) forwardOn(b bundle, link int) {
 		}
 		turns++
 		if s.arrivals(link, 1) == 1 && turns <= s.inTime[link] {
-			to.packets, to.trees = s.appendZeros(to.packets, 1), append(to.trees, tree)
+			to.packets, to.trees = s.appendPackets(to.packets, 1), append(to.trees, tree)
 			copy(to.packets[len(to.packets)-1], b.packets[i])
 		}
 	}
 }
 
-func (s *sampler) appendZeros(packets [][]byte, count int) [][]byte {
-	for range count {
-		if len(s.arena)+s.length > cap(s.arena) {
-			s.arena = make([]byte, 0, 2*(cap(s.arena)+s.length))
-		}
-		s.arena = s.arena[:len(s.arena)+s.length]
-		packet := s.arena[len(s.arena)-s.length:]
-		clear(packet)
-		packets = append(packets, packet)
+// appendPackets adds packets of any content.
+func (s *sampler) appendPackets(packets [][]byte, count int) [][]byte {
+	length, before := s.length, len(packets)
+	room := s.arena.take(count * length)
+	packets = slices.Grow(packets, count)[:before+count]
+	for i := range count {
+		packets[before+i] = room[i*length:][:length]
 	}
 	return packets
 }
 
-// route sends the basis first, and then random combinations. A repair is all combinations.
-func (s *sampler) route(basis [][]byte, count int, isRepair bool) (b bundle) {
-	if !isRepair {
-		b.packets = slices.Clone(basis[:min(count, len(basis))])
+func (s *sampler) appendZeros(packets [][]byte, count int) [][]byte {
+	packets = s.appendPackets(packets, count)
+	clear(s.arena[len(s.arena)-count*s.length:])
+	return packets
+}
+
+// An arena hands out bytes of any content, which last until it is cut back.
+type arena []byte
+
+func (a *arena) take(size int) []byte {
+	if len(*a)+size > cap(*a) {
+		*a = make([]byte, 0, 2*(cap(*a)+size))
 	}
-	plain, draw := len(b.packets), s.random.Uint64()
-	b.packets = s.appendZeros(b.packets, count-plain)
+	*a = (*a)[:len(*a)+size]
+	return (*a)[len(*a)-size:]
+}
+
+// route turns a basis into so many packets on routes: the basis first, and then random
+// combinations. A repair is all combinations.
+func (s *sampler) route(b *bundle, count int, isRepair bool) {
+	basis, plain := append(s.spare.packets[:0], b.packets...), 0
+	if !isRepair {
+		plain = min(count, len(basis))
+	}
+	draw := s.random.Uint64()
+	s.spare.packets, b.packets = basis, s.appendPackets(b.packets[:plain], count-plain)
 	s.recoder.Recode(b.packets[plain:], basis, s.source)
 	for i := range count {
 		b.trees = append(b.trees, s.treeOf[rules.SpreadRoute(i, count, len(s.treeOf), draw)])
 	}
-	return b
 }
 
 func (s *sampler) arrivals(link, packets int) (arrived int) {
@@ -131,7 +155,7 @@ func (b bundle) without(unwanted func(i int) bool) bundle {
 // attack returns what a relay mixes from, or forwards. It drops before it adds.
 func (s *sampler) attack(node, shot int, b bundle) bundle {
 	var t tampering
-	var inserting []int
+	inserting := make([]int, 0, 8)
 	for _, i := range s.attacks[node] {
 		if a := s.Attacks[i]; a.covers(shot) && s.random.Float64() < s.Usual.Strikes[i] {
 			t.add(a)

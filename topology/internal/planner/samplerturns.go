@@ -2,7 +2,6 @@ package planner
 
 import (
 	"slices"
-	"sort"
 
 	"github.com/multishot-net/multishot/internal/rules"
 )
@@ -10,21 +9,40 @@ import (
 // A turn is a packet's place, from 0, among all that its link had in the shot.
 type turn struct{ place, of int }
 
-// sortByTurn puts what a relay holds in the order in which it comes to mix it.
-func (b bundle) sortByTurn() { sort.Stable(byTurn(b)) }
-
-// byTurn sorts in place, since the sampler does so for every shot at every relay.
-type byTurn bundle
-
-func (b byTurn) Len() int { return len(b.turns) }
-
-func (b byTurn) Less(i, j int) bool {
-	return rules.CompareTurns(b.turns[i].place, b.turns[i].of, b.turns[j].place, b.turns[j].of) < 0
+// sortByTurn puts what a relay holds in the order in which it comes to mix it. Each link's packets are in order already.
+func (s *sampler) sortByTurn(b *bundle) {
+	for run := b.endOfRun(0); run < len(b.turns); {
+		end := b.endOfRun(run)
+		s.merge(b, run, end)
+		run = end
+	}
 }
 
-func (b byTurn) Swap(i, j int) {
-	b.turns[i], b.turns[j] = b.turns[j], b.turns[i]
-	b.packets[i], b.packets[j] = b.packets[j], b.packets[i]
+func (t turn) isBefore(u turn) bool { return rules.CompareTurns(t.place, t.of, u.place, u.of) < 0 }
+
+// endOfRun returns where the turns that rise from start on end.
+func (b *bundle) endOfRun(start int) int {
+	end := start + 1
+	for end < len(b.turns) && !b.turns[end].isBefore(b.turns[end-1]) {
+		end++
+	}
+	return end
+}
+
+// merge joins the sorted packets before middle with those from there until end.
+func (s *sampler) merge(b *bundle, middle, end int) {
+	later := &s.spare
+	later.turns = append(later.turns[:0], b.turns[middle:end]...)
+	later.packets = append(later.packets[:0], b.packets[middle:end]...)
+	for i, j := middle-1, end-middle-1; j >= 0; {
+		if at := i + j + 1; i >= 0 && later.turns[j].isBefore(b.turns[i]) {
+			b.turns[at], b.packets[at] = b.turns[i], b.packets[i]
+			i--
+		} else {
+			b.turns[at], b.packets[at] = later.turns[j], later.packets[j]
+			j--
+		}
+	}
 }
 
 // sieveInOrder drops each packet that shows a new error, and cleans the later ones with it.
@@ -55,22 +73,23 @@ func (s *sampler) sieveInOrder(b bundle) (kept bundle) {
 }
 
 // mixTurns sends so many turns on a link, each with a mix of the packets that the hold gives it.
-func (s *sampler) mixTurns(b bundle, link, turns int) {
-	to, width := &s.held[s.Links[link].To], len(b.packets)
-	s.coefficients = slices.Grow(s.coefficients[:0], turns*width)[:turns*width]
-	s.field.Random(s.coefficients, s.source)
-	mixed, sent := 0, 0
+func (s *sampler) mixTurns(b *bundle, link, turns int) {
+	to, width, timed := &s.held[s.Links[link].To], len(b.packets), b.turns
+	coefficients := slices.Grow(s.coefficients[:0], turns*width)[:turns*width]
+	s.coefficients = coefficients
+	s.field.Random(coefficients, s.source)
+	mixed, sent, hold, isLossless := 0, 0, *s.Hold, s.Usual.Losses[link].Share == 0
 	for place := range min(turns, s.inTime[link]) {
 		before := mixed
-		for mixed < len(b.turns) && b.turns[mixed].place < s.Hold.Mixed(place+1, turns, b.turns[mixed].of) {
+		for mixed < len(timed) && hold.Mixes(place+1, turns, timed[mixed].place, timed[mixed].of) {
 			mixed++
 		}
-		isEmpty := mixed == 0 && len(b.turns) == width
-		if isEmpty || s.arrivals(link, 1) == 0 {
+		isEmpty := mixed == 0 && len(timed) == width
+		if isEmpty || !isLossless && s.arrivals(link, 1) == 0 {
 			continue
 		}
-		row := s.coefficients[sent*width:][:width]
-		clear(row[mixed:len(b.turns)])
+		row := coefficients[sent*width:][:width]
+		clear(row[mixed:len(timed)])
 		for i := before; i < mixed; i++ {
 			if row[i] == 0 {
 				row[i] = byte(1 + s.random.IntN(s.field.Order()-1))
@@ -78,6 +97,6 @@ func (s *sampler) mixTurns(b bundle, link, turns int) {
 		}
 		sent, to.turns = sent+1, append(to.turns, turn{place, turns})
 	}
-	to.packets = s.appendZeros(to.packets, sent)
-	s.field.MulRows(to.packets[len(to.packets)-sent:], s.coefficients[:sent*width], b.packets)
+	to.packets = s.appendPackets(to.packets, sent)
+	s.field.MulRows(to.packets[len(to.packets)-sent:], coefficients[:sent*width], b.packets)
 }
