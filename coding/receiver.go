@@ -188,17 +188,28 @@ func (r *Receiver) hold(held *Held, word *reception) []rules.HeldShot {
 	return r.heldShots
 }
 
+// basisOf returns independent copies that span the same space as the packets.
+func (r *Receiver) basisOf(packets [][]byte) [][]byte {
+	const glance = 64
+	if len(packets) == 0 {
+		return nil
+	}
+	length := len(packets[0])
+	rows := slices.Collect(slices.Chunk(slices.Concat(packets...), length))
+	// Packets that differ enough in their first columns need no elimination.
+	r.headers = appendCut(r.headers[:0], packets, 0, min(glance, length))
+	if r.recoder.Rank(r.headers) == len(rows) {
+		return rows
+	}
+	rank := r.code.Field().Echelon(rows)
+	return slices.Collect(slices.Chunk(slices.Concat(rows[:rank]...), length))
+}
+
 // copyOf keeps a basis of each shot.
 func (r *Receiver) copyOf(word *reception) reception {
 	bases := func(word lilrs.Word) (copied lilrs.Word) {
 		for _, packets := range word {
-			rows := make([][]byte, len(packets))
-			for i, packet := range packets {
-				rows[i] = slices.Clone(packet)
-			}
-			rank := r.code.Field().Echelon(rows)
-			clear(rows[rank:])
-			copied = append(copied, rows[:rank])
+			copied = append(copied, r.basisOf(packets))
 		}
 		return copied
 	}

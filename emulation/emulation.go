@@ -15,7 +15,6 @@ import (
 	"github.com/multishot-net/multishot/emulation/internal/provision"
 	"github.com/multishot-net/multishot/emulation/internal/results"
 	"github.com/multishot-net/multishot/internal/rundir"
-	watched "github.com/multishot-net/multishot/internal/watch"
 	"github.com/multishot-net/multishot/report"
 	"github.com/multishot-net/multishot/topology"
 )
@@ -80,7 +79,7 @@ func Run(ctx context.Context, t *topology.Topology, o Options) (summary *report.
 	run := results.Run{
 		Dir: dir, Manifest: network.Manifest(o.command(network)), Topology: network.Topology, Code: network.Code,
 		Reports: map[string]rundir.Report{}, InProcess: o.InProcess, Virtual: o.Virtual, PluggedIn: network.PluggedIn,
-		SkipsPlan: watched.From(ctx) != nil,
+		Forecast: o.Forecast,
 	}
 	var watchErr error
 	if live == nil {

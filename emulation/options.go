@@ -56,6 +56,9 @@ type Options struct {
 	// Command is recorded as the command that repeats the run. The default
 	// names the topology that is saved in Dir.
 	Command string
+	// Forecast, if not nil, is called in place of [topology.Topology.Forecast] for the summary's
+	// predictions. Planning may take longer than a short run, and runs that differ only in their seeds can share it.
+	Forecast func() (topology.Forecast, error)
 	// Progress, if not nil, is called a few times a second, on Run's goroutine.
 	Progress func(Progress)
 	// Interval, if not 0, is how often IntervalLines gets a line of each sink's goodput, losses and latency.

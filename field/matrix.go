@@ -1,6 +1,9 @@
 package field
 
-import "encoding/binary"
+import (
+	"bytes"
+	"encoding/binary"
+)
 
 // Echelon brings rows, all of one length, into reduced row echelon form in
 // place. The basis is rows[:rank], and the other rows are zero. It may reorder
@@ -36,16 +39,27 @@ func (f *Field) Echelon(rows [][]byte) (rank int) {
 	return rank
 }
 
-// nextColumn passes over columns that are zero in every row, eight at a time.
+// nextColumn returns the first column from this one on that is not zero in every row, or the rows' length.
 func nextColumn(rows [][]byte, column int) int {
-	for ; column+8 <= len(rows[0]); column += 8 {
-		for _, row := range rows {
-			if binary.LittleEndian.Uint64(row[column:]) != 0 {
-				return column
-			}
+	next := len(rows[0])
+	for _, row := range rows {
+		rest := row[column:next]
+		// The rest is zero if it starts so and equals itself one place on, which is quick to see.
+		if len(rest) > 0 && (rest[0] != 0 || !bytes.Equal(rest[1:], rest[:len(rest)-1])) {
+			next = column + firstNonzero(rest)
 		}
 	}
-	return column
+	return next
+}
+
+func firstNonzero(symbols []byte) (at int) {
+	for at+8 <= len(symbols) && binary.LittleEndian.Uint64(symbols[at:]) == 0 {
+		at += 8
+	}
+	for symbols[at] == 0 {
+		at++
+	}
+	return at
 }
 
 // clearColumn adds multiples of the last row, which is zero before the column,

@@ -1,6 +1,9 @@
 package lilrs
 
 import (
+	"slices"
+	"sync"
+
 	"github.com/multishot-net/multishot/field"
 	"github.com/multishot-net/multishot/internal/symbols"
 )
@@ -14,12 +17,14 @@ import (
 // echelon form.
 func MeasureDamage(f *field.Field, sent, received Word) Damage {
 	damage := Damage{Insertions: make([]int, len(sent)), Deletions: make([]int, len(sent))}
+	r := rulers.Get().(*ruler)
+	defer rulers.Put(r)
 	for shot := range sent {
 		var packets [][]byte
 		if shot < len(received) {
 			packets = received[shot]
 		}
-		damage.Insertions[shot], damage.Deletions[shot] = measureShot(f, sent[shot], packets)
+		damage.Insertions[shot], damage.Deletions[shot] = r.measureShot(f, sent[shot], packets)
 	}
 	return damage
 }
@@ -47,33 +52,51 @@ func (c *Code) Dual(word Word) (Word, error) {
 	return dual, nil
 }
 
-// measureShot splits each received packet into its part outside the sent space
-// and its coordinates inside it. With the outside part first, one elimination
-// gives both the insertions and the dimension of the intersection.
-func measureShot(f *field.Field, sent, received [][]byte) (insertions, deletions int) {
-	basis, pivots := reducedBasis(f, sent)
+// A ruler is the memory in which measureShot works.
+type ruler struct {
+	symbols, coordinates []byte
+	rows                 [][]byte
+}
+
+var rulers = sync.Pool{New: func() any { return new(ruler) }} //nolint:revive // sync.Pool's signature
+
+// rowsOf returns rows of any content, in place of the earlier ones.
+func (r *ruler) rowsOf(count, length int) [][]byte {
+	r.symbols, r.rows = slices.Grow(r.symbols[:0], count*length), r.rows[:0]
+	for i := range count {
+		r.rows = append(r.rows, r.symbols[i*length:(i+1)*length])
+	}
+	return r.rows
+}
+
+// measureShot subtracts from each received packet its part in the sent space. The rank of what is left is
+// the insertions. The pivots of both spaces then tell all packets apart, so a few columns give the received rank.
+func (r *ruler) measureShot(f *field.Field, sent, received [][]byte) (insertions, deletions int) {
+	basis, columns := reducedBasis(f, sent)
 	if len(received) == 0 {
 		return 0, len(basis)
 	}
-	n, length := len(basis), len(received[0])
-	split := symbols.ZeroRows(len(received), length+n)
-	outside := make([][]byte, len(received))
-	coordinates := make([]byte, 0, len(received)*n)
-	for i, packet := range received {
-		outside[i] = split[i][:length]
-		copy(outside[i], packet)
-		for j, pivot := range pivots {
-			split[i][length+j] = f.Neg(packet[pivot])
+	outside := r.rowsOf(len(received), len(received[0]))
+	copyPackets(outside, received)
+	r.coordinates = r.coordinates[:0]
+	for _, packet := range received {
+		for _, pivot := range columns {
+			r.coordinates = append(r.coordinates, f.Neg(packet[pivot]))
 		}
-		coordinates = append(coordinates, split[i][length:]...)
 	}
-	f.AddMulRows(outside, coordinates, basis)
+	f.AddMulRows(outside, r.coordinates, basis)
+	insertions = f.Echelon(outside)
+	for _, row := range outside[:insertions] {
+		columns = append(columns, symbols.Leading(row))
+	}
 
-	rank := f.Echelon(split)
-	for insertions < rank && symbols.Leading(split[insertions]) < length {
-		insertions++
+	short := r.rowsOf(len(received), len(columns))
+	for i, packet := range received {
+		for j, column := range columns {
+			short[i][j] = packet[column]
+		}
 	}
-	return insertions, n - (rank - insertions)
+	return insertions, len(basis) - (f.Echelon(short) - insertions)
 }
 
 // reducedBasis returns a basis of the packets' span in which each row has a 1
@@ -91,7 +114,7 @@ func reducedBasis(f *field.Field, packets [][]byte) (basis [][]byte, pivots []in
 
 // unitColumns returns each row's leading column, if those form an identity matrix.
 func unitColumns(rows [][]byte) (pivots []int, ok bool) {
-	pivots = make([]int, len(rows))
+	pivots = make([]int, len(rows), 2*len(rows))
 	for i, row := range rows {
 		pivot := symbols.Leading(row)
 		if pivot < 0 || row[pivot] != 1 {

@@ -1,6 +1,7 @@
 package node
 
 import (
+	"crypto/ed25519"
 	"errors"
 	"slices"
 	"time"
@@ -21,6 +22,7 @@ type source struct {
 	*stream
 	out      *links.Outputs
 	supply   supply
+	key      ed25519.PrivateKey
 	check    *coding.Check
 	strategy strategy
 	journal  *rundir.Journal
@@ -70,7 +72,7 @@ func newSource(s *stream, out *links.Outputs, check *coding.Check) (_ *source, e
 	}
 	return &source{
 		stream: s, out: out, supply: supply, check: check, strategy: newStrategy(s.config, s.code, s.layout),
-		requests: make(chan links.Request, links.InFlight(s.config)),
+		key: s.config.Keys.Private(), requests: make(chan links.Request, links.InFlight(s.config)),
 	}, err
 }
 
@@ -205,7 +207,7 @@ func (s *source) probe() error {
 func (s *source) announce(p *wire.Pass) (err error) {
 	p.Number, p.PayloadBytes, p.Progress, p.Answered = s.out.Next, s.supply.bytes(), s.progress, s.answered
 	p.Epoch, p.Position, p.Settled = s.epoch.UnixNano(), s.time.Table.Position, s.supply.settled()
-	s.format.Sign(p, s.config.Keys.Private())
+	s.format.Sign(p, s.key)
 	s.time.Begin(p, s.epoch)
 	if !s.hasStarted() {
 		s.journal, err = s.config.Results.CreateJournal(s.config.Node.Name)

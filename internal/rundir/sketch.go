@@ -30,30 +30,36 @@ func (d Dir) ReadSketches(name string) (sketches []Sketch, err error) {
 	if err != nil {
 		return nil, err
 	}
+	sketches, symbols := make([]Sketch, 0, bytes.Count(data, []byte("\n"))), make([]byte, 0, len(data)/2)
 	for line := range bytes.Lines(data[:bytes.LastIndexByte(data, '\n')+1]) {
-		s, ok := parseSketch(bytes.Split(bytes.TrimSpace(line), []byte(",")))
+		s, ok := parseSketch(bytes.TrimSpace(line), symbols)
 		if !ok {
 			return nil, fmt.Errorf("%s:%d: this is not the sketch of a packet", path, len(sketches)+1)
 		}
-		sketches = append(sketches, s)
+		sketches, symbols = append(sketches, s), s.Functions[len(s.Functions):]
 	}
 	return sketches, nil
 }
 
-func parseSketch(cells [][]byte) (s Sketch, ok bool) {
-	if len(cells) != 5 {
-		return s, false
+// parseSketch appends the sketch's symbols to room, which is empty.
+func parseSketch(line, room []byte) (s Sketch, ok bool) {
+	var cells [5][]byte
+	for i := range cells {
+		var hasMore bool
+		cells[i], line, hasMore = bytes.Cut(line, []byte(","))
+		if isLast := i == len(cells)-1; hasMore == isLast {
+			return s, false
+		}
 	}
 	var err error
-	for i, number := range []*int{&s.Link, &s.Codeword, &s.Shot} {
+	for i, number := range [...]*int{&s.Link, &s.Codeword, &s.Shot} {
 		if *number, err = strconv.Atoi(string(cells[i])); err != nil || *number < 0 {
 			return s, false
 		}
 	}
-	for i, symbols := range []*[]byte{&s.Header, &s.Functions} {
-		if *symbols, err = hex.AppendDecode(nil, cells[3+i]); err != nil {
-			return s, false
-		}
+	if s.Header, err = hex.AppendDecode(room, cells[3]); err != nil {
+		return s, false
 	}
-	return s, true
+	s.Functions, err = hex.AppendDecode(s.Header[len(s.Header):], cells[4])
+	return s, err == nil
 }

@@ -113,6 +113,9 @@ func (f *sweepFlags) run(command *cobra.Command, arg string) error {
 	if err != nil {
 		return badInput(err)
 	}
+	// Little lives longer than a run, so without this the collector would work hundreds of times a second.
+	ballast := make([]byte, 32<<20)
+	defer runtime.KeepAlive(ballast)
 	study, err := f.study(command, arg, options)
 	if errors.Is(err, context.Canceled) {
 		return errInterrupted
@@ -194,7 +197,7 @@ func (f *sweepFlags) study(command *cobra.Command, arg string, o emulation.Optio
 	warner := newSlowCodeWarner(command.ErrOrStderr())
 	switch {
 	case stored != nil && stored.IsReleased():
-		load = releasedStudyLoader(source, stored)
+		load = releasedStudyLoader(source, stored, grid.Points())
 	case len(f.schemes) > 0:
 		if load, err = f.schemeLoader(command, source, grid); err != nil {
 			return nil, err
@@ -213,19 +216,20 @@ func (f *sweepFlags) study(command *cobra.Command, arg string, o emulation.Optio
 		}
 		return t, nil
 	}
-	return sweep.NewStudy(grid, loadAndWarn, workload, f.repeats.int(), part)
+	jobs := cmp.Or(f.jobs.int(), runtime.GOMAXPROCS(0)) // planning measures no time, whatever the clock
+	return sweep.NewStudy(grid, loadAndWarn, jobs, workload, f.repeats.int(), part)
 }
 
 // releasedStudyLoader also tries the capacities that the releases gave a graph whose code has an nt.
-func releasedStudyLoader(source topologySource, stored *sweep.Result) sweep.Loader {
+func releasedStudyLoader(source topologySource, stored *sweep.Result, points int) sweep.Loader {
 	const formerCapacity = 8
 	former := source
 	former.options.Capacity = cmp.Or(source.options.Capacity, formerCapacity)
 	loaders := []sweep.Loader{source.loader(), former.loader()}
 	if stored.IsComparison() {
-		loaders = []sweep.Loader{releasedLoader(source, stored), releasedLoader(former, stored)}
+		loaders = []sweep.Loader{releasedLoader(source, stored, points), releasedLoader(former, stored, points)}
 	}
-	matching := map[int]sweep.Loader{}
+	matching := make([]sweep.Loader, points)
 	return func(p sweep.Point) (*topology.Topology, error) {
 		if load := matching[p.Index]; load != nil {
 			return load(p)
@@ -351,7 +355,7 @@ func runSweep(ctx context.Context, s *sweep.Sweep, jobs int, options emulation.O
 	err := s.Run(ctx, jobs, func(ctx context.Context, job sweep.Job) (*report.Summary, error) {
 		announce(job)
 		o := options
-		o.Dir = job.Dir
+		o.Dir, o.Forecast = job.Dir, job.Forecast
 		if s.IsComparison() {
 			o = scheme.Workload(job.Topology, o)
 		}

@@ -15,6 +15,7 @@ import (
 	"github.com/multishot-net/multishot/internal/shell"
 	"github.com/multishot-net/multishot/internal/watch"
 	"github.com/multishot-net/multishot/node/nodeconfig"
+	"github.com/multishot-net/multishot/topology"
 )
 
 // ErrBroken marks a run that broke when it was sent again, as by a plugin's failure.
@@ -42,6 +43,7 @@ func (r *Run) whyNotRepeatable() error {
 func (r *Run) sendAgain(ctx context.Context, e *evidence, plugins nodeconfig.Plugins) (err error) {
 	o := r.workload(slices.Max(e.codewords))
 	o.Virtual, o.Plugins = true, plugins
+	o.Forecast = func() (topology.Forecast, error) { return topology.Forecast{}, nil } // no cause needs a plan
 	if o.Dir, err = os.MkdirTemp("", "multishot-explain"); err != nil {
 		return err
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/multishot-net/multishot/cmd/internal/sweep"
 	"github.com/multishot-net/multishot/internal/human"
@@ -22,14 +23,15 @@ const (
 	foreignSeed = uint64(math.MaxUint64)
 )
 
-// A Fitter gives each scheme one code for each point. It serves one goroutine at a time.
+// A Fitter gives each scheme one code for each point. It may fit different points at once.
 type Fitter struct {
 	// SameShots and SamePackets hold all schemes to the network's shots, and to its m and s.
 	SameShots, SamePackets bool
 	// Load returns the user's topology with some settings. A default applies unless something else gives its key.
 	Load func(settings []sweep.Setting, defaults []string, c *topology.Contest) (*topology.Topology, error)
 
-	// networks is by a point's settings, and chosen by the point.
+	// mutex guards networks, which is by a point's settings, and chosen, which is by the point.
+	mutex    sync.Mutex
 	networks map[string]*network
 	chosen   map[int]*topology.Topology
 }
@@ -43,18 +45,21 @@ type network struct {
 
 // Fit returns a point's topology under its scheme. Its first call for a point chooses the code.
 func (f *Fitter) Fit(p sweep.Point) (*topology.Topology, error) {
+	// No scheme uses the topology's own k, so that need not fit the network.
+	settings := slices.Concat(p.Settings, assign("compare", "code.k="))
+	f.mutex.Lock()
 	if f.chosen == nil {
 		f.networks, f.chosen = map[string]*network{}, map[int]*topology.Topology{}
 	}
-	// No scheme uses the topology's own k, so that need not fit the network.
-	settings := slices.Concat(p.Settings, assign("compare", "code.k="))
+	first := f.chosen[p.Index]
 	n, err := f.network(settings)
+	f.mutex.Unlock()
 	if err != nil {
 		return nil, err
 	}
 	scheme, contest := all[slices.Index(Names(), p.Scheme)], n.contest
 	contest.Parity = scheme.parity
-	if first := f.chosen[p.Index]; first != nil {
+	if first != nil {
 		contest.Winner = &first.Code
 	}
 	sets, defaults := scheme.settings(n.Topology)
@@ -62,12 +67,14 @@ func (f *Fitter) Fit(p sweep.Point) (*topology.Topology, error) {
 	if err != nil {
 		return nil, err
 	}
-	if contest.Winner == nil {
-		f.chosen[p.Index] = t
-	} else {
-		t.Notes = append(t.Notes, notesOnTheChoice(f.chosen[p.Index])...)
+	if first != nil {
+		t.Notes = slices.Concat(t.Notes, notesOnTheChoice(first), n.notes)
+		return t, nil
 	}
 	t.Notes = append(t.Notes, n.notes...)
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+	f.chosen[p.Index] = t
 	return t, nil
 }
 

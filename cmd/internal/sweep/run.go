@@ -22,7 +22,8 @@ type Sweep struct {
 	dir  string
 	lock *flock.Flock
 	// keeping guards the records while runs are under way.
-	keeping sync.Mutex
+	keeping   sync.Mutex
+	forecasts map[placement]func() (topology.Forecast, error)
 }
 
 // Open starts a study in an empty folder, or resumes it in its own. A study
@@ -48,7 +49,9 @@ type Job struct {
 	// Dir is an empty folder for the run's results.
 	Dir   string
 	Label string
-	run   int
+	// Forecast is the topology's. The repeats of a point share it if their adversaries are in the same places.
+	Forecast func() (topology.Forecast, error)
+	run      int
 }
 
 // Run does the runs that are not finished, that many at a time. It stops at the
@@ -56,7 +59,7 @@ type Job struct {
 func (s *Sweep) Run(ctx context.Context, jobs int, emulate func(context.Context, Job) (*report.Summary, error)) error {
 	left := slices.DeleteFunc(s.share(), func(run int) bool { return s.records[run].Run == run })
 	group, working := errgroup.WithContext(ctx)
-	// Runs are prepared one at a time and in order, so the loader needs no lock.
+	// Runs are prepared one at a time, and in order.
 	var preparing sync.Mutex
 	next := func() (*Job, error) {
 		preparing.Lock()
@@ -97,7 +100,8 @@ func (s *Sweep) Run(ctx context.Context, jobs int, emulate func(context.Context,
 // prepare clears away what an unfinished try at the run left.
 func (s *Sweep) prepare(run int) (Job, error) {
 	point, repeat := s.place(run)
-	job := Job{s.points[point], runDir(s.dir, run), fmt.Sprintf("%s, repeat %d", s.Grid.Label(point), repeat+1), run}
+	job := Job{Topology: s.points[point], Dir: runDir(s.dir, run), run: run}
+	job.Label = fmt.Sprintf("%s, repeat %d", s.Grid.Label(point), repeat+1)
 	if repeat > 0 {
 		// Loading draws the adversaries from the seed.
 		p := s.Grid.point(point)
@@ -108,10 +112,34 @@ func (s *Sweep) prepare(run int) (Job, error) {
 		}
 		job.Topology.Check = s.points[point].Check // see adoptReleasedChecks
 	}
+	job.Forecast = s.forecastOf(point, job.Topology)
 	if err := os.RemoveAll(job.Dir); err != nil {
 		return job, err
 	}
 	return job, os.MkdirAll(job.Dir, 0o777)
+}
+
+// A placement is a point with the relays that are its adversaries. It decides all that a plan depends on.
+type placement struct {
+	point       int
+	adversaries string
+}
+
+func (s *Sweep) forecastOf(point int, t *topology.Topology) func() (topology.Forecast, error) {
+	const mostKept = 10_000
+	key := placement{point: point}
+	for i, node := range t.Nodes {
+		if len(node.Attacks) > 0 {
+			key.adversaries += fmt.Sprint(i, " ")
+		}
+	}
+	if s.forecasts == nil || len(s.forecasts) > mostKept {
+		s.forecasts = map[placement]func() (topology.Forecast, error){}
+	}
+	if s.forecasts[key] == nil {
+		s.forecasts[key] = sync.OnceValues(t.Forecast)
+	}
+	return s.forecasts[key]
 }
 
 func (s *Sweep) keep(job Job, summary *report.Summary) error {

@@ -8,7 +8,10 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/multishot-net/multishot/cmd/internal/shard"
 	"github.com/multishot-net/multishot/internal/human"
@@ -71,12 +74,37 @@ func (w Workload) clock() string {
 	return "real"
 }
 
-// Loader returns a point's topology.
+// Loader returns a point's topology. It may be called for different points at once.
 type Loader func(Point) (*topology.Topology, error)
 
-// NewStudy loads every point, so that a bad one is refused before any runs. One
-// whose max_latency no code meets stays empty, unless all do.
-func NewStudy(grid Grid, load Loader, workload Workload, repeats int, part shard.Shard) (*Study, error) {
+type loaded struct {
+	*topology.Topology
+	err error
+}
+
+// loadAll loads so many points at a time, and starts none after one has been refused.
+func loadAll(grid Grid, load Loader, jobs int) []loaded {
+	all := make([]loaded, grid.Points())
+	var group errgroup.Group
+	var isRefused atomic.Bool
+	group.SetLimit(jobs)
+	for point := 0; point < len(all) && !isRefused.Load(); point++ {
+		group.Go(func() error {
+			t, err := load(grid.point(point))
+			all[point] = loaded{t, err}
+			if err != nil && !errors.Is(err, topology.ErrMaxLatency) {
+				isRefused.Store(true)
+			}
+			return nil
+		})
+	}
+	_ = group.Wait() // each point keeps its own error
+	return all
+}
+
+// NewStudy loads every point, so many at a time, so that a bad one is refused before
+// any runs. One whose max_latency no code meets stays empty, unless all do.
+func NewStudy(grid Grid, load Loader, jobs int, workload Workload, repeats int, part shard.Shard) (*Study, error) {
 	s := &Study{Format: studyFormat, Grid: grid, Workload: workload, Repeats: repeats, Shard: part, load: load}
 	if !s.hasSaneSize() {
 		return nil, fmt.Errorf("--repeats is %d, but must be from 1 to %d for %s", repeats, maxRuns/grid.Points(), human.Plural(grid.Points(), "point"))
@@ -84,8 +112,8 @@ func NewStudy(grid Grid, load Loader, workload Workload, repeats int, part shard
 	s.number()
 	s.Empty = map[int]string{}
 	var first *topology.Topology
-	for point := range grid.Points() {
-		t, err := load(grid.point(point))
+	for point, l := range loadAll(grid, load, jobs) {
+		t, err := l.Topology, l.err
 		if errors.Is(err, topology.ErrMaxLatency) && len(s.Empty)+1 < grid.Points() {
 			s.Empty[point+1], s.points, s.Topologies = reasonOf(err), append(s.points, nil), append(s.Topologies, "")
 			continue

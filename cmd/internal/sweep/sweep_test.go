@@ -29,7 +29,7 @@ func newStudy(t *testing.T, repeats int, part shard.Shard, sets ...string) *Stud
 			o = o.With(setting.Origin, setting.Assignment)
 		}
 		return topology.Load("butterfly", o)
-	}, Workload{Codewords: 100}, repeats, part)
+	}, 2, Workload{Codewords: 100}, repeats, part)
 	require.NoError(t, err)
 	return study
 }

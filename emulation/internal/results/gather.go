@@ -30,8 +30,8 @@ type Run struct {
 	InProcess, Virtual, Interrupted bool
 	// PluggedIn names the relays that a program made adversaries.
 	PluggedIn []string
-	// SkipsPlan leaves out the plan's figures, which may take longer than a short run.
-	SkipsPlan bool
+	// Forecast gives the plan's figures. Nil stands for the topology's own method.
+	Forecast func() (topology.Forecast, error)
 	// Tunnel is nil unless the run was one.
 	Tunnel *tunnel.Outcome
 
@@ -288,10 +288,13 @@ func (r *Run) link(l topology.Link) report.Link {
 
 // predict puts the plan's figures beside the sinks' own.
 func (r *Run) predict(s *report.Summary) {
-	if r.SkipsPlan || r.timing.Offered == 0 || r.Topology.BelowQUIC || r.Manifest.Format < 2 {
+	if r.timing.Offered == 0 || r.Topology.BelowQUIC || r.Manifest.Format < 2 {
 		return
 	}
-	forecast, _ := r.Topology.Forecast() // the code has been built before
+	if r.Forecast == nil {
+		r.Forecast = r.Topology.Forecast
+	}
+	forecast, _ := r.Forecast() // the code has been built before
 	for _, expected := range forecast.Sinks {
 		sink := s.Sinks[expected.Name]
 		sink.PredictedGoodput, sink.PredictedLatency = expected.Goodput, expected.Latency

@@ -79,15 +79,19 @@ func (r *Run) judgeNode(node topology.Node, links []*report.Link, bases map[shot
 		return err
 	}
 	polluted, f := make([]float64, len(links)), r.Code.Field()
+	clean, current := make([][]byte, 1), shotOf{-1, -1}
+	var basis [][]byte
 	for i, s := range sketches {
-		basis := bases[shotOf{s.Codeword, s.Shot}]
+		if at := (shotOf{s.Codeword, s.Shot}); at != current {
+			current, basis = at, bases[at]
+		}
 		if basis == nil || slices.ContainsFunc(basis, func(row []byte) bool { return len(row) != len(s.Functions) }) {
 			continue // the source was stopped before it wrote these
 		}
 		if s.Link >= len(links) || len(s.Header) != len(basis) || int(slices.Max(s.Header)) >= f.Order() {
 			return fmt.Errorf("%s:%d does not belong to this run", r.dirOf(node).Node(node.Name, rundir.SketchFile), i+1)
 		}
-		clean := [][]byte{make([]byte, len(s.Functions))}
+		clean[0] = append(clean[0][:0], s.Functions...)
 		f.MulRows(clean, s.Header, basis)
 		links[s.Link].PollutionSample++
 		if !bytes.Equal(clean[0], s.Functions) {

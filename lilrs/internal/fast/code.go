@@ -108,8 +108,39 @@ func (c *code) parityChecks() [][]byte {
 }
 
 // firstCheck returns the vector in the kernel of Λ_(n-1)(β) whose last element
-// is the inverse of the last locator. The code is MDS, so no pivot is zero.
+// is the inverse of the last locator.
 func (c *code) firstCheck() []byte {
+	if c.turns == nil {
+		return c.firstCheckByElimination()
+	}
+	// Row j of Λ is β·x^j with x in F_q, so as for a Reed–Solomon code
+	// element i is a constant over β_i ∏(x_i - x_j).
+	check, points := make([]byte, c.n*c.m), make([]byte, c.n)
+	shifted, point := c.moore(2)[1], c.ext.Embed(0)
+	for i, locator := range c.locators {
+		c.ext.Inv(c.ext.At(check, i), locator)
+		c.ext.Mul(point, c.ext.At(shifted, i), c.ext.At(check, i))
+		points[i] = point[0]
+	}
+	differences := func(i int) byte {
+		product := byte(1)
+		for j, other := range points {
+			if j != i {
+				product = c.base.Mul(product, c.base.Sub(points[i], other))
+			}
+		}
+		return product
+	}
+	constant := differences(c.n - 1)
+	for i := range c.n {
+		element := c.ext.At(check, i)
+		c.ext.Scale(element, c.ext.Embed(c.base.Mul(constant, c.base.Inv(differences(i)))), element)
+	}
+	return check
+}
+
+// firstCheckByElimination serves every code. The code is MDS, so no pivot is zero.
+func (c *code) firstCheckByElimination() []byte {
 	moore := c.matrixOf(c.moore(c.n-1), c.n)
 	for i := range moore.rows {
 		c.exchange(moore, i, i)

@@ -107,9 +107,9 @@ func NewFormat(c *nodeconfig.Config) *Format {
 	return format
 }
 
-// ShareOpened lets the nodes of one process check each signature once between them.
+// ShareOpened spares the nodes of one process the check of a signature that one of them has made or checked.
 func ShareOpened(formats []*Format) {
-	const remembered = 251
+	const remembered = 4093
 	opened := make([]atomic.Pointer[Pass], remembered)
 	for _, format := range formats {
 		format.opened = opened
@@ -137,6 +137,9 @@ func (format *Format) Sign(p *Pass, key ed25519.PrivateKey) {
 		body = p.Append(body)
 	}
 	p.Signed = append(body, ed25519.Sign(key, signedText(p.Number, body))...)
+	if format.source.Equal(key.Public()) {
+		format.remember(p.Number, p.Signed)
+	}
 }
 
 // Open returns nil unless the source has signed this body for this number, in the stream that the node follows.
@@ -162,16 +165,24 @@ func (format *Format) FollowNewer(f *transport.Frame) *Pass {
 	return p
 }
 
+func (format *Format) slot(number uint64) *atomic.Pointer[Pass] {
+	return &format.opened[number%uint64(len(format.opened))]
+}
+
 func (format *Format) openAny(number uint64, signed []byte) *Pass {
-	slot := &format.opened[number%uint64(len(format.opened))]
-	if p := slot.Load(); p != nil && p.Number == number && bytes.Equal(p.Signed, signed) {
+	if p := format.slot(number).Load(); p != nil && p.Number == number && bytes.Equal(p.Signed, signed) {
 		return p
 	}
 	end := len(signed) - ed25519.SignatureSize
 	if end < 0 || !ed25519.Verify(format.source, signedText(number, signed[:end]), signed[end:]) {
 		return nil
 	}
-	r := &reader{rest: signed[:end]}
+	return format.remember(number, signed)
+}
+
+// remember reads a pass whose signature is right. It returns nil for a malformed one.
+func (format *Format) remember(number uint64, signed []byte) *Pass {
+	r := &reader{rest: signed[:len(signed)-ed25519.SignatureSize]}
 	p := format.readHead(r)
 	if p.Count > MaxBatch || p.First+p.Count > rundir.MaxCodewords {
 		return nil
@@ -185,7 +196,7 @@ func (format *Format) openAny(number uint64, signed []byte) *Pass {
 		return nil
 	}
 	p.Number, p.Signed = number, slices.Clone(signed)
-	slot.Store(p)
+	format.slot(number).Store(p)
 	return p
 }
 

@@ -165,8 +165,11 @@ func (p *Planner) wantedSamples(code *lilrs.Code, computed []TypicalCase, r Run)
 	isExact := isTree && p.Hold == nil && len(p.Attacks) == 0 &&
 		!slices.ContainsFunc(p.Usual.Losses, rules.Loss.IsBursty)
 	fails := slices.ContainsFunc(computed, func(c TypicalCase) bool { return c.Failure >= rareFailure })
+	mayDecode := slices.ContainsFunc(computed, func(c TypicalCase) bool { return c.Failure < 1 })
 	switch {
 	case p.inserted > code.PacketLength(0)-code.Dimension(0):
+	case !isExact && !mayDecode && p.countDefeated(code, r) == len(p.Sinks):
+		return fewSamples
 	case fails && (!isExact || r.Retries > 0):
 		return manySamples
 	case !isExact && slices.ContainsFunc(computed, func(c TypicalCase) bool { return c.Deletions >= fewDeletions }):

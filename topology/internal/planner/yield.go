@@ -119,7 +119,7 @@ func (p *Planner) Yield(code *lilrs.Code, r Run) Yield {
 	case failure < rareFailure:
 		lost := afterRetries(failure)
 		return Yield{failure, lost, float64(min(1, r.Retries)) * failure * r.Traffic.Period(), lost <= SafeFailure}
-	case p.isAlwaysDefeated(code) && !p.mayEscapeErrors(r):
+	case p.countDefeated(code, r) > 0:
 		return Yield{Failure: 1, Lost: 1}
 	}
 	o := p.Typical(code, r)
@@ -138,13 +138,16 @@ func (p *Planner) mayEscapeErrors(r Run) bool {
 	return r.Incremental && p.CheckSymbols > 0 || p.Trees != nil && isLossy
 }
 
-// isAlwaysDefeated says whether some sink always gets insertions that are too many, even without deletions.
-func (p *Planner) isAlwaysDefeated(code *lilrs.Code) bool {
+// countDefeated counts the sinks whose every attempt has too many insertions, even without deletions.
+func (p *Planner) countDefeated(code *lilrs.Code, r Run) (sinks int) {
+	if p.mayEscapeErrors(r) {
+		return 0
+	}
 	for sink := range p.Sinks {
 		fewest := p.usualDamages(code.Params(), code.Field().Order(), sink)[0].outcomes[0]
 		if p.judge(code, true).failure(fewest.insertions, fewest.byKind, 0) == 1 {
-			return true
+			sinks++
 		}
 	}
-	return false
+	return sinks
 }
