@@ -30,12 +30,21 @@ func (f *Field) Random(dst []byte, source rand.Source) {
 
 func randomBits(dst []byte, mask byte, source rand.Source) {
 	masks := uint64(mask) * 0x0101010101010101
+	// Nodes and the planner draw from a PCG, whose steps are several times faster inline.
+	if pcg, isPCG := source.(*rand.PCG); isPCG {
+		state := *pcg
+		for ; len(dst) >= 8; dst = dst[8:] {
+			binary.LittleEndian.PutUint64(dst, state.Uint64()&masks)
+		}
+		*pcg = state
+	}
 	for ; len(dst) >= 8; dst = dst[8:] {
 		binary.LittleEndian.PutUint64(dst, source.Uint64()&masks)
 	}
 	if len(dst) > 0 {
-		var last [8]byte
-		binary.LittleEndian.PutUint64(last[:], source.Uint64()&masks)
-		copy(dst, last[:])
+		last := source.Uint64() & masks
+		for i := range dst {
+			dst[i], last = byte(last), last>>8
+		}
 	}
 }

@@ -213,17 +213,36 @@ func (c *contest) hasSafeCode(r planner.Request) bool {
 	})
 }
 
+// worstPlacement asks the formulas. They ignore spare links, so where the code fails often enough
+// for that to matter, a glimpse of each decides among the placements that they rate about alike.
 func (c *contest) worstPlacement(code *lilrs.Code) *placement {
 	harms := make([]float64, len(c.placements))
 	for i, p := range c.placements {
 		harms[i] = planner.Harm(p.periods, code)
 	}
-	return c.placements[slices.Index(harms, slices.Max(harms))]
+	most := slices.Max(harms)
+	worst := c.placements[slices.Index(harms, most)]
+	var rivals []*placement
+	for i, p := range c.placements {
+		if harms[i] > most/2 {
+			rivals = append(rivals, p)
+		}
+	}
+	if len(rivals) < 2 || !planner.NeedsSample(worst.periods, code, c.run()) {
+		return worst
+	}
+	deletions := make([]float64, len(rivals))
+	for i, p := range rivals {
+		for _, period := range p.periods {
+			deletions[i] += period.GlimpseDeletions(code)
+		}
+	}
+	return rivals[slices.Index(deletions, slices.Max(deletions))]
 }
 
 // handicap makes a code whose safety rests on a sample win by more than a sample's error.
 func (c *contest) handicap(code *lilrs.Code) float64 {
-	if slices.ContainsFunc(c.periods, func(p *planner.Planner) bool { return p.NeedsSample(code) }) {
+	if planner.NeedsSample(c.periods, code, c.run()) {
 		return 1 - sampleError
 	}
 	return 1
@@ -260,7 +279,8 @@ func (c *contest) bestOnAverage(r planner.Request) (best *lilrs.Code, goodput fl
 	})
 }
 
-// best scores the codes that could carry most first, and stops at one that cannot win. A handicap may be nil.
+// best passes over the codes that cannot win. So it starts with those that have no handicap, which
+// are quick to score, and with those that could carry most. The handicap may be nil.
 func (c *contest) best(
 	codes []*lilrs.Code, handicap func(*lilrs.Code) float64, score func(code *lilrs.Code, toBeat float64) float64,
 ) (best *lilrs.Code, bestScore float64) {
@@ -280,10 +300,12 @@ func (c *contest) best(
 		}
 		seen[name], entrants = true, append(entrants, entrant{code, weight, weight * c.mostGoodput(code)})
 	}
-	slices.SortStableFunc(entrants, func(a, b entrant) int { return cmp.Compare(b.most, a.most) })
+	slices.SortStableFunc(entrants, func(a, b entrant) int {
+		return cmp.Or(cmp.Compare(b.weight, a.weight), cmp.Compare(b.most, a.most))
+	})
 	for _, e := range entrants {
 		if best != nil && e.most <= bestScore {
-			break
+			continue
 		}
 		scored := e.weight * score(e.code, bestScore/e.weight)
 		if best == nil || scored > bestScore {

@@ -25,8 +25,9 @@ type Planner struct {
 	deliveries  map[shotShape][]delivery
 	forwardings map[shotShape][]forwarding
 	// bursts holds the last cost of each bursty link, which is slow to compute.
-	bursts map[odds.Bursts]burstCost
-	usual  map[string][]damage
+	bursts   map[odds.Bursts]burstCost
+	usual    map[string][]damage
+	glimpsed map[string]float64
 	// fly is nil without a Hold.
 	fly *onTheFly
 }
@@ -41,7 +42,7 @@ func New(n *Network) *Planner {
 	p := &Planner{
 		Network: n, worst: n.worstScenarios(), typical: n.typicalScenarios(), firstPlainShot: n.firstPlainShot(),
 		deliveries: map[shotShape][]delivery{}, forwardings: map[shotShape][]forwarding{}, bursts: map[odds.Bursts]burstCost{},
-		usual: map[string][]damage{},
+		usual: map[string][]damage{}, glimpsed: map[string]float64{},
 	}
 	if n.Hold != nil {
 		p.fly = &onTheFly{*n.Hold, map[odds.Backlog]odds.Count{}, map[string]odds.Count{}}

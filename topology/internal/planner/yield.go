@@ -106,10 +106,27 @@ func (p *Planner) usualHarm(code *lilrs.Code) (failure, damage float64) {
 	return failure, damage
 }
 
-// NeedsSample says whether a code fails so often that Yield takes a sample.
-func (p *Planner) NeedsSample(code *lilrs.Code) bool {
-	failure, _ := p.usualHarm(code)
-	return failure >= rareFailure
+// NeedsSample says whether a code fails so often that Yield takes a sample for one of the planners.
+func NeedsSample(planners []*Planner, code *lilrs.Code, r Run) bool {
+	return slices.ContainsFunc(planners, func(p *Planner) bool {
+		failure, _ := p.usualHarm(code)
+		return failure >= rareFailure && p.countDefeated(code, r) == 0
+	})
+}
+
+// GlimpseDeletions returns the worst sink's mean deletions in a small sample of first attempts. It keeps it for the next k.
+func (p *Planner) GlimpseDeletions(code *lilrs.Code) float64 {
+	const shots = 1024
+	params := code.Params()
+	key := fmt.Sprint(params.Q, params.Nt)
+	if _, isKnown := p.glimpsed[key]; !isKnown {
+		attempts := min((shots+code.Shots()-1)/code.Shots(), p.affordableSamples(code)/briefShare)
+		p.glimpsed[key] = 0
+		for _, d := range newSampler(p, code, Run{}).survey(attempts).damages {
+			p.glimpsed[key] = max(p.glimpsed[key], d.deletions().Mean())
+		}
+	}
+	return p.glimpsed[key]
 }
 
 // Yield follows repairs in a sample, unless the formulas show that failures are rare or certain.
