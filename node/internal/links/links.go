@@ -73,7 +73,7 @@ func Pipe(network []*Links) {
 	for i, node := range network {
 		named[node.config.Node.Name], formats[i] = node, node.format
 	}
-	wire.ShareOpened(formats)
+	wire.JoinInProcess(formats)
 	for _, node := range network {
 		for _, in := range node.In.all {
 			sender := named[in.Neighbour]
