@@ -23,7 +23,7 @@ func tables(scratch lab) []table {
 	return []table{
 		codingTable(), isalTable(), gfni256Table(), avx2Table(), interpolationTable(), checkTable(),
 		hostileTable(), growthTable(), fieldTable(),
-		scratch.networkTable(), scratch.tunnelTable(), scratch.sizeTable(),
+		scratch.networkTable(), scratch.tunnelTable(), scratch.studyTable(), scratch.sizeTable(),
 	}
 }
 

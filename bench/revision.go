@@ -47,7 +47,7 @@ func (l lab) printRevision(revision string, only *regexp.Regexp, rounds int) err
 		compare("virtual clock: codewords per second of processor time", perSecond, processorRate, virtual),
 		onTheFly,
 	}}
-	return printTables(os.Stdout, []table{l.kernelTable(revision), speeds}, only, rounds)
+	return printTables(os.Stdout, []table{l.kernelTable(revision), speeds, l.studyAgainst(revision, former)}, only, rounds)
 }
 
 func (l lab) formerSource() string { return filepath.Join(string(l), "former") }

@@ -91,3 +91,15 @@ func TestRandomIsUniform(t *testing.T) {
 		assert.InDelta(t, q-1, chiSquare, 5*math.Sqrt(float64(2*q)), "q = %d", q)
 	}
 }
+
+func TestRandomDrawsTheSameFromAPCGAsFromAnySource(t *testing.T) {
+	f, err := New(256)
+	require.NoError(t, err)
+	direct, wrapped := rand.NewPCG(1, 2), rand.New(rand.NewPCG(1, 2))
+	for length := range 30 {
+		quick, plain := make([]byte, length), make([]byte, length)
+		f.Random(quick, direct)
+		f.Random(plain, wrapped)
+		require.Equal(t, plain, quick)
+	}
+}

@@ -1,7 +1,6 @@
 package topology
 
 import (
-	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -9,18 +8,12 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/multishot-net/multishot/internal/testtool"
 )
 
-func sharedGraphs(t *testing.T) string {
-	shared := os.Getenv("MULTISHOT_SHARED")
-	if shared == "" {
-		t.Skip("MULTISHOT_SHARED is not set")
-	}
-	return filepath.Join(shared, "graphs")
-}
-
 func TestZooKeepsItsMaxFlows(t *testing.T) {
-	zoo := filepath.Join(sharedGraphs(t), "zoo")
+	zoo := filepath.Join(testtool.Shared(t, "graphs"), "zoo")
 	lines := strings.Split(strings.TrimSpace(readText(t, filepath.Join(zoo, "facts.tsv"))), "\n")
 	require.Greater(t, len(lines), 1)
 	for _, line := range lines[1:] {
@@ -51,7 +44,7 @@ func TestNetworkXFilesAgreeAcrossFormats(t *testing.T) {
 		"multi-unicode": {"Zürich", `AT&T "core"`, 8},
 		"geometric20":   {"0", "1", 32},
 	} {
-		paths, err := filepath.Glob(filepath.Join(sharedGraphs(t), "networkx", name+".*"))
+		paths, err := filepath.Glob(filepath.Join(testtool.Shared(t, "graphs"), "networkx", name+".*"))
 		require.NoError(t, err)
 		require.Greater(t, len(paths), 1)
 		var first *Topology

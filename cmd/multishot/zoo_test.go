@@ -1,7 +1,6 @@
 package main
 
 import (
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -10,17 +9,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/multishot-net/multishot/emulation"
+	"github.com/multishot-net/multishot/internal/testtool"
 	"github.com/multishot-net/multishot/topology"
 )
-
-func zooFolder(t *testing.T) string {
-	if os.Getenv("MULTISHOT_SHARED") == "" {
-		t.Skip("MULTISHOT_SHARED is not set")
-	}
-	zoo, err := filepath.Abs(filepath.Join(os.Getenv("MULTISHOT_SHARED"), "graphs", "zoo"))
-	require.NoError(t, err)
-	return zoo
-}
 
 // zooMaxFlows are in bit/s, for both pairs of each network that gives speeds.
 // NetworkX 2.8.8 computed them, with the highest speed on edges that have none.
@@ -30,7 +21,7 @@ var zooMaxFlows = map[string][2]float64{
 }
 
 func TestZooNetworksDeliverMostOfTheirMaxFlow(t *testing.T) {
-	zoo := zooFolder(t)
+	zoo := testtool.Shared(t, "graphs/zoo")
 	rows := strings.Split(strings.TrimSpace(folder{t, zoo}.read("facts.tsv")), "\n")
 	require.Greater(t, len(rows), len(zooMaxFlows))
 	for _, row := range rows[1:] {
@@ -63,7 +54,7 @@ func TestZooNetworksDeliverMostOfTheirMaxFlow(t *testing.T) {
 }
 
 func TestAFileCrossesZooNetworksPastAnAdversary(t *testing.T) {
-	zoo, f := zooFolder(t), newFolder(t)
+	zoo, f := testtool.Shared(t, "graphs/zoo"), newFolder(t)
 	f.input(1_000_000)
 	for _, c := range []struct{ graph, source, sink, attack string }{
 		{"Abilene.gml", "New York", "Seattle", "Denver=inject:2"},

@@ -24,6 +24,9 @@ func TestHoldFollowsItsFormulaExactly(t *testing.T) {
 				for i := 1; i <= count; i++ {
 					x := new(big.Rat).Add(big.NewRat(int64(i), int64(count)), share)
 					require.Equal(t, min(turns, ceiling(x.Mul(x, big.NewRat(int64(turns), 1)))), hold.Mixed(i, count, turns))
+					for turn := range turns {
+						require.Equal(t, turn < hold.Mixed(i, count, turns), hold.Mixes(i, count, turn, turns))
+					}
 				}
 			}
 		}

@@ -1,4 +1,4 @@
-// Package testtool finds the outside programs that some tests use.
+// Package testtool finds the outside programs and data that some tests use.
 package testtool
 
 import (

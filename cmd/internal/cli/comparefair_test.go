@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/multishot-net/multishot/cmd/internal/sweep"
+	"github.com/multishot-net/multishot/internal/testtool"
 	"github.com/multishot-net/multishot/topology"
 )
 
@@ -128,4 +129,40 @@ func TestMaxLatencyCountsTheRetriesThatMostCodewordsNeed(t *testing.T) {
 	assert.Contains(t, tight.WhyEmpty, "the least that a code meets")
 	assert.Greater(t, *loose.Latency+*loose.Fill, 0.025)
 	assert.Less(t, *loose.Latency+*loose.Fill, 0.13)
+}
+
+// At b, the adversary can drop one packet of the three in a shot. At a it drops two, which takes a longer codeword.
+const unevenPaths = `
+code: {q: 256, m: 5, s: 64}
+adversaries: {count: 1, attack: {kind: drop, dimensions: 2}}
+nodes: {s: {role: source}, a: {}, b: {}, t: {role: sink}}
+links:
+  - {from: s, to: a, capacity: 2, rate: 1Mbit}
+  - {from: s, to: b, capacity: 1, rate: 1Mbit}
+  - {from: a, to: t, capacity: 2, rate: 1Mbit}
+  - {from: b, to: t, capacity: 1, rate: 1Mbit}`
+
+func TestASweepsPointIsEmptyIfAnyRepeatMissesMaxLatency(t *testing.T) {
+	t.Chdir(t.TempDir())
+	require.NoError(t, os.WriteFile("net.yaml", []byte(unevenPaths), 0o600))
+	const study = "sweep net.yaml --vary max_latency=1ms,25ms,50ms --clock virtual --codewords 4 --out out --repeats "
+	once := printedRows[sweep.Row](t, strings.Fields(study+"1")...)
+	assert.Equal(t, []int{0, 1, 1}, []int{once[0].Runs, once[1].Runs, once[2].Runs})
+	resumed := printedRows[sweep.Row](t, strings.Fields(study+"3")...)
+	assert.Equal(t, []int{0, 0, 3}, []int{resumed[0].Runs, resumed[1].Runs, resumed[2].Runs})
+	assert.Contains(t, resumed[1].WhyEmpty, "repeat 2, max_latency is 25ms, but the least that a code meets is 36 ms")
+}
+
+// The formulas rate all places alike here. With k = 236, Warsaw would fail 0.8% of the codewords and Bydgoszcz 6%.
+func TestASchemesCodeSuitsThePlacementThatIsReallyWorst(t *testing.T) {
+	graph := testtool.Shared(t, "graphs/topohub/polska.gml")
+	t.Chdir(t.TempDir())
+	printedRows[sweep.Comparison](t, append(strings.Fields("compare --source Gdansk --sink Krakow --clock virtual "+
+		"--set links.*.rate=100Mbit --set adversaries.count=1 --schemes lilrs --codewords 1 --repeats 3 --out out"), graph)...)
+	const neverFails = 230.0 / 255 * 36.84e6
+	for run := 1; run <= 3; run++ {
+		forecast, err := ranTopology(t, "out", run).Forecast()
+		require.NoError(t, err)
+		assert.Greater(t, *forecast.Sinks[0].Goodput, neverFails)
+	}
 }

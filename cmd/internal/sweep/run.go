@@ -103,11 +103,8 @@ func (s *Sweep) prepare(run int) (Job, error) {
 	job := Job{Topology: s.points[point], Dir: runDir(s.dir, run), run: run}
 	job.Label = fmt.Sprintf("%s, repeat %d", s.Grid.Label(point), repeat+1)
 	if repeat > 0 {
-		// Loading draws the adversaries from the seed.
-		p := s.Grid.point(point)
-		p.Settings = append(p.Settings, Setting{repeatsOrigin, fmt.Sprint("seed=", job.Topology.Seed+uint64(repeat))})
 		var err error
-		if job.Topology, err = s.load(p); err != nil {
+		if job.Topology, err = s.loadRepeat(point, job.Topology.Seed, repeat); err != nil {
 			return job, fmt.Errorf("at %s: %w", job.Label, err)
 		}
 		job.Topology.Check = s.points[point].Check // see adoptReleasedChecks

@@ -1,20 +1,13 @@
 package sweep
 
 import (
-	"cmp"
 	"crypto/sha256"
-	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
-	"sync/atomic"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/multishot-net/multishot/cmd/internal/shard"
-	"github.com/multishot-net/multishot/internal/human"
 	"github.com/multishot-net/multishot/topology"
 )
 
@@ -74,75 +67,6 @@ func (w Workload) clock() string {
 	return "real"
 }
 
-// Loader returns a point's topology. It may be called for different points at once.
-type Loader func(Point) (*topology.Topology, error)
-
-type loaded struct {
-	*topology.Topology
-	err error
-}
-
-// loadAll loads so many points at a time, and starts none after one has been refused.
-func loadAll(grid Grid, load Loader, jobs int) []loaded {
-	all := make([]loaded, grid.Points())
-	var group errgroup.Group
-	var isRefused atomic.Bool
-	group.SetLimit(jobs)
-	for point := 0; point < len(all) && !isRefused.Load(); point++ {
-		group.Go(func() error {
-			t, err := load(grid.point(point))
-			all[point] = loaded{t, err}
-			if err != nil && !errors.Is(err, topology.ErrMaxLatency) {
-				isRefused.Store(true)
-			}
-			return nil
-		})
-	}
-	_ = group.Wait() // each point keeps its own error
-	return all
-}
-
-// NewStudy loads every point, so many at a time, so that a bad one is refused before
-// any runs. One whose max_latency no code meets stays empty, unless all do.
-func NewStudy(grid Grid, load Loader, jobs int, workload Workload, repeats int, part shard.Shard) (*Study, error) {
-	s := &Study{Format: studyFormat, Grid: grid, Workload: workload, Repeats: repeats, Shard: part, load: load}
-	if !s.hasSaneSize() {
-		return nil, fmt.Errorf("--repeats is %d, but must be from 1 to %d for %s", repeats, maxRuns/grid.Points(), human.Plural(grid.Points(), "point"))
-	}
-	s.number()
-	s.Empty = map[int]string{}
-	var first *topology.Topology
-	for point, l := range loadAll(grid, load, jobs) {
-		t, err := l.Topology, l.err
-		if errors.Is(err, topology.ErrMaxLatency) && len(s.Empty)+1 < grid.Points() {
-			s.Empty[point+1], s.points, s.Topologies = reasonOf(err), append(s.points, nil), append(s.Topologies, "")
-			continue
-		}
-		if err != nil {
-			if label := grid.Label(point); !strings.Contains(err.Error(), label) {
-				err = fmt.Errorf("at %s: %w", label, err)
-			}
-			return nil, err
-		}
-		hash, err := digest(t)
-		if err != nil {
-			return nil, err
-		}
-		s.Name, s.points, s.Topologies = t.Name, append(s.points, t), append(s.Topologies, hash)
-		first = cmp.Or(first, t)
-		if workload.InProcess && t.Transport != first.Transport {
-			return nil, errors.New("the points differ in their transport, but a run in process uses none; vary it without --in-process and --clock virtual")
-		}
-	}
-	return s, nil
-}
-
-// reasonOf leaves out an error's place, which may differ from one shard's host to the next.
-func reasonOf(err error) string {
-	text := err.Error()
-	return text[max(0, strings.LastIndex(text, "max_latency is")):]
-}
-
 func digest(t *topology.Topology) (string, error) {
 	text, err := t.YAML()
 	return fmt.Sprintf("%x", sha256.Sum256(text)), err
@@ -151,49 +75,6 @@ func digest(t *topology.Topology) (string, error) {
 func (s *Study) hasSaneSize() bool {
 	points := s.Grid.Points()
 	return len(s.Grid) > 0 && 0 < points && points <= maxPoints && 0 < s.Repeats && s.Repeats <= maxRuns/points
-}
-
-// Notes tell what was decided for the user, such as a code that the planner
-// chose. A note that does not hold for every point names its point.
-func (s *Study) Notes() (notes []string) {
-	const mostOwn = 6
-	holders := map[string]int{}
-	filled := slices.DeleteFunc(slices.Clone(s.points), func(t *topology.Topology) bool { return t == nil })
-	for _, t := range filled {
-		for _, note := range t.Notes {
-			holders[note]++
-		}
-	}
-	var own []string
-	drawn, unsafe := false, map[string][]string{}
-	for point, t := range s.points {
-		if t == nil {
-			notes = append(notes, fmt.Sprintf("the point %s stays empty: %s", s.Grid.Label(point), s.Empty[point+1]))
-			continue
-		}
-		for _, note := range t.Notes {
-			switch {
-			case strings.HasPrefix(note, "the seed placed"): // which holds for the first repeat alone
-				drawn = true
-			case s.IsComparison() && strings.HasPrefix(note, "no code is safe"): // which is never left out
-				unsafe[note] = append(unsafe[note], s.Grid.Label(point))
-			case holders[note] < len(filled):
-				own = append(own, fmt.Sprintf("at %s, %s", s.Grid.Label(point), note))
-			case t == filled[0]:
-				notes = append(notes, note)
-			}
-		}
-	}
-	if drawn {
-		notes = append(notes, "each repeat's seed places the adversaries; adversaries_placed in runs.csv lists them")
-	}
-	for _, note := range slices.Sorted(maps.Keys(unsafe)) {
-		notes = append(notes, fmt.Sprintf("%s (at %s)", note, strings.Join(unsafe[note], "; ")))
-	}
-	if len(own) > mostOwn {
-		own = append(own[:mostOwn], fmt.Sprintf("and %d more; code_used in sweep.csv has each point's code", len(own)-mostOwn))
-	}
-	return append(notes, own...)
 }
 
 // releasedDigest is the one that the second release gave a topology.
@@ -207,6 +88,9 @@ func releasedDigest(t *topology.Topology) string {
 // secret for a run, and its topology was written in format 2 without that key.
 func (s *Study) adoptReleasedChecks(earlier *Study) {
 	for point, t := range s.points {
+		if t == nil {
+			continue
+		}
 		digest := releasedDigest(t)
 		if t.Check.Symbols > 0 && slices.Contains(earlier.Topologies, digest) {
 			t.Check.SecretPerRun, s.Topologies[point] = true, digest

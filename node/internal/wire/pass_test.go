@@ -36,8 +36,16 @@ func signed(format *Format, p Pass) []byte {
 }
 
 func TestAPassOpensOnlyAsItWasSigned(t *testing.T) {
+	formats := []*Format{formatOf(rundir.Format, nil)}
+	JoinInProcess(formats)
 	for version := 1; version <= rundir.Format; version++ {
-		format := formatOf(version, nil)
+		formats = append(formats, formatOf(version, nil))
+	}
+	for _, format := range formats {
+		foreign := repeatPass
+		format.Sign(&foreign, ed25519.NewKeyFromSeed(slices.Repeat([]byte{1}, ed25519.SeedSize)))
+		assert.Nil(t, format.Open(9, foreign.Signed), "only the source signs")
+
 		body := signed(format, repeatPass)
 		opened := format.Open(9, body)
 		require.NotNil(t, opened)
