@@ -21,9 +21,11 @@ import (
 func Main() int {
 	// A runner starts up to thousands of nodes, which need no other command.
 	if len(os.Args) > 2 && os.Args[2] == "--supervised" {
-		root := bareRoot()
-		root.AddCommand(nodeCommands()...)
-		return executeProcess(root)
+		if role := topology.Role(os.Args[1]); nodeJobs[role] != "" {
+			root := &cobra.Command{Use: "multishot", CompletionOptions: cobra.CompletionOptions{DisableDefaultCmd: true}}
+			root.AddCommand(newNodeCommand(role, "multishot "))
+			return executeProcess(root)
+		}
 	}
 	return executeProcess(newRoot())
 }

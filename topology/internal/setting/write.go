@@ -2,10 +2,11 @@ package setting
 
 import (
 	"fmt"
+	"slices"
+	"strings"
+	"unicode"
 
 	"go.yaml.in/yaml/v4"
-
-	"github.com/multishot-net/multishot/internal/lazy"
 )
 
 // Plain writes a value without quotes.
@@ -13,15 +14,23 @@ func Plain[T any](value T) *yaml.Node {
 	return &yaml.Node{Kind: yaml.ScalarNode, Value: fmt.Sprint(value)}
 }
 
-var (
-	plainWord = lazy.Regexp(`^\pL[\pL\d_]*$`)
-	typedWord = lazy.Regexp(`(?i)^(y|n|yes|no|on|off|true|false|null)$`)
-)
+var typedWords = []string{"y", "n", "yes", "no", "on", "off", "true", "false", "null"}
+
+// isPlainWord uses no pattern, since every node would compile one of all letters as it starts.
+func isPlainWord(text string) bool {
+	for at, r := range text {
+		mayFollow := r == '_' || '0' <= r && r <= '9'
+		if !unicode.IsLetter(r) && (at == 0 || !mayFollow) {
+			return false
+		}
+	}
+	return text != "" && !slices.ContainsFunc(typedWords, func(word string) bool { return strings.EqualFold(word, text) })
+}
 
 // Text quotes whatever some YAML reader would not take for text.
 func Text(text string) *yaml.Node {
 	node := Plain(text)
-	if !plainWord().MatchString(text) || typedWord().MatchString(text) {
+	if !isPlainWord(text) {
 		node.Style = yaml.DoubleQuotedStyle
 	}
 	return node
