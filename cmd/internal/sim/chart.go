@@ -49,6 +49,7 @@ func (all Results) chart() plot.Chart {
 		Title: fmt.Sprintf("%s, decoder %s", code, r.Study.Decoder),
 		X:     plot.Axis{Label: along, Integer: true},
 		Y:     plot.Axis{Label: "failure rate, with 95% interval", Log: true, Include: []float64{1}},
+		Ties:  plot.SideBySide,
 	}
 	markers := []plot.Marker{plot.Circle, plot.Square, plot.Diamond, plot.Triangle}
 	for i, curve := range order {
