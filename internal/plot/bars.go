@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"io"
 	"strconv"
+	"strings"
+
+	"gonum.org/v1/plot/plotter"
 )
 
 // Bars is a chart of horizontal bars, each a stack of the same parts.
@@ -32,37 +35,28 @@ type Row struct {
 // WriteSVG draws the bars.
 func (b Bars) WriteSVG(w io.Writer) error {
 	const rowHeight, barHeight, nameRoom = 32.0, 18.0, 120.0
-	var c Canvas
-	width := cmp.Or(b.Width, chartWidth)
-	font, names := Font{Anchor: End}, make([][]string, len(b.Rows))
-	totals, nameWidth := make([]float64, len(b.Rows)), 0.0
-	for i, row := range b.Rows {
-		names[i] = font.wrap(row.Name, nameRoom, 2)
-		nameWidth = max(nameWidth, font.widest(names[i]))
-		for _, value := range row.Values {
-			totals[i] += value
-		}
-	}
-	x := Axis{Label: b.Label, Include: []float64{0}}.fit(totals)
-	x.from, x.to = margin+nameWidth+8, width-max(margin, x.overhang()+2)
-	top := c.heading(b.Title, width)
-	below := x.drawBelow(&c, top, top+rowHeight*float64(len(b.Rows)))
-
-	keys := make([]Key, len(b.Parts))
+	s, keys := newSheet(b.Title, cmp.Or(b.Width, chartWidth)), make([]Key, len(b.Parts))
 	for i, part := range b.Parts {
 		keys[i] = Key{Name: part.Name, Color: cmp.Or(part.Color, Nth(i)), Patch: true}
 	}
+	f := frame{height: rowHeight * float64(max(len(b.Rows), 1))}
+	names, totals := make([]string, len(b.Rows)), make([]float64, len(b.Rows))
 	for i, row := range b.Rows {
-		middle, sum := top+rowHeight*(float64(i)+0.5), 0.0
-		c.lines(XY{x.from - 8, middle - font.leading()*float64(len(names[i]))/2}, names[i], font)
+		level := len(b.Rows) - 1 - i
+		names[level] = strings.Join(plain.wrap(row.Name, nameRoom, 2), "\n")
+		stack := &plotter.BarChart{XMin: float64(level)}
 		for part, value := range row.Values {
-			if value > 0 {
-				tip := keys[part].Name + ": " + strconv.FormatFloat(value, 'g', 4, 64)
-				c.Box(XY{x.pixel(sum), middle - barHeight/2}, XY{x.pixel(sum + value), middle + barHeight/2}, Style{Fill: keys[part].Color, Tip: tip})
-				sum += value
+			if value > 0 && (Axis{}).Shows(value) {
+				bar := &plotter.BarChart{Values: plotter.Values{value}, Horizontal: true, Width: barHeight}
+				bar.Color, bar.LineStyle = keys[part].Color, Solid.style(keys[part].Color, 0)
+				bar.StackOn(stack)
+				stack, totals[i] = bar, bar.BarHeight(0)
+				f.over = append(f.over, s.tipped(keys[part].Name+": "+strconv.FormatFloat(value, 'g', 4, 64), bar))
 			}
 		}
 	}
-	below = c.Legend(keys, XY{margin, below}, width-margin)
-	return c.WriteSVG(w, XY{width, below + margin/2}, cmp.Or(b.Title, b.Label))
+	f.x, f.y = Axis{Label: b.Label, Include: []float64{0}}.fit(totals), Axis{Categories: names}.fit(nil)
+	s.bottom = f.draw(s, margin/2+f.roomBeside(), s.bottom, s.width-margin/2)
+	s.legend(keys, margin)
+	return s.writeSVG(w, cmp.Or(b.Title, b.Label), 1, "")
 }

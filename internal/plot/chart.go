@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"io"
 	"slices"
+
+	"gonum.org/v1/plot/plotter"
 )
 
 // Chart is a plot of series over regions, with its legend underneath.
@@ -21,9 +23,6 @@ type Chart struct {
 	Width float64
 	// Ties says how series stay visible where they coincide.
 	Ties Ties
-
-	// height is that of the frame; zero is the usual one.
-	height float64
 }
 
 // Series is a set of points. With neither Line nor Marker it gets a solid line
@@ -75,103 +74,51 @@ const (
 	lowerAreaHeight = 140.0
 	// inset keeps markers at the ends of a range off the frame.
 	inset = 10.0
+	// A printed chart is 3.5 inches wide, as a journal's column is, and its text has 8 points.
+	printWidth, printHeight, pointsPerPixel = 378.0, 200.0, 2.0 / 3
 )
 
 // WriteSVG draws the chart.
 func (ch Chart) WriteSVG(w io.Writer) error {
-	c, size := ch.layOut()
-	return c.WriteSVG(w, size, cmp.Or(ch.Title, ch.description()))
+	s := ch.onto(newSheet(ch.Title, cmp.Or(ch.Width, chartWidth)), areaHeight)
+	return s.writeSVG(w, cmp.Or(ch.Title, ch.description()), 1, "")
+}
+
+// PrintSVG draws the chart for a journal's column, without its title.
+func (ch Chart) PrintSVG(w io.Writer) error {
+	return ch.onto(newSheet("", printWidth), printHeight).writeSVG(w, ch.description(), pointsPerPixel, "pt")
+}
+
+// PrintPDF is PrintSVG as a PDF, with its font embedded.
+func (ch Chart) PrintPDF(w io.Writer) error {
+	return ch.onto(newSheet("", printWidth), printHeight).writePDF(w)
 }
 
 func (ch Chart) description() string { return ch.Y.Label + " against " + ch.X.Label }
 
-func (ch Chart) layOut() (c *Canvas, size XY) {
-	c = new(Canvas)
-	width := cmp.Or(ch.Width, chartWidth)
-	below := ch.draw(c, XY{0, c.heading(ch.Title, width)}, width)
-	charts := []Chart{ch}
-	if ch.Below != nil {
-		charts = append(charts, *ch.Below)
-	}
-	below = legend(c, charts, below, width)
-	below = nameEvents(c, ch.Events, below, width)
-	return c, XY{width, below + margin/2}
-}
-
-// draw draws the axes and the data from a top left corner, and returns the bottom edge.
-func (ch Chart) draw(c *Canvas, corner XY, width float64) float64 {
-	x, y := ch.scales()
-	top, gap := corner.Y, inset
+func (ch Chart) onto(s *sheet, height float64) *sheet {
 	if len(ch.Events) > 0 {
-		top += eventFont.leading()
+		s.bottom += noteFont.leading()
 	}
-	if len(ch.Regions) > 0 {
-		gap = 0
-	}
-	y.length = cmp.Or(ch.height, areaHeight)
-	room := y.roomBeside()
-	var lowerY *scale
+	charts, frames := []Chart{ch}, []frame{ch.frame(s, height)}
+	left := margin/2 + frames[0].roomBeside()
 	if ch.Below != nil {
-		_, lowerY = ch.Below.scales()
-		room = max(room, lowerY.roomBeside())
+		lower := ch.Below.frame(s, lowerAreaHeight)
+		lower.x, lower.inset, frames[0].x.Label = frames[0].x, frames[0].inset, ""
+		charts, frames, left = append(charts, *ch.Below), append(frames, lower), max(left, margin/2+lower.roomBeside())
 	}
-	left, right, bottom := corner.X+margin/2+room, corner.X+width-max(margin, x.overhang()), top+y.length
-	side := max(gap, ch.roomForTies())
-	x.from, x.to, y.from, y.to = left+side, right-side, bottom-gap, top+gap
-	for i, region := range ch.Regions {
-		region.withDefaults(i).draw(c, x, y)
+	for _, f := range frames {
+		s.bottom = f.draw(s, left, s.bottom, s.width-margin)
 	}
-	y.drawBeside(c, left, right)
-	if lowerY != nil {
-		x.Label = "" // it stands under the lower chart
-	}
-	below := x.drawBelow(c, top, bottom)
-	c.Box(XY{left, top}, XY{right, bottom}, Style{Stroke: Grey})
-	markEvents(c, ch.Events, x, top, bottom)
-	ch.drawSeries(c, x, y)
-	if lowerY == nil {
-		return below
-	}
-	top, bottom = below, below+lowerAreaHeight
-	x.Label, lowerY.from, lowerY.to = ch.X.Label, bottom-gap, top+gap
-	lowerY.drawBeside(c, left, right)
-	below = x.drawBelow(c, top, bottom)
-	c.Box(XY{left, top}, XY{right, bottom}, Style{Stroke: Grey})
-	ch.Below.drawSeries(c, x, lowerY)
-	return below
+	s.nameSeries(charts)
+	s.nameEvents(ch.Events)
+	return s
 }
 
-// legend names the series and regions of charts that share them, and returns its bottom edge.
-func legend(c *Canvas, charts []Chart, top, width float64) float64 {
-	var keys, limits, regions []Key
-	add := func(keys []Key, key Key) []Key {
-		if slices.ContainsFunc(keys, func(k Key) bool { return k.Name == key.Name && k.Color == key.Color }) {
-			return keys
-		}
-		return append(keys, key)
-	}
-	for _, ch := range charts {
-		for i, s := range ch.Series {
-			s = s.withDefaults(i)
-			keys = add(keys, Key{Name: s.Name, Color: s.Color, Line: s.Line, Marker: s.Marker})
-			if slices.ContainsFunc(s.Points, func(p Point) bool { return p.Limit && ch.Y.Shows(p.Y) }) {
-				limits = add(limits, Key{Name: "upper limit", Color: Grey, Marker: limitMark})
-			}
-			if slices.ContainsFunc(s.Points, func(p Point) bool { return p.Saturated && ch.Y.Shows(p.Y) }) {
-				limits = add(limits, Key{Name: "saturated", Color: Ink, Marker: saturatedMark})
-			}
-		}
-		for i, r := range ch.Regions {
-			regions = add(regions, Key{Name: r.Name, Color: r.withDefaults(i).Color, Patch: true})
-		}
-	}
-	top = c.Legend(append(keys, limits...), XY{margin, top}, width-margin)
-	return c.Legend(regions, XY{margin, top}, width-margin)
-}
-
-// scales fits the axes to the series, and to the regions unless an axis has
+// frame fits the axes to the series, and to the regions unless an axis has
 // Include values, which lets a caller show only part of a long region.
-func (ch Chart) scales() (x, y *scale) {
+func (ch Chart) frame(s *sheet, height float64) frame {
+	f := frame{height: height, inset: xy{max(inset, ch.roomForTies()), inset}}
 	var xs, ys []float64
 	for _, series := range ch.Series {
 		for _, p := range series.Points {
@@ -187,41 +134,62 @@ func (ch Chart) scales() (x, y *scale) {
 	for _, event := range ch.Events {
 		xs = append(xs, event.X)
 	}
-	for _, region := range ch.Regions {
+	for i, region := range ch.Regions {
 		xs, ys = append(xs, -0.5), append(ys, -0.5)
-		for column, top := range region.Tops {
-			if len(ch.X.Include) == 0 {
-				xs = append(xs, float64(column)+1)
+		if len(ch.X.Include) == 0 {
+			xs = append(xs, float64(len(region.Tops)))
+		}
+		if len(ch.Y.Include) == 0 && len(region.Tops) > 0 {
+			ys = append(ys, float64(slices.Max(region.Tops))+1)
+		}
+		ch.X.Integer, ch.Y.Integer, f.inset = true, true, xy{}
+		f.under = append(f.under, s.tipped(region.Name, &plotter.Polygon{
+			XYs: []plotter.XYs{region.outline()}, Color: region.color(i), LineStyle: Solid.style(Silver, 1),
+		}))
+	}
+	f.x, f.y, f.over = ch.X.fit(xs), ch.Y.fit(ys), append(f.over, s.events(ch.Events), s.series(ch))
+	return f
+}
+
+// nameSeries draws the legend of charts that share their series and regions.
+func (s *sheet) nameSeries(charts []Chart) {
+	var keys, limits, regions []Key
+	add := func(keys []Key, key Key) []Key {
+		if slices.ContainsFunc(keys, func(k Key) bool { return k.Name == key.Name && k.Color == key.Color }) {
+			return keys
+		}
+		return append(keys, key)
+	}
+	for _, ch := range charts {
+		for i, series := range ch.Series {
+			series = series.withDefaults(i)
+			keys = add(keys, Key{Name: series.Name, Color: series.Color, Line: series.Line, Marker: series.Marker})
+			if slices.ContainsFunc(series.Points, func(p Point) bool { return p.Limit && ch.Y.Shows(p.Y) }) {
+				limits = add(limits, Key{Name: "upper limit", Color: Grey, Marker: limitMark})
 			}
-			if len(ch.Y.Include) == 0 {
-				ys = append(ys, float64(top)+1)
+			if slices.ContainsFunc(series.Points, func(p Point) bool { return p.Saturated && ch.Y.Shows(p.Y) }) {
+				limits = add(limits, Key{Name: "saturated", Color: Ink, Marker: saturatedMark})
 			}
 		}
+		for i, r := range ch.Regions {
+			regions = add(regions, Key{Name: r.Name, Color: r.color(i), Patch: true})
+		}
 	}
-	if len(ch.Regions) > 0 {
-		ch.X.Integer, ch.Y.Integer = true, true
-	}
-	return ch.X.fit(xs), ch.Y.fit(ys)
+	s.legend(append(keys, limits...), margin)
+	s.legend(regions, margin)
 }
 
-func (r Region) withDefaults(position int) Region {
-	r.Color = cmp.Or(r.Color, regionPalette[position%len(regionPalette)])
-	return r
+func (r Region) color(position int) Color {
+	return cmp.Or(r.Color, regionPalette[position%len(regionPalette)])
 }
 
-func (r Region) draw(c *Canvas, x, y *scale) {
-	outline := []XY{{x.pixel(-0.5), y.pixel(-0.5)}}
+func (r Region) outline() (corners plotter.XYs) {
 	level := -1
-	step := func(column, top int) {
-		if top != level {
-			edge := x.pixel(float64(column) - 0.5)
-			outline = append(outline, XY{edge, y.pixel(float64(level) + 0.5)}, XY{edge, y.pixel(float64(top) + 0.5)})
+	for column, top := range slices.Concat(r.Tops, []int{-1}) {
+		if edge := float64(column) - 0.5; top != level {
+			corners = append(corners, plotter.XY{X: edge, Y: float64(level) + 0.5}, plotter.XY{X: edge, Y: float64(top) + 0.5})
 			level = top
 		}
 	}
-	for column, top := range r.Tops {
-		step(column, top)
-	}
-	step(len(r.Tops), -1)
-	c.Polygon(Style{Fill: r.Color, Stroke: Silver, Tip: r.Name}, outline...)
+	return corners
 }

@@ -2,17 +2,19 @@ package plot
 
 import (
 	"cmp"
-	"fmt"
+	"image/color"
 	"math"
 	"slices"
-	"strings"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
 )
 
 // reserve makes room for a label among an edge's inner slots. The label runs
 // along a long straight stretch if there is one, which keeps a large graph narrow.
 func (d *graphDrawing) reserve(label string, inner []*slot) []*slot {
 	const along, smallGraph = 5, 16
-	length := noteFont.Width(label)
+	length := noteFont.width(label)
 	for shift := range max(len(inner)-along+1, 0) {
 		first := ((len(inner)-along)/2 + shift) % (len(inner) - along + 1)
 		if stretch := inner[first : first+along]; len(d.Edges) > smallGraph && stretch[0].block == stretch[along-1].block {
@@ -33,14 +35,15 @@ func (d *graphDrawing) label(text string, slots []*slot) {
 		return
 	}
 	first, last := slots[0], slots[len(slots)-1]
-	at := XY{first.x + first.left + 2, (d.middles[first.rank] - d.heights[first.rank]/2 + d.middles[last.rank] + d.heights[last.rank]/2) / 2}
+	at := xy{first.x + first.left + 2, (d.middles[first.rank] - d.heights[first.rank]/2 + d.middles[last.rank] + d.heights[last.rank]/2) / 2}
 	if first == last {
-		d.Text(at, text, Font{Size: noteFont.Size})
+		d.text(at, text, font{size: noteFont.size})
 	} else {
 		// Other edges may cross the stretch, so the label stands on white.
-		half := 0.45 * noteFont.Width(text)
-		d.Box(XY{at.X - 1, at.Y - half}, XY{at.X + noteFont.Size - 1, at.Y + half}, Style{Fill: White, Opacity: 0.85})
-		d.Text(XY{at.X + 4, at.Y}, text, Font{Size: noteFont.Size, Anchor: Middle, Upwards: true})
+		half := 0.45 * noteFont.width(text)
+		d.SetColor(color.NRGBA{R: 0xff, G: 0xff, B: 0xff, A: 0xd9})
+		d.Fill(box(at.x-1, at.y-half, at.x+noteFont.size-1, at.y+half).Path())
+		d.text(xy{at.x + 4, at.y}, text, font{size: noteFont.size, anchor: draw.XCenter, runsUpwards: true})
 	}
 }
 
@@ -104,22 +107,25 @@ func (d *graphDrawing) arrowRoom(rank int) float64 {
 // edge runs straight through each rank and bends between them. Its white rim
 // shows which of two edges goes on where they cross.
 func (d *graphDrawing) edge(e Edge, route []*slot, track []float64) {
-	var path strings.Builder
-	at := XY{track[0], d.middles[route[0].rank] + route[0].height/2}
-	path.WriteString("M" + at.String())
+	var path vg.Path
+	at := xy{track[0], d.middles[route[0].rank] + route[0].height/2}
+	path.Move(at.point())
 	for i, s := range route[1:] {
-		from, to := XY{at.X, d.middles[s.rank-1] + d.heights[s.rank-1]/2}, XY{track[i+1], d.middles[s.rank] - d.heights[s.rank]/2}
-		to.Y -= d.arrowRoom(s.rank)
-		if math.Abs(to.X-at.X) >= 0.1 {
-			reach := (to.Y - from.Y) * 0.45
-			fmt.Fprintf(&path, "V%sC%v %v %v", pixels(from.Y), XY{from.X, from.Y + reach}, XY{to.X, to.Y - reach}, to)
+		from, to := xy{at.x, d.middles[s.rank-1] + d.heights[s.rank-1]/2}, xy{track[i+1], d.middles[s.rank] - d.heights[s.rank]/2}
+		to.y -= d.arrowRoom(s.rank)
+		if math.Abs(to.x-at.x) >= 0.1 {
+			reach := (to.y - from.y) * 0.45
+			path.Line(from.point())
+			path.CubeTo(xy{from.x, from.y + reach}.point(), xy{to.x, to.y - reach}.point(), to.point())
 			at = to
 		}
 	}
 	last := route[len(route)-1]
-	tip, half := XY{at.X, d.middles[last.rank] - last.height/2}, 2.5+e.Width/2
-	path.WriteString("V" + pixels(tip.Y-arrowLength))
-	d.Path(path.String(), Style{Stroke: White, Width: e.Width + 3})
-	d.Path(path.String(), Style{Stroke: e.Color, Width: e.Width, Line: e.Line, Tip: e.Tip})
-	d.Polygon(Style{Fill: e.Color}, tip, XY{tip.X - half, tip.Y - arrowLength}, XY{tip.X + half, tip.Y - arrowLength})
+	tip, half := xy{at.x, d.middles[last.rank] - last.height/2}, 2.5+e.Width/2
+	path.Line(xy{tip.x, tip.y - arrowLength}.point())
+	d.SetLineStyle(Solid.style(White, e.Width+3))
+	d.Stroke(path)
+	d.SetLineStyle(e.Line.style(e.Color, cmp.Or(e.Width, 1)))
+	d.withTip(e.Tip, func() { d.Stroke(path) })
+	d.FillPolygon(e.Color, points(tip, xy{tip.x - half, tip.y - arrowLength}, xy{tip.x + half, tip.y - arrowLength}))
 }

@@ -1,6 +1,11 @@
 package plot
 
-import "fmt"
+import (
+	"fmt"
+
+	gonum "gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg/draw"
+)
 
 // Event is something that happened at a place on the horizontal axis. A chart's
 // events are in ascending order.
@@ -9,36 +14,34 @@ type Event struct {
 	Text string
 }
 
-var eventFont = Font{Size: 11, Anchor: Middle}
-
-// markEvents gives events that are too close for a number each one range of numbers.
-func markEvents(c *Canvas, events []Event, x *scale, top, bottom float64) {
-	for _, event := range events {
-		at := x.pixel(event.X)
-		c.Line(Style{Stroke: Grey, Tip: event.Text}, XY{at, top - 3}, XY{at, bottom})
-	}
-	room := eventFont.Width(fmt.Sprintf("(%d–%[1]d)", len(events)))
-	for first, end := 0, 0; first < len(events); first = end {
-		at := min(x.pixel(events[first].X), x.to+inset+margin-room/2)
-		for end < len(events) && min(x.pixel(events[end].X), x.to+inset+margin-room/2) < at+room {
-			end++
+// events gives those that are too close for a number each one range of numbers.
+func (s *sheet) events(events []Event) layer {
+	return func(area draw.Canvas, axes *gonum.Plot) {
+		x, _ := axes.Transforms(&area)
+		for _, event := range events {
+			at := x(event.X)
+			s.withTip(event.Text, func() { s.StrokeLine2(Solid.style(Grey, 1), at, area.Max.Y+3, at, area.Min.Y) })
 		}
-		label := fmt.Sprintf("(%d)", end)
-		if end > first+1 {
-			label = fmt.Sprintf("(%d–%d)", first+1, end)
+		room, corner := noteFont.width(fmt.Sprintf("(%d–%[1]d)", len(events))), place(area.Max)
+		at := func(i int) float64 { return min(float64(x(events[i].X)), corner.x+margin-room/2) }
+		for first, end := 0, 1; first < len(events); first, end = end, end+1 {
+			number := fmt.Sprintf("(%d)", end)
+			for ; end < len(events) && at(end) < at(first)+room; end++ {
+				number = fmt.Sprintf("(%d–%d)", first+1, end+1)
+			}
+			s.text(xy{at(first), corner.y - 11}, number, noteFont)
 		}
-		c.Text(XY{at, top - 11}, label, eventFont)
 	}
 }
 
-// nameEvents lists the first events, and returns the bottom edge.
-func nameEvents(c *Canvas, events []Event, top, width float64) float64 {
+// nameEvents lists the first events.
+func (s *sheet) nameEvents(events []Event) {
 	const most = 8
 	for i, event := range events {
 		if i == most-1 && len(events) > most {
-			return c.footnote(fmt.Sprintf("and %d more", len(events)-i), top, width)
+			s.footnote(fmt.Sprintf("and %d more", len(events)-i))
+			return
 		}
-		top = c.footnote(fmt.Sprintf("(%d) %s", i+1, event.Text), top, width)
+		s.footnote(fmt.Sprintf("(%d) %s", i+1, event.Text))
 	}
-	return top
 }

@@ -3,6 +3,8 @@ package plot
 import (
 	"fmt"
 	"io"
+
+	"gonum.org/v1/plot/vg/draw"
 )
 
 // Graph is an acyclic graph, drawn in layers from the top down. Every vertex,
@@ -61,10 +63,10 @@ const (
 	arrowLength   = 8.0
 )
 
-var nameFont, noteFont = Font{Anchor: Middle}, Font{Size: 11, Anchor: Middle}
+var nameFont, noteFont = font{anchor: draw.XCenter}, font{size: 11, anchor: draw.XCenter}
 
 type graphDrawing struct {
-	Canvas
+	*sheet
 	Graph
 	layout
 	// labels holds the slots beside which each edge's label stands.
@@ -86,7 +88,8 @@ func (g Graph) WriteSVG(w io.Writer) error {
 		}
 	}
 	tracks := d.tracks()
-	top := d.stack(tracks, d.heading(g.Title, width)) + margin
+	d.sheet = newSheet(g.Title, width)
+	d.bottom = d.stack(tracks, d.bottom) + margin
 	omitted := 0
 	for i, track := range tracks {
 		if track == nil {
@@ -101,14 +104,15 @@ func (g Graph) WriteSVG(w io.Writer) error {
 	for i, v := range g.Vertices {
 		d.vertex(v, d.vertices[i])
 	}
-	top = d.footnote(g.Note, d.legends(top, width), width)
+	d.legends()
+	d.footnote(g.Note)
 	if omitted > 0 {
-		top = d.footnote(fmt.Sprintf("%d links that skip layers are not drawn.", omitted), top, width)
+		d.footnote(fmt.Sprintf("%d links that skip layers are not drawn.", omitted))
 	}
 	if len(g.Edges) > labelledEdges {
-		top = d.footnote(fmt.Sprintf("A network of over %d links is drawn without their labels.", labelledEdges), top, width)
+		d.footnote(fmt.Sprintf("A network of over %d links is drawn without their labels.", labelledEdges))
 	}
-	return d.Canvas.WriteSVG(w, XY{width, top + margin/2}, g.Title)
+	return d.writeSVG(w, g.Title, 1, "")
 }
 
 func textOf(v Vertex) (name, note []string) {
@@ -144,24 +148,28 @@ func (g Graph) measure() *graphDrawing {
 func (d *graphDrawing) vertex(v Vertex, s *slot) {
 	name, note := textOf(v)
 	top := d.middles[s.rank] - s.height/2
-	d.Box(XY{s.x - s.left, top}, XY{s.x + s.right, top + s.height}, Style{Fill: White, Stroke: v.Color, Width: 1.4, Tip: v.Tip})
+	rim := box(s.x-s.left, top, s.x+s.right, top+s.height).Path()
 	top += padding / 2
-	d.Mark(v.Marker, XY{s.x - nameFont.widest(name)/2 - 2, top + nameFont.leading()/2}, 4.5, v.Color, v.Tip)
-	top = d.lines(XY{s.x + markerRoom/2, top}, name, nameFont)
-	d.lines(XY{s.x, top}, note, noteFont)
+	d.withTip(v.Tip, func() {
+		d.SetColor(White)
+		d.Fill(rim)
+		d.mark(v.Marker, xy{s.x - nameFont.widest(name)/2 - 2, top + nameFont.leading()/2}, 4.5, v.Color)
+	})
+	d.SetLineStyle(Solid.style(v.Color, 1.4))
+	d.Stroke(rim)
+	top = d.lines(xy{s.x + markerRoom/2, top}, name, nameFont)
+	d.lines(xy{s.x, top}, note, noteFont)
 }
 
-// legends returns their bottom edge.
-func (d *graphDrawing) legends(top, width float64) float64 {
+func (d *graphDrawing) legends() {
 	indent := 0.0
 	for _, legend := range d.Legends {
-		indent = max(indent, Font{}.Width(legend.Name))
+		indent = max(indent, plain.width(legend.Name))
 	}
 	for _, legend := range d.Legends {
 		if len(legend.Keys) > 0 {
-			d.Text(XY{margin, top + lineHeight/2}, legend.Name, Font{})
-			top = d.Legend(legend.Keys, XY{margin + indent + 8, top}, width-margin)
+			d.text(xy{margin, d.bottom + keyHeight/2}, legend.Name, plain)
+			d.legend(legend.Keys, margin+indent+8)
 		}
 	}
-	return top
 }

@@ -52,9 +52,9 @@ func backbone(seed uint64, vertices int, name string) (g Graph) {
 }
 
 // trace returns places along an edge's path data, about a pixel apart.
-func trace(t *testing.T, data string) (places []XY) {
-	var at XY
-	for _, command := range regexp.MustCompile(`[MVC][^MVC]+`).FindAllString(data, -1) {
+func trace(t *testing.T, data string) (places []xy) {
+	var at xy
+	for _, command := range regexp.MustCompile(`[MLC][^MLC]+`).FindAllString(data, -1) {
 		var n []float64
 		for _, field := range strings.Fields(command[1:]) {
 			v, err := strconv.ParseFloat(field, 64)
@@ -63,19 +63,19 @@ func trace(t *testing.T, data string) (places []XY) {
 		}
 		switch command[0] {
 		case 'M':
-			at = XY{n[0], n[1]}
+			at = xy{n[0], n[1]}
 			continue
-		case 'V':
-			n = []float64{at.X, at.Y, at.X, n[0], at.X, n[0]}
+		case 'L':
+			n = []float64{at.x, at.y, n[0], n[1], n[0], n[1]}
 		}
-		for u := 0.0; u < 1; u += 1 / (2*math.Hypot(n[4]-at.X, n[5]-at.Y) + 1) {
+		for u := 0.0; u < 1; u += 1 / (2*math.Hypot(n[4]-at.x, n[5]-at.y) + 1) {
 			v := 1 - u
-			p := XY{v*v*v*at.X + 3*v*u*(v*n[0]+u*n[2]) + u*u*u*n[4], v*v*v*at.Y + 3*v*u*(v*n[1]+u*n[3]) + u*u*u*n[5]}
-			if last := len(places) - 1; last < 0 || math.Hypot(p.X-places[last].X, p.Y-places[last].Y) >= 1 {
+			p := xy{v*v*v*at.x + 3*v*u*(v*n[0]+u*n[2]) + u*u*u*n[4], v*v*v*at.y + 3*v*u*(v*n[1]+u*n[3]) + u*u*u*n[5]}
+			if last := len(places) - 1; last < 0 || math.Hypot(p.x-places[last].x, p.y-places[last].y) >= 1 {
 				places = append(places, p)
 			}
 		}
-		at = XY{n[4], n[5]}
+		at = xy{n[4], n[5]}
 	}
 	return places
 }
@@ -94,7 +94,7 @@ func TestEveryEdgeHasItsLabelAndAStrokeOfItsOwn(t *testing.T) {
 				continue
 			}
 			for _, place := range trace(t, path.Data) {
-				square := [2]int{int(place.X / 3), int(place.Y / 3)}
+				square := [2]int{int(place.x / 3), int(place.y / 3)}
 				for _, other := range visitors[square] {
 					shared[[2]int{other, edges}]++
 				}
@@ -124,7 +124,7 @@ func TestVerticesOfLargeGraphsKeepTheirDistance(t *testing.T) {
 	for _, g := range []Graph{chain(200, 3), wide, tangled} {
 		p := drawn(t, g.WriteSVG)
 		for _, v := range g.Vertices {
-			assert.Less(t, p.text(t, v.Name).Y, p.Height)
+			assert.Less(t, p.text(t, v.Name).y, p.Height)
 		}
 		for i, a := range p.Circles {
 			for _, b := range p.Circles[:i] {

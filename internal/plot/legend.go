@@ -13,55 +13,36 @@ type Key struct {
 	Width float64
 }
 
-const (
-	margin      = 14.0
-	lineHeight  = 18.0
-	swatchWidth = 24.0
-	// labelLines is the most lines that a title, name or label is broken into.
-	labelLines = 3
-)
+const keyHeight, swatchWidth = 18.0, 24.0
 
-// Legend sets the named keys in rows from a top left corner, and returns the bottom edge.
-func (c *Canvas) Legend(keys []Key, corner XY, right float64) float64 {
-	at, bottom := XY{corner.X, corner.Y + lineHeight/2}, corner.Y
+// legend sets the named keys in rows. The library's legend is one column, which would cover the data.
+func (s *sheet) legend(keys []Key, left float64) {
+	at, right := xy{left, s.bottom + keyHeight/2}, s.width-margin
 	for _, key := range keys {
 		if key.Name == "" {
 			continue
 		}
-		name := Font{}.wrap(key.Name, right-corner.X-swatchWidth-6, labelLines)
-		width := swatchWidth + 6 + Font{}.widest(name)
-		if at.X > corner.X && at.X+width > right {
-			at = XY{corner.X, bottom + lineHeight/2}
+		name := plain.wrap(key.Name, right-left-swatchWidth-6, labelLines)
+		width := swatchWidth + 6 + plain.widest(name)
+		if at.x > left && at.x+width > right {
+			at = xy{left, s.bottom + keyHeight/2}
 		}
-		c.swatch(key, at)
-		bottom = max(bottom, c.lines(XY{at.X + swatchWidth + 6, at.Y - Font{}.leading()/2}, name, Font{})+1.5)
-		at.X += width + 10
+		s.swatch(key, at)
+		s.bottom = max(s.bottom, s.lines(xy{at.x + swatchWidth + 6, at.y - plain.leading()/2}, name, plain)+1.5)
+		at.x += width + 10
 	}
-	return bottom
 }
 
-func (c *Canvas) swatch(key Key, left XY) {
+func (s *sheet) swatch(key Key, at xy) {
 	if key.Patch {
-		c.Box(XY{left.X + 6, left.Y - 6}, XY{left.X + swatchWidth, left.Y + 6}, Style{Fill: key.Color})
-		return
+		s.SetColor(key.Color)
+		s.Fill(box(at.x+6, at.y-6, at.x+swatchWidth, at.y+6).Path())
 	}
 	if key.Line != NoLine {
-		style := key.Line.style(key.Color)
-		style.Width = cmp.Or(key.Width, style.Width)
-		c.Line(style, left, XY{left.X + swatchWidth, left.Y})
+		s.StrokeLines(key.Line.style(key.Color, cmp.Or(key.Width, lineWidth)), points(at, xy{at.x + swatchWidth, at.y}))
 	}
-	centre := XY{left.X + swatchWidth/2, left.Y}
 	if key.Marker == limitMark {
-		centre.Y -= markerRadius
+		at.y -= markerRadius
 	}
-	c.Mark(key.Marker, centre, markerRadius, key.Color, "")
-}
-
-// heading draws a title, if there is one, and returns the top edge of what follows.
-func (c *Canvas) heading(title string, width float64) float64 {
-	if title == "" {
-		return margin
-	}
-	font := Font{Size: 13, Anchor: Middle, Bold: true}
-	return c.lines(XY{width / 2, margin - 2}, font.wrap(title, width-2*margin, labelLines), font) + 10
+	s.mark(key.Marker, xy{at.x + swatchWidth/2, at.y}, markerRadius, key.Color)
 }

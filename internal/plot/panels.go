@@ -3,6 +3,8 @@ package plot
 import (
 	"io"
 	"slices"
+
+	"gonum.org/v1/plot/vg/draw"
 )
 
 // Panels is one figure of charts, two abreast, that share a legend.
@@ -15,18 +17,19 @@ type Panels struct {
 
 // WriteSVG draws the panels.
 func (p Panels) WriteSVG(w io.Writer) error {
-	var c Canvas
-	width, font := Column*float64(min(max(len(p.Charts), 1), 2)), Font{Anchor: Middle, Bold: true}
-	top := c.heading(p.Title, width)
+	s, font := newSheet(p.Title, Column*float64(min(max(len(p.Charts), 1), 2))), font{anchor: draw.XCenter, isBold: true}
 	for row := range slices.Chunk(p.Charts, 2) {
-		frame := top
+		top := s.bottom
 		for i, chart := range row {
-			frame = max(frame, c.lines(XY{Column * (float64(i) + 0.55), top}, font.wrap(chart.Title, 0.8*Column, labelLines), font)+5)
+			title := font.wrap(chart.Title, 0.8*Column, labelLines)
+			top = max(top, s.lines(xy{Column * (float64(i) + 0.55), s.bottom}, title, font)+5)
 		}
 		for i, chart := range row {
-			top = max(top, chart.draw(&c, XY{Column * float64(i), frame}, Column))
+			f, edge := chart.frame(s, areaHeight), Column*float64(i)
+			s.bottom = max(s.bottom, f.draw(s, edge+margin/2+f.roomBeside(), top, edge+Column-margin))
 		}
 	}
-	top = c.footnote(p.Note, legend(&c, p.Charts, top, width), width)
-	return c.WriteSVG(w, XY{width, top + margin/2}, p.Title)
+	s.nameSeries(p.Charts)
+	s.footnote(p.Note)
+	return s.writeSVG(w, p.Title, 1, "")
 }

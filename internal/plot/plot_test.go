@@ -2,6 +2,7 @@ package plot
 
 import (
 	"encoding/xml"
+	"fmt"
 	"io"
 	"math"
 	"strings"
@@ -21,11 +22,15 @@ type picture struct {
 	Circles []struct {
 		X float64 `xml:"cx,attr"`
 		Y float64 `xml:"cy,attr"`
+		R float64 `xml:"r,attr"`
 	} `xml:"circle"`
 	Paths []struct {
-		Data   string `xml:"d,attr"`
-		Fill   Color  `xml:"fill,attr"`
-		Stroke Color  `xml:"stroke,attr"`
+		Data   string  `xml:"d,attr"`
+		Fill   Color   `xml:"fill,attr"`
+		Stroke Color   `xml:"stroke,attr"`
+		Dashes string  `xml:"stroke-dasharray,attr"`
+		Phase  float64 `xml:"stroke-dashoffset,attr"`
+		Tip    string  `xml:"title"`
 	} `xml:"path"`
 }
 
@@ -40,15 +45,15 @@ func drawn(t *testing.T, write func(io.Writer) error) picture {
 	return p
 }
 
-func (p picture) text(t *testing.T, text string) XY {
+func (p picture) text(t *testing.T, text string) xy {
 	t.Helper()
 	for _, found := range p.Texts {
 		if found.Text == text {
-			return XY{found.X, found.Y - 0.35*fontSize}
+			return xy{found.X, found.Y - 0.35*fontSize}
 		}
 	}
 	require.Failf(t, "no such text", "%q is not in %v", text, p.Texts)
-	return XY{}
+	return xy{}
 }
 
 func TestPointsStandAtTheirTicks(t *testing.T) {
@@ -57,21 +62,21 @@ func TestPointsStandAtTheirTicks(t *testing.T) {
 		Series: []Series{{Points: []Point{{X: 3, Y: 1e-5}, {X: 4, Y: 1e-3}, {X: 6, Y: 0.1}}}},
 	}.WriteSVG)
 	require.Len(t, p.Circles, 3)
-	assert.InDelta(t, p.text(t, "4").X, p.Circles[1].X, 0.11)
-	assert.InDelta(t, p.text(t, "10⁻³").Y, p.Circles[1].Y, 0.11)
+	assert.InDelta(t, p.text(t, "4").x, p.Circles[1].X, 0.11)
+	assert.InDelta(t, p.text(t, "10⁻³").y, p.Circles[1].Y, 0.11)
 	assert.InDelta(t, (p.Circles[0].Y+p.Circles[2].Y)/2, p.Circles[1].Y, 0.11)
 }
 
 func TestDoublingTicksAreEvenlySpacedAcrossTheChart(t *testing.T) {
 	p := drawn(t, Chart{X: Axis{Log: true, Ticks: []float64{8, 2, 4, 16}}, Y: Axis{Log: true}}.WriteSVG)
-	step := p.text(t, "4").X - p.text(t, "2").X
-	assert.InDelta(t, p.text(t, "8").X+step, p.text(t, "16").X, 0.21)
+	step := p.text(t, "4").x - p.text(t, "2").x
+	assert.InDelta(t, p.text(t, "8").x+step, p.text(t, "16").x, 0.21)
 	assert.Greater(t, 3*step, 0.8*chartWidth)
 }
 
 func TestEventsStandAtTheirTimesAndShareALabelWhenClose(t *testing.T) {
 	p := drawn(t, Chart{X: Axis{Ticks: []float64{100, 200, 300}}, Events: []Event{{200, "a dies"}, {290, "b dies"}, {291, "b returns"}}}.WriteSVG)
-	assert.Equal(t, p.text(t, "200").X, p.text(t, "(1)").X)
+	assert.Equal(t, p.text(t, "200").x, p.text(t, "(1)").x)
 	p.text(t, "(2–3)")
 	p.text(t, "(3) b returns")
 }
@@ -90,8 +95,8 @@ func TestLegendIsBelowTheDataAndOnThePage(t *testing.T) {
 		chart.Series = append(chart.Series, Series{Name: strings.Repeat("n", i+1), Marker: Square, Points: []Point{{X: 1, Y: 1, Limit: true}}})
 	}
 	p := drawn(t, chart.WriteSVG)
-	assert.Greater(t, p.text(t, "n").Y, margin+areaHeight)
-	assert.Less(t, p.text(t, "upper limit").Y, p.Height)
+	assert.Greater(t, p.text(t, "n").y, margin+areaHeight)
+	assert.Less(t, p.text(t, "upper limit").y, p.Height)
 }
 
 func TestTextStaysText(t *testing.T) {
@@ -102,26 +107,50 @@ func TestTextStaysText(t *testing.T) {
 }
 
 func TestDegenerateDataIsDrawn(t *testing.T) {
-	for _, y := range []float64{0, -1, 1e-320, 1e300, math.NaN(), math.Inf(1)} {
-		for _, log := range []bool{false, true} {
-			p := drawn(t, Chart{Y: Axis{Log: log}, Series: []Series{{Points: []Point{{Y: y, High: y}}}}}.WriteSVG)
-			assert.NotEmpty(t, p.Texts)
+	values := []float64{0, -1, 1, 1e-320, 1e-300, 1e300, -1e300, math.MaxFloat64, math.NaN(), math.Inf(1), math.Inf(-1)}
+	for _, a := range values {
+		for _, b := range values {
+			for _, axis := range []Axis{{}, {Log: true}, {Integer: true}, {Log: true, Ticks: []float64{a}}} {
+				points := []Point{{X: a, Y: b, Low: a, High: b}, {X: 1, Y: a, Left: a, Right: b}}
+				chart := Chart{X: axis, Y: axis, Ties: SideBySide, Series: []Series{{Points: points}, {Points: points[:1]}, {}}}
+				assert.NotEmpty(t, drawn(t, chart.WriteSVG).Paths)
+			}
+			drawn(t, Bars{Parts: make([]Part, 2), Rows: []Row{{Values: []float64{a, b}}}}.WriteSVG)
 		}
 	}
+	for _, write := range []func(io.Writer) error{
+		Chart{}.WriteSVG, Chart{Regions: []Region{{}}, Below: &Chart{}}.WriteSVG, Bars{}.WriteSVG, Panels{}.WriteSVG,
+	} {
+		drawn(t, write)
+	}
+	assert.NoError(t, Chart{}.PrintPDF(io.Discard))
+}
+
+func TestAnIntervalFromZeroReachesTheEndOfALogarithmicAxis(t *testing.T) {
+	series := Series{Color: Green, Marker: Circle, Points: []Point{{Y: 0.02, High: 0.1}}}
+	p := drawn(t, Chart{Y: Axis{Log: true}, Series: []Series{series}}.WriteSVG)
+	x := p.Circles[0].X
+	bar := fmt.Sprintf("M%vL%v", xy{x, p.text(t, "0.01").y}, xy{x, p.text(t, "0.1").y})
+	for _, path := range p.Paths {
+		if path.Stroke == Green {
+			assert.Equal(t, bar, path.Data)
+			return
+		}
+	}
+	assert.Fail(t, "the bar is missing")
 }
 
 func TestRegionCoversItsCells(t *testing.T) {
-	var c Canvas
-	identity := &scale{low: -1, high: 9, from: -1, to: 9}
-	Region{Tops: []int{2, 2, 0}}.draw(&c, identity, identity)
-	assert.Contains(t, c.shapes[0].pathData(), "L-0.5 2.5L1.5 2.5L1.5 0.5L2.5 0.5L2.5 -0.5Z")
+	assert.Equal(t, "[{-0.5 -0.5} {-0.5 2.5} {1.5 2.5} {1.5 0.5} {2.5 0.5} {2.5 -0.5}]",
+		fmt.Sprint(Region{Tops: []int{2, 2, 0}}.outline()))
 }
 
 func TestBarsAreStacked(t *testing.T) {
 	p := drawn(t, Bars{Parts: []Part{{"a", Blue}, {"b", Green}}, Rows: []Row{{"row", []float64{2, 4}}}}.WriteSVG)
 	for _, path := range p.Paths {
 		if path.Fill == Green {
-			assert.Regexp(t, "^M"+pixels(p.text(t, "2").X)+" [0-9.]+L"+pixels(p.text(t, "6").X), path.Data)
+			assert.Regexp(t, "^M"+pixels(p.text(t, "2").x)+" .*L"+pixels(p.text(t, "6").x), path.Data)
+			assert.Equal(t, "b: 4", path.Tip)
 			return
 		}
 	}

@@ -23,26 +23,27 @@ func TestTiedMarkersStandSideBySideAroundTheirValue(t *testing.T) {
 	p := drawn(t, coinciding(SideBySide).WriteSVG)
 	require.Len(t, p.Circles, 6)
 	for i, shift := range []float64{-tiePitch, 0, tiePitch} {
-		assert.InDelta(t, p.text(t, "1").X+shift, p.Circles[2*i].X, 0.11)
+		assert.InDelta(t, p.text(t, "1").x+shift, p.Circles[2*i].X, 0.11)
 		assert.InDelta(t, p.Circles[0].Y, p.Circles[2*i].Y, 0.01)
 	}
 }
 
 func TestNestedMarkersKeepTheirPlaceAndLinesTakeTurns(t *testing.T) {
-	c, _ := coinciding(Nested).layOut()
+	p := drawn(t, coinciding(Nested).WriteSVG)
 	var radii, phases []float64
-	centres := map[XY]bool{}
-	for _, s := range c.shapes {
-		if s.radius > 0 {
-			radii, centres[s.places[0]] = append(radii, s.radius), true
-		} else if s.style.dashes != nil {
-			assert.Equal(t, []float64{6, 12}, s.style.dashes)
-			phases = append(phases, s.style.phase-s.places[0].X)
+	centres := map[xy]bool{}
+	for _, c := range p.Circles {
+		radii, centres[xy{c.X, c.Y}] = append(radii, c.R), true
+	}
+	for _, path := range p.Paths {
+		if path.Dashes != "" {
+			assert.Equal(t, "6 12", path.Dashes)
+			phases = append(phases, path.Phase-p.Circles[0].X)
 		}
 	}
 	assert.Len(t, centres, 2)
 	assert.Equal(t, []float64{7.5, 7.5, 5.5, 5.5, 3.5, 3.5}, radii)
-	assert.InDeltaSlice(t, []float64{18, 12, 6}, phases, 1e-9)
+	assert.InDeltaSlice(t, []float64{18, 12, 6}, phases, 0.11)
 }
 
 func TestPrintHasAColumnsWidthAndNoTitle(t *testing.T) {
@@ -53,7 +54,7 @@ func TestPrintHasAColumnsWidthAndNoTitle(t *testing.T) {
 
 	var pdf, again bytes.Buffer
 	require.NoError(t, coinciding(Nested).PrintPDF(&pdf))
-	assert.Regexp(t, `/MediaBox \[ 0 0 252\.00 `, pdf.String())
+	assert.Regexp(t, `/MediaBox \[0 0 252\.00 `, pdf.String())
 	assert.Contains(t, pdf.String(), "/FontFile2")
 	require.NoError(t, coinciding(Nested).PrintPDF(&again))
 	assert.True(t, bytes.Equal(pdf.Bytes(), again.Bytes()), "the same chart gives the same file")

@@ -1,6 +1,13 @@
 package plot
 
-import "cmp"
+import (
+	"cmp"
+
+	gonum "gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
 
 func (s Series) withDefaults(position int) Series {
 	s.Color = cmp.Or(s.Color, Nth(position))
@@ -10,85 +17,89 @@ func (s Series) withDefaults(position int) Series {
 	return s
 }
 
-// A curve is a series on the canvas.
+// A curve is a series on the sheet.
 type curve struct {
 	Series
 	// runs are the stretches of its line, between gaps.
-	runs [][]XY
+	runs [][]xy
 	// marks are where its Points stand.
-	marks []XY
+	marks []xy
 }
 
-// drawSeries draws all lines before any marker, so that no line covers one.
-func (ch Chart) drawSeries(c *Canvas, x, y *scale) {
-	curves := make([]curve, len(ch.Series))
-	for i, series := range ch.Series {
-		curves[i] = series.withDefaults(i).curve(x, y)
-	}
-	var rivals []curve
-	if ch.Ties != Covered && len(curves) <= mostUntangled {
-		rivals = curves
-	}
-	for i, t := range curves {
-		for _, run := range t.runs {
-			t.drawRun(c, run, i, rivals)
+// series draws all lines before any marker, so that no line covers one.
+func (s *sheet) series(ch Chart) layer {
+	return func(area draw.Canvas, axes *gonum.Plot) {
+		var curves, rivals []curve
+		for i, series := range ch.Series {
+			curves = append(curves, ch.curve(series.withDefaults(i), area, axes))
 		}
-	}
-	for i, t := range curves {
-		for j, p := range t.Points {
-			at := t.marks[j]
-			if rivals != nil {
-				at, p.Radius = ch.Ties.untangle(at, i, rivals)
+		if ch.showsTies() {
+			rivals = curves
+		}
+		for i, t := range curves {
+			for _, run := range t.runs {
+				t.drawRun(s, run, i, rivals)
 			}
-			t.drawPoint(c, p, at, x, y)
+		}
+		for i, t := range curves {
+			for j, p := range t.Points {
+				shift, growth := ch.untangle(t.marks[j], i, rivals)
+				p.Radius = cmp.Or(p.Radius, markerRadius) + growth
+				t.drawBars(draw.Crop(area, vg.Length(shift), vg.Length(shift), 0, 0), axes, p)
+				t.drawMarker(s, xy{t.marks[j].x + shift, t.marks[j].y}, p)
+			}
 		}
 	}
 }
 
 // curve keeps the points that have a place on both axes.
-func (s Series) curve(x, y *scale) curve {
-	t := curve{Series: s}
+func (ch Chart) curve(series Series, area draw.Canvas, axes *gonum.Plot) curve {
+	x, y := axes.Transforms(&area)
+	t, joined := curve{Series: series}, false
 	t.Points = nil
-	joined := false
-	for _, p := range s.Points {
-		if !x.Shows(p.X) || !y.Shows(p.Y) {
+	for _, p := range series.Points {
+		if !ch.X.Shows(p.X) || !ch.Y.Shows(p.Y) {
 			joined = false
 			continue
 		}
-		at := XY{x.pixel(p.X), y.pixel(p.Y)}
+		at := place(vg.Point{X: x(p.X), Y: y(p.Y)})
 		if !p.Bare {
 			t.Points, t.marks = append(t.Points, p), append(t.marks, at)
 		}
 		switch last := len(t.runs) - 1; {
-		case p.Limit || s.Line == NoLine:
+		case p.Limit || t.Line == NoLine:
 		case joined:
 			t.runs[last] = append(t.runs[last], at)
 		default:
-			t.runs = append(t.runs, []XY{at})
+			t.runs = append(t.runs, []xy{at})
 		}
 		joined = !p.Limit
 	}
 	return t
 }
 
-func (t curve) drawPoint(c *Canvas, p Point, at XY, x, y *scale) {
-	marker := t.Marker
-	if p.Limit {
-		marker = limitMark
-	} else if p.Low < p.High {
-		c.errorBar(XY{at.X, y.pixel(p.Low)}, XY{at.X, y.pixel(p.High)}, XY{3, 0}, t.Color)
+// drawBars measures each error bar from its lower end, which keeps a tiny end exact.
+func (t curve) drawBars(area draw.Canvas, axes *gonum.Plot, p Point) {
+	const capWidth = 6
+	style := Solid.style(t.Color, 1)
+	if p.Low < p.High && !p.Limit {
+		low := max(p.Low, axes.Y.Min)
+		from, reach := plotter.XYs{{X: p.X, Y: low}}, plotter.YErrors{{High: p.High - low}}
+		(&plotter.YErrorBars{XYs: from, YErrors: reach, LineStyle: style, CapWidth: capWidth}).Plot(area, axes)
 	}
 	if p.Left < p.Right {
-		c.errorBar(XY{x.pixel(p.Left), at.Y}, XY{x.pixel(p.Right), at.Y}, XY{0, 3}, t.Color)
-	}
-	c.Mark(marker, at, cmp.Or(p.Radius, markerRadius), t.Color, p.Tip)
-	if p.Saturated {
-		c.Mark(saturatedMark, XY{at.X, at.Y - 2*markerRadius}, markerRadius, Ink, "")
+		left := max(p.Left, axes.X.Min)
+		from, reach := plotter.XYs{{X: left, Y: p.Y}}, plotter.XErrors{{High: p.Right - left}}
+		(&plotter.XErrorBars{XYs: from, XErrors: reach, LineStyle: style, CapWidth: capWidth}).Plot(area, axes)
 	}
 }
 
-// errorBar ends in strokes that reach that far to each side.
-func (c *Canvas) errorBar(low, high, reach XY, color Color) {
-	beside := func(end XY, sign float64) XY { return XY{end.X + sign*reach.X, end.Y + sign*reach.Y} }
-	c.Line(Style{Stroke: color}, beside(low, -1), beside(low, 1), low, high, beside(high, -1), beside(high, 1))
+func (t curve) drawMarker(s *sheet, at xy, p Point) {
+	if p.Limit {
+		t.Marker = limitMark
+	}
+	s.withTip(p.Tip, func() { s.mark(t.Marker, at, p.Radius, t.Color) })
+	if p.Saturated {
+		s.mark(saturatedMark, xy{at.x, at.y - 2*markerRadius}, markerRadius, Ink)
+	}
 }

@@ -1,104 +1,110 @@
 package plot
 
 import (
-	"cmp"
+	"bytes"
 	"encoding/xml"
 	"fmt"
+	"image/color"
 	"io"
 	"math"
 	"strconv"
 	"strings"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/recorder"
 )
 
-// WriteSVG writes the shapes on a white page. The result is a whole file, and may also stand inside HTML.
-func (c *Canvas) WriteSVG(w io.Writer, size XY, title string) error {
-	return c.writeSVG(w, size, title, 1, "")
-}
-
-// writeSVG makes a pixel so many units long. It turns hinting off, which would round
-// each glyph to whole pixels and make a text wider than Font.Width allows for.
-func (c *Canvas) writeSVG(w io.Writer, size XY, title string, pixel float64, unit string) error {
-	var svg svgWriter
-	size = XY{math.Ceil(size.X), math.Ceil(size.Y)}
-	svg.open("svg", "xmlns", "http://www.w3.org/2000/svg", "width", pixels(size.X*pixel)+unit,
-		"height", pixels(size.Y*pixel)+unit, "viewBox", "0 0 "+size.String(), "role", "img", "aria-label", title,
-		"font-family", "Helvetica, Arial, sans-serif", "font-size", pixels(fontSize), "fill", string(Ink),
-		"stroke-linejoin", "round", "text-rendering", "geometricPrecision")
-	fmt.Fprintf(&svg, ">\n<rect width=%q height=%q fill=%q/>\n", pixels(size.X), pixels(size.Y), White)
-	for _, s := range c.shapes {
-		switch {
-		case s.text != "":
-			svg.text(s.places[0], s.text, s.font)
-		case s.radius > 0:
-			svg.paint("circle", s.style, "cx", pixels(s.places[0].X), "cy", pixels(s.places[0].Y), "r", pixels(s.radius))
-		default:
-			svg.paint("path", s.style, "d", s.pathData())
+// writeSVG writes a whole file, which may also stand inside HTML. A pixel is so many units long.
+// The library's own writer has no tips, and places text for one font that the reader may lack.
+func (s *sheet) writeSVG(w io.Writer, title string, pixel float64, unit string) error {
+	var svg bytes.Buffer
+	size := s.size()
+	// Hinting would round each glyph to whole pixels, and make a text wider than font.width allows for.
+	fmt.Fprintf(&svg, `<svg xmlns="http://www.w3.org/2000/svg" width="%s" height="%s" viewBox="0 0 %v" role="img" `+
+		`aria-label="%s" font-family="Helvetica, Arial, sans-serif" fill="%s" stroke-linejoin="round" `+
+		`text-rendering="geometricPrecision">`+"\n"+`<rect width="100%%" height="100%%" fill="%s"/>`+"\n",
+		pixels(size.x*pixel)+unit, pixels(size.y*pixel)+unit, size, escape(title), Ink, White)
+	var paint, width, pattern, tip string
+	shape := func(path vg.Path, style string) {
+		element, geometry := svgShape(path)
+		if tip == "" {
+			fmt.Fprintf(&svg, "<%s %s %s/>\n", element, geometry, style)
+		} else {
+			fmt.Fprintf(&svg, "<%s %s %s><title>%s</title></%[1]s>\n", element, geometry, style, escape(tip))
 		}
 	}
-	_, err := io.WriteString(w, svg.String()+"</svg>\n")
+	for _, action := range s.record.Actions {
+		switch a := action.(type) {
+		case *recorder.SetColor:
+			c := color.NRGBAModel.Convert(a.Color).(color.NRGBA)
+			paint = fmt.Sprintf(`"#%x"`, []byte{c.R, c.G, c.B})
+			if c.A < 0xff {
+				paint += fmt.Sprintf(` opacity="%.2f"`, float64(c.A)/0xff)
+			}
+		case *recorder.SetLineWidth:
+			width = pixels(float64(a.Width))
+		case *recorder.SetLineDash:
+			pattern = ""
+			if len(a.Dashes) > 0 {
+				lengths := strings.Trim(fmt.Sprint(a.Dashes), "[]")
+				pattern = fmt.Sprintf(` stroke-dasharray="%s" stroke-dashoffset="%.1f"`, lengths, a.Offsets)
+			}
+		case *recorder.Comment:
+			tip = a.Text
+		case *recorder.Fill:
+			shape(a.Path, "fill="+paint)
+		case *recorder.Stroke:
+			if width != "0" {
+				shape(a.Path, `fill="none" stroke=`+paint+` stroke-width="`+width+`"`+pattern)
+			}
+		case *label:
+			a.writeSVG(&svg)
+		}
+	}
+	svg.WriteString("</svg>\n")
+	_, err := svg.WriteTo(w)
 	return err
 }
 
-type svgWriter struct{ strings.Builder }
+var svgAnchors = map[draw.XAlignment]string{draw.XCenter: ` text-anchor="middle"`, draw.XRight: ` text-anchor="end"`}
 
-// open starts an element with names and values of attributes, and leaves out those without a value.
-func (w *svgWriter) open(element string, attributes ...string) {
-	w.WriteString("<" + element)
-	for i := 0; i < len(attributes); i += 2 {
-		if value := attributes[i+1]; value != "" {
-			w.WriteString(" " + attributes[i] + `="` + escape(value) + `"`)
+func (l *label) writeSVG(svg *bytes.Buffer) {
+	style := svgAnchors[l.anchor]
+	if l.isBold {
+		style += ` font-weight="bold"`
+	}
+	if l.runsUpwards {
+		style += ` transform="rotate(-90 ` + l.at.String() + `)"`
+	}
+	fmt.Fprintf(svg, `<text x="%s" y="%s" font-size="%g"%s>%s</text>`+"\n",
+		pixels(l.at.x), pixels(l.baseline()), l.em(), style, escape(l.String))
+}
+
+// svgShape takes an arc for a whole circle, as those of the glyphs are.
+func svgShape(path vg.Path) (element, geometry string) {
+	var data strings.Builder
+	for _, part := range path {
+		switch at := place(part.Pos); part.Type {
+		case vg.ArcComp:
+			return "circle", fmt.Sprintf(`cx="%.1f" cy="%.1f" r="%.1f"`, at.x, at.y, part.Radius)
+		case vg.MoveComp:
+			data.WriteString("M" + at.String())
+		case vg.LineComp:
+			data.WriteString("L" + at.String())
+		case vg.CurveComp:
+			fmt.Fprintf(&data, "C%v %v %v", place(part.Control[0]), place(part.Control[1]), at)
+		case vg.CloseComp:
+			data.WriteString("Z")
 		}
 	}
-}
-
-func (w *svgWriter) text(at XY, text string, font Font) {
-	var weight, transform string
-	if font.Bold {
-		weight = "bold"
-	}
-	if font.Upwards {
-		transform = "rotate(-90 " + at.String() + ")"
-	}
-	w.open("text", "font-size", unlessZero(font.Size), "x", pixels(at.X), "y", pixels(at.Y+font.baseline()),
-		"text-anchor", string(font.Anchor), "fill", string(font.Color), "font-weight", weight, "transform", transform)
-	w.WriteString(">" + escape(text) + "</text>\n")
-}
-
-func (w *svgWriter) paint(element string, style Style, geometry ...string) {
-	w.open(element, append(geometry, "fill", string(cmp.Or(style.Fill, "none")), "stroke", string(style.Stroke),
-		"stroke-width", unlessZero(style.Width), "opacity", unlessZero(style.Opacity),
-		"stroke-dasharray", strings.Trim(fmt.Sprint(style.pattern()), "[]"),
-		"stroke-dashoffset", unlessZero(style.phase))...)
-	if style.Tip == "" {
-		w.WriteString("/>\n")
-		return
-	}
-	fmt.Fprintf(w, "><title>%s</title></%s>\n", escape(style.Tip), element)
-}
-
-func (s shape) pathData() string {
-	parts := make([]string, len(s.places))
-	for i, place := range s.places {
-		parts[i] = place.String()
-	}
-	data := cmp.Or(s.path, "M"+strings.Join(parts, "L"))
-	if s.closed {
-		data += "Z"
-	}
-	return data
+	return "path", `d="` + data.String() + `"`
 }
 
 // String gives the place as path data.
-func (p XY) String() string { return pixels(p.X) + " " + pixels(p.Y) }
+func (p xy) String() string { return pixels(p.x) + " " + pixels(p.y) }
 
 func pixels(v float64) string { return strconv.FormatFloat(math.Round(v*10)/10, 'f', -1, 64) }
-
-func unlessZero(v float64) string {
-	if v == 0 {
-		return ""
-	}
-	return pixels(v)
-}
 
 // escape also replaces what XML cannot hold, such as control characters.
 func escape(text string) string {

@@ -4,7 +4,25 @@ import (
 	"cmp"
 	"strings"
 	"unicode"
+
+	gonumfont "gonum.org/v1/plot/font"
+	gonumtext "gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/recorder"
 )
+
+// A font says how a text is set. Its anchor is the part that stands at the text's place.
+type font struct {
+	size                float64
+	anchor              draw.XAlignment
+	isBold, runsUpwards bool
+}
+
+var plain font
+
+// labelLines is the most lines that a title, name or label is broken into.
+const fontSize, labelLines = 12, 3
 
 // The reader's machine chooses the font, so text gets the room that the widest
 // common one needs. That is mostly DejaVu Sans, a sixth wider than Helvetica.
@@ -37,38 +55,38 @@ func glyphEms(r rune) float64 {
 	return 1.4
 }
 
-func (f Font) size() float64 { return cmp.Or(f.Size, fontSize) }
+func (f font) em() float64 { return cmp.Or(f.size, fontSize) }
 
 // leading is the distance between lines.
-func (f Font) leading() float64 { return f.size() + 3 }
+func (f font) leading() float64 { return f.em() + 3 }
 
-// Width returns the room that holds a text in any common font.
-func (f Font) Width(text string) float64 {
+// width returns the room that holds a text in any common font.
+func (f font) width(text string) float64 {
 	ems := 0.0
 	for _, r := range text {
 		ems += glyphEms(r)
 	}
-	if f.Bold {
+	if f.isBold {
 		ems *= boldStretch
 	}
-	return ems * f.size()
+	return ems * f.em()
 }
 
-func (f Font) widest(texts []string) (width float64) {
+func (f font) widest(texts []string) (width float64) {
 	for _, text := range texts {
-		width = max(width, f.Width(text))
+		width = max(width, f.width(text))
 	}
 	return width
 }
 
 // shorten cuts the middle out of a text that is wider than width.
-func (f Font) shorten(text string, width float64) string {
-	if f.Width(text) <= width {
+func (f font) shorten(text string, width float64) string {
+	if f.width(text) <= width {
 		return text
 	}
 	runes := []rune(text)
 	for kept := min(len(runes)/2, int(width)); kept > 0; kept-- {
-		if short := string(runes[:kept]) + "…" + string(runes[len(runes)-kept:]); f.Width(short) <= width {
+		if short := string(runes[:kept]) + "…" + string(runes[len(runes)-kept:]); f.width(short) <= width {
 			return short
 		}
 	}
@@ -77,7 +95,7 @@ func (f Font) shorten(text string, width float64) string {
 
 // wrap breaks a text into at most that many lines, at spaces and newlines where
 // it can. What does not fit is cut from the middle of the last line.
-func (f Font) wrap(text string, width float64, most int) (lines []string) {
+func (f font) wrap(text string, width float64, most int) (lines []string) {
 	for text != "" {
 		if len(lines) == most-1 {
 			return append(lines, f.shorten(strings.ReplaceAll(text, "\n", " "), width))
@@ -88,7 +106,7 @@ func (f Font) wrap(text string, width float64, most int) (lines []string) {
 	return lines
 }
 
-func (f Font) lineEnd(text string, width float64) int {
+func (f font) lineEnd(text string, width float64) int {
 	used, lastBreak := 0.0, 0
 	for at, r := range text {
 		switch r {
@@ -97,7 +115,7 @@ func (f Font) lineEnd(text string, width float64) int {
 		case ' ':
 			lastBreak = at
 		}
-		used += f.Width(string(r))
+		used += f.width(string(r))
 		if used > width+1e-9 && at > 0 {
 			return cmp.Or(lastBreak, at)
 		}
@@ -108,23 +126,56 @@ func (f Font) lineEnd(text string, width float64) int {
 	return len(text)
 }
 
+// A label is a recorded line of text, centred vertically on its place.
+type label struct {
+	recorder.FillString
+	font
+	at xy
+}
+
+func (l *label) baseline() float64 { return l.at.y + 0.35*l.em() }
+
+func (s *sheet) text(at xy, text string, font font) {
+	if text != "" {
+		s.record.Actions = append(s.record.Actions, &label{recorder.FillString{String: text}, font, at})
+	}
+}
+
 // lines draws lines downwards from a top edge, or rightwards from a left edge
 // if the font runs upwards, and returns the far edge.
-func (c *Canvas) lines(at XY, lines []string, font Font) float64 {
-	across := &at.Y
-	if font.Upwards {
-		across = &at.X
+func (s *sheet) lines(at xy, lines []string, font font) float64 {
+	across := &at.y
+	if font.runsUpwards {
+		across = &at.x
 	}
 	for _, line := range lines {
 		*across += font.leading() / 2
-		c.Text(at, line, font)
+		s.text(at, line, font)
 		*across += font.leading() / 2
 	}
 	return *across
 }
 
-// footnote sets a remark across the page, and returns its bottom edge.
-func (c *Canvas) footnote(text string, top, width float64) float64 {
-	font := Font{Size: 11}
-	return c.lines(XY{margin, top + 2}, font.wrap(text, width-2*margin, 6), font)
+// A typesetter measures and sets the library's texts, in the plain font.
+type typesetter struct {
+	gonumtext.Plain
+	sheet *sheet
+}
+
+func (typesetter) Extents(gonumfont.Font) gonumfont.Extents {
+	return gonumfont.Extents{Ascent: vg.Length(plain.leading()), Height: vg.Length(plain.leading())}
+}
+
+func (typesetter) Box(line string, _ gonumfont.Font) (width, height, depth vg.Length) {
+	return vg.Length(plain.width(line)), vg.Length(plain.leading()), 0
+}
+
+func (t typesetter) Draw(_ vg.Canvas, text string, style gonumtext.Style, point vg.Point) {
+	font, at := font{anchor: style.XAlign, runsUpwards: style.Rotation != 0}, place(point)
+	if before := float64(1+style.YAlign) * float64(style.Height(text)); font.runsUpwards {
+		at = xy{at.x - before, at.y + 2}
+	} else {
+		at.y -= before
+	}
+	t.sheet.lines(at, t.Lines(text), font)
 }

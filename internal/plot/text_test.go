@@ -14,8 +14,8 @@ import (
 )
 
 func TestWrapBreaksAtSpacesAndKeepsBothEnds(t *testing.T) {
-	var font Font
-	assert.Equal(t, []string{"first attempts", "lost", "in all"}, font.wrap("first attempts lost\nin all", font.Width("first attempts"), 4))
+	font := plain
+	assert.Equal(t, []string{"first attempts", "lost", "in all"}, font.wrap("first attempts lost\nin all", font.width("first attempts"), 4))
 	lines := font.wrap("start"+strings.Repeat("W", 500)+"end", 120, 2)
 	require.Len(t, lines, 2)
 	assert.Regexp(t, "^start.*….*end$", lines[0]+lines[1])
@@ -67,8 +67,8 @@ func TestFiguresHoldTheirTextInWideAndNarrowFonts(t *testing.T) {
 	page.WriteString(`<!DOCTYPE html><meta charset="utf-8"><body><svg font-size="100">`)
 	for _, span := range [][2]rune{{'!', '~'}, {'À', 'ž'}, {'Α', 'ω'}, {'Ѐ', 'џ'}, {'⁴', '⁻'}} {
 		for r := span[0]; r <= span[1]; r++ {
-			for weight, font := range map[string]Font{"normal": {Size: 100}, "bold": {Size: 100, Bold: true}} {
-				fmt.Fprintf(&page, `<text font-weight="%s" data-room="%f">%s</text>`, weight, font.Width(string(r)), escape(string(r)))
+			for weight, font := range map[string]font{"normal": {size: 100}, "bold": {size: 100, isBold: true}} {
+				fmt.Fprintf(&page, `<text font-weight="%s" data-room="%f">%s</text>`, weight, font.width(string(r)), escape(string(r)))
 			}
 		}
 	}

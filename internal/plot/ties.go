@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"gonum.org/v1/plot/vg"
 )
 
 // Ties says what becomes of markers that would cover each other. Unless they
@@ -20,27 +22,33 @@ const (
 )
 
 const (
-	// mostUntangled is the most series whose ties are shown.
+	// mostUntangled is the most named series whose ties are shown.
 	mostUntangled = 16
 	// Markers that are nearer than overlap tie, and then stand at most tiePitch apart.
 	overlap, tiePitch = 5.0, 7.5
 )
 
+func (ch Chart) namedSeries() int {
+	return len(slices.DeleteFunc(slices.Clone(ch.Series), func(s Series) bool { return s.Name == "" }))
+}
+
+func (ch Chart) showsTies() bool { return ch.Ties != Covered && ch.namedSeries() <= mostUntangled }
+
 // roomForTies is how far beyond the ends of the horizontal axis a row of markers may reach.
 func (ch Chart) roomForTies() float64 {
-	if ch.Ties != SideBySide || len(ch.Series) > mostUntangled {
+	if ch.Ties != SideBySide || !ch.showsTies() {
 		return 0
 	}
-	return tiePitch * float64(len(ch.Series)+1) / 2
+	return tiePitch * float64(min(len(ch.Series), mostUntangled)+1) / 2
 }
 
 // drawRun gives each of the lines that share a segment every so-manyth dash of it.
-func (t curve) drawRun(c *Canvas, run []XY, position int, rivals []curve) {
+func (t curve) drawRun(s *sheet, run []xy, position int, rivals []curve) {
 	const dash = 6.0
 	start := 0
 	flush := func(end int) {
 		if end > start {
-			c.Line(t.Line.style(t.Color), run[start:end+1]...)
+			s.StrokeLines(t.Line.style(t.Color, lineWidth), points(run[start:end+1]...))
 		}
 	}
 	for i := 1; i < len(run); i++ {
@@ -48,9 +56,10 @@ func (t curve) drawRun(c *Canvas, run []XY, position int, rivals []curve) {
 		before, all := count(position, rivals, func(other curve) bool { return other.covers(from, to) })
 		if all > 1 {
 			flush(i - 1)
-			style := t.Line.style(t.Color)
-			style.dashes, style.phase = []float64{dash, dash * float64(all-1)}, from.X+dash*float64(all-before)
-			c.Line(style, from, to)
+			style := Solid.style(t.Color, lineWidth)
+			style.Dashes = []vg.Length{dash, dash * vg.Length(all-1)}
+			style.DashOffs = vg.Length(from.x + dash*float64(all-before))
+			s.StrokeLines(style, points(from, to))
 			start = i
 		}
 	}
@@ -58,8 +67,8 @@ func (t curve) drawRun(c *Canvas, run []XY, position int, rivals []curve) {
 }
 
 // covers says whether a line runs along a whole segment, within a line's width.
-func (t curve) covers(from, to XY) bool {
-	isNear := func(p XY) bool {
+func (t curve) covers(from, to xy) bool {
+	isNear := func(p xy) bool {
 		for _, run := range t.runs {
 			for i := 1; i < len(run); i++ {
 				if p.distanceToSegment(run[i-1], run[i]) < 1.2 {
@@ -69,13 +78,13 @@ func (t curve) covers(from, to XY) bool {
 		}
 		return false
 	}
-	return isNear(from) && isNear(to) && isNear(XY{(from.X + to.X) / 2, (from.Y + to.Y) / 2})
+	return isNear(from) && isNear(to) && isNear(xy{(from.x + to.x) / 2, (from.y + to.y) / 2})
 }
 
-func (p XY) distanceToSegment(a, b XY) float64 {
-	dx, dy := b.X-a.X, b.Y-a.Y
-	along := min(max(((p.X-a.X)*dx+(p.Y-a.Y)*dy)/cmp.Or(dx*dx+dy*dy, 1), 0), 1)
-	return p.distance(XY{a.X + along*dx, a.Y + along*dy})
+func (p xy) distanceToSegment(a, b xy) float64 {
+	dx, dy := b.x-a.x, b.y-a.y
+	along := min(max(((p.x-a.x)*dx+(p.y-a.y)*dy)/cmp.Or(dx*dx+dy*dy, 1), 0), 1)
+	return math.Hypot(a.x+along*dx-p.x, a.y+along*dy-p.y)
 }
 
 // count returns how many curves meet a test, of those before a position and of all.
@@ -91,13 +100,16 @@ func count(position int, curves []curve, meets func(curve) bool) (before, all in
 	return before, all
 }
 
-// untangle returns the place and radius of a marker of the curve at that position.
-func (ties Ties) untangle(at XY, position int, rivals []curve) (XY, float64) {
+// untangle returns how far a marker of the curve at that position moves to the right, and how much its radius grows.
+func (ch Chart) untangle(at xy, position int, rivals []curve) (shift, growth float64) {
+	if rivals == nil {
+		return 0, 0
+	}
 	// Each marker that touches one of the tie belongs to it.
-	tied := []XY{at}
-	touches := func(mark XY) bool {
-		return math.Abs(mark.X-at.X) < overlap/2 &&
-			slices.ContainsFunc(tied, func(in XY) bool { return math.Abs(in.Y-mark.Y) < overlap })
+	tied := []xy{at}
+	touches := func(mark xy) bool {
+		return math.Abs(mark.x-at.x) < overlap/2 &&
+			slices.ContainsFunc(tied, func(in xy) bool { return math.Abs(in.y-mark.y) < overlap })
 	}
 	for size := 0; size < len(tied); {
 		size = len(tied)
@@ -108,15 +120,15 @@ func (ties Ties) untangle(at XY, position int, rivals []curve) (XY, float64) {
 		}
 	}
 	before, all := count(position, rivals, func(t curve) bool { return slices.ContainsFunc(t.marks, touches) })
-	if ties == Nested {
-		return at, markerRadius + 2*float64(all-1-before)
+	if ch.Ties == Nested {
+		return 0, 2 * float64(all-1-before)
 	}
-	// The row stays clear of the series' next point.
-	pitch := tiePitch
+	// The row stays clear of the series' next point, and inside the frame.
+	pitch := min(tiePitch, tiePitch*mostUntangled/float64(all))
 	for _, mark := range rivals[position].marks {
-		if gap := math.Abs(mark.X - at.X); gap >= overlap {
+		if gap := math.Abs(mark.x - at.x); gap >= overlap {
 			pitch = min(pitch, 0.8*gap/float64(all))
 		}
 	}
-	return XY{at.X + pitch*(float64(before)-float64(all-1)/2), at.Y}, markerRadius
+	return pitch * (float64(before) - float64(all-1)/2), 0
 }
