@@ -48,3 +48,25 @@ func TestPlotDrawsAnOutageOverTime(t *testing.T) {
 		assert.Contains(t, got.stderr, want)
 	}
 }
+
+func TestPlotSaysHowAMergedStudyGetsItsTimes(t *testing.T) {
+	t.Chdir(t.TempDir())
+	do := func(command string) (status int, stderr string) {
+		got := multishot(t, "", strings.Fields(command)...)
+		return got.status, got.stderr
+	}
+	const study = "sweep line --set code.s=4 --set links.*.rate=800kbit --vary code.k=32,40 --codewords 60 " +
+		"--repeats 1 --clock virtual "
+	for _, command := range []string{study + "--shard 1/2 --out a", study + "--shard 2/2 --out b", "sweep merge a b --out all"} {
+		status, stderr := do(command)
+		require.Zero(t, status, stderr)
+	}
+	const overTime = "plot all --x time --y sustained_goodput_bytes_per_second --out time.svg"
+	status, stderr := do(overTime)
+	assert.Equal(t, exitBadInput, status)
+	assert.Contains(t, stderr, "copy the numbered folders from each shard's runs into all")
+	require.NoError(t, os.CopyFS("all/runs/1", os.DirFS("a/runs/1")))
+	require.NoError(t, os.CopyFS("all/runs/2", os.DirFS("b/runs/2")))
+	status, stderr = do(overTime)
+	assert.Zero(t, status, stderr)
+}

@@ -1,8 +1,11 @@
 package sweep
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 	"math"
+	"os"
 	"path/filepath"
 	"strings"
 
@@ -34,9 +37,14 @@ func (f Figure) overTime(dir string, s *sheet) (chart plot.Chart, notes []string
 	var longest, fastest float64
 	for _, row := range s.rows {
 		values := row[:len(s.grid)]
-		steps, err := goodputSteps(runDir(dir, firstRuns[s.number(row, "point")]), s.cell(row, "sink"))
+		run := runDir(dir, firstRuns[s.number(row, "point")])
+		if _, err := os.Stat(run); errors.Is(err, fs.ErrNotExist) {
+			return chart, nil, fmt.Errorf("--x time needs the folder %s, which merge leaves out; "+
+				"copy the numbered folders from each shard's runs into %s", run, filepath.Dir(run))
+		}
+		steps, err := goodputSteps(run, s.cell(row, "sink"))
 		if err != nil {
-			return chart, nil, fmt.Errorf("--x time needs each point's first run, whose folder merge leaves out: %w", err)
+			return chart, nil, fmt.Errorf("--x time: %w", err)
 		}
 		if steps == nil {
 			notes = append(notes, "not drawn: "+s.grid.caption(values)+", which has too few codewords or no link rates")
