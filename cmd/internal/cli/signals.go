@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime"
 	"sync/atomic"
 	"syscall"
 	"time"
@@ -47,7 +48,10 @@ func executeProcess(command *cobra.Command) int {
 	signal.Ignore(syscall.SIGPIPE)
 
 	ctx, status, name := &heededContext{Context: interrupted}, make(chan int, 1), command.Name()
-	go func() { status <- execute(ctx, command, os.Args[1:], os.Stdin, os.Stdout, os.Stderr) }()
+	go func() {
+		growStack()
+		status <- execute(ctx, command, os.Args[1:], os.Stdin, os.Stdout, os.Stderr)
+	}()
 	select {
 	case s := <-status:
 		return s
@@ -61,4 +65,13 @@ func executeProcess(command *cobra.Command) int {
 	signal.Ignore(syscall.SIGHUP)
 	time.AfterFunc(sameInterrupt, stop)
 	return <-status
+}
+
+// growStack grows a new goroutine's stack in one step. Growing it later, under deep calls,
+// pages in the runtime's tables for each of them, which slows every node's start.
+//
+//go:noinline
+func growStack() {
+	var room [20 << 10]byte
+	runtime.KeepAlive(&room)
 }
