@@ -101,12 +101,8 @@ func listenOn(socket *udp.Socket, config Config) (*Endpoint, error) {
 	config.Timed = config.Timed || config.Turns
 	config.Timeout = cmp.Or(config.Timeout, defaultTimeout)
 	config.Heartbeat = cmp.Or(config.Heartbeat, config.Timeout/heartbeatsPerTimeout)
-	certificate, err := certify(config.Key)
-	if err != nil {
-		return nil, err
-	}
 	e := &Endpoint{
-		config: config, certificate: certificate, socket: socket, traces: &traces{dir: config.QlogDir},
+		config: config, certificate: certify(config.Key), socket: socket, traces: &traces{dir: config.QlogDir},
 		slots: map[string]*slot{}, paths: map[string]*path{},
 	}
 	socket.Yields = config.Window > burstWindow

@@ -2,13 +2,11 @@ package transport
 
 import (
 	"crypto/ed25519"
-	"crypto/rand"
 	"crypto/sha256"
 	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
-	"time"
+	"slices"
 
 	"github.com/quic-go/quic-go"
 )
@@ -23,11 +21,23 @@ const (
 
 var errStranger = errors.New("its key is not a neighbour's in this run")
 
-// certify wraps a key in a certificate. Peers pin the key and ignore the rest.
-func certify(key ed25519.PrivateKey) (tls.Certificate, error) {
-	template := &x509.Certificate{NotAfter: time.Date(9999, 12, 31, 0, 0, 0, 0, time.UTC)}
-	der, err := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
-	return tls.Certificate{Certificate: [][]byte{der}, PrivateKey: key}, err
+// The parts of a certificate in DER (RFC 5280, section 4.1). All lengths are fixed.
+const (
+	derEd25519 = "\x30\x05\x06\x03\x2b\x65\x70"
+	derNoName  = "\x30\x00"
+	derAlways  = "\x30\x20" + "\x17\x0d700101000000Z" + "\x18\x0f99991231235959Z"
+	// derBeforeKey is version 3, serial number 1, the algorithm, issuer, validity and subject, and the key's header.
+	derBeforeKey = "\x30\x61" + "\xa0\x03\x02\x01\x02" + "\x02\x01\x01" + derEd25519 + derNoName + derAlways + derNoName +
+		"\x30\x2a" + derEd25519 + "\x03\x21\x00"
+	derCertificate, derBeforeSignature = "\x30\x81\xad", derEd25519 + "\x03\x41\x00"
+)
+
+// certify wraps a key in a self-signed certificate. Peers pin the key and ignore the rest,
+// so it differs in nothing else, and a starting node is spared the work of x509.CreateCertificate.
+func certify(key ed25519.PrivateKey) tls.Certificate {
+	signed := slices.Concat([]byte(derBeforeKey), key.Public().(ed25519.PublicKey))
+	der := slices.Concat([]byte(derCertificate), signed, []byte(derBeforeSignature), ed25519.Sign(key, signed))
+	return tls.Certificate{Certificate: [][]byte{der}, PrivateKey: key}
 }
 
 // pinnedTLS serves both ends: each shows its own key and accepts only the known ones.

@@ -4,17 +4,23 @@ package filename
 import (
 	"crypto/sha256"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
-
-	"github.com/multishot-net/multishot/internal/lazy"
 )
 
 // maxFileName leaves room for an extension, and for Windows' short paths.
 const maxFileName = 100
 
-var windowsDevice = lazy.Regexp(`(?i)^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|$)`)
+func isWindowsDevice(name string) bool {
+	stem, _, _ := strings.Cut(strings.ToLower(name), ".")
+	stem = strings.TrimRight(stem, " ")
+	if last, size := utf8.DecodeLastRuneInString(stem); strings.ContainsRune("0123456789¹²³", last) {
+		return slices.Contains([]string{"com", "lpt"}, stem[:len(stem)-size])
+	}
+	return slices.Contains([]string{"con", "prn", "aux", "nul", "conin$", "conout$"}, stem)
+}
 
 // Of returns a name as one path element. Distinct names give distinct results.
 func Of(node string) string {
@@ -27,7 +33,7 @@ func Of(node string) string {
 		first, last := at == 0, at+size == len(node)
 		unsafe := !unicode.IsPrint(r) || r == utf8.RuneError || strings.ContainsRune(`<>:"/\|?*%`, r) ||
 			(first || last) && (r == '.' || r == ' ') ||
-			first && (r == '-' || windowsDevice().MatchString(node))
+			first && (r == '-' || isWindowsDevice(node))
 		if unsafe {
 			for _, b := range []byte(node[at : at+size]) {
 				fmt.Fprintf(&name, "%%%02X", b)

@@ -56,7 +56,7 @@ func parseYAML[T configFile | Keys](data []byte, what string, into *T) error {
 	number := 0
 	for line := range strings.Lines(text) {
 		number++
-		if tabIndent().MatchString(line) {
+		if strings.Contains(line, "\t") && tabIndent().MatchString(line) {
 			return fmt.Errorf("line %d is indented with a tab, which YAML forbids; use spaces", number)
 		}
 	}
