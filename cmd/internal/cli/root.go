@@ -12,10 +12,14 @@ import (
 
 	"github.com/spf13/cobra"
 
+	_ "github.com/multishot-net/multishot/cmd/internal/prefault" // so that nodes start sooner
 	"github.com/multishot-net/multishot/field"
 	"github.com/multishot-net/multishot/internal/lazy"
 	"github.com/multishot-net/multishot/topology"
 )
+
+// nodePrefix comes before a role on the command line.
+const nodePrefix = "multishot "
 
 // Main runs the multishot program and returns its exit status.
 func Main() int {
@@ -23,15 +27,15 @@ func Main() int {
 	if len(os.Args) > 2 && os.Args[2] == "--supervised" {
 		if role := topology.Role(os.Args[1]); nodeJobs[role] != "" {
 			root := &cobra.Command{Use: "multishot", CompletionOptions: cobra.CompletionOptions{DisableDefaultCmd: true}}
-			root.AddCommand(newNodeCommand(role, "multishot "))
+			root.AddCommand(newNodeCommand(role, nodePrefix))
 			return executeProcess(root)
 		}
 	}
 	return executeProcess(newRoot())
 }
 
-func bareRoot() *cobra.Command {
-	return &cobra.Command{
+func newRoot() *cobra.Command {
+	root := &cobra.Command{
 		Use:     "multishot",
 		Version: programVersion(),
 		Short:   "Emulate network coding with error correction",
@@ -47,29 +51,15 @@ docs/concepts.md has the other words.`,
   multishot run butterfly --input photo.jpg --out results/photo
   multishot plan my-network.yaml`,
 	}
-}
-
-func newRoot() *cobra.Command {
-	root := bareRoot()
 	addGroup(root, "Networks:",
 		newRunCommand(), newTunnelCommand(), newPlanCommand(), newImportCommand(),
 		newTopologiesCommand(), newSchemaCommand())
 	addGroup(root, "Studies:", sweepCommand(), compareCommand(), plotCommand(), explainCommand(), inspectCommand())
-	addGroup(root, "Nodes by hand, on hosts or in containers:", nodeCommands()...)
+	addGroup(root, "Nodes by hand, on hosts or in containers:", newPrepareCommand(),
+		newNodeCommand(topology.Source, nodePrefix), newNodeCommand(topology.Relay, nodePrefix),
+		newNodeCommand(topology.Sink, nodePrefix), newExportCommand(), newMergeCommand())
 	addGroup(root, "Codes:", codecCommands()...)
 	return root
-}
-
-func nodeCommands() []*cobra.Command {
-	const prefix = "multishot "
-	return []*cobra.Command{
-		newPrepareCommand(),
-		newNodeCommand(topology.Source, prefix),
-		newNodeCommand(topology.Relay, prefix),
-		newNodeCommand(topology.Sink, prefix),
-		newExportCommand(),
-		newMergeCommand(),
-	}
 }
 
 func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
