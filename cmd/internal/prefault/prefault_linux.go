@@ -16,6 +16,6 @@ var frontier *[8 << 10]byte
 
 func init() {
 	frontier = new([8 << 10]byte)
-	// A kernel before 5.14 refuses, and then the pages come one by one.
+	// The call fails before Linux 5.14, and beyond what Go has mapped. Those pages then come one by one.
 	_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, uintptr(unsafe.Pointer(frontier)), heapBytes, populateWrite)
 }
