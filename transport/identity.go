@@ -27,8 +27,8 @@ const (
 	derNoName  = "\x30\x00"
 	derAlways  = "\x30\x20" + "\x17\x0d700101000000Z" + "\x18\x0f99991231235959Z"
 	// derBeforeKey is version 3, serial number 1, the algorithm, issuer, validity and subject, and the key's header.
-	derBeforeKey = "\x30\x61" + "\xa0\x03\x02\x01\x02" + "\x02\x01\x01" + derEd25519 + derNoName + derAlways + derNoName +
-		"\x30\x2a" + derEd25519 + "\x03\x21\x00"
+	derBeforeKey = "\x30\x61" + "\xa0\x03\x02\x01\x02" + "\x02\x01\x01" + derEd25519 +
+		derNoName + derAlways + derNoName + "\x30\x2a" + derEd25519 + "\x03\x21\x00"
 	derCertificate, derBeforeSignature = "\x30\x81\xad", derEd25519 + "\x03\x41\x00"
 )
 

@@ -186,8 +186,9 @@ func (r Region) color(position int) Color {
 func (r Region) outline() (corners plotter.XYs) {
 	level := -1
 	for column, top := range slices.Concat(r.Tops, []int{-1}) {
-		if edge := float64(column) - 0.5; top != level {
-			corners = append(corners, plotter.XY{X: edge, Y: float64(level) + 0.5}, plotter.XY{X: edge, Y: float64(top) + 0.5})
+		if top != level {
+			x := float64(column) - 0.5
+			corners = append(corners, plotter.XYs{{X: x, Y: float64(level) + 0.5}, {X: x, Y: float64(top) + 0.5}}...)
 			level = top
 		}
 	}

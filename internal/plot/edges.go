@@ -35,7 +35,8 @@ func (d *graphDrawing) label(text string, slots []*slot) {
 		return
 	}
 	first, last := slots[0], slots[len(slots)-1]
-	at := xy{first.x + first.left + 2, (d.middles[first.rank] - d.heights[first.rank]/2 + d.middles[last.rank] + d.heights[last.rank]/2) / 2}
+	top, bottom := d.middles[first.rank]-d.heights[first.rank]/2, d.middles[last.rank]+d.heights[last.rank]/2
+	at := xy{first.x + first.left + 2, (top + bottom) / 2}
 	if first == last {
 		d.text(at, text, font{size: noteFont.size})
 	} else {
@@ -111,8 +112,8 @@ func (d *graphDrawing) edge(e Edge, route []*slot, track []float64) {
 	at := xy{track[0], d.middles[route[0].rank] + route[0].height/2}
 	path.Move(at.point())
 	for i, s := range route[1:] {
-		from, to := xy{at.x, d.middles[s.rank-1] + d.heights[s.rank-1]/2}, xy{track[i+1], d.middles[s.rank] - d.heights[s.rank]/2}
-		to.y -= d.arrowRoom(s.rank)
+		from := xy{at.x, d.middles[s.rank-1] + d.heights[s.rank-1]/2}
+		to := xy{track[i+1], d.middles[s.rank] - d.heights[s.rank]/2 - d.arrowRoom(s.rank)}
 		if math.Abs(to.x-at.x) >= 0.1 {
 			reach := (to.y - from.y) * 0.45
 			path.Line(from.point())

@@ -1,7 +1,6 @@
 package plot
 
 import (
-	"fmt"
 	"image/color"
 	"io"
 	"slices"
@@ -15,7 +14,7 @@ import (
 	"gonum.org/v1/plot/vg/recorder"
 )
 
-// writePDF uses the PDF library of gonum/plot directly, since through vgpdf a font has only the letters of one code page.
+// writePDF uses the PDF library of gonum/plot directly, since vgpdf garbles every letter beyond ASCII.
 func (s *sheet) writePDF(w io.Writer) error {
 	page := fpdf.SizeType{Wd: s.size().x * pointsPerPixel, Ht: s.size().y * pointsPerPixel}
 	pdf := fpdf.NewCustom(&fpdf.InitType{UnitStr: "pt", Size: page})
@@ -88,7 +87,7 @@ func (l *label) writePDF(pdf *fpdf.Fpdf) {
 	face := gonumfont.DefaultCache.Lookup(gonumfont.Font{Variant: "Sans"}, fontSize).Face
 	for _, letter := range base {
 		if glyph, _ := face.GlyphIndex(nil, letter); glyph == 0 {
-			pdf.SetError(fmt.Errorf("the PDF's font, Liberation Sans, has no %q; write an SVG, or use another name", letter))
+			pdf.SetErrorf("the PDF's font, Liberation Sans, has no %q; write an SVG, or use another name", letter)
 			return
 		}
 	}

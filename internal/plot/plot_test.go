@@ -112,7 +112,8 @@ func TestDegenerateDataIsDrawn(t *testing.T) {
 		for _, b := range values {
 			for _, axis := range []Axis{{}, {Log: true}, {Integer: true}, {Log: true, Ticks: []float64{a}}} {
 				points := []Point{{X: a, Y: b, Low: a, High: b}, {X: 1, Y: a, Left: a, Right: b}}
-				chart := Chart{X: axis, Y: axis, Ties: SideBySide, Series: []Series{{Points: points}, {Points: points[:1]}, {}}}
+				series := []Series{{Points: points}, {Points: points[:1]}, {}}
+				chart := Chart{X: axis, Y: axis, Ties: SideBySide, Series: series}
 				assert.NotEmpty(t, drawn(t, chart.WriteSVG).Paths)
 			}
 			drawn(t, Bars{Parts: make([]Part, 2), Rows: []Row{{Values: []float64{a, b}}}}.WriteSVG)

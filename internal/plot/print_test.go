@@ -3,6 +3,7 @@ package plot
 import (
 	"bytes"
 	"io"
+	"slices"
 	"strings"
 	"testing"
 
@@ -63,4 +64,14 @@ func TestPrintHasAColumnsWidthAndNoTitle(t *testing.T) {
 func TestPDFRefusesALetterThatItWouldLose(t *testing.T) {
 	require.NoError(t, Chart{X: Axis{Label: "Zürich → Łódź, γ in µs"}}.PrintPDF(io.Discard))
 	assert.ErrorContains(t, Chart{X: Axis{Label: "東京"}}.PrintPDF(io.Discard), "has no '東'")
+}
+
+func TestUnnamedSeriesDoNotCountAgainstTheTiesShown(t *testing.T) {
+	chart := coinciding(SideBySide)
+	chart.Series = slices.Repeat(chart.Series, mostUntangled)
+	places := map[float64]bool{}
+	for _, c := range drawn(t, chart.WriteSVG).Circles {
+		places[c.X] = true
+	}
+	assert.Len(t, places, 2*len(chart.Series))
 }

@@ -172,7 +172,8 @@ func (typesetter) Box(line string, _ gonumfont.Font) (width, height, depth vg.Le
 
 func (t typesetter) Draw(_ vg.Canvas, text string, style gonumtext.Style, point vg.Point) {
 	font, at := font{anchor: style.XAlign, runsUpwards: style.Rotation != 0}, place(point)
-	if before := float64(1+style.YAlign) * float64(style.Height(text)); font.runsUpwards {
+	before := float64(1+style.YAlign) * float64(style.Height(text))
+	if font.runsUpwards {
 		at = xy{at.x - before, at.y + 2}
 	} else {
 		at.y -= before

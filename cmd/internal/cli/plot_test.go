@@ -57,7 +57,9 @@ func TestPlotSaysHowAMergedStudyGetsItsTimes(t *testing.T) {
 	}
 	const study = "sweep line --set code.s=4 --set links.*.rate=800kbit --vary code.k=32,40 --codewords 60 " +
 		"--repeats 1 --clock virtual "
-	for _, command := range []string{study + "--shard 1/2 --out a", study + "--shard 2/2 --out b", "sweep merge a b --out all"} {
+	for _, command := range []string{
+		study + "--shard 1/2 --out a", study + "--shard 2/2 --out b", "sweep merge a b --out all",
+	} {
 		status, stderr := do(command)
 		require.Zero(t, status, stderr)
 	}

@@ -24,7 +24,8 @@ func isPlainWord(text string) bool {
 			return false
 		}
 	}
-	return text != "" && !slices.ContainsFunc(typedWords, func(word string) bool { return strings.EqualFold(word, text) })
+	isTyped := slices.ContainsFunc(typedWords, func(word string) bool { return strings.EqualFold(word, text) })
+	return text != "" && !isTyped
 }
 
 // Text quotes whatever some YAML reader would not take for text.
