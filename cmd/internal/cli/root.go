@@ -114,9 +114,11 @@ func noteStart(command *cobra.Command, started *bool) {
 	if run := command.RunE; run != nil {
 		command.RunE = func(c *cobra.Command, args []string) error {
 			*started = true
-			// Said here, a bad MULTISHOT_KERNEL is not blamed on some file's code.
-			if _, err := field.New(2); err != nil {
-				return badInput(err)
+			// Said here, a bad kernel is not blamed on some file's code.
+			if os.Getenv("MULTISHOT_KERNEL") != "" {
+				if _, err := field.New(2); err != nil {
+					return badInput(err)
+				}
 			}
 			return run(c, args)
 		}
