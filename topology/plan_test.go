@@ -304,3 +304,15 @@ func BenchmarkPlanSinks(b *testing.B) {
 		})
 	}
 }
+
+// A polluter alters 6 of the packets that arrive, so each of the link's 16 that is lost is a deletion.
+func TestAllLossesBeforeAPolluterCount(t *testing.T) {
+	const shots = 17
+	network, err := Load("line", Options{Attacks: []string{"r=pollute:6"}, Set: []string{"code=", "links.0.loss=10%"}})
+	require.NoError(t, err)
+	forecast, err := network.Forecast()
+	require.NoError(t, err)
+	require.Equal(t, slices.Repeat([]int{10}, shots), network.Code.Nt)
+	assert.InDelta(t, shots*16*0.1, forecast.Sinks[0].MeanDeletions, 0.1)
+	assert.LessOrEqual(t, forecast.Sinks[0].Typical.Failure, 1e-6)
+}

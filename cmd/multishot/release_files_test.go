@@ -123,6 +123,9 @@ func checkSweeps(t *testing.T, r *release) {
 		studies["graph with nt"] = "sweep paths.csv --source s --sink t --set code.nt=16 --vary code.k=40,48" + paced
 		studies["compare"] = "compare small.yaml --schemes routing,rlnc+check,llrs,lilrs" + paced
 		studies["all schemes"] = "compare small.yaml --vary links.*.delay=1ms,2ms" + paced
+		studies["polluter"] = "sweep line --set code= --vary links.*.delay=1ms,2ms --attack r=pollute:6" + paced
+		studies["compared polluter"] = "compare line --schemes llrs,lilrs --attack r=pollute:4" + paced
+		studies["compared graph"] = "compare paths.csv --source s --sink t --schemes rlnc,lilrs --attack a=inject:1" + paced
 		studies["check"] = "sweep line --vary check.symbols=2,4 --attack r=inject:1" + paced
 	}
 	for name, study := range studies {

@@ -51,7 +51,7 @@ type Pace struct {
 	Grace time.Duration `yaml:"grace,omitempty"`
 }
 
-// A Hop is a link, with nothing but what decides when a shot is due behind it.
+// A Hop is a link before a node, whose times decide when a shot is due there.
 type Hop struct {
 	Link topology.Link `yaml:"link"`
 	// Grace is how much longer its receiver may wait than its sender.

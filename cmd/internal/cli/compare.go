@@ -106,24 +106,3 @@ func (f *sweepFlags) keepSchemes(command *cobra.Command, stored *sweep.Result) e
 	}
 	return nil
 }
-
-// releasedLoader gives each point of a release's comparison the settings and the code that it had.
-func releasedLoader(source topologySource, stored *sweep.Result, points int) sweep.Loader {
-	source.defaults = []string{"repair=incremental", "retries=3"}
-	recovered := make([]*scheme.Released, points)
-	return func(p sweep.Point) (*topology.Topology, error) {
-		network, err := source.load(append(p.Settings, sweep.Setting{Origin: "compare", Assignment: "code.k="}))
-		if err != nil {
-			return nil, err
-		}
-		if recovered[p.Index] == nil {
-			isStored := func(t *topology.Topology) bool { return stored.HasTopology(p.Index, t) }
-			found, err := scheme.Recover(p.Scheme, network, stored.Codes(p.Index), isStored)
-			if err != nil {
-				return nil, fmt.Errorf("%w; resume it with the same flags, or name another --out", err)
-			}
-			recovered[p.Index] = &found
-		}
-		return recovered[p.Index].On(network)
-	}
-}

@@ -220,30 +220,6 @@ func (f *sweepFlags) study(command *cobra.Command, arg string, o emulation.Optio
 	return sweep.NewStudy(grid, loadAndWarn, jobs, workload, f.repeats.int(), part)
 }
 
-// releasedStudyLoader also tries the capacities that the releases gave a graph whose code has an nt.
-func releasedStudyLoader(source topologySource, stored *sweep.Result, points int) sweep.Loader {
-	const formerCapacity = 8
-	former := source
-	former.options.Capacity = cmp.Or(source.options.Capacity, formerCapacity)
-	loaders := []sweep.Loader{source.loader(), former.loader()}
-	if stored.IsComparison() {
-		loaders = []sweep.Loader{releasedLoader(source, stored, points), releasedLoader(former, stored, points)}
-	}
-	matching := make([]sweep.Loader, points)
-	return func(p sweep.Point) (*topology.Topology, error) {
-		if load := matching[p.Index]; load != nil {
-			return load(p)
-		}
-		for _, load := range loaders {
-			if t, err := load(p); err == nil && stored.HasTopology(p.Index, t) {
-				matching[p.Index] = load
-				return t, nil
-			}
-		}
-		return loaders[0](p)
-	}
-}
-
 // loadUntilInterrupted does not wait for the planner, which cannot be cancelled.
 func loadUntilInterrupted(ctx context.Context, load sweep.Loader, p sweep.Point) (*topology.Topology, error) {
 	if err := ctx.Err(); err != nil {

@@ -30,7 +30,44 @@ func Recover(
 			return r, nil
 		}
 	}
+	for _, r.code = range planned {
+		t, err := r.On(network)
+		if err != nil {
+			continue
+		}
+		if code, found := FormerCode(t, isStored); found {
+			r.code = code.String()
+			return r, nil
+		}
+	}
 	return r, errors.New("the topology or its settings differ from those that the study began with")
+}
+
+// FormerCode looks for the code that a release planned in place of the topology's. The releases
+// underrated the losses before a relay that pollutes, and so chose a larger k or fewer shots.
+func FormerCode(t *topology.Topology, isStored func(*topology.Topology) bool) (code topology.Code, found bool) {
+	pollutes := func(n topology.Node) bool {
+		return slices.ContainsFunc(n.Attacks, func(a topology.Attack) bool { return a.Kind == topology.Pollute })
+	}
+	if !slices.ContainsFunc(t.Nodes, pollutes) {
+		return code, false
+	}
+	former := *t
+	for nt := t.Code.M; nt > 0; nt-- {
+		for shots := len(t.Code.Nt); shots > 0; shots-- {
+			most := t.Code.K[0]
+			if shots == len(t.Code.Nt) {
+				most = nt * shots
+			}
+			for k := t.Code.K[0]; k <= most; k++ {
+				former.Code.Nt, former.Code.K = slices.Repeat([]int{nt}, shots), slices.Repeat([]int{k}, len(t.Code.K))
+				if isStored(&former) {
+					return former.Code, true
+				}
+			}
+		}
+	}
+	return code, false
 }
 
 // choices returns the codes that leave nt and k to the planner, and those without parity.

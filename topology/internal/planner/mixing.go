@@ -142,9 +142,8 @@ func (f *shotFlow) addLinks(narrowed bool) {
 		if narrowed {
 			f.packets[i] = max(0, link.Capacity-f.tamperings[link.To].altered())
 		}
-		if f.Hold != nil { // a polluter alters packets that have arrived, so the others' losses still count
-			f.sievedOn[i] = link.Capacity - f.packets[i]
-		}
+		// A polluter alters packets that have arrived, so the others' losses still count.
+		f.sievedOn[i] = link.Capacity - f.packets[i]
 		f.linkOf[f.network.Add(exit(link.From), entry(link.To), f.packets[i])] = i
 	}
 }
