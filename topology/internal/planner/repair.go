@@ -20,6 +20,8 @@ type Run struct {
 	HasLateShots bool
 	// IsBrief asks for a smaller sample, as one of many.
 	IsBrief bool
+	// seeksFailures lets a sample grow until it shows what repair does.
+	seeksFailures bool
 }
 
 // isCutOff says whether a sink has lost all its neighbours, and so asks for nothing.

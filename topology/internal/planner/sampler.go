@@ -162,13 +162,13 @@ var longAgo = math.Inf(1)
 // codewords far apart in a long run, since neighbours would share a burst or a
 // relay's backlog, and a sample of them could miss a rare one.
 func (s *sampler) survey(attempts int) survey {
-	const timingSteps = 1 << 22
+	const timingSteps, mostGrowth = 1 << 22, 4
 	v := survey{damages: make([]damage, len(s.Sinks)), retries: make([]int, s.Retries)}
 	lacking, firsts := make([]bool, len(s.Sinks)), make([][]sample, len(s.Sinks))
 	for range s.Sinks {
 		v.failures = append(v.failures, make([]int, 1+s.Retries))
 	}
-	for ; s.attempts < attempts; v.codewords++ {
+	for ; s.attempts < attempts || s.attempts < mostGrowth*attempts && s.lacksFailures(&v); v.codewords++ {
 		if s.stream != nil {
 			// Repairs add to a relay's backlog, so with them no codeword is skipped.
 			for skipped := 0; !s.Incremental && skipped < s.Traffic.Codewords(timingSteps)/attempts; skipped++ {
@@ -194,6 +194,11 @@ func (s *sampler) survey(attempts int) survey {
 		}
 	}
 	return v
+}
+
+func (s *sampler) lacksFailures(v *survey) bool {
+	hasTooFew := func(failures []int) bool { return 0 < failures[0] && failures[0] < enoughFailures }
+	return s.seeksFailures && slices.ContainsFunc(v.failures, hasTooFew)
 }
 
 func (s *sampler) fails(got sample) bool {

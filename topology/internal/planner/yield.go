@@ -139,11 +139,12 @@ func (p *Planner) Yield(code *lilrs.Code, r Run) Yield {
 	case p.countDefeated(code, r) > 0:
 		return Yield{Failure: 1, Lost: 1}
 	}
+	r.seeksFailures = !r.IsBrief && r.Retries > 0
 	o := p.Typical(code, r)
 	y := Yield{RetrySeconds: o.RetrySeconds, IsSafe: true}
 	for _, c := range o.Sinks {
 		y.Failure, y.Lost = max(y.Failure, c.Failure), max(y.Lost, c.Lost)
-		isCredible := c.Failure*float64(o.sampled) >= enoughFailures || afterRetries(c.Failure) <= SafeFailure
+		isCredible := math.Round(c.Failure*float64(o.sampled)) >= enoughFailures || afterRetries(c.Failure) <= SafeFailure
 		y.IsSafe = y.IsSafe && c.Lost <= SafeFailure && isCredible
 	}
 	return y
