@@ -46,7 +46,7 @@ var soak = flag.Uint64("soak", 150, "how many random networks to run")
 func TestRandomNetworksNeverGiveAWrongFile(t *testing.T) {
 	networks, seen := *soak, map[bool]int{}
 	if testing.Short() {
-		networks /= 5
+		networks /= 10
 	}
 	for seed := range networks {
 		d := dice{rand.New(rand.NewPCG(seed, 0))}

@@ -25,6 +25,9 @@ func notices(t target) ([]byte, error) {
 		return nil, err
 	}
 	text := []byte("The programs in this archive contain the following software, under these licences.\n")
+	if bytes.Contains(listed, []byte("github.com/golang/freetype")) { // its licence asks for this credit
+		text = append(text, "They are based in part on the work of the FreeType Team, under the FreeType License.\n"...)
+	}
 	// covered holds the folders that were searched, and whether each has a notice.
 	covered := map[string]bool{}
 	for _, line := range slices.Sorted(strings.Lines(string(listed))) {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/multishot-net/multishot/internal/human"
 	"github.com/multishot-net/multishot/internal/plot"
+	"github.com/multishot-net/multishot/internal/rundir"
 	"github.com/multishot-net/multishot/report"
 	"github.com/multishot-net/multishot/topology"
 )
@@ -72,10 +73,10 @@ func (f Figure) overTime(dir string, s *sheet) (chart plot.Chart, notes []string
 // goodputSteps returns both ends of each step.
 func goodputSteps(dir, sink string) (points []plot.Point, err error) {
 	var summary report.Summary
-	if err := readJSON(filepath.Join(dir, "summary.json"), &summary); err != nil {
+	if err := readJSON(filepath.Join(dir, rundir.Summary), &summary); err != nil {
 		return nil, err
 	}
-	t, err := topology.Load(filepath.Join(dir, "topology.yaml"), topology.Options{})
+	t, err := topology.Load(filepath.Join(dir, rundir.SavedTopology), topology.Options{})
 	if err != nil {
 		return nil, err
 	}
