@@ -20,7 +20,7 @@ type Wait struct {
 	Quiet      time.Duration
 	left, step time.Duration
 	busy       *Busy
-	// began is the start of the latest Receive.
+	// began is the start of the latest Receive, once junk has come. Until then no frame pays for reading the clock.
 	began time.Time
 }
 
@@ -51,7 +51,7 @@ var ErrNotYet = errors.New("not yet")
 
 // Receive waits for one slice. It fails with transport.ErrDeadline once the wait is over.
 func (w *Wait) Receive(l *transport.Link) (*transport.Frame, error) {
-	w.began = time.Now()
+	w.begin()
 	slice := w.slice(l)
 	f, err := l.Receive(slice)
 	if slice > 0 && errors.Is(err, transport.ErrDeadline) {
@@ -63,13 +63,22 @@ func (w *Wait) Receive(l *transport.Link) (*transport.Frame, error) {
 
 // Poll returns a frame only if one has come already.
 func (w *Wait) Poll(l *transport.Link) (*transport.Frame, error) {
-	w.began = time.Now()
+	w.begin()
 	return l.Receive(0)
+}
+
+func (w *Wait) begin() {
+	if !w.began.IsZero() {
+		w.began = time.Now()
+	}
 }
 
 // ChargeJunk counts the time that went on a frame of no use, so that junk cannot
 // put off the deadline. It reports whether any time is left.
 func (w *Wait) ChargeJunk() bool {
+	if w.began.IsZero() {
+		w.began = time.Now()
+	}
 	w.left -= min(time.Since(w.began), ShortestSlice)
 	return w.left > 0
 }
