@@ -120,7 +120,7 @@ func (c *contest) bestInWorstPlacement(r planner.Request) *lilrs.Code {
 	var goodput float64
 	if c.contest.Parity {
 		ladder := c.withParity(r, c.periods)
-		code, goodput = c.best(ladder, c.handicap, c.goodputIfSafe)
+		code, goodput = c.best(append(ladder, c.withoutParity(r)...), c.handicap, c.goodputIfSafe)
 		if goodput > 0 {
 			code = c.climb(code, goodput, ladder, r)
 		}
@@ -135,18 +135,19 @@ func (c *contest) bestInWorstPlacement(r planner.Request) *lilrs.Code {
 	return code
 }
 
-// climb halves the step in k from the winner to the ladder's next code. Under bursts that step is a tenth of the goodput.
+// climb halves the step in k from the winner to the ladder's next code, or to one without parity. That step
+// is large under bursts, and where spare links make the formulas far too cautious.
 func (c *contest) climb(best *lilrs.Code, score float64, ladder []*lilrs.Code, r planner.Request) *lilrs.Code {
 	const closeEnough = 1.02
 	params := best.Params()
-	next := slices.IndexFunc(ladder, func(code *lilrs.Code) bool {
+	low, high := params.K[0], len(params.Nt)*params.Nt[0]+1
+	for _, code := range ladder {
 		other := code.Params()
-		return other.M == params.M && other.S == params.S && slices.Equal(other.Nt, params.Nt) && other.K[0] > params.K[0]
-	})
-	if next < 0 {
-		return best
+		if other.M == params.M && other.S == params.S && slices.Equal(other.Nt, params.Nt) && other.K[0] > low {
+			high = min(high, other.K[0])
+		}
 	}
-	for low, high := params.K[0], ladder[next].Params().K[0]; float64(high-1) > closeEnough*float64(low); {
+	for float64(high-1) > closeEnough*float64(low) {
 		params.K = []int{(low + high) / 2}
 		middle, err := lilrs.New(params)
 		if err != nil || r.Accepts != nil && !r.Accepts(middle) {
@@ -295,14 +296,14 @@ func (c *contest) try(p *placement, code *lilrs.Code, isBrief bool) outcome {
 	return o
 }
 
-// isInTime adds all retries to the planned latency, which is a first attempt's, if the median codeword needs any.
+// isInTime adds the median codeword's retries to the planned latency, which is a first attempt's.
 func (c *contest) isInTime(m *timeModel, y planner.Yield) bool {
-	if c.MaxLatency == 0 || 1-y.Failure > (1-y.Lost)/2 {
+	if c.MaxLatency == 0 || y.MedianRetries == 0 {
 		return true
 	}
 	delay := math.Inf(1) // whole repeats wait for the end of a batch
 	if c.Incremental {
-		delay = m.delay() + float64(c.Retries)*m.repairGap()*m.traffic.Interval
+		delay = m.delay() + float64(y.MedianRetries)*m.repairGap()*m.traffic.Interval
 	}
 	c.leastWithRetries = min(cmp.Or(c.leastWithRetries, delay), delay)
 	return delay <= c.MaxLatency.Seconds()

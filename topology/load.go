@@ -135,7 +135,7 @@ func decodeText(name string, data []byte) (text string, format graphfile.Format,
 
 // buildNetwork returns the checked nodes and links, as the options change them.
 func buildNetwork(name, text string, format graphfile.Format, o Options) (*draft, error) {
-	root, decided, err := parseTree(name, text, format, o)
+	root, graph, err := parseTree(name, text, format, o)
 	if err != nil {
 		return nil, err
 	}
@@ -150,7 +150,10 @@ func buildNetwork(name, text string, format graphfile.Format, o Options) (*draft
 	if isEarlierCheck && d.Check.Symbols > 0 && !d.root.Key("check").Key("secret").Given() {
 		d.Check.SecretPerRun = true
 	}
-	d.Notes, d.flush, d.contest = append(decided, d.Notes...), o.Flush, o.Contest
+	if graph != nil {
+		d.Notes = append(graph.FinalNotes(), d.Notes...)
+	}
+	d.flush, d.contest = o.Flush, o.Contest
 	if err := d.checkNetwork(); err != nil {
 		return nil, err
 	}
@@ -159,20 +162,22 @@ func buildNetwork(name, text string, format graphfile.Format, o Options) (*draft
 	return d, nil
 }
 
-// parseTree gives any format the shape of a topology file.
-func parseTree(name, text string, format graphfile.Format, o Options) (root *yamltree.Value, decided []string, err error) {
+// parseTree gives any format the shape of a topology file. The graph is nil for a file that has it.
+func parseTree(
+	name, text string, format graphfile.Format, o Options,
+) (root *yamltree.Value, graph *importer.Network, err error) {
 	if o.Capacity < 0 || o.Capacity > maxPackets {
 		return nil, nil, fmt.Errorf("--capacity is %d, but a link carries 1 to %d packets per shot", o.Capacity, maxPackets)
 	}
 	if format.IsRead() {
-		graph, err := importer.Import(format, name, text, importer.Options{
+		graph, err = importer.Import(format, name, text, importer.Options{
 			Source: o.Source, Sinks: o.Sinks, Attributes: o.Attributes, Prune: o.Prune, Capacity: o.Capacity,
 			Mentions: o.assignments().Mentions, MostSinks: maxSinks,
 		})
 		if err != nil {
 			return nil, nil, err
 		}
-		return graph.Root, graph.Notes, applyAttacks(o.Attacks, graph.FindNode)
+		return graph.Root, graph, applyAttacks(o.Attacks, graph.FindNode)
 	}
 	if root, err = parseYAML(name, text); err != nil {
 		return nil, nil, err

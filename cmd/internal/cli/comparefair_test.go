@@ -166,3 +166,42 @@ func TestASchemesCodeSuitsThePlacementThatIsReallyWorst(t *testing.T) {
 		assert.Greater(t, *forecast.Sinks[0].Goodput, neverFails)
 	}
 }
+
+// The formulas see only the lossy path over a, which the one over b makes up for.
+const sparePath = `
+nodes: {s: {role: source}, a: {}, b: {}, c: {}, d: {}, t: {role: sink}}
+links:
+  - {from: s, to: a, rate: 10Mbit}
+  - {from: s, to: b, rate: 10Mbit}
+  - {from: a, to: c, rate: 10Mbit, loss: 20%}
+  - {from: b, to: d, rate: 10Mbit}
+  - {from: d, to: c, rate: 10Mbit}
+  - {from: c, to: t, rate: 10Mbit}`
+
+func TestCautiousFormulasCostACodeWithParityNoGoodput(t *testing.T) {
+	t.Chdir(t.TempDir())
+	require.NoError(t, os.WriteFile("net.yaml", []byte(sparePath), 0o600))
+	for _, shots := range []string{"", " --set code.shots=8"} {
+		rows := compared(t, "net.yaml --schemes rlnc,lilrs --codewords 50"+shots)
+		assert.Greater(t, *rows["lilrs"].Goodput, 0.97**rows["rlnc"].Goodput)
+	}
+}
+
+func TestTheCheckOutgrowsTheAttack(t *testing.T) {
+	t.Chdir(t.TempDir())
+	row := compared(t, "line --set links.*.rate=10Mbit --attack r=inject:10 --schemes rlnc+check --codewords 50 --out out")
+	assert.Equal(t, 12, ranTopology(t, "out", 1).Check.Symbols)
+	assert.InDelta(t, 16-10, *row["rlnc+check"].MessagePerShot, 0.3)
+}
+
+func TestAComparisonNamesTheRunsThatMissAMomentAndTheUnsafeCodes(t *testing.T) {
+	t.Chdir(t.TempDir())
+	// The death is at codeword 100, and a codeword has about 130 kB.
+	const study = "compare diamond --set links.*.rate=10Mbit --schemes rlnc --clock virtual --repeats 1 --size "
+	const note = "the run ends before the last scheduled moment"
+	assert.Contains(t, multishot(t, "", strings.Fields(study+"8MB")...).stderr, note)
+	assert.NotContains(t, multishot(t, "", strings.Fields(study+"16MB")...).stderr, note)
+
+	rows := compared(t, "line --set links.*.rate=10Mbit --attack r=inject:10 --schemes llrs,lilrs --codewords 4")
+	assert.Equal(t, []bool{true, false}, []bool{rows["llrs"].Unsafe, rows["lilrs"].Unsafe})
+}

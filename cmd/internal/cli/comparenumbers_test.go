@@ -93,3 +93,13 @@ func TestASchemeThatCannotCarryTheLoadIsSaturated(t *testing.T) {
 		assert.Contains(t, string(figure), "saturated", name)
 	}
 }
+
+// A relay that takes 20 ms for each shot passes 16 packets of 1,088 bytes, less the tag, in that time.
+func TestLagsThatAddUpBoundTheGoodputAndSaturateTheRun(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const study = "line --set links.*.rate=10Mbit --schemes rlnc --size 3MB --attack r=lag:"
+	behind, inTime := compared(t, study+"20ms")["rlnc"], compared(t, study+"5ms")["rlnc"]
+	require.Positive(t, behind.FirstAttemptFailures, "repairs choose another formula")
+	assert.Less(t, *behind.Goodput, (16*1088-20)/0.020)
+	assert.Equal(t, []bool{true, false}, []bool{*behind.Saturated, *inTime.Saturated})
+}

@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"strings"
 
@@ -48,6 +49,9 @@ func printFigure(figure sweep.Figure, dir, out string, stderr io.Writer) error {
 	printer := printers[strings.ToLower(filepath.Ext(out))]
 	if printer == nil {
 		return badInput(fmt.Errorf("--out is %q, but must name a file that ends in .svg or .pdf", out))
+	}
+	if _, err := os.Stat(filepath.Dir(out)); err != nil {
+		return badInput(fmt.Errorf("--out: there is no folder %s; make it first", filepath.Dir(out)))
 	}
 	chart, notes, err := figure.Chart(dir)
 	if err != nil {

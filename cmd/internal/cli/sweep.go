@@ -209,6 +209,9 @@ func (f *sweepFlags) study(command *cobra.Command, arg string, o emulation.Optio
 			return nil, err
 		}
 		warner.check(t)
+		if len(f.schemes) > 0 {
+			t.Notes = append(t.Notes, scheme.LengthNotes(t, o)...)
+		}
 		for _, node := range t.Nodes {
 			if err := o.Plugins.Check(node); err != nil {
 				return nil, err

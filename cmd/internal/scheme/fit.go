@@ -100,7 +100,7 @@ func (s Scheme) settings(t *topology.Topology) (sets, defaults []string) {
 		sets = append(sets, "radius=half")
 	}
 	if s.check {
-		defaults = append(defaults, "check={at: sinks}")
+		defaults = append(defaults, fmt.Sprintf("check={symbols: %d, at: sinks}", checkSymbols(t)))
 	} else {
 		sets = append(sets, "check=")
 	}
@@ -112,6 +112,20 @@ func (s Scheme) settings(t *topology.Topology) (sets, defaults []string) {
 		defaults = append(defaults, "hold="+mixingHold)
 	}
 	return sets, defaults
+}
+
+// checkSymbols are the default 8, or 2 more than the attacks may add to a shot, so that hardly any error passes.
+func checkSymbols(t *topology.Topology) int {
+	const usual, margin, most = 8, 2, 64
+	added := 0
+	for _, node := range t.Nodes {
+		for _, attack := range node.Attacks {
+			if attack.Kind != topology.Drop {
+				added += attack.Dimensions
+			}
+		}
+	}
+	return max(usual, min(added+margin, smallestCut(t)+margin, most))
 }
 
 // network loads the topology once for all schemes and repeats of a point.

@@ -34,6 +34,27 @@ func Workload(t *topology.Topology, o emulation.Options) emulation.Options {
 	return o
 }
 
+// lastMoment returns the codewords that are sent until the network changes for the last time.
+func lastMoment(t *topology.Topology) (codewords float64) {
+	timing := t.Timing()
+	for _, moment := range moments(t) {
+		codewords = max(codewords, float64(moment.Codeword))
+		if interval := max(timing.Period, timing.Interval); interval > 0 {
+			codewords = max(codewords, moment.After.Seconds()/interval)
+		}
+	}
+	return codewords
+}
+
+// LengthNotes warn of a run that is too short for the schedule, since other schemes' runs may not be.
+func LengthNotes(t *topology.Topology, o emulation.Options) []string {
+	if sent := Workload(t, o).Codewords; sent > 0 && float64(sent) <= lastMoment(t) {
+		return []string{"the run ends before the last scheduled moment, which the code was chosen for and " +
+			"other schemes may meet; send more, or leave the length to compare"}
+	}
+	return nil
+}
+
 func usualCodewords(t *topology.Topology, virtual bool) int {
 	timing, shots := t.Timing(), float64(len(t.Code.Nt))
 	codewords, interval := usualShots/shots, max(timing.Period, timing.Interval)
@@ -48,11 +69,6 @@ func usualCodewords(t *topology.Topology, virtual bool) int {
 		packets += link.Capacity
 	}
 	codewords = min(codewords, mostNetworkBytes/(shots*float64(packets*t.Code.M*t.Code.S)))
-	for _, moment := range moments(t) {
-		codewords = max(codewords, 2*float64(moment.Codeword))
-		if interval > 0 {
-			codewords = max(codewords, 2*moment.After.Seconds()/interval)
-		}
-	}
+	codewords = max(codewords, 2*lastMoment(t))
 	return max(leastCodewords, int(math.Round(codewords)))
 }

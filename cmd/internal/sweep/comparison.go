@@ -46,6 +46,7 @@ type Comparison struct {
 	MachineBound *bool                 `json:"machine_bound"`
 	Saturated    *bool                 `json:"saturated"`
 	OffRoutes    int                   `json:"adversaries_off_routes"`
+	Unsafe       bool                  `json:"no_safe_code"`
 	WhyEmpty     string                `json:"why_empty,omitempty"`
 }
 
@@ -77,7 +78,7 @@ func (r *Result) Comparisons() (all []Comparison) {
 			Format: format, Scheme: scheme, Sink: row.Sink, Values: row.Values, Code: row.Code, CodeRate: row.CodeRate, Runs: row.Runs, Counts: row.Counts,
 			Measured: measured(row, func(e Estimate) *float64 { return e.Value }), Intervals: measured(row, Estimate.ends),
 			Fill: row.Fill, Clock: row.Clock, MachineBound: row.MachineBound, Saturated: row.Saturated,
-			OffRoutes: row.OffRoutes, WhyEmpty: row.WhyEmpty,
+			OffRoutes: row.OffRoutes, Unsafe: row.Unsafe, WhyEmpty: row.WhyEmpty,
 		})
 	}
 	return all
@@ -105,7 +106,11 @@ func comparisonColumns(rows []Row) []column {
 	}
 	packets := sharedPackets(rows)
 	return append(columns, shareColumn("never delivered", undelivered), column{"code", func(r Row) string {
-		return strings.Trim(strings.TrimPrefix(r.Code, packets), "{}")
+		code := strings.Trim(strings.TrimPrefix(r.Code, packets), "{}")
+		if r.Unsafe {
+			code += " (unsafe)"
+		}
+		return code
 	}})
 }
 

@@ -53,6 +53,9 @@ func (f Figure) Chart(dir string) (chart plot.Chart, notes []string, err error) 
 	if slices.Contains(s.distinct("saturated"), "true") {
 		own = append(own, "a roof marks a saturated point, whose latency grows with the length of the run")
 	}
+	if slices.Contains(s.distinct("no_safe_code"), "true") {
+		own = append(own, "at some points a scheme has no safe code; no_safe_code in sweep.csv marks them")
+	}
 	if slices.Contains(s.distinct("machine_bound"), "true") {
 		own = append(own, "the machine, and not the network, set the goodput and latency of some points")
 	}
@@ -107,6 +110,9 @@ func (s *sheet) scale(column string, log bool) (axis plot.Axis, points []plot.Po
 		names := slices.DeleteFunc(slices.Clone(s.header), func(name string) bool {
 			return strings.HasSuffix(name, "_low") || strings.HasSuffix(name, "_high")
 		})
+		if column == "" {
+			return axis, nil, fmt.Errorf("name a column of %s: one of %s", s.path, strings.Join(names, ", "))
+		}
 		return axis, nil, fmt.Errorf("%s has no column %q; use one of %s", s.path, column, strings.Join(names, ", "))
 	}
 	values := s.distinct(column)

@@ -82,3 +82,12 @@ func TestFiguresRefuseWhatTheyCannotDraw(t *testing.T) {
 		assert.ErrorContains(t, err, "is not a study's table")
 	}
 }
+
+func TestAFigureOfAReleasedStudyHasTodaysColumns(t *testing.T) {
+	stored, err := os.ReadFile("testdata/format1/sweep.csv")
+	require.NoError(t, err)
+	require.NotContains(t, string(stored), undelivered.column)
+	chart, _, err := Figure{X: "point", Y: undelivered.column}.Chart("testdata/format1")
+	require.NoError(t, err)
+	assert.NotEmpty(t, chart.Series)
+}

@@ -31,7 +31,7 @@ func NewStudy(grid Grid, load Loader, jobs int, workload Workload, repeats int, 
 	var first *topology.Topology
 	for point, l := range s.loadAll(jobs) {
 		s.Topologies[point] = l.digest
-		if errors.Is(l.err, topology.ErrMaxLatency) && len(s.Empty)+1 < grid.Points() {
+		if errors.Is(l.err, topology.ErrMaxLatency) && grid.Points() > 1 {
 			s.Empty[point+1] = l.whyEmpty()
 			continue
 		}
@@ -42,12 +42,30 @@ func NewStudy(grid Grid, load Loader, jobs int, workload Workload, repeats int, 
 			return nil, l.err
 		}
 		s.Name, s.points[point], first = l.Name, l.Topology, cmp.Or(first, l.Topology)
+		if s.IsComparison() && slices.ContainsFunc(l.Notes, saysUnsafe) {
+			s.Unsafe = append(s.Unsafe, point+1)
+		}
 		if workload.InProcess && l.Transport != first.Transport {
 			return nil, errors.New("the points differ in their transport, but a run in process uses none; " +
 				"vary it without --in-process and --clock virtual")
 		}
 	}
+	if first == nil {
+		return nil, s.allEmpty()
+	}
 	return s, nil
+}
+
+func (s *Study) allEmpty() error {
+	const mostShown = 16
+	lines := []string{"no point has a code that meets its max_latency:"}
+	for point := range min(s.Grid.Points(), mostShown) {
+		lines = append(lines, fmt.Sprintf("  at %s: %s", s.Grid.Label(point), s.Empty[point+1]))
+	}
+	if more := s.Grid.Points() - mostShown; more > 0 {
+		lines = append(lines, fmt.Sprintf("  and %d more", more))
+	}
+	return errors.New(strings.Join(lines, "\n"))
 }
 
 // loaded is a point's first repeat. The error may be a later one's.

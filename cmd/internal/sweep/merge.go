@@ -47,6 +47,9 @@ func (r *Result) DiffersIn(other *Result) string {
 	switch {
 	case r.Repeats != other.Repeats:
 		return "--repeats"
+	case r.Format != other.Format && r.differsIn(other.Study) != "":
+		return r.differsIn(other.Study) + ", as an earlier release began one of them by its own rules, " +
+			"and only that release can begin the others"
 	case !slices.Equal(r.Earlier, other.Earlier):
 		return "the steps in which --schemes were added"
 	}

@@ -51,6 +51,8 @@ type Row struct {
 	Saturated *bool `json:"saturated"`
 	// OffRoutes counts the adversaries of all repeats that no route crossed.
 	OffRoutes int `json:"adversaries_off_routes"`
+	// Unsafe marks a scheme of a comparison that has no safe code, and so the one that delivers most.
+	Unsafe bool `json:"no_safe_code"`
 	// WhyEmpty is set at a point without runs, where no code meets max_latency.
 	WhyEmpty string `json:"why_empty,omitempty"`
 
@@ -87,6 +89,13 @@ type Estimate struct {
 
 // hasInterval is false where all repeats agree, but for rounding.
 func (e Estimate) hasInterval() bool { return e.Low != nil && *e.High-*e.Low > 1e-9**e.High }
+
+// cutOff ends the interval at a bound that the truth cannot pass.
+func (e *Estimate) cutOff(bound float64) {
+	if e.High != nil {
+		e.High = new(max(*e.Value, min(*e.High, bound)))
+	}
+}
 
 // isCutOff says whether a mean's interval ends early, at 0 or at a bound.
 func (e Estimate) isCutOff() bool {
@@ -125,7 +134,7 @@ func (r *Result) emptyRow(point int, sink string) Row {
 	for i, value := range r.Grid.Values(point) {
 		row.Values[r.Grid[i].Path] = value
 	}
-	row.WhyEmpty = r.Empty[point+1]
+	row.WhyEmpty, row.Unsafe = r.Empty[point+1], slices.Contains(r.Unsafe, point+1)
 	return row
 }
 
@@ -162,12 +171,15 @@ func (r *Result) row(point int, name string, repeats []record) Row {
 	row.Undelivered = proportion(undelivered, row.adversariesMoved)
 	row.Goodput, row.SteadyGoodput = each(record.goodput), each(record.steadyGoodput)
 	row.SustainedGoodput = each(record.sustainedGoodput)
-	if bound, isBounded := first.MaxFlows[name]; isBounded && row.SustainedGoodput.High != nil {
-		row.SustainedGoodput.High = new(min(*row.SustainedGoodput.High, bound))
+	if bound, isBounded := first.MaxFlows[name]; isBounded {
+		row.SustainedGoodput.cutOff(bound)
 	}
 	row.NetworkCost = each(func(kept record, _ report.Sink) *float64 { return kept.NetworkCost })
 	row.MinCutShare = each(func(_ record, s report.Sink) *float64 { return &s.MinCutShare })
 	row.MessagePerShot = each(func(_ record, s report.Sink) *float64 { return new(s.MinCutShare * float64(s.MinCut)) })
+	if !r.IsReleased() { // whose figures stay
+		row.MessagePerShot.cutOff(float64(first.Sinks[name].MinCut))
+	}
 	row.Overhead = each(func(_ record, s report.Sink) *float64 { return s.Overhead })
 	row.Latency = each(func(_ record, s report.Sink) *float64 { return latencyOf(s).median })
 	row.MeanLatency = each(func(_ record, s report.Sink) *float64 { return latencyOf(s).mean })

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"bytes"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -27,6 +28,9 @@ type sheet struct {
 func readSheet(dir string) (*sheet, error) {
 	s := &sheet{path: filepath.Join(dir, "sweep.csv")}
 	data, err := os.ReadFile(s.path)
+	if err == nil {
+		data = correctedTable(dir, data)
+	}
 	if errors.Is(err, fs.ErrNotExist) {
 		err = fmt.Errorf("%s holds no sweep.csv; name the --out folder of a sweep or a comparison", dir)
 	}
@@ -57,6 +61,21 @@ func readSheet(dir string) (*sheet, error) {
 			s.path, newest, format)
 	}
 	return s, nil
+}
+
+// correctedTable works a table that a release wrote out again, since its goodput and intervals may be wrong.
+// Without the study's records it stays as it is.
+func correctedTable(dir string, table []byte) []byte {
+	header, _, _ := bytes.Cut(table, []byte("\n"))
+	if bytes.Contains(header, []byte(networkCost.column)) {
+		return table
+	}
+	var corrected bytes.Buffer
+	r, err := readResult(dir)
+	if err != nil || len(r.records) == 0 || r.writePoints(&corrected, r.Rows()) != nil {
+		return table
+	}
+	return corrected.Bytes()
 }
 
 // cell is empty in a column that the sheet lacks.

@@ -30,6 +30,8 @@ type Study struct {
 	Shard      shard.Shard `json:"shard"`
 	// Empty says why no code meets max_latency at a point, counted from 1.
 	Empty map[int]string `json:"empty,omitempty"`
+	// Unsafe lists the points of a comparison, from 1, at which no code is safe.
+	Unsafe []int `json:"unsafe,omitempty"`
 	// Earlier holds the sizes from which further schemes made the study grow.
 	Earlier []Extent `json:"earlier,omitempty"`
 	// Commands are those that began and resumed the study.

@@ -110,7 +110,7 @@ func (r *Result) writePoints(w io.Writer, rows []Row) error {
 	later := []measure{steadyGoodput, sustainedGoodput, meanLatency, tailLatency, undelivered, networkCost}
 	table := [][]string{slices.Concat(textCells(r.Grid.paths()...), strings.Fields("sink point runs code_used code_rate "+countColumns),
 		estimateColumns(first), strings.Fields("format clock machine_bound"), estimateColumns(later),
-		[]string{"saturated", "fill_seconds", "adversaries_off_routes"})}
+		[]string{"saturated", "fill_seconds", "adversaries_off_routes", "no_safe_code"})}
 	for _, row := range rows {
 		codeRate := &row.CodeRate
 		if row.Runs == 0 {
@@ -119,7 +119,8 @@ func (r *Result) writePoints(w io.Writer, rows []Row) error {
 		table = append(table, slices.Concat(textCells(r.Grid.Values(row.Point-1)...), textCells(row.Sink), wholeCells(row.Point, row.Runs),
 			textCells(row.Code), realCells(codeRate), row.cells(),
 			row.estimateCells(first), []string{fmt.Sprint(format), row.Clock, truthCell(row.MachineBound)}, row.estimateCells(later),
-			[]string{truthCell(row.Saturated)}, realCells(row.Fill), wholeCells(row.OffRoutes)))
+			[]string{truthCell(row.Saturated)}, realCells(row.Fill), wholeCells(row.OffRoutes),
+			[]string{truthCell(&row.Unsafe)}))
 	}
 	return csv.NewWriter(w).WriteAll(r.Grid.withNumbers(table))
 }

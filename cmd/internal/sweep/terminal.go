@@ -124,6 +124,9 @@ func (r *Result) tableKey(rows []Row) []string {
 	if r.IsComparison() && r.Workload.InputSHA256 != "" && slices.ContainsFunc(rows, func(row Row) bool { return row.Codewords < fewCodewords*row.Runs }) {
 		lines = append(lines, "The input fills few of the longest codewords, so their padding counts against them. Send a larger one, or use --size.")
 	}
+	if len(r.Unsafe) > 0 {
+		lines = append(lines, "Where no code of a scheme is safe, it has the one that delivers most on average, marked unsafe.")
+	}
 	if len(r.Empty) > 0 {
 		lines = append(lines, "A row of dashes is a point at which no code meets max_latency.")
 	}

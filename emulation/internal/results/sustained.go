@@ -1,6 +1,7 @@
 package results
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/multishot-net/multishot/internal/rundir"
@@ -50,7 +51,22 @@ func (r *Run) sustainedGoodput(sink report.Sink, s *report.Summary) *float64 {
 // keptToItsTimetable says whether the load and the links' first rates alone set the pace.
 func (r *Run) keptToItsTimetable(s *report.Summary) bool {
 	wasDisturbed := s.MachineBound || r.Interrupted || r.wasDisrupted()
-	return r.timing.Paced && r.Tunnel == nil && !r.Topology.BelowQUIC && !r.changesRates() && !wasDisturbed
+	return r.timing.Paced && r.Tunnel == nil && !r.Topology.BelowQUIC && !r.changesRates() && !wasDisturbed &&
+		!r.lagsAddUp(s, func(topology.Attack) bool { return true })
+}
+
+// lagsAddUp says whether some relay's chosen lags are expected to take longer than the load and the links allow.
+func (r *Run) lagsAddUp(s *report.Summary, isChosen func(topology.Attack) bool) bool {
+	allowed := max(float64(s.Codewords)*r.timing.Interval, r.busiestLinkSeconds(s))
+	return slices.ContainsFunc(r.Topology.Nodes, func(n topology.Node) bool {
+		var perAttempt float64
+		for _, a := range n.Attacks {
+			if a.Kind == topology.Lag && isChosen(a) {
+				perAttempt += a.Delay.Seconds() * a.Probability * float64(cmp.Or(len(a.Shots), r.Code.Shots()))
+			}
+		}
+		return perAttempt*float64(len(r.sent)) > allowed
+	})
 }
 
 // busiestLinkSeconds is the longest that a link needs for all codewords and the repairs that it carried.
@@ -72,6 +88,8 @@ func (r *Run) isSaturated(s *report.Summary) bool {
 	switch {
 	case r.Tunnel != nil:
 		return false // its queue is bounded, and drops the rest
+	case r.timing.Paced && r.lagsAddUp(s, func(a topology.Attack) bool { return a.From == nil && a.Until == nil }):
+		return true
 	case !r.timing.Paced, load.Rate == 0 && (load.Share == 0 || load.Share == 1):
 		return false // a codeword falls due when the source is free
 	case r.changesRates() || r.Topology.BelowQUIC || r.Interrupted || r.wasDisrupted():

@@ -3,7 +3,9 @@
 package importer
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/multishot-net/multishot/topology/internal/graphfile"
 	"github.com/multishot-net/multishot/topology/internal/orient"
@@ -44,6 +46,8 @@ type Network struct {
 	ratedLater bool
 	// kept are the bundles that become links.
 	kept []int
+	// taps are the links to the sinks that lie on the way to others.
+	taps []*yamltree.Value
 }
 
 // Import reads a file in a format for which IsRead holds.
@@ -176,7 +180,6 @@ func (im *Network) tree() *yamltree.Value {
 		inflow[b.to] += b.values.Capacity
 	}
 	names := slices.Clone(im.names)
-	var taps []*yamltree.Value
 	for node, name := range im.names {
 		isSink := slices.Contains(im.network.Sinks, node)
 		if isSink {
@@ -188,7 +191,7 @@ func (im *Network) tree() *yamltree.Value {
 		case isSink && sends[node]:
 			names[node] = im.claim(name + " relay")
 			addNode(names[node], "relay")
-			taps = append(taps, newLink(im.file, names[node], name, min(inflow[node], units.MostPackets), !sized))
+			im.taps = append(im.taps, newLink(im.file, names[node], name, min(inflow[node], units.MostPackets), !sized))
 			im.Add("the sink %s lies on the way to another, so the relay %s forwards in its place",
 				phrase.Quote(name), phrase.Quote(names[node]))
 		case sends[node]:
@@ -207,11 +210,32 @@ func (im *Network) tree() *yamltree.Value {
 		im.Add("parallel edges differ, so their link has the mean loss and the longest delay: %s",
 			phrase.JoinFirst(averaged))
 	}
-	links.Items = append(links.Items, taps...)
+	links.Items = append(links.Items, im.taps...)
 	root := &yamltree.Value{Place: im.file}
 	root.Put("nodes", nodes)
 	root.Put("links", links)
 	return root
+}
+
+// FinalNotes are for after the flags have changed Root. They add a warning for each link
+// that is not in the graph, but that a flag such as links.*.rate has impaired.
+func (im *Network) FinalNotes() []string {
+	for i, link := range im.Root.Get("links").Items {
+		if !slices.Contains(im.taps, link) {
+			continue
+		}
+		var mends []string
+		for _, key := range []string{"rate", "loss", "delay", "jitter", "trace"} {
+			if value := link.Get(key); value != nil && value.Kind != yamltree.Null {
+				mends = append(mends, fmt.Sprintf("--set links.%d.%s=", i, key))
+			}
+		}
+		if mends != nil {
+			im.Add("link %d only feeds a sink from its relay and is not in the graph, but a flag impairs it too, "+
+				"which may lower that sink's results; %s frees it", i, strings.Join(mends, " "))
+		}
+	}
+	return im.Notes
 }
 
 // FindNode returns the node of Root that an --attack means.

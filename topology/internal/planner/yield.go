@@ -11,10 +11,12 @@ import (
 
 // A Yield is what a code delivers to the worst sink in the usual period, with a run's repair.
 type Yield struct {
-	// Failure is the share of first attempts that fail, and Lost that of codewords that no retry brings.
-	Failure, Lost float64
+	// Lost is the share of codewords that no retry brings.
+	Lost float64
 	// RetrySeconds is the link time of all retries, for each codeword.
 	RetrySeconds float64
+	// MedianRetries are those that bring the median of the delivered codewords.
+	MedianRetries int
 	// IsSafe means that at most one codeword in a million is lost.
 	IsSafe bool
 }
@@ -135,15 +137,17 @@ func (p *Planner) Yield(code *lilrs.Code, r Run) Yield {
 	switch failure, _ := p.usualHarm(code); {
 	case failure < rareFailure:
 		lost := afterRetries(failure)
-		return Yield{failure, lost, float64(min(1, r.Retries)) * failure * r.Traffic.Period(), lost <= SafeFailure}
+		return Yield{Lost: lost, RetrySeconds: float64(min(1, r.Retries)) * failure * r.Traffic.Period(), IsSafe: lost <= SafeFailure}
 	case p.countDefeated(code, r) > 0:
-		return Yield{Failure: 1, Lost: 1}
+		return Yield{Lost: 1}
 	}
 	r.seeksFailures = !r.IsBrief && r.Retries > 0
 	o := p.Typical(code, r)
 	y := Yield{RetrySeconds: o.RetrySeconds, IsSafe: true}
-	for _, c := range o.Sinks {
-		y.Failure, y.Lost = max(y.Failure, c.Failure), max(y.Lost, c.Lost)
+	for sink, c := range o.Sinks {
+		// The share is a little under half, so that a sample's error does not break a budget for latency.
+		bringsMedian := func(lacking float64) bool { return lacking-c.Lost <= 0.48*(1-c.Lost) }
+		y.Lost, y.MedianRetries = max(y.Lost, c.Lost), max(y.MedianRetries, slices.IndexFunc(o.Lacking[sink], bringsMedian))
 		isCredible := math.Round(c.Failure*float64(o.sampled)) >= enoughFailures || afterRetries(c.Failure) <= SafeFailure
 		y.IsSafe = y.IsSafe && c.Lost <= SafeFailure && isCredible
 	}
