@@ -137,6 +137,15 @@ func codedRate(o outcome) (rate float64) {
 	return rate
 }
 
+// nodeRate is mostly that of starting, in a run of one codeword.
+func nodeRate(o outcome) float64 {
+	var seconds float64
+	for _, node := range o.Nodes {
+		seconds += *cmp.Or(node.CPUSeconds, new(0.0))
+	}
+	return float64(len(o.Nodes)) / seconds
+}
+
 func largestNode(o outcome) (largest float64) {
 	for _, node := range o.Nodes {
 		if node.PeakRSSBytes != nil {

@@ -46,6 +46,7 @@ func (l lab) printRevision(revision string, only *regexp.Regexp, rounds int) err
 		compare("virtual clock: codewords per second", perSecond, codewordRate, virtual),
 		compare("virtual clock: codewords per second of processor time", perSecond, processorRate, virtual),
 		onTheFly,
+		compare("starting: nodes per second of their processor time", perSecond, nodeRate, []string{"--codewords", "1"}),
 	}}
 	return printTables(os.Stdout, []table{l.kernelTable(revision), speeds, l.studyAgainst(revision, former)}, only, rounds)
 }
