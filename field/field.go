@@ -7,6 +7,8 @@
 package field
 
 import (
+	"bytes"
+	"crypto/subtle"
 	"fmt"
 	"slices"
 	"sync"
@@ -77,23 +79,10 @@ func smallestFactor(n int) int {
 func build(q int, k kernel) *Field {
 	f := &Field{order: q, kernel: k}
 	p := smallestFactor(q)
-	for a := range q {
-		for b := range q {
-			f.add[a][b] = byte(addDigits(a, b, p))
-			if f.add[a][b] == 0 {
-				f.neg[a] = byte(b)
-			}
-		}
-	}
+	f.fillSums(p)
 	powers := f.generatorPowers(p)
 	f.generator = powers[1%len(powers)]
-	twice := slices.Concat(powers, powers)
-	for i, a := range powers {
-		f.inv[a] = powers[(q-1-i)%(q-1)]
-		for j, b := range powers {
-			f.mul[a][b] = twice[i+j]
-		}
-	}
+	f.fillProducts(powers)
 	if k != plain {
 		f.vector.Fill(q, f.Mul)
 		f.small = simd.For(f.Kernel(), q)
@@ -101,11 +90,44 @@ func build(q int, k kernel) *Field {
 	return f
 }
 
+func (f *Field) fillSums(p int) {
+	for a := range f.order {
+		row := f.add[a][:f.order]
+		if p == 2 { // which spares every node's start half a million divisions
+			for b := range row {
+				row[b] = byte(a ^ b)
+			}
+		} else {
+			for b := range row {
+				row[b] = byte(addDigits(a, b, p))
+			}
+		}
+		f.neg[a] = byte(bytes.IndexByte(row, 0))
+	}
+}
+
+// fillProducts takes the generator's powers. In characteristic 2, the row of a
+// symbol with several bits is the XOR of two earlier rows, which is much quicker.
+func (f *Field) fillProducts(powers []byte) {
+	q, twice := f.order, slices.Concat(powers, powers)
+	for i, a := range powers {
+		f.inv[a] = powers[(q-1-i)%(q-1)]
+		if q%2 == 0 && a&(a-1) != 0 {
+			continue
+		}
+		for j, b := range powers {
+			f.mul[a][b] = twice[i+j]
+		}
+	}
+	for a := 1; q%2 == 0 && a < q; a++ {
+		if rest := a & (a - 1); rest != 0 {
+			subtle.XORBytes(f.mul[a][:], f.mul[rest][:], f.mul[a^rest][:])
+		}
+	}
+}
+
 // addDigits adds in base p without carries.
 func addDigits(a, b, p int) (sum int) {
-	if p == 2 {
-		return a ^ b // spares every node's start half a million divisions
-	}
 	for place := 1; a+b > 0; a, b, place = a/p, b/p, place*p {
 		sum += (a + b) % p * place
 	}

@@ -116,7 +116,7 @@ func noteStart(command *cobra.Command, started *bool) {
 			*started = true
 			// Said here, a bad kernel is not blamed on some file's code.
 			if os.Getenv("MULTISHOT_KERNEL") != "" {
-				if _, err := field.New(2); err != nil {
+				if _, err := field.New(256); err != nil {
 					return badInput(err)
 				}
 			}

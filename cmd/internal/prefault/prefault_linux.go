@@ -1,12 +1,13 @@
 package prefault
 
 import (
+	"runtime"
 	"syscall"
 	"unsafe"
 )
 
 const (
-	heapBytes = 1280 << 10
+	heapBytes = 2304 << 10
 	// populateWrite is MADV_POPULATE_WRITE, which changes no content.
 	populateWrite = 23
 )
@@ -15,6 +16,7 @@ const (
 var frontier *[8 << 10]byte
 
 func init() {
+	runtime.MemProfileRate = 0 // no program writes a heap profile, and its first sample takes more pages
 	frontier = new([8 << 10]byte)
 	// The call fails before Linux 5.14, and beyond what Go has mapped. Those pages then come one by one.
 	_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, uintptr(unsafe.Pointer(frontier)), heapBytes, populateWrite)
