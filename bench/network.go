@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -137,15 +138,6 @@ func codedRate(o outcome) (rate float64) {
 	return rate
 }
 
-// nodeRate is mostly that of starting, in a run of one codeword.
-func nodeRate(o outcome) float64 {
-	var seconds float64
-	for _, node := range o.Nodes {
-		seconds += *cmp.Or(node.CPUSeconds, new(0.0))
-	}
-	return float64(len(o.Nodes)) / seconds
-}
-
 func largestNode(o outcome) (largest float64) {
 	for _, node := range o.Nodes {
 		if node.PeakRSSBytes != nil {
@@ -195,7 +187,12 @@ func (l lab) program() (string, error) {
 func build(source, program, pkg string) error {
 	command := exec.Command("go", "build", "-trimpath", "-buildvcs=false", "-o", program, pkg)
 	command.Dir, command.Env, command.Stderr = source, append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
-	return command.Run()
+	if err := command.Run(); err != nil {
+		return err
+	}
+	// How a file was written decides how the kernel caches it, which moves a start by some percent. So all are written alike.
+	built, err := os.ReadFile(program)
+	return errors.Join(err, os.Remove(program), os.WriteFile(program, built, 0o700))
 }
 
 func allDecoded(summary *report.Summary) error {

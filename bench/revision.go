@@ -13,6 +13,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/multishot-net/multishot/internal/testnet"
 	"github.com/multishot-net/multishot/report"
 )
 
@@ -26,8 +27,8 @@ func (l lab) printRevision(revision string, only *regexp.Regexp, rounds int) err
 	if err != nil {
 		return fmt.Errorf("building %s: %w", revision, err)
 	}
-	streams := []string{"--codewords", strconv.Itoa(quicCodewords)}
-	virtual := []string{"--codewords", strconv.Itoa(memoryCodewords), "--clock", "virtual"}
+	streams := []string{"butterfly", "--codewords", strconv.Itoa(quicCodewords)}
+	virtual := []string{"butterfly", "--codewords", strconv.Itoa(memoryCodewords), "--clock", "virtual"}
 	for _, setting := range modelled {
 		virtual = append(virtual, "--set", setting)
 	}
@@ -46,9 +47,18 @@ func (l lab) printRevision(revision string, only *regexp.Regexp, rounds int) err
 		compare("virtual clock: codewords per second", perSecond, codewordRate, virtual),
 		compare("virtual clock: codewords per second of processor time", perSecond, processorRate, virtual),
 		onTheFly,
-		compare("starting: nodes per second of their processor time", perSecond, nodeRate, []string{"--codewords", "1"}),
 	}}
-	return printTables(os.Stdout, []table{l.kernelTable(revision), speeds, l.studyAgainst(revision, former)}, only, rounds)
+	layers := filepath.Join(string(l), "layers.yaml")
+	if err := os.WriteFile(layers, []byte(testnet.Layers(100)), 0o600); err != nil {
+		return err
+	}
+	oneCodeword := []string{layers, "--codewords", "1"}
+	starts := table{title: "Starting 100 relays for one codeword, this tree to " + revision, rounds: 15, rows: []row{
+		compare("runs per second", perSecond, codewordRate, oneCodeword),
+		compare("runs per second of processor time", perSecond, processorRate, oneCodeword),
+	}}
+	tables := []table{l.kernelTable(revision), speeds, starts, l.studyAgainst(revision, former)}
+	return printTables(os.Stdout, tables, only, rounds)
 }
 
 func (l lab) formerSource() string { return filepath.Join(string(l), "former") }
@@ -71,12 +81,12 @@ func (l lab) programAt(revision string) (string, error) {
 	return program, build(source, program, mainPackage)
 }
 
-// command runs the butterfly through a program's command line, which every release has.
+// command runs a topology through a program's command line, which every release has.
 func (l lab) command(program string, flags []string, read figure) subject {
 	return always(func() (float64, error) {
 		dir := filepath.Join(string(l), "run")
 		defer os.RemoveAll(dir)
-		run := exec.Command(program, append([]string{"run", "butterfly", "--json", "--out", dir}, flags...)...)
+		run := exec.Command(program, append([]string{"run", "--json", "--out", dir}, flags...)...)
 		var notes bytes.Buffer
 		run.Stderr = &notes
 		start := time.Now()
