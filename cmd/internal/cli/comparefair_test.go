@@ -14,9 +14,9 @@ import (
 	"github.com/multishot-net/multishot/topology"
 )
 
-func ranTopology(t *testing.T, dir string, run int) *topology.Topology {
+func ranTopology(t *testing.T, run int) *topology.Topology {
 	t.Helper()
-	ran, err := topology.Load(fmt.Sprintf("%s/runs/%d/topology.yaml", dir, run), topology.Options{})
+	ran, err := topology.Load(fmt.Sprintf("out/runs/%d/topology.yaml", run), topology.Options{})
 	require.NoError(t, err)
 	return ran
 }
@@ -62,7 +62,7 @@ func TestASchemeHasOneCodeWhereverTheAdversariesLand(t *testing.T) {
 
 	places, spared := map[string]bool{}, 0
 	for repeat := range 6 {
-		for _, node := range ranTopology(t, "out", 1+3*repeat).Nodes {
+		for _, node := range ranTopology(t, 1+3*repeat).Nodes {
 			places[node.Name] = places[node.Name] || node.Attacks != nil
 			if node.Name == "b" && node.Attacks != nil {
 				spared++
@@ -88,7 +88,7 @@ func TestACodeWithParityTakesCreditForRepair(t *testing.T) {
 	alone, repaired := compared(t, study+" --retries 0")["lilrs"], compared(t, study+" --out out")["lilrs"]
 	assert.Greater(t, *repaired.Goodput, 1.25**alone.Goodput)
 	assert.Zero(t, *repaired.Undelivered)
-	forecast, err := ranTopology(t, "out", 1).Forecast()
+	forecast, err := ranTopology(t, 1).Forecast()
 	require.NoError(t, err)
 	assert.LessOrEqual(t, forecast.Sinks[0].Typical.Lost, 1e-6)
 }
@@ -161,7 +161,7 @@ func TestASchemesCodeSuitsThePlacementThatIsReallyWorst(t *testing.T) {
 		"--set links.*.rate=100Mbit --set adversaries.count=1 --schemes lilrs --codewords 1 --repeats 3 --out out"), graph)...)
 	const neverFails = 230.0 / 255 * 36.84e6
 	for run := 1; run <= 3; run++ {
-		forecast, err := ranTopology(t, "out", run).Forecast()
+		forecast, err := ranTopology(t, run).Forecast()
 		require.NoError(t, err)
 		assert.Greater(t, *forecast.Sinks[0].Goodput, neverFails)
 	}
@@ -190,7 +190,7 @@ func TestCautiousFormulasCostACodeWithParityNoGoodput(t *testing.T) {
 func TestTheCheckOutgrowsTheAttack(t *testing.T) {
 	t.Chdir(t.TempDir())
 	row := compared(t, "line --set links.*.rate=10Mbit --attack r=inject:10 --schemes rlnc+check --codewords 50 --out out")
-	assert.Equal(t, 12, ranTopology(t, "out", 1).Check.Symbols)
+	assert.Equal(t, 12, ranTopology(t, 1).Check.Symbols)
 	assert.InDelta(t, 16-10, *row["rlnc+check"].MessagePerShot, 0.3)
 }
 

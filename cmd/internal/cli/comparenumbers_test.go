@@ -2,6 +2,8 @@ package cli
 
 import (
 	"encoding/json"
+	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -102,4 +104,23 @@ func TestLagsThatAddUpBoundTheGoodputAndSaturateTheRun(t *testing.T) {
 	require.Positive(t, behind.FirstAttemptFailures, "repairs choose another formula")
 	assert.Less(t, *behind.Goodput, (16*1088-20)/0.020)
 	assert.Equal(t, []bool{true, false}, []bool{*behind.Saturated, *inTime.Saturated})
+}
+
+func TestRepeatsThatShareAForecastGetTheirOwnTopologys(t *testing.T) {
+	t.Chdir(t.TempDir())
+	require.NoError(t, os.WriteFile("net.yaml", []byte(unevenPaths), 0o600))
+	printedRows[sweep.Row](t, strings.Fields("sweep net.yaml --vary links.*.jitter=1ms --set links.*.delay=2ms "+
+		"--set arrivals=poisson --set load=50% --clock virtual --codewords 4 --repeats 4 --out out")...)
+	distinct := map[float64]bool{}
+	for run := 1; run <= 4; run++ {
+		var summary report.Summary
+		text, err := os.ReadFile(fmt.Sprintf("out/runs/%d/summary.json", run))
+		require.NoError(t, errors.Join(err, json.Unmarshal(text, &summary)))
+		forecast, err := ranTopology(t, run).Forecast()
+		require.NoError(t, err)
+		sink, planned := summary.Sinks["t"], forecast.Sinks[0]
+		assert.Equal(t, []*float64{planned.Goodput, planned.Latency}, []*float64{sink.PredictedGoodput, sink.PredictedLatency})
+		distinct[*planned.Goodput] = true
+	}
+	assert.Len(t, distinct, 2, "the adversary has two places")
 }

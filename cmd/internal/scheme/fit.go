@@ -117,10 +117,13 @@ func (s Scheme) settings(t *topology.Topology) (sets, defaults []string) {
 // checkSymbols are the default 8, or 2 more than the attacks may add to a shot, so that hardly any error passes.
 func checkSymbols(t *topology.Topology) int {
 	const usual, margin, most = 8, 2, 64
+	adding := []topology.AttackKind{
+		topology.Inject, topology.Pollute, topology.Aligned, topology.Forge, topology.Replay, topology.Plugin,
+	}
 	added := 0
 	for _, node := range t.Nodes {
 		for _, attack := range node.Attacks {
-			if attack.Kind != topology.Drop {
+			if slices.Contains(adding, attack.Kind) {
 				added += attack.Dimensions
 			}
 		}

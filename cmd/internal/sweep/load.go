@@ -27,7 +27,8 @@ func NewStudy(grid Grid, load Loader, jobs int, workload Workload, repeats int, 
 			repeats, maxRuns/grid.Points(), human.Plural(grid.Points(), "point"))
 	}
 	s.number()
-	s.Empty, s.points, s.Topologies = map[int]string{}, make([]*topology.Topology, grid.Points()), make([]string, grid.Points())
+	s.Empty = map[int]string{}
+	s.points, s.Topologies = make([]*topology.Topology, grid.Points()), make([]string, grid.Points())
 	var first *topology.Topology
 	for point, l := range s.loadAll(jobs) {
 		s.Topologies[point] = l.digest

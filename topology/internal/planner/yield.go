@@ -137,7 +137,8 @@ func (p *Planner) Yield(code *lilrs.Code, r Run) Yield {
 	switch failure, _ := p.usualHarm(code); {
 	case failure < rareFailure:
 		lost := afterRetries(failure)
-		return Yield{Lost: lost, RetrySeconds: float64(min(1, r.Retries)) * failure * r.Traffic.Period(), IsSafe: lost <= SafeFailure}
+		retrySeconds := float64(min(1, r.Retries)) * failure * r.Traffic.Period()
+		return Yield{Lost: lost, RetrySeconds: retrySeconds, IsSafe: lost <= SafeFailure}
 	case p.countDefeated(code, r) > 0:
 		return Yield{Lost: 1}
 	}
