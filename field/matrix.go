@@ -1,9 +1,6 @@
 package field
 
-import (
-	"bytes"
-	"encoding/binary"
-)
+import "github.com/multishot-net/multishot/internal/symbols"
 
 // Echelon brings rows, all of one length, into reduced row echelon form in
 // place. The basis is rows[:rank], and the other rows are zero. It may reorder
@@ -43,23 +40,11 @@ func (f *Field) Echelon(rows [][]byte) (rank int) {
 func nextColumn(rows [][]byte, column int) int {
 	next := len(rows[0])
 	for _, row := range rows {
-		rest := row[column:next]
-		// The rest is zero if it starts so and equals itself one place on, which is quick to see.
-		if len(rest) > 0 && (rest[0] != 0 || !bytes.Equal(rest[1:], rest[:len(rest)-1])) {
-			next = column + firstNonzero(rest)
+		if rest := row[column:next]; !symbols.IsZero(rest) {
+			next = column + symbols.Leading(rest)
 		}
 	}
 	return next
-}
-
-func firstNonzero(symbols []byte) (at int) {
-	for at+8 <= len(symbols) && binary.LittleEndian.Uint64(symbols[at:]) == 0 {
-		at += 8
-	}
-	for symbols[at] == 0 {
-		at++
-	}
-	return at
 }
 
 // clearColumn adds multiples of the last row, which is zero before the column,

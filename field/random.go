@@ -30,7 +30,7 @@ func (f *Field) Random(dst []byte, source rand.Source) {
 
 func randomBits(dst []byte, mask byte, source rand.Source) {
 	masks := uint64(mask) * 0x0101010101010101
-	// Nodes and the planner draw from a PCG, whose steps are several times faster inline.
+	// Nodes and the planner draw from a PCG, whose steps are quicker inline.
 	if pcg, isPCG := source.(*rand.PCG); isPCG {
 		state := *pcg
 		for ; len(dst) >= 8; dst = dst[8:] {

@@ -1,8 +1,9 @@
 package symbols
 
 import (
+	"bytes"
+	"encoding/binary"
 	"fmt"
-	"slices"
 )
 
 // Problem says why these bytes are not `length` symbols of F_q, or returns "".
@@ -52,7 +53,21 @@ func TransposePayloads(word [][][]byte, headerLengths []int, width int) [][][]by
 	return result
 }
 
+// IsZero compares the symbols with themselves, one place on, which the runtime does by whole vectors.
+func IsZero(row []byte) bool {
+	return len(row) == 0 || row[0] == 0 && bytes.Equal(row[1:], row[:len(row)-1])
+}
+
 // Leading returns the index of a row's first symbol that is not zero, or -1.
 func Leading(row []byte) int {
-	return slices.IndexFunc(row, func(symbol byte) bool { return symbol != 0 })
+	at := 0
+	for at+8 <= len(row) && binary.LittleEndian.Uint64(row[at:]) == 0 {
+		at += 8
+	}
+	for ; at < len(row); at++ {
+		if row[at] != 0 {
+			return at
+		}
+	}
+	return -1
 }

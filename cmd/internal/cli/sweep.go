@@ -113,7 +113,7 @@ func (f *sweepFlags) run(command *cobra.Command, arg string) error {
 	if err != nil {
 		return badInput(err)
 	}
-	// Little lives longer than a run, so without this the collector would work hundreds of times a second.
+	// Little lives longer than a run, so without this the heap stays small and is collected too often.
 	ballast := make([]byte, 32<<20)
 	defer runtime.KeepAlive(ballast)
 	study, err := f.study(command, arg, options)

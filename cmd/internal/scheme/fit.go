@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/multishot-net/multishot/cmd/internal/sweep"
@@ -86,7 +85,7 @@ func assign(origin string, assignments ...string) (settings []sweep.Setting) {
 }
 
 func notesOnTheChoice(t *topology.Topology) []string {
-	isOther := func(note string) bool { return !strings.HasPrefix(note, "no code is safe") }
+	isOther := func(note string) bool { return !sweep.SaysUnsafe(note) }
 	return slices.DeleteFunc(slices.Clone(t.Notes), isOther)
 }
 

@@ -43,7 +43,7 @@ func NewStudy(grid Grid, load Loader, jobs int, workload Workload, repeats int, 
 			return nil, l.err
 		}
 		s.Name, s.points[point], first = l.Name, l.Topology, cmp.Or(first, l.Topology)
-		if s.IsComparison() && slices.ContainsFunc(l.Notes, saysUnsafe) {
+		if s.IsComparison() && slices.ContainsFunc(l.Notes, SaysUnsafe) {
 			s.Unsafe = append(s.Unsafe, point+1)
 		}
 		if workload.InProcess && l.Transport != first.Transport {

@@ -10,7 +10,8 @@ import (
 
 func isAboutAPlacement(note string) bool { return strings.HasPrefix(note, "the seed placed") }
 
-func saysUnsafe(note string) bool { return strings.HasPrefix(note, "no code is safe") }
+// SaysUnsafe knows the note of a topology for which no code is safe.
+func SaysUnsafe(note string) bool { return strings.HasPrefix(note, "no code is safe") }
 
 // Notes tell what was decided for the user, such as a code that the planner
 // chose. A note that does not hold for every point names its points.
@@ -36,7 +37,7 @@ func (s *Study) Notes() (notes []string) {
 	}
 	for _, note := range said {
 		switch at := labels[note]; {
-		case s.IsComparison() && (saysUnsafe(note) || strings.HasPrefix(note, "the run ends")): // never cut short
+		case s.IsComparison() && (SaysUnsafe(note) || strings.HasPrefix(note, "the run ends")): // never cut short
 			notes = append(notes, fmt.Sprintf("%s (at %s)", note, strings.Join(at, "; ")))
 		case len(at) >= len(s.points)-len(s.Empty):
 			notes = append(notes, note)

@@ -1,5 +1,7 @@
 package fast
 
+import "github.com/multishot-net/multishot/internal/symbols"
+
 // Root finding is long division from the top. Take G as a known f_0, and put
 //
 //	g_l[t] = σ^(-w_l)(f_l[w_l - t]),   P_b[i][l] = σ^(-d_i)(Q_l[d_i - w_l - b])
@@ -39,7 +41,7 @@ func (p *Interpolator) divide(degree int) (f []byte, ok bool) {
 	f = p.bytes(len(p.columns) * p.kMax * m)
 	clear(f)
 	for l := 1; l < len(series); l++ {
-		if !isZero(series[l][:(degree-b.weights[l])*m]) { // the division leaves a remainder
+		if !symbols.IsZero(series[l][:(degree-b.weights[l])*m]) { // the division leaves a remainder
 			return nil, false
 		}
 		p.ext.Frobenius(f[(l-1)*p.kMax*m:][:(b.weights[l]+1)*m], coefficients(l), p.power(b.weights[l]))
@@ -73,7 +75,7 @@ func (p *Interpolator) recurrence(depth int) (images [][]byte) {
 			system.get(entry, i, at)
 			column.set(0, i, entry)
 		}
-		if isZero(column.rows[0][:m*column.width]) {
+		if symbols.IsZero(column.rows[0][:m*column.width]) {
 			continue
 		}
 		p.terms = append(p.terms, term{at / width, at % width})

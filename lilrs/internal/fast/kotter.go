@@ -1,6 +1,10 @@
 package fast
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/multishot-net/multishot/internal/symbols"
+)
 
 // basis is that of package interpolation for the shrunken problem. Component 0
 // is Q_0 over G, and weighs G's degree. Row i leads in component i.
@@ -59,7 +63,7 @@ func (p *Interpolator) reachLevel(t int) {
 func (p *Interpolator) othersVanish(shot int) bool {
 	for _, values := range p.basis.values[shot:] {
 		for _, row := range values.rows[1:] {
-			if !isZero(row[:p.m*values.width]) {
+			if !symbols.IsZero(row[:p.m*values.width]) {
 				return false
 			}
 		}

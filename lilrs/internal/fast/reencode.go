@@ -18,7 +18,7 @@ func (p *Interpolator) sortPoints() (zeros, others int) {
 	for i, s := range p.spaces {
 		count := 0 // unit headers, which shots share, are in that order already
 		for j, header := range s.headers {
-			if isZero(header[p.reencoded(i):len(p.Beta[i])]) {
+			if symbols.IsZero(header[p.reencoded(i):len(p.Beta[i])]) {
 				s.headers[count], s.headers[j] = header, s.headers[count]
 				count++
 			}
@@ -74,7 +74,7 @@ func (p *Interpolator) reduceColumns(residues matrix) (points [][]byte) {
 	p.columns = p.columns[:0]
 	rows, entry := residues.rows, field.Element(p.bytes(p.m))
 	for rank := 0; rank < len(rows); {
-		if isZero(rows[rank][:p.m*p.s]) {
+		if symbols.IsZero(rows[rank][:p.m*p.s]) {
 			rows[rank], rows = rows[len(rows)-1], rows[:len(rows)-1]
 			continue
 		}

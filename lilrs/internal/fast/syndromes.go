@@ -1,6 +1,10 @@
 package fast
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/multishot-net/multishot/internal/symbols"
+)
 
 // turnedBatch is how many payloads are turned at once, within the first cache.
 const turnedBatch = 16
@@ -47,7 +51,7 @@ func (d *Decoder) computeSyndromes(needed bool) (codeword bool) {
 		sums := d.matrix(len(syndromes), d.s).rows
 		d.turnInto(sums, d.kMin)
 		d.addParity(sums)
-		if !needed && !slices.ContainsFunc(sums, func(sum []byte) bool { return !isZero(sum[:d.m*d.s]) }) {
+		if !needed && !slices.ContainsFunc(sums, func(sum []byte) bool { return !symbols.IsZero(sum[:d.m*d.s]) }) {
 			return true
 		}
 		d.base.MulRows(syndromes, d.syndromeCoef, sums)
@@ -84,7 +88,7 @@ func (d *Decoder) turnInto(rows [][]byte, from int) {
 // parity checks. They start with that of H_first.
 func (d *Decoder) vanish(syndromes [][]byte, first int) bool {
 	for j, syndrome := range syndromes {
-		if isZero(syndrome[:d.m*d.s]) {
+		if symbols.IsZero(syndrome[:d.m*d.s]) {
 			continue
 		}
 		for at, symbol := range syndrome[:d.m*d.s] {

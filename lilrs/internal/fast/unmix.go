@@ -1,7 +1,6 @@
 package fast
 
 import (
-	"bytes"
 	"slices"
 
 	"github.com/multishot-net/multishot/field"
@@ -132,11 +131,6 @@ func (d *receiver) chooseBasis(packets [][]byte, nt int) (chosen, others, reduce
 	return chosen, append(others, packets...), reduced
 }
 
-// isZero compares the symbols with themselves, one place on.
-func isZero(symbols []byte) bool {
-	return len(symbols) == 0 || symbols[0] == 0 && bytes.Equal(symbols[1:], symbols[:len(symbols)-1])
-}
-
 // deviationsOf returns a basis of what is left of the packets' payloads after
 // their headers are cancelled with the word's rows.
 func (d *receiver) deviationsOf(packets, rows [][]byte) [][]byte {
@@ -148,7 +142,7 @@ func (d *receiver) deviationsOf(packets, rows [][]byte) [][]byte {
 		copy(rests[j], packet[len(rows):])
 	}
 	d.cancelHeaders(rests, packets, rows)
-	rests = slices.DeleteFunc(rests, isZero)
+	rests = slices.DeleteFunc(rests, symbols.IsZero)
 	return rests[:d.base.Echelon(rests)]
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/multishot-net/multishot/field"
 	"github.com/multishot-net/multishot/internal/rules"
 	"github.com/multishot-net/multishot/internal/seed"
+	"github.com/multishot-net/multishot/internal/symbols"
 	"github.com/multishot-net/multishot/lilrs"
 	"github.com/multishot-net/multishot/topology/internal/odds"
 	"github.com/multishot-net/multishot/topology/internal/timing"
@@ -247,13 +248,11 @@ func (s *sampler) receive(got *reception, packets [][]byte, dimension int) {
 
 // pivotsBefore counts the rows of an echelon form that start before a column.
 func pivotsBefore(rows [][]byte, column int) (pivots int) {
-	for pivots < len(rows) && !isZero(rows[pivots][:column]) {
+	for pivots < len(rows) && !symbols.IsZero(rows[pivots][:column]) {
 		pivots++
 	}
 	return pivots
 }
-
-func isZero(symbols []byte) bool { return len(symbols) == 0 || slices.Max(symbols) == 0 }
 
 // rankOf returns the dimensions that the attacks with one effect have in the packets.
 func (s *sampler) rankOf(effect Effect, packets [][]byte) int {

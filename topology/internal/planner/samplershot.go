@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/multishot-net/multishot/internal/rules"
+	"github.com/multishot-net/multishot/internal/symbols"
 )
 
 // send takes a shot through the network, with size/width of every link's packets.
@@ -133,7 +134,7 @@ func (s *sampler) sieveAt(node int) bundle {
 	case !s.sieves(node) || s.inserted == 0:
 		return b
 	case s.Trees != nil:
-		return b.without(func(i int) bool { return !isZero(b.packets[i][:s.CheckSymbols]) })
+		return b.without(func(i int) bool { return !symbols.IsZero(b.packets[i][:s.CheckSymbols]) })
 	case s.Hold != nil:
 		return s.sieveInOrder(b)
 	}
